@@ -1,0 +1,34 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test golden lint
+
+demo: .venv/.installed
+	@mkdir -p build
+	$(BIN)/total2assist examples/flight-computer.yaml -o build/flight-computer.ast
+	$(BIN)/assist build/flight-computer.ast
+	$(BIN)/sure build/flight-computer.mod
+
+test: .venv/.installed-dev
+	$(BIN)/pytest -q -n auto --dist worksteal
+
+# Rewrites the expected files. Read `git diff golden` before you commit them.
+golden: .venv/.installed-dev
+	$(BIN)/pytest -q -n auto tests/test_golden.py --rewrite-golden
+
+lint: .venv/.installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/.installed: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable .
+	@touch $@
+
+.venv/.installed-dev: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[dev]'
+	@touch $@ .venv/.installed

@@ -1,0 +1,1 @@
+"""The syntax of the three languages, as Lark grammars."""

@@ -1,0 +1,1 @@
+"""Guaranteed bounds on the failure probability of fault-tolerant systems."""

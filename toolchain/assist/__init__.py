@@ -1,0 +1,1 @@
+"""ASSIST: from rules to states and transitions."""

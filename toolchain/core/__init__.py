@@ -1,0 +1,1 @@
+"""What every stage needs: source text, diagnostics, files and progress."""

@@ -1,0 +1,58 @@
+"""Special comments, `(*@ key subject: text *)`, by which one stage informs the next.
+
+NASA's programs skip them like any comment. docs/files.md lists the keys.
+"""
+
+import re
+import textwrap
+from dataclasses import dataclass
+
+FORMAT = 1
+
+GENERATED = "generated"
+END = "end"
+LABEL = "label"
+VARIABLES = "variables"
+FIXED = "fixed"
+RAISE = "raise"
+VOID = "void"
+
+# NASA's programs refuse long lines.
+_LINE_WIDTH = 76
+_FORM = re.compile(r"\(\*@\s*([A-Za-z-]+)([^:]*)(?::(.*))?\*\)", re.DOTALL)
+
+
+@dataclass(frozen=True)
+class Annotation:
+    key: str
+    subject: str = ""
+    text: str = ""
+
+    def __str__(self) -> str:
+        head = f"{self.key} {self.subject}".rstrip()
+        return _wrapped("(*@ ", f"{head}: {self.text}" if self.text else head)
+
+
+def parse_annotation(comment: str) -> Annotation | None:
+    """The meaning of a whole comment, brackets included; None for an ordinary one."""
+    match = _FORM.fullmatch(comment)
+    if match is None:
+        return None
+    return Annotation(match[1].lower(), " ".join(match[2].split()), " ".join((match[3] or "").split()))
+
+
+def comment(text: str) -> str:
+    """An ordinary comment, on as many lines as it needs."""
+    return _wrapped("(* ", text)
+
+
+def comment_text(text: str) -> str:
+    """A user's text on one line, unable to open or close a comment or to end the file."""
+    spaced = "".join(character if character.isprintable() else " " for character in text)
+    safe = " ".join(spaced.split()).replace("(*", "( *").replace("*)", "* )")
+    return safe.replace("{", "[").replace("}", "]")
+
+
+def _wrapped(opening: str, text: str) -> str:
+    lines = textwrap.wrap(comment_text(text), _LINE_WIDTH - 7, break_long_words=False, break_on_hyphens=False)
+    return opening + ("\n" + " " * len(opening)).join(lines) + " *)"

@@ -1,0 +1,132 @@
+"""The operators and functions that the three languages share, on single numbers, with their limits."""
+
+import math
+import operator
+from collections.abc import Callable
+
+Number = int | float
+
+# Whole numbers stay exact up to here, and are reals above it.
+_LARGEST_WHOLE = 2**63 - 1
+_LARGEST_FACTORIAL = 170
+
+
+class NoValueError(ArithmeticError):
+    """An operation has no finite, real result. The message says why, in the user's words."""
+
+
+def parse_number(text: str) -> Number:
+    """A literal: whole if it is all digits, else real."""
+    if text.isdigit() and len(text) <= 18:
+        return int(text)
+    value = float(text)
+    if value == 0 and text.upper().partition("E")[0].strip("0.+-"):
+        raise NoValueError("this number is too small to hold (below 5E-324)")
+    return _checked(value)
+
+
+def apply(name: str, *arguments: Number) -> Number:
+    """One of `OPERATORS` or `FUNCTIONS`."""
+    function = OPERATORS.get(name) or FUNCTIONS[name][1]
+    try:
+        return _checked(function(*arguments))
+    except ZeroDivisionError:
+        raise NoValueError("division by zero") from None
+    except OverflowError:
+        raise NoValueError(_TOO_LARGE) from None
+    except ValueError:
+        shown = ", ".join(f"{argument:g}" for argument in arguments)
+        raise NoValueError(f"{name}({shown}) has no value: {_DOMAINS.get(name, 'it is not a real number')}") from None
+
+
+def _checked(value: Number) -> Number:
+    if isinstance(value, int) and abs(value) > _LARGEST_WHOLE:
+        value = float(value)
+    if not math.isfinite(value):
+        raise NoValueError(_TOO_LARGE)
+    return value
+
+
+def _power(base: Number, exponent: Number) -> Number:
+    if base == 0 and exponent < 0:
+        raise ZeroDivisionError
+    if base < 0 and exponent != int(exponent):
+        raise NoValueError(f"({base:g})**{exponent:g} has no value: a negative number needs a whole power")
+    real = math.pow(base, exponent)
+    if isinstance(base, int) and isinstance(exponent, int) and exponent >= 0 and abs(real) < _LARGEST_WHOLE:
+        return int(base**exponent)
+    return real
+
+
+def _div(left: Number, right: Number) -> Number:
+    quotient = abs(left) // abs(right)
+    return int(quotient if (left < 0) == (right < 0) else -quotient)
+
+
+def _mod(left: Number, right: Number) -> Number:
+    remainder = abs(left) % abs(right)
+    return -remainder if left < 0 else remainder
+
+
+def _count(value: Number) -> int:
+    if value < 0 or value != int(value):
+        raise ValueError
+    return int(value)
+
+
+def _factorial(n: Number) -> int:
+    if _count(n) > _LARGEST_FACTORIAL:
+        raise OverflowError
+    return math.factorial(_count(n))
+
+
+def _combinations(n: Number, k: Number) -> int:
+    # C(n, k) >= 2**min(k, n - k), which no real holds beyond 1024.
+    if min(_count(k), _count(n) - _count(k)) > 1024:
+        raise OverflowError
+    return math.comb(_count(n), _count(k))
+
+
+def _permutations(n: Number, k: Number) -> int:
+    if _LARGEST_FACTORIAL < _count(k) <= _count(n):
+        raise OverflowError
+    return math.perm(_count(n), _count(k))
+
+
+OPERATORS: dict[str, Callable[..., Number]] = {
+    "+": operator.add,
+    "-": operator.sub,
+    "*": operator.mul,
+    "/": operator.truediv,
+    "**": _power,
+    "DIV": _div,
+    "MOD": _mod,
+    "CYC": lambda left, right: 1 + _mod(left - 1, right),
+}
+
+FUNCTIONS: dict[str, tuple[int, Callable[..., Number]]] = {
+    "ABS": (1, abs),
+    "ARCCOS": (1, math.acos),
+    "ARCSIN": (1, math.asin),
+    "ARCTAN": (1, math.atan),
+    "COMB": (2, _combinations),
+    "COS": (1, math.cos),
+    "EXP": (1, math.exp),
+    "FACT": (1, _factorial),
+    "GAM": (1, math.gamma),
+    "LN": (1, math.log),
+    "PERM": (2, _permutations),
+    "SIN": (1, math.sin),
+    "SQRT": (1, math.sqrt),
+    "TAN": (1, math.tan),
+}
+"""Each function's number of arguments, and the function."""
+
+_TOO_LARGE = "this value is too large: numbers are limited to 1.8E308"
+_DOMAINS = {
+    "SQRT": "its argument must not be negative",
+    "LN": "its argument must be above 0",
+    "GAM": "its argument must not be 0 or a negative whole number",
+    **dict.fromkeys(("ARCCOS", "ARCSIN"), "its argument must lie between -1 and 1"),
+    **dict.fromkeys(("FACT", "COMB", "PERM"), "it takes whole numbers that are not negative"),
+}

@@ -1,0 +1,59 @@
+"""Progress of long work. The library reports it; only a command on a terminal shows it."""
+
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from rich.status import Status
+
+Listener = Callable[[str | None], None]
+"""Takes one line that says how far the work is, or None when there is nothing to show."""
+
+_listener: ContextVar[Listener | None] = ContextVar("progress", default=None)
+
+
+def report(status: str) -> None:
+    """Call this once for each chunk of work, such as `report("exploring: 12,000 states")`."""
+    if (listener := _listener.get()) is not None:
+        listener(status)
+
+
+def clear() -> None:
+    """Call this before printing or prompting."""
+    if (listener := _listener.get()) is not None:
+        listener(None)
+
+
+@contextmanager
+def listening(listener: Listener) -> Iterator[None]:
+    token = _listener.set(listener)
+    try:
+        yield
+    finally:
+        listener(None)
+        _listener.reset(token)
+
+
+class Spinner:
+    """A listener for standard error, which stays away for the first second."""
+
+    def __init__(self, delay: float = 1.0) -> None:
+        self._due = time.monotonic() + delay
+        self._status: Status | None = None
+
+    def __call__(self, status: str | None) -> None:
+        if status is None:
+            if self._status is not None:
+                self._status.stop()
+                self._status = None
+        elif time.monotonic() >= self._due:
+            from rich.console import Console
+            from rich.text import Text
+
+            if self._status is None:
+                self._status = Console(stderr=True).status(Text(status))
+                self._status.start()
+            self._status.update(Text(status))

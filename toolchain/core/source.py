@@ -1,0 +1,65 @@
+"""Source text, and places in it."""
+
+from bisect import bisect_right
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import accumulate
+
+from toolchain.core.diagnostics import Place
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """Decoded text whose lines end in LF, and the name that messages call it by."""
+
+    name: str
+    text: str
+
+    @cached_property
+    def _line_starts(self) -> list[int]:
+        return [0, *accumulate(len(line) + 1 for line in self.text.split("\n"))]
+
+    def line_of(self, offset: int) -> int:
+        return bisect_right(self._line_starts, min(offset, len(self.text)))
+
+    def place(self, start: int, end: int | None = None) -> Place:
+        """The place of `text[start:end]`."""
+        start = min(start, len(self.text))
+        line = self.line_of(start)
+        first, last = self._line_starts[line - 1], self._line_starts[line] - 1
+        width = 1 if end is None else max(1, min(end, last) - start)
+        return Place(self.name, line, start - first + 1, self.text[first:last], width)
+
+
+@dataclass(frozen=True, slots=True)
+class Span:
+    """A stretch of source text. Cheap to keep on every node; `place` is worked out only for a message."""
+
+    source: Source
+    start: int
+    end: int
+
+    @property
+    def place(self) -> Place:
+        return self.source.place(self.start, self.end)
+
+    @property
+    def line(self) -> int:
+        return self.source.line_of(self.start)
+
+    @property
+    def text(self) -> str:
+        return self.source.text[self.start : self.end]
+
+
+def place_in_bytes(name: str, data: bytes, start: int, end: int | None = None) -> Place:
+    """The place of `data[start:end]`, in UTF-8 too large to decode whole."""
+    first = data.rfind(b"\n", 0, start) + 1
+    last = data.find(b"\n", start)
+    last = len(data) if last < 0 else last
+
+    def text(a: int, b: int) -> str:
+        return data[a:b].decode(errors="replace")
+
+    width = 1 if end is None else max(1, len(text(start, min(end, last))))
+    return Place(name, data.count(b"\n", 0, start) + 1, len(text(first, start)) + 1, text(first, last), width)

@@ -1,0 +1,107 @@
+"""A semi-Markov model with numbers in it: what every solver takes."""
+
+from dataclasses import dataclass, field
+from enum import IntEnum
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+Reals = NDArray[np.float64]
+Indices = NDArray[np.int32]
+Flags = NDArray[np.bool_]
+
+
+class Kind(IntEnum):
+    """How a transition is given."""
+
+    SLOW = 0  # rate
+    FAST = 1  # FAST rate
+    GENERAL = 2  # <mean, sd, probability>
+    LEE = 3  # <probability>, with the state's `HoldingTimes`
+
+
+@dataclass(frozen=True, eq=False)
+class Graph:
+    """States and transitions, which the points of a sweep share.
+
+    States are indexed from 0. Transitions keep the order in which they were written, duplicates and self-loops too.
+    """
+
+    numbers: NDArray[np.int64]  # each state's number in the file, ascending
+    source: Indices
+    dest: Indices
+    law: Indices  # each transition's row in `Laws`
+    prune_states: Indices
+
+    @property
+    def size(self) -> int:
+        return len(self.numbers)
+
+    @cached_property
+    def absorbing(self) -> Flags:
+        """States with no exit. An exit of rate 0 is still an exit."""
+        flags = np.ones(self.size, dtype=bool)
+        flags[self.source] = False
+        return flags
+
+    @cached_property
+    def death_states(self) -> Indices:
+        flags = self.absorbing.copy()
+        flags[self.prune_states] = False
+        return np.flatnonzero(flags).astype(np.int32)
+
+
+@dataclass(frozen=True, eq=False)
+class Laws:
+    """The values of a model's distinct right sides. All are finite and not negative; an unused one is 0."""
+
+    kind: NDArray[np.uint8]
+    rate: Reals
+    mean: Reals
+    deviation: Reals
+    probability: Reals
+
+
+@dataclass(frozen=True, eq=False)
+class HoldingTimes:
+    """Lee's `@state = <mean, quantile, probability>`."""
+
+    states: Indices
+    mean: Reals
+    quantile: Reals
+    probability: Reals
+
+
+@dataclass(frozen=True, eq=False)
+class StateBounds:
+    """Bounds on the probability of some states."""
+
+    states: Indices
+    lower: Reals
+    upper: Reals
+
+
+@dataclass(frozen=True, eq=False)
+class Chain:
+    """One point of a sweep. Points that differ in `time` alone share their other fields, and are solved together."""
+
+    graph: Graph
+    laws: Laws
+    initial: StateBounds
+    time: float
+    holding: HoldingTimes | None = field(default=None)  # given, if only empty, exactly in Lee's mode
+
+
+class ChainError(Exception):
+    """The model is inconsistent, or the method cannot solve it. The caller knows where `transition` was written."""
+
+    def __init__(self, message: str, transition: int | None = None, hint: str | None = None) -> None:
+        super().__init__(message, transition, hint)
+        self.message = message
+        self.transition = transition
+        self.hint = hint
+
+
+class TooCostlyError(ChainError):
+    """The model is sound, but this method cannot afford it. Another may."""

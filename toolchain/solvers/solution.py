@@ -1,0 +1,66 @@
+"""What a solver is asked, and what it answers."""
+
+from dataclasses import dataclass, field
+
+from toolchain.solvers.chain import Chain, StateBounds
+
+
+@dataclass(frozen=True)
+class Settings:
+    """SURE's special constants, as far as they steer a solver."""
+
+    operational: bool = False  # LIST >= 3
+    list_paths: bool = False  # LIST = 4
+    qtcalc: int | None = None  # None unless the model sets it, which means 2
+    trunc: int | None = 25  # None is NOTRUNC
+    prune: float | None = None  # None leaves the level to AUTOPRUNE; 0 prunes nothing
+    warndig: int = 2
+
+
+@dataclass(frozen=True)
+class Problem:
+    chain: Chain
+    settings: Settings = field(default_factory=Settings)
+
+
+@dataclass(frozen=True)
+class Remark:
+    """Something that the reader of a result must know."""
+
+    message: str
+    tag: str = ""  # a few words for the listing's COMMENTS column, such as "<ExpMat>"
+    is_warning: bool = False
+
+
+@dataclass(frozen=True)
+class PathBounds:
+    states: tuple[int, ...]  # indices, from the start to a death or prune state
+    lower: float
+    upper: float
+
+
+@dataclass(frozen=True)
+class PathStatistics:
+    completed: int  # paths that reached a death or prune state
+    pruned: int
+    truncated: int
+    prune_level: float
+    pruned_probability: float
+    truncated_probability: float
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """The probability of failure by the chain's time, with 0 <= lower <= upper <= 1."""
+
+    method: str
+    lower: float
+    upper: float
+    pruned: float  # the part of `upper` from prune states and from anything cut short
+    deaths: StateBounds  # every one of `Graph.death_states`, in that order
+    prunes: StateBounds  # every one of `Graph.prune_states`
+    operational: StateBounds | None = None  # every other state, if asked for and the method can
+    paths: tuple[PathBounds, ...] = ()
+    statistics: PathStatistics | None = None
+    is_estimate: bool = False  # the numbers are no bounds, and can carry no verdict
+    remarks: tuple[Remark, ...] = ()

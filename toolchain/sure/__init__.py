@@ -1,0 +1,1 @@
+"""SURE: from states and transitions to a listing of bounds."""

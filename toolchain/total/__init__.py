@@ -1,0 +1,1 @@
+"""TOTAL: from tables to ASSIST text."""
