@@ -1,0 +1,143 @@
+"""Solving the points of a run by a named method, or by the one that `auto` chooses."""
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from itertools import groupby
+
+import numpy as np
+
+from toolchain.core import progress
+from toolchain.solvers.chain import Chain, StateBounds, TooCostlyError
+from toolchain.solvers.markov import is_markov
+from toolchain.solvers.solution import Problem, Remark, Solution
+
+METHODS = ("auto", "paths", "states", "exact")
+
+_FEW_TRANSITIONS = 100
+_PATH_STEPS = 20_000
+_CLOSE = 1e-4  # by states, a relative width that `exact` need not improve on
+_QUICK_SECONDS = 5.0
+_WIDE = 1e-2
+
+
+def solve_run(problems: Sequence[Problem], method: str) -> list[Solution]:
+    """One solution for each point, all by the same method."""
+    if method == "paths":
+        return by_paths(problems)
+    if method == "states":
+        return by_states(problems)
+    if method == "exact":
+        return by_exact(problems)
+    return _choose(problems)
+
+
+def by_paths(problems: Sequence[Problem], step_limit: int | None = None) -> list[Solution]:
+    from toolchain.solvers.paths import solve_paths
+
+    return [solve_paths(problem, step_limit=step_limit) for problem in problems]
+
+
+def by_states(problems: Sequence[Problem], *, persistent: bool = True) -> list[Solution]:
+    from toolchain.solvers.states import solve_states
+
+    return _by_chain(problems, lambda chain, times, _: solve_states(chain, times, persistent=persistent))
+
+
+def by_exact(problems: Sequence[Problem], most_seconds: float | None = None) -> list[Solution]:
+    """`most_seconds` is for the whole run. Without it, each chain has the method's own limit."""
+    from toolchain.solvers.exact import MOST_SECONDS, solve_exact
+
+    def solve(chain: Chain, times: list[float], operational: bool) -> list[Solution]:
+        share = MOST_SECONDS if most_seconds is None else most_seconds * len(times) / len(problems)
+        return solve_exact(chain, times, operational=operational, most_seconds=share)
+
+    return _by_chain(problems, solve)
+
+
+def as_bounds(solution: Solution) -> Solution:
+    """An exact solution, widened by its rounding error."""
+    from toolchain.solvers.exact import ACCURACY
+
+    def widened(bounds: StateBounds) -> StateBounds:
+        return StateBounds(bounds.states, bounds.lower * (1 - ACCURACY), np.minimum(bounds.upper * (1 + ACCURACY), 1))
+
+    return replace(
+        solution,
+        lower=solution.lower * (1 - ACCURACY),
+        upper=min(solution.upper * (1 + ACCURACY), 1.0),
+        deaths=widened(solution.deaths),
+        prunes=widened(solution.prunes),
+        operational=solution.operational and widened(solution.operational),
+    )
+
+
+def width(solution: Solution) -> float:
+    """The relative gap between the bounds that is the method's doing, and not that of the model's prune states."""
+    gap = solution.upper - solution.lower - float(solution.prunes.lower.sum())
+    return gap / solution.upper if solution.upper > 1e-250 else 0.0
+
+
+def _by_chain(
+    problems: Sequence[Problem], solve: Callable[[Chain, list[float], bool], list[Solution]]
+) -> list[Solution]:
+    """Solves together the points that differ in their time alone."""
+    solutions: list[Solution] = []
+    for (*_, operational), points in groupby(
+        problems, lambda p: (p.chain.graph, p.chain.laws, p.chain.initial, p.settings.operational)
+    ):
+        chains = [problem.chain for problem in points]
+        progress.report(f"solving point {len(solutions) + 1:,} of {len(problems):,}")
+        solutions += solve(chains[0], [chain.time for chain in chains], operational)
+    return solutions
+
+
+def _choose(problems: Sequence[Problem]) -> list[Solution]:
+    markov = all(is_markov(problem.chain) for problem in problems)
+    if any(p.chain.holding is not None or p.settings.list_paths or p.settings.qtcalc is not None for p in problems):
+        return _advised(problems, by_paths(problems), markov)
+    if (solutions := _by_few_paths(problems)) is not None:
+        return _advised(problems, solutions, markov)
+    if any(problem.settings.operational for problem in problems):
+        return (markov and _exact_bounds(problems, None)) or _advised(problems, by_paths(problems), markov=False)
+
+    solutions = by_states(problems, persistent=not markov)
+    widest = max(map(width, solutions))
+    if not markov or widest <= _CLOSE:
+        return solutions
+    if exact := _exact_bounds(problems, _QUICK_SECONDS if widest <= _WIDE else None):
+        return exact
+    return by_states(problems) if widest > 10 * _CLOSE else solutions
+
+
+def _by_few_paths(problems: Sequence[Problem]) -> list[Solution] | None:
+    """The published digits, if the model is small, its paths are few and its bounds come out fair."""
+    if any(len(problem.chain.graph.source) > _FEW_TRANSITIONS for problem in problems):
+        return None
+    solutions: list[Solution] = []
+    with suppress(TooCostlyError):
+        for problem in problems:
+            solutions += by_paths([problem], _PATH_STEPS)
+            if solutions[-1].lower <= solutions[-1].upper / 2 and solutions[-1].upper > 0:
+                return None
+        return solutions
+    return None
+
+
+def _exact_bounds(problems: Sequence[Problem], most_seconds: float | None) -> list[Solution] | None:
+    try:
+        return [as_bounds(solution) for solution in by_exact(problems, most_seconds)]
+    except TooCostlyError:
+        return None
+
+
+def _advised(problems: Sequence[Problem], solutions: list[Solution], markov: bool) -> list[Solution]:
+    """Names the method that narrows wide bounds by paths."""
+    better = "exact" if markov and len(problems[0].chain.graph.source) <= 100 * _FEW_TRANSITIONS else "states"
+    advice = Remark(f"the bounds are over {_WIDE:.0%} apart; --method {better} should narrow them")
+    return [
+        replace(solution, remarks=(*solution.remarks, advice))
+        if problem.chain.holding is None and width(solution) > _WIDE
+        else solution
+        for problem, solution in zip(problems, solutions, strict=True)
+    ]

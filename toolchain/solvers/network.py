@@ -1,0 +1,107 @@
+"""The part of a chain that can be reached, renumbered for the solvers that move probability state by state."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import breadth_first_order
+
+from toolchain.solvers.chain import Chain, Flags, Indices, Kind, Reals, StateBounds
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """Live states come first, nearest to the start first; then absorbing states; last `lost`, for all the others."""
+
+    chain: Chain
+    states: Indices  # each one's index in the chain
+    live: int
+    is_whole: bool  # no reachable state was left out
+    transitions: Indices  # each one's index in the chain; those that can never be taken are left out
+    source: Indices
+    dest: Indices
+
+    @property
+    def lost(self) -> int:
+        return len(self.states)
+
+    @property
+    def size(self) -> int:
+        return len(self.states) + 1
+
+    @cached_property
+    def law(self) -> Indices:
+        return self.chain.graph.law[self.transitions]
+
+    @cached_property
+    def is_prune(self) -> Flags:
+        """For each absorbing state."""
+        return np.isin(self.states[self.live :], self.chain.graph.prune_states)
+
+    @cached_property
+    def can_end(self) -> Flags:
+        """The states from which an absorbing or lost state can be reached."""
+        flags = np.zeros(self.size, dtype=bool)
+        flags[search(self.dest, self.source, self.size, np.arange(self.live, self.size, dtype=np.int32))] = True
+        return flags
+
+    def initial(self) -> tuple[Reals, Reals]:
+        start, index = self.chain.initial, _renumbering(self.chain, self.states)
+        low, high = np.zeros(self.size), np.zeros(self.size)
+        np.add.at(low, index[start.states], start.lower)
+        np.add.at(high, index[start.states], start.upper)
+        return low, high
+
+    def bounds_of(self, wanted: Indices, lower: Reals, upper: Reals, *, first: int) -> StateBounds:
+        """Bounds for some of the chain's states, from those of this network's from `first` on. The rest have 0."""
+        position = _renumbering(self.chain, self.states[first:])[wanted]
+        return StateBounds(wanted, np.append(lower, 0.0)[position], np.append(upper, 0.0)[position])
+
+
+class Reach:
+    """The reachable states of a chain, in breadth-first order."""
+
+    def __init__(self, chain: Chain) -> None:
+        graph, laws = chain.graph, chain.laws
+        self._chain = chain
+        self._possible = (np.where(laws.kind <= Kind.FAST, laws.rate, laws.probability) > 0)[graph.law]
+        edges = slice(None) if self._possible.all() else self._possible
+        starts = chain.initial.states[chain.initial.upper > 0]
+        order = search(graph.source[edges], graph.dest[edges], graph.size, starts)
+        self._live, self._absorbing = order[~graph.absorbing[order]], order[graph.absorbing[order]]
+
+    @property
+    def live(self) -> int:
+        return len(self._live)
+
+    def network(self, most_live: int | None = None) -> Network:
+        """The live states nearest to the start, or all of them."""
+        graph, live = self._chain.graph, self._live[:most_live]
+        states = np.concatenate([live, self._absorbing])
+        index = _renumbering(self._chain, states)
+        kept = np.flatnonzero((index < len(live))[graph.source] & self._possible).astype(np.int32)
+        source, dest = index[graph.source[kept]], index[graph.dest[kept]]
+        return Network(self._chain, states, len(live), len(live) == self.live, kept, source, dest)
+
+
+def search(source: Indices, dest: Indices, size: int, starts: Indices) -> Indices:
+    """The states that the edges lead to from `starts`, those included, in breadth-first order."""
+    ends = np.zeros(size + 2, dtype=np.int32)
+    if (source[1:] >= source[:-1]).all():
+        ends[: size + 1] = np.searchsorted(source, np.arange(size + 1, dtype=np.int32))
+    else:
+        np.cumsum(np.bincount(source, minlength=size), out=ends[1 : size + 1])
+        dest = dest[np.argsort(source, kind="stable")]
+    # One more state, which leads to every start.
+    ends[-1] = ends[-2] + len(starts)
+    columns = np.concatenate([dest, starts], dtype=np.int32)
+    edges = csr_array((np.broadcast_to(1.0, len(columns)), columns, ends), shape=(size + 1, size + 1))
+    order: Indices = breadth_first_order(edges, size, return_predecessors=False)
+    return order[1:]
+
+
+def _renumbering(chain: Chain, states: Indices) -> Indices:
+    index = np.full(chain.graph.size, len(states), dtype=np.int32)
+    index[states] = np.arange(len(states), dtype=np.int32)
+    return index

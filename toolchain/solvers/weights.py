@@ -1,0 +1,89 @@
+"""Bounds on the probability of each exit, and on the time spent before it. docs/states.md derives them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from toolchain.solvers.chain import ChainError, Flags, Kind, Reals
+from toolchain.solvers.network import Network
+from toolchain.solvers.recoveries import EPSILON, recoveries
+
+
+@dataclass(frozen=True, eq=False)
+class Weights:
+    """For each transition of a network, were its source treated as a fast state."""
+
+    low: Reals
+    high: Reals
+    time: Reals  # an upper bound on E(time in the source; this exit is taken)
+    # For each state.
+    is_general: Flags
+    total_rate: Reals  # 0 for a general state
+    rounding: Reals  # relative, in that total
+    shortest_stay: Reals  # bounds on the mean time in the state
+    longest_stay: Reals
+
+
+def exit_weights(network: Network) -> Weights:
+    laws, source, size = network.chain.laws, network.source, network.size
+    is_general = np.zeros(size, dtype=bool)
+    is_general[source[(laws.kind == Kind.GENERAL)[network.law]]] = True
+    general = is_general[source]
+
+    # An exponential self-loop changes nothing. In a general state it restarts the recovery, and stays.
+    rate = np.where(general | (source == network.dest), 0.0, laws.rate[network.law])
+    total = total_rates(network, rate)
+    stay = 1 / np.where(total > 0, total, np.inf)
+    low = rate * stay[source]
+    high, time = low.copy(), low * stay[source]
+    shortest, longest = stay, stay.copy()
+
+    # A weight rounds in the sums over its source's exits, and again in the sum over its destination's entries.
+    rounding = (np.bincount(source, minlength=size) + 16).astype(np.float64) * EPSILON
+    error = rounding[source] + (np.bincount(network.dest, minlength=size) * EPSILON)[network.dest]
+    if general.any():
+        found = _general_weights(network, general, rounding)
+        low[general], high[general], time[general], uncertainty, least, most = found
+        error[general] += uncertainty
+        shortest[source[general]], longest[source[general]] = least, most
+    low *= np.maximum(1 - error, 0)
+    high *= 1 + error
+    time *= 1 + error
+    return Weights(low, high, time, is_general, total, rounding, shortest, longest)
+
+
+def total_rates(network: Network, rate: Reals) -> Reals:
+    total = np.bincount(network.source, rate, network.size).astype(np.float64, copy=False)
+    extreme = (total > 1e300) | ((total > 0) & (total < 1e-300))
+    if extreme.any():
+        transition = network.transitions[np.argmax(extreme[network.source])]
+        raise ChainError("the total rate of this state must lie between 1E-300 and 1E300", int(transition))
+    return total
+
+
+def _general_weights(network: Network, general: Flags, rounding: Reals) -> tuple[Reals, ...]:
+    chain, transitions = network.chain, network.transitions[general]
+    moments = recoveries(chain, transitions)
+    state, law, error = chain.graph.source[transitions], network.law[general], rounding[network.source[general]]
+    epsilon, alpha = moments.slow_rate[state], chain.laws.rate[law]
+    h1, h2 = moments.holding_mean[state], moments.holding_second_moment[state]
+    rho, mu, m = moments.probability, moments.mean, moments.second_moment
+
+    shortest, longest = h1 * _phi(epsilon * _stretch(h1, h2)), h1 * _phi(epsilon * h1)
+    is_slow = chain.laws.kind[law] == Kind.SLOW
+    low = np.where(is_slow, alpha * shortest, rho * np.exp(-epsilon * mu * (1 + error)))
+    high = np.where(is_slow, alpha * longest, rho * (1 + error - epsilon * mu * _phi(epsilon * _stretch(mu, m))))
+    time = np.where(is_slow, alpha * h2 / 2, rho * mu)
+    # Twice, since probabilities that sum to s are off by up to 1/s - 1.
+    return low, high, time, 2 * moments.uncertainty[state], shortest, longest
+
+
+def _stretch(mean: Reals, second_moment: Reals) -> Reals:
+    """m/μ, the far point of the extreme distribution. It is at least μ, also where m has underflowed."""
+    return np.maximum(mean, second_moment / np.where(mean > 0, mean, np.inf))
+
+
+def _phi(x: Reals) -> Reals:
+    """(1 - exp(-x))/x, which is 1 at 0."""
+    x = np.maximum(x, 1e-300)
+    return -np.expm1(-x) / x
