@@ -73,13 +73,19 @@ class Closure:
         self._work = 0
         self._absorbed = 0.0
 
-    def close(self, flow: Flow) -> None:
-        """Leaves nothing in fast states. What cannot be followed to its end goes to the lost state."""
+    def close(self, flow: Flow, visits: tuple[Reals, Reals] | None = None) -> None:
+        """Leaves nothing in fast states. What cannot be followed to its end goes to the lost state.
+
+        `visits` gathers bounds on the mean number of visits to each fast state.
+        """
         fast, rounds = self._fast, 0
         pending = entered = flow.high[fast].sum()
         while pending > UNDERFLOW:
             low, high = self._solve_low(flow.low[fast]), self._solve_high(flow.high[fast])
             delay = self._solve_high(flow.delay[fast] + self._direct_time @ high)
+            if visits is not None:
+                visits[0][fast] += low
+                visits[1][fast] += high
             flow.low[fast] = flow.high[fast] = flow.delay[fast] = 0
             flow.low += self._low @ low
             flow.high += self._high @ high

@@ -103,8 +103,10 @@ def _choose(problems: Sequence[Problem]) -> list[Solution]:
 
     solutions = by_states(problems, persistent=not markov)
     widest = max(map(width, solutions))
-    if not markov or widest <= _CLOSE:
+    if widest <= _CLOSE:
         return solutions
+    if not markov:
+        return [_compared_with_paths(problem, found) for problem, found in zip(problems, solutions, strict=True)]
     if exact := _exact_bounds(problems, _QUICK_SECONDS if widest <= _WIDE else None):
         return exact
     return by_states(problems) if widest > 10 * _CLOSE else solutions
@@ -141,3 +143,14 @@ def _advised(problems: Sequence[Problem], solutions: list[Solution], markov: boo
         else solution
         for problem, solution in zip(problems, solutions, strict=True)
     ]
+
+
+def _compared_with_paths(problem: Problem, solution: Solution) -> Solution:
+    if width(solution) <= _WIDE:
+        return solution
+    message = f"the bounds are over {_WIDE:.0%} apart: recoveries take a fair share of the mission"
+    with suppress(TooCostlyError):
+        [other] = by_paths([problem], _PATH_STEPS)
+        if other.upper - other.lower < (solution.upper - solution.lower) / 2:
+            message = f"the bounds are over {_WIDE:.0%} apart; --method paths narrows them"
+    return replace(solution, remarks=(*solution.remarks, Remark(message)))
