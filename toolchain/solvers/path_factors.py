@@ -1,0 +1,134 @@
+"""What each step out of a fast state puts into a path's bounds, by White's theorem or by Lee's."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+from numpy.typing import NDArray
+
+from toolchain.solvers.chain import Chain, ChainError, Flags, HoldingTimes, Kind, Reals
+from toolchain.solvers.recoveries import EPSILON, PROBABILITY_TOLERANCE, recoveries
+
+_MARGIN = 16 * EPSILON
+_POOR = 0.5  # a step that loses this share of the lower bound is worth a warning
+
+
+class Flaw(IntEnum):
+    """Why a step forces the bounds apart."""
+
+    NONE = 0
+    FAST_RATE = 1
+    SLOW_RECOVERY = 2
+    LARGE_DEVIATION = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Factors:
+    """Bounds on the probability of something, of which `low` counts only the cases that are over within `delay`."""
+
+    low: Reals
+    high: Reals
+    delay: Reals
+    flaw: NDArray[np.int64]
+
+
+@dataclass(frozen=True, eq=False)
+class FastStates:
+    is_fast: Flags
+    slow_rate: Reals  # ε, or α + β
+    recovery: Factors  # for each transition, as a class 2 step
+    stay: Factors  # for each state, the mean time spent in it: a class 3 step but for its rate α
+
+
+def fast_states(chain: Chain) -> FastStates:
+    return _white(chain) if chain.holding is None else _lee(chain, chain.holding)
+
+
+def _white(chain: Chain) -> FastStates:
+    _refuse(chain, chain.laws.kind[chain.graph.law] == Kind.LEE, "a probability alone is Lee's form", "put LEE; first")
+    found, source, time = recoveries(chain), chain.graph.source, np.float64(chain.time)
+
+    def factors(high: Reals, error: Reals, race: Reals, late: Reals, delay: Reals, spread: Reals) -> Factors:
+        """`race` and `late` are the shares lost to the slow exits and to recoveries that outlast `delay`."""
+        cause = np.where(spread > 4, Flaw.LARGE_DEVIATION, Flaw.SLOW_RECOVERY)
+        flaw = np.where(race > late, Flaw.FAST_RATE, cause) * (race + late + delay / time > _POOR)
+        return Factors(high * np.fmax(1 - race - late - error - _MARGIN, 0), high * (1 + error + _MARGIN), delay, flaw)
+
+    mean, second = found.mean, found.second_moment
+    r = np.cbrt(2 * time * second)
+    race, late = found.slow_rate[source] * mean, np.where(mean > 0, second / r**2, 0)
+    recovery = factors(found.probability, found.uncertainty[source], race, late, r, second / mean**2)
+    mean = found.holding_mean
+    ratio = np.where(mean > 0, found.holding_second_moment / mean, 0)
+    s = np.sqrt(time * ratio)
+    stay = factors(mean, found.uncertainty, found.slow_rate * ratio / 2, ratio / s, s, ratio / mean)
+    return FastStates(found.is_fast, found.slow_rate, recovery, stay)
+
+
+def _lee(chain: Chain, holding: HoldingTimes) -> FastStates:
+    graph, laws, source = chain.graph, chain.laws, chain.graph.source
+    is_slow = laws.kind[graph.law] == Kind.SLOW
+    probability = np.where(is_slow, 0, laws.probability[graph.law])
+    total = np.bincount(source, probability, graph.size).astype(np.float64)
+    slow_rate = np.bincount(source, laws.rate[graph.law] * is_slow, graph.size).astype(np.float64)
+    mean, quantile, within = np.full((3, graph.size), np.nan)
+    for column, given in ((mean, holding.mean), (quantile, holding.quantile), (within, holding.probability)):
+        column[holding.states] = given
+    _check_lee(chain, total, slow_rate, within)
+
+    error = np.abs(total - 1) + _MARGIN
+    unbeaten = np.exp(-slow_rate * quantile * (1 + _MARGIN))
+    cause = np.where(unbeaten < _POOR, Flaw.FAST_RATE, Flaw.SLOW_RECOVERY)
+    flaw = cause * (unbeaten * within * (1 - quantile / chain.time) < _POOR)
+    recovery = Factors(
+        unbeaten[source] * np.fmax(probability * (1 - error[source]) - (1 - within[source]), 0),
+        probability * (1 + error[source]),
+        quantile[source],
+        flaw[source],
+    )
+    censored = within * mean + (1 - within) * quantile
+    beyond = np.where(within < 1, (1 - within) / slow_rate, 0)
+    stay = Factors(unbeaten * censored * (1 - _MARGIN), (censored + beyond) * (1 + _MARGIN), quantile, flaw)
+    return FastStates(total > 0, slow_rate, recovery, stay)
+
+
+def _check_lee(chain: Chain, total: Reals, slow_rate: Reals, within: Reals) -> None:
+    kind, source = chain.laws.kind[chain.graph.law], chain.graph.source
+    is_fast = kind == Kind.LEE
+    _refuse(
+        chain,
+        ~is_fast & (kind != Kind.SLOW),
+        "after LEE, a recovery is given by its probability alone",
+        "write <probability>, and @{state} = <mean, quantile, probability>;",
+    )
+    _refuse(
+        chain,
+        is_fast & np.isnan(within[source]),
+        "state {state} has a recovery but no holding time",
+        "add @{state} = <mean, quantile, probability>;",
+    )
+    _refuse(
+        chain,
+        is_fast & (within[source] > 1),
+        "the probability in the holding time of state {state} is above 1",
+        "in @{state} = <mean, quantile, probability>, it is the chance that a recovery ends before the quantile",
+    )
+    _refuse(
+        chain,
+        is_fast & (np.abs(total[source] - 1) > PROBABILITY_TOLERANCE),
+        "the probabilities of the recoveries from state {state} do not sum to 1",
+        "give each the share of all recoveries that end that way",
+    )
+    _refuse(
+        chain,
+        ~np.isfinite(slow_rate[source]),
+        "the rates of state {state} are too large to compute with",
+        "keep them below 1E150",
+    )
+
+
+def _refuse(chain: Chain, transitions: Flags, message: str, hint: str) -> None:
+    if transitions.any():
+        index = int(np.argmax(transitions))
+        state = chain.graph.numbers[chain.graph.source[index]]
+        raise ChainError(message.format(state=state), index, hint.format(state=state))
