@@ -1,0 +1,168 @@
+"""The flags and the printing that `sure` and `total run` share. NumPy is imported only when a model is solved."""
+
+import sys
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from toolchain.cli.common import Callback, Status, output_option, show
+from toolchain.core import progress
+from toolchain.core.diagnostics import Place, error
+from toolchain.core.files import STREAM, refuse_overwrite, write_output
+
+if TYPE_CHECKING:
+    from toolchain.sure.document import Document
+    from toolchain.sure.interpreter import Options
+    from toolchain.sure.outputs import Answer, Listing
+    from toolchain.sure.session import Session
+
+METHODS = ("auto", "paths", "states", "exact")
+
+
+@dataclass(frozen=True)
+class SolverFlags:
+    """The parameters that `solver_options` adds."""
+
+    method: str = "auto"
+    format: str = "text"
+    require: float | None = None
+    output: str | None = None
+
+
+def solver_options(callback: Callback) -> Callback:
+    """Adds the parameters of `SolverFlags`. `-D` is each command's own."""
+    method = click.option(
+        "--method",
+        type=click.Choice(METHODS, case_sensitive=False),
+        default="auto",
+        help="paths: the published bounds. states: tight bounds at any size. exact: the value of a Markov model. "
+        "auto, the default, chooses.",
+    )
+    form = click.option(
+        "--format",
+        type=click.Choice(("text", "json", "csv"), case_sensitive=False),
+        default="text",
+        help="A listing (the default), or a document for programs.",
+    )
+    require = click.option(
+        "--require",
+        type=float,
+        metavar="P",
+        callback=_probability,
+        help="Say whether the probability of failure is at most P. The status is 3 if not, and 4 if undecided.",
+    )
+    return method(form(require(output_option("Write the results to this file.")(callback))))
+
+
+def solve_bytes(
+    data: bytes, name: str, defines: dict[str, str], flags: SolverFlags, *, inputs: Iterable[Path | None] = ()
+) -> Status:
+    """Solves a model that is in no file, and prints the results. No output replaces one of `inputs`."""
+    from toolchain.sure.document import Document
+
+    printer = Printer(flags, inputs)
+    printer.solve(Document(name, data), defines, can_ask=False)
+    return printer.finish()
+
+
+class Printer:
+    """Prints the results of one or more files, and keeps what the exit status rests on."""
+
+    def __init__(self, flags: SolverFlags, inputs: Iterable[Path | None] = ()) -> None:
+        self._flags = flags
+        self._inputs = list(inputs)
+        self._held: list[Listing | Answer] = []  # for a document or a file, which is written at the end
+        self._is_direct = flags.format == "text" and flags.output in (None, STREAM)
+        self._previous: Listing | Answer | None = None
+        self._statuses = {Status.DONE}
+        if flags.output not in (None, STREAM):
+            refuse_overwrite(Path(flags.output or ""), self._inputs)
+
+    def options(self, defines: dict[str, str], *, can_ask: bool) -> "Options":
+        from toolchain.sure.interpreter import Options
+
+        return Options(defines, self._flags.method, self._flags.require, _ask if can_ask else None)
+
+    def solve(self, document: "Document", defines: dict[str, str], *, can_ask: bool) -> None:
+        from toolchain.sure.session import Session
+
+        session = Session(self.options(defines, can_ask=can_ask), show)
+        session.run_file(document)
+        if self._flags.require is not None and not session.interpreter.records:
+            raise error("--require needs a model to judge, and nothing here is run", Place(document.name, 1, 1))
+        self.deliver(session)
+
+    def deliver(self, session: "Session") -> None:
+        """Prints and writes what the session has produced since the last call."""
+        from toolchain.sure.outputs import Listing
+
+        outputs = session.interpreter.outputs
+        items, outputs.printed = outputs.printed, []
+        outputs.inputs = self._inputs = list(dict.fromkeys(self._inputs + outputs.inputs))
+        progress.clear()
+        for item in items:
+            if self._is_direct:
+                write_output(STREAM, self._text([item]))
+            else:
+                self._held.append(item)
+            if isinstance(item, Listing):
+                self._report(item)
+            elif self._flags.format != "text" and item.lines:
+                click.echo("\n".join(item.lines), err=True)
+        outputs.write(show)
+
+    def finish(self) -> Status:
+        from toolchain.sure.formats import as_csv, as_json
+        from toolchain.sure.outputs import Listing
+
+        if not self._is_direct:
+            content: Iterable[bytes] = self._text(self._held)
+            if self._flags.format != "text":
+                records = [item.record for item in self._held if isinstance(item, Listing)]
+                pieces = (as_json if self._flags.format == "json" else as_csv)(records)
+                content = (piece.encode(errors="replace") for piece in pieces)
+            write_output(self._flags.output or STREAM, content, inputs=self._inputs)
+        return next(status for status in (Status.NOT_MET, Status.UNDECIDED, Status.DONE) if status in self._statuses)
+
+    def _report(self, item: "Listing") -> None:
+        """A listing holds the run's remarks. Warnings go to standard error too, unless that shows them twice."""
+        from toolchain.sure.verdicts import verdict_lines, worst
+
+        record = item.record
+        self._statuses.add(Status.__members__.get(worst([record]).name, Status.DONE))
+        is_listed = self._flags.format == "text" and record.study.list_level > 0
+        is_seen = is_listed and self._is_direct and not item.to_file and sys.stdout.isatty() and sys.stderr.isatty()
+        for diagnostic in record.diagnostics():
+            if not is_seen and (diagnostic.severity == "warning" or not is_listed):
+                show(diagnostic)
+        if not self._is_direct and record.decisions:
+            click.echo("\n".join(verdict_lines(record)), err=True)
+
+    def _text(self, items: "Iterable[Listing | Answer]") -> Iterator[bytes]:
+        from toolchain.sure.outputs import Answer
+
+        for item in items:
+            is_first = True
+            for line in item.lines_of_text():
+                # One-line answers stay together. Everything else is set off by a blank line.
+                pair = (self._previous, item)
+                if is_first and self._previous and not all(isinstance(i, Answer) and i.is_brief for i in pair):
+                    yield b"\n"
+                is_first, self._previous = False, item
+                yield f"{line}\n".encode(errors="replace")
+
+
+def _ask(name: str) -> str | None:
+    progress.clear()
+    if sys.stdin.isatty():
+        click.echo(f"{name}? ", nl=False, err=True)
+    return sys.stdin.buffer.readline(10_000).decode(errors="replace") or None
+
+
+def _probability(_context: click.Context, _parameter: Any, value: float | None) -> float | None:
+    if value is not None and not 0 <= value <= 1:
+        raise click.BadParameter(f"{value:g} is not a probability, such as 1e-9")
+    return value

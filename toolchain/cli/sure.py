@@ -1,0 +1,58 @@
+"""The command `sure`."""
+
+import sys
+from pathlib import Path
+from typing import Any
+
+import click
+
+from toolchain.cli.common import Command, Status, common_options, define_option, show
+from toolchain.cli.solving import Printer, SolverFlags, solver_options
+from toolchain.core.diagnostics import Errors
+from toolchain.core.files import STDIN_NAME, STREAM, find_input
+
+_EXAMPLES = """\b
+Examples:
+  sure triad.mod
+  sure triad --require 1e-9
+  sure triad -D 'LAMBDA=1E-5 TO* 1E-3 BY 10' --format csv
+  assist triad.ast -o - | sure - --method exact
+"""
+
+
+@click.command("sure", cls=Command, epilog=_EXAMPLES)
+@click.argument("files", nargs=-1, metavar="[FILE]...")
+@define_option("Set a constant or answer an INPUT. A range, such as 'TIME=1 TO 100', sweeps it.")
+@solver_options
+@common_options
+def main(files: tuple[str, ...], defines: dict[str, str], quiet: bool, **flags: Any) -> None:
+    """Bounds the probability that the system in a SURE model (.mod) fails within its mission time.
+
+    FILE may be '-' for standard input. With no FILE on a terminal, sure takes statements at a prompt.
+    """
+    if not files and sys.stdin.isatty():
+        sys.exit(_converse(defines, SolverFlags(**flags)))
+    errors = Errors()
+    paths: list[Path | None] = []
+    for name in files or (STREAM,):
+        with errors.gather():
+            paths.append(None if name == STREAM else find_input(name, [".mod"]))
+    errors.raise_any()
+
+    from toolchain.sure.document import Document
+
+    printer = Printer(SolverFlags(**flags), paths)
+    for path in paths:
+        with errors.gather():
+            document = Document.from_path(path) if path else Document.from_pipe(STDIN_NAME, sys.stdin.buffer)
+            printer.solve(document, defines, can_ask=None not in paths)
+    errors.raise_any()
+    sys.exit(printer.finish())
+
+
+def _converse(defines: dict[str, str], flags: SolverFlags) -> Status:
+    from toolchain.sure.prompt import Prompt
+
+    printer = Printer(flags)
+    Prompt(printer.options(defines, can_ask=True), show).converse(printer.deliver)
+    return printer.finish()

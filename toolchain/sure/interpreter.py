@@ -1,0 +1,207 @@
+"""Carries out statements: enters them into a model, and answers commands."""
+
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from toolchain.core.diagnostics import Diagnostic, Place, Reporter, ToolchainError, error, nearest, note, warning
+from toolchain.sure import queries, syntax
+from toolchain.sure.defines import Defines, parse_definition
+from toolchain.sure.document import Excerpt
+from toolchain.sure.formulas import Node
+from toolchain.sure.listing import listing
+from toolchain.sure.model import Model
+from toolchain.sure.outputs import Answer, Listing, Outputs
+from toolchain.sure.phases import initial_probabilities
+from toolchain.sure.record import Record, solve_study
+from toolchain.sure.scope import Scope
+from toolchain.sure.specials import SPECIALS
+from toolchain.sure.study import Study
+
+Asker = Callable[[str], str | None]
+"""Gets the value of a name for INPUT, or None if nobody answers."""
+
+
+@dataclass(frozen=True)
+class Options:
+    defines: Mapping[str, str | float] = field(default_factory=dict)
+    method: str = "auto"
+    requirement: float | None = None
+    ask: Asker | None = None
+
+
+class Interpreter:
+    """READ and EXIT, which steer the reading, are left to the session."""
+
+    def __init__(self, options: Options, warn: Reporter) -> None:
+        self.options = options
+        self.defines = Defines(options.defines)
+        self.records: list[Record] = []
+        self.outputs = Outputs()
+        self.warn = warn
+        self.clear()
+
+    def clear(self) -> None:
+        records = self.records
+        self.model = Model(Scope(self.defines, lambda name, i: queries.earlier_result(records, name, i), self.warn))
+
+    def unwrap(self, statement: syntax.Statement, source: Excerpt) -> tuple[syntax.Statement | None, Node | None]:
+        """Decides the IFs around a statement. Those that depend on the variable become its guard."""
+        scope, guard = self.model.scope, None
+        while isinstance(statement, syntax.Conditional):
+            condition = scope.bind(statement.condition, source, lazy=guard is not None)
+            if guard is not None:
+                guard = scope.formulas.operation("if", guard, condition, scope.formulas.number(0))
+            elif scope.formulas.varies(condition):
+                guard = condition
+            elif not scope.formulas.values[condition]:
+                self.defines.used.update(re.findall(r"[A-Z]\w*", source.text.upper()))
+                return None, None
+            statement = statement.then
+        if guard is not None and not isinstance(statement, _GUARDABLE):
+            raise error("this statement cannot stand under an IF that depends on the variable", source.whole)
+        return statement, guard
+
+    def execute(self, statement: syntax.Statement, source: Excerpt, guard: Node | None) -> None:
+        model = self.model
+        match statement:
+            case syntax.Constant() | syntax.Variable():
+                model.scope.define(statement, source, guard)
+                if statement.name.text == "SCREEN":
+                    self._skip("SCREEN", source)
+            case syntax.Transition():
+                model.add_transition(statement, source, guard)
+            case syntax.HoldingTime():
+                model.add_holding_time(statement, source, guard)
+            case syntax.PruneStates():
+                model.add_prune_states(statement, source, guard)
+            case syntax.InitialProbabilities():
+                model.set_initial(statement, source, guard)
+            case syntax.Input(names):
+                for name in names:
+                    self._input(name, source)
+            case syntax.Show(items):
+                self._answer([line for item in items for line in queries.show(model, item, source, guard)])
+            case syntax.Calc():
+                self._calculate(statement, source)
+            case syntax.Clear(transitions_only=True):
+                model.clear_transitions()
+            case syntax.Clear():
+                self.clear()
+            case syntax.Command("LEE"):
+                model.use_lee(source)
+            case syntax.Command("NOTRUNC"):
+                model.scope.define(*parse_definition("TRUNC", -1, "NOTRUNC"))
+            case syntax.Command("ORPROB"):
+                self._combine_runs(source.whole)
+            case syntax.Command(name) | syntax.Graphics(name) if name != "LINEAR":
+                self._skip(name, source)
+
+    def prepare(self, end: Place) -> Study:
+        """The checked problems of the model as it stands."""
+        model = self.model
+        for name in self.defines.given.keys() & SPECIALS.keys():
+            model.scope.find(name)
+        model.markings.check_fixed(model.scope)
+        if not len(model.transitions):
+            hint = "RUN and CLEAR forget the model" if self.records else None
+            raise error("the model has no transitions, and so no states", end, hint=hint)
+        self._warn_of_misspelt_specials()
+        said: set[Diagnostic] = set()
+
+        def warn_once(diagnostic: Diagnostic) -> None:
+            if diagnostic not in said:
+                said.add(diagnostic)
+                self.warn(diagnostic)
+
+        return Study(model, end, warn_once)
+
+    def run(self, study: Study, end: Place, named: Path | None, listing_file: Path | None = None) -> None:
+        """`named` is the file that gives the .ini file its name."""
+        record = solve_study(study, len(self.records) + 1, end, self.options.method, self.options.requirement)
+        self.records.append(record)
+        self.outputs.printed.append(Listing(record, listing_file is not None))
+        self.clear()
+        if listing_file is not None:
+            self.outputs.append(listing_file, listing(record), end)
+        if (text := initial_probabilities(record)) is None:
+            return
+        if named is None:
+            self.warn(note("no .ini file is written, as the model comes from no file that could give it a name", end))
+            return
+        self.outputs.set_ini(named.with_suffix(".ini"), text)
+        if len(study.values) > 1:
+            self.warn(note(f"the .ini file holds the last point alone, {study.details(-1)[0]}", end))
+
+    def output_path(self, file: syntax.Word, source: Excerpt) -> Path:
+        before = source.text[: file.start].rstrip()
+        if "\n" in source.text[len(before) : file.start]:  # RUN without its semicolon, then EXIT;
+            raise error("expected ';' at the end of this statement", source.place(len(before)))
+        path = source.document.folder / file.text
+        self.outputs.check_name(path, source.place(file.start, file.end))
+        return path
+
+    def _input(self, word: syntax.Word, source: Excerpt) -> None:
+        scope, name, place = self.model.scope, word.text, source.place(word.start, word.end)
+        self.defines.used.add(name)
+        if name in self.defines.given:
+            scope.find(name)
+            return
+        if scope.sweep and scope.sweep.name == name:
+            raise error(f"{name} is the variable, so it cannot be an INPUT", place)
+        answer = self.options.ask(name) if self.options.ask else None
+        if answer is None or not answer.strip():
+            raise error(f"INPUT {name} has no value", place, hint=f"add -D {name}=VALUE")
+        try:
+            scope.define(*parse_definition(name, answer, "INPUT"))
+        except ToolchainError as failure:
+            reason = failure.diagnostics[0].message
+            raise error(f"'{answer.strip()[:40]}' is no value for {name}: {reason}", place) from None
+
+    def _calculate(self, statement: syntax.Calc, source: Excerpt) -> None:
+        scope = self.model.scope
+        curve = queries.calculate(scope, scope.bind(statement.value, source), source.whole)
+        lines = queries.calculation_lines(curve)
+        if statement.file is not None:
+            self.outputs.append(self.output_path(statement.file, source), lines, source.whole)
+        is_hidden = statement.file is not None or (curve.variable is not None and self._list_level() == 0)
+        self._answer([] if is_hidden else lines, curve)
+
+    def _combine_runs(self, place: Place) -> None:
+        curve = queries.or_probability(self.records, place)
+        self._answer(list(queries.or_probability_lines(curve, self.records, self._list_level())), curve)
+        if any(record.void or record.solutions[0].is_estimate for record in self.records):
+            self.warn(warning("the result of ORPROB is no bound, since that of one of its runs is none", place))
+        if self.options.requirement is not None and max(curve.upper) > self.options.requirement:
+            self.warn(warning("ORPROB's upper bound is above the requirement, which judges each run alone", place))
+
+    def _list_level(self) -> float:
+        scope = self.model.scope
+        scope.find("LIST")
+        return scope.special("LIST", scope.formulas.at(scope.points()[0]))
+
+    def _answer(self, lines: list[str], curve: queries.Curve | None = None) -> None:
+        self.outputs.printed.append(Answer(lines, curve))
+
+    def _skip(self, name: str, source: Excerpt) -> None:
+        is_view = name in ("SCAN", "SCREEN", "ZOOM")
+        reason = "the program that shows the picture does this" if is_view else "this version draws no pictures"
+        self.warn(note(f"{name} is skipped: {reason}", source.whole))
+
+    def _warn_of_misspelt_specials(self) -> None:
+        scope = self.model.scope
+        for name in [name for name in scope.given if name not in scope.used and name not in SPECIALS][:100]:
+            if (meant := nearest(name, [*SPECIALS, "PRUNESTATES"], cutoff=0.75)) is not None:
+                message = f"{name} is an ordinary constant, which nothing uses"
+                self.warn(warning(message, scope.place_of(name), hint=f"did you mean {meant}?"))
+
+
+_GUARDABLE = (
+    syntax.Constant
+    | syntax.Transition
+    | syntax.HoldingTime
+    | syntax.PruneStates
+    | syntax.InitialProbabilities
+    | syntax.Show
+)

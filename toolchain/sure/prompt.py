@@ -1,0 +1,70 @@
+"""The prompt: statements one by one from a terminal, where the end of a line ends a statement."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from weakref import WeakKeyDictionary
+
+from toolchain.core import progress
+from toolchain.core.diagnostics import Diagnostic, Reporter, ToolchainError, printable
+from toolchain.core.version import VERSION
+from toolchain.sure.document import Document
+from toolchain.sure.interpreter import Options
+from toolchain.sure.layout import lay_out
+from toolchain.sure.model import COMMENT
+from toolchain.sure.session import Session
+
+_MOST_ECHOED_BYTES = 16_000
+
+
+class Prompt:
+    def __init__(self, options: Options, warn: Reporter) -> None:
+        self.session = Session(options, warn, self._echo)
+        self._warn = warn
+        self._line = 1
+        self._echoed: WeakKeyDictionary[Document, int] = WeakKeyDictionary()  # lines, by document
+
+    def converse(self, deliver: Callable[[Session], None]) -> None:
+        """Until EXIT or Ctrl-D. `deliver` prints and writes what each line has produced."""
+        with suppress(ImportError):
+            import readline  # noqa: F401 (gives `input` line editing and history)
+        print(f"sure {VERSION}. Enter statements; RUN solves the model, and EXIT or Ctrl-D leaves.")
+        while not self.session.has_exited:
+            try:
+                try:
+                    self.session.feed(Document("<prompt>", self._statements() + b";", first_line=self._line))
+                    self._line += 1
+                finally:
+                    progress.clear()
+                    deliver(self.session)
+            except ToolchainError as failure:
+                for diagnostic in failure.diagnostics:
+                    self._warn(diagnostic)
+            except KeyboardInterrupt:
+                print()
+                self._warn(Diagnostic("interrupted; all that was entered is kept", severity="note"))
+            except EOFError:
+                print()
+                return
+
+    def _statements(self) -> bytes:
+        """A line, and more while a comment is open or the line ends in a comma."""
+        text = input(f"{self._line}? ")
+        while True:
+            data = text.encode(errors="replace")
+            if lay_out(data).unclosed is None and not COMMENT.sub("", text).rstrip().endswith(","):
+                return data
+            text += "\n" + input("   ")
+
+    def _echo(self, document: Document, offset: int) -> None:
+        done = self._echoed.get(document, 0)
+        if done < 0:
+            return
+        head = document.read(0, _MOST_ECHOED_BYTES)
+        lines = head.decode(errors="replace").split("\n")[: head.count(b"\n", 0, offset) + 1]
+        is_long = offset > _MOST_ECHOED_BYTES
+        progress.clear()
+        for number, line in enumerate(lines[done : -1 if is_long else None], done + 1):
+            print(f"{number:4}: {printable(line)}".rstrip())
+        if is_long:
+            print("   ...")
+        self._echoed[document] = -1 if is_long else len(lines)

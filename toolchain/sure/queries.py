@@ -1,0 +1,149 @@
+"""What SHOW, CALC and ORPROB print, and the results of earlier runs in expressions."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from toolchain.core.arithmetic import NoValueError, Number
+from toolchain.core.diagnostics import Place, did_you_mean, error
+from toolchain.solvers.chain import Kind
+from toolchain.sure import rounding
+from toolchain.sure.document import Excerpt
+from toolchain.sure.formulas import Fault, Node, Value
+from toolchain.sure.laws import refusal
+from toolchain.sure.listing import bounds, row, table_head
+from toolchain.sure.model import Model
+from toolchain.sure.parser import state_number
+from toolchain.sure.record import Record
+from toolchain.sure.scope import Scope
+from toolchain.sure.syntax import Word
+
+_LAW_PARTS = {
+    Kind.SLOW: {"RATE": 0},
+    Kind.FAST: {"FAST RATE": 0},
+    Kind.GENERAL: {"MEAN": 1, "ST. DEV.": 2, "PROBABILITY": 3},
+    Kind.LEE: {"PROBABILITY": 3},
+}
+
+
+@dataclass(frozen=True)
+class Curve:
+    """What CALC or ORPROB worked out at each value of the variable. For CALC, `lower` is `upper`."""
+
+    variable: str | None
+    values: list[float | None]
+    lower: list[float]
+    upper: list[float]
+
+
+def earlier_result(records: Sequence[Record], name: str, index: Number | None) -> float:
+    """`#L2[3]` is the lower bound of run 2 at its third point; `#2` is `#U2`."""
+    digits = re.sub(r"\D", "", name)
+    if not 1 <= float(digits) <= len(records):
+        raise NoValueError(f"there is no run {digits[:20]}: {len(records)} run(s) have been made")
+    solutions = records[int(float(digits)) - 1].solutions
+    if index is None and len(solutions) > 1:
+        raise NoValueError(f"run {digits} has {len(solutions)} points: choose one, as in {name}[1]")
+    if index is not None and (index != int(index) or not 1 <= index <= len(solutions)):
+        raise NoValueError(f"run {digits} has no point {index:g}: its points are 1 to {len(solutions)}")
+    solution = solutions[int(index or 1) - 1]
+    return solution.lower if "L" in name else solution.upper
+
+
+def show(model: Model, item: tuple[Word, ...], source: Excerpt, guard: Node | None) -> Iterator[str]:
+    scope, name = model.scope, item[0].text
+    if name[0].isalpha():
+        scope.defines.used.add(name)
+        if (node := scope.find(name)) is None:
+            hint = did_you_mean(name, scope.names)
+            yield f"{name} NOT FOUND" + (f" ({hint})" if hint else "")
+        else:
+            yield from _shown(scope, "", {name: node}, [guard])
+        return
+    states = [state_number(word, source) for word in item]
+    if len(states) == 1:
+        title = f"HOLDING TIME OF STATE {states[0]}"
+        parts = ("MEAN", "QUANTILE", "PROBABILITY")
+        found = [(dict(zip(parts, e.nodes, strict=True)), e.guard) for e in model.holding_times.get(states[0], ())]
+    else:
+        title, found = f"TRANSITION {states[0]} -> {states[1]}", []
+        sources, dests, laws = model.transitions.columns()
+        for index in np.flatnonzero((sources == states[0]) & (dests == states[1])).tolist():
+            law = model.laws[laws[index]]
+            nodes = {part: law.nodes[column] for part, column in _LAW_PARTS[law.kind].items()}
+            found.append((nodes, model.transitions.origins.guarded.get(index)))
+    if not found:
+        yield f"{title} NOT FOUND"
+    for nodes, own_guard in found:
+        yield from _shown(scope, f"{title}: ", nodes, [guard, own_guard])
+
+
+def calculate(scope: Scope, node: Node, place: Place) -> Curve:
+    name = scope.sweep.name if scope.sweep and scope.formulas.varies(node) else None
+    points, results = scope.points() if name else [None], []
+    for point in points:
+        values = scope.formulas.at(point)
+        if isinstance(result := values[node], Fault):
+            raise refusal("", node, values, place, (f"where {name} = {point:g}",) if name else ())
+        results.append(float(result))
+    return Curve(name, points, results, results)
+
+
+def calculation_lines(curve: Curve) -> list[str]:
+    results = [rounding.nearest(result, 13) for result in curve.upper]
+    if curve.variable is None:
+        return [f"= {results[0]}"]
+    rows = (row(rounding.nearest(at or 0), result) for at, result in zip(curve.values, results, strict=True))
+    return [row(curve.variable, "VALUE"), *rows]
+
+
+def or_probability(records: Sequence[Record], place: Place) -> Curve:
+    """The probability that any of the earlier runs' systems fails, if they fail independently."""
+    if not records:
+        raise error("ORPROB combines the runs before it, and no runs have been made yet", place)
+    first = records[0].study
+    for record in records:
+        if (record.study.variable, record.study.values) != (first.variable, first.values):
+            message = f"ORPROB needs the same variable with the same values, but runs 1 and {record.number} differ"
+            raise error(message, place)
+    found = np.array([[(solution.lower, solution.upper) for solution in record.solutions] for record in records])
+    with np.errstate(divide="ignore"):
+        lower, upper = (0.0 - np.expm1(np.log1p(-found).sum(axis=0))).T.tolist()
+    return Curve(first.variable, first.values, lower, upper)
+
+
+def or_probability_lines(curve: Curve, records: Sequence[Record], level: Value) -> Iterator[str]:
+    method = "paths" if all(record.method == "paths" for record in records) else "mixed"
+    is_brief = curve.variable is not None and level in (0, 1)
+    yield "ORPROB"
+    if is_brief:
+        yield from table_head(curve.variable or "")
+    for point, value in enumerate(curve.values):
+        combined = bounds(curve.lower[point], curve.upper[point], method)
+        if is_brief:
+            yield row(rounding.nearest(value or 0), *combined)
+            continue
+        if value is not None:
+            yield from ("", f"{curve.variable} = {rounding.nearest(value)}")
+        yield from table_head("RUN #")
+        for record in records:
+            solution = record.solutions[point]
+            yield row(str(record.number), *bounds(solution.lower, solution.upper, record.method))
+        yield row("OR PROB =", *combined)
+
+
+def _shown(scope: Scope, title: str, nodes: dict[str, Node], guards: list[Node | None]) -> Iterator[str]:
+    """One line, or one for each point of the sweep at which the guards hold."""
+    conditions = [guard for guard in guards if guard is not None]
+    name = scope.sweep.name if scope.sweep and any(map(scope.formulas.varies, [*nodes.values(), *conditions])) else None
+    for point in scope.points() if name else [None]:
+        values = scope.formulas.at(point)
+        if all(values[condition] == 1 for condition in conditions):
+            parts = ", ".join(f"{part} = {_text(values[node])}" for part, node in nodes.items())
+            yield title + parts + ("" if name in (None, *nodes) else f"   where {name} = {_text(point or 0)}")
+
+
+def _text(value: Value) -> str:
+    return f"no value ({value.message})" if isinstance(value, Fault) else rounding.nearest(value)

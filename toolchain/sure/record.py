@@ -1,0 +1,101 @@
+"""Solving a study, and the record of that run from which every output is made."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+from toolchain.core.diagnostics import Diagnostic, Place, ToolchainError, error, note, warning
+from toolchain.solvers.chain import ChainError, Indices, TooCostlyError
+from toolchain.solvers.methods import solve_run
+from toolchain.solvers.solution import Problem, Remark, Solution
+from toolchain.solvers.verdict import Decision, Verdict, decide
+from toolchain.sure.study import Study
+
+_NOTABLE_SHARE = 0.01
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    number: int  # counts the runs of a file from 1
+    file: str
+    study: Study
+    solutions: list[Solution]
+    requirement: float | None
+    decisions: list[Decision] | None  # one for each point, if there is a requirement
+
+    @property
+    def method(self) -> str:
+        return self.solutions[0].method
+
+    @property
+    def void(self) -> str | None:
+        """Why the upper bound does not hold."""
+        return "; ".join(dict.fromkeys(self.study.markings.void)) or None
+
+    def numbers(self, point: int, states: Indices) -> list[int]:
+        numbers: list[int] = self.study.problems[point].chain.graph.numbers[states].tolist()
+        return numbers
+
+    def labels(self, point: int, states: Indices) -> list[str | None]:
+        return self.study.markings.labels(self.study.problems[point].chain.graph.numbers[states])
+
+    @cached_property
+    def point_remarks(self) -> list[tuple[Remark, ...]]:
+        pairs = zip(self.study.problems, self.solutions, strict=True)
+        return [(*solution.remarks, *self._own_remarks(problem, solution)) for problem, solution in pairs]
+
+    @property
+    def remarks(self) -> list[Remark]:
+        """Those of all the points, each once."""
+        return list(dict.fromkeys(remark for remarks in self.point_remarks for remark in remarks))
+
+    def diagnostics(self) -> list[Diagnostic]:
+        return [(warning if r.is_warning else note)(r.message, Place(self.file)) for r in self.remarks]
+
+    def _own_remarks(self, problem: Problem, solution: Solution) -> Iterator[Remark]:
+        if self.void:
+            yield Remark(f"the upper bound does not hold: {self.void}", ".. VOID", is_warning=True)
+        in_states, notable = float(solution.prunes.upper.sum()), _NOTABLE_SHARE * solution.upper
+        if solution.pruned > notable and in_states >= solution.pruned / 2:
+            setting = " or ".join(dict.fromkeys(self.study.markings.settings_to_raise))
+            advice = f"raise {setting}" if setting else "prune later (raise the limit in PRUNEIF)"
+            message = (
+                f"prune states make up over {_NOTABLE_SHARE:.0%} of the upper bound; {advice} to narrow the bounds"
+            )
+            yield Remark(message, "<prune states>")
+        elif solution.pruned > notable and solution.statistics:
+            by_loops = solution.statistics.truncated_probability > solution.statistics.pruned_probability
+            advice = "raise TRUNC" if by_loops else "raise WARNDIG" if problem.settings.prune is None else "lower PRUNE"
+            if not any(remark.is_warning and advice in remark.message for remark in solution.remarks):
+                yield Remark(f"pruned paths make up over {_NOTABLE_SHARE:.0%} of the upper bound; {advice}")
+        if problem.settings.operational and solution.operational is None:
+            yield Remark(f"--method {solution.method} lists no operational states and writes no .ini file; paths does")
+        if problem.settings.list_paths and solution.method != "paths":
+            yield Remark(f"--method {solution.method} lists no paths; --method paths does")
+
+
+def solve_study(study: Study, number: int, end: Place, method: str, requirement: float | None) -> Record:
+    """`end` is the place of the RUN, for an error that concerns no one transition."""
+    try:
+        solutions = solve_run(study.problems, method)
+        decisions = None if requirement is None else decide(study.problems, solutions, requirement)
+    except ChainError as failure:
+        raise _located(failure, study, end, method) from None
+    if decisions and study.markings.void:
+        decisions = [Decision(Verdict.UNDECIDED, d.solution) if d.verdict is Verdict.MET else d for d in decisions]
+    return Record(number, end.file, study, solutions, requirement, decisions)
+
+
+def _located(failure: ChainError, study: Study, end: Place, method: str) -> ToolchainError:
+    if failure.transition is None:
+        return error(failure.message, end, hint=failure.hint)
+    # The solver does not say at which point it stopped.
+    for point, problem in enumerate(study.problems):
+        try:
+            if len(study.problems) == 1 or isinstance(failure, TooCostlyError):
+                raise failure
+            solve_run([problem], method)
+        except ChainError as found:
+            place = end if found.transition is None else study.structures[point].statement(found.transition).whole
+            return error(found.message, place, hint=found.hint, details=study.details(point))
+    return error(failure.message, end, hint=failure.hint)

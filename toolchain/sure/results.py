@@ -1,0 +1,41 @@
+"""The public results of `solve`. They mirror the JSON of `sure --format json`."""
+
+from dataclasses import dataclass
+
+from toolchain.core.diagnostics import Diagnostic
+
+
+@dataclass(frozen=True, slots=True)
+class DeathState:
+    """Bounds on the probability of being in one state at the end of the mission."""
+
+    state: int
+    label: str | None
+    lower: float
+    upper: float
+
+
+@dataclass(frozen=True)
+class Point:
+    """Bounds on the probability of failure by `time`, where the run's variable has `value`."""
+
+    value: float | None
+    time: float
+    lower: float
+    upper: float
+    pruned: float  # the part of `upper` from prune states and from anything cut short
+    guaranteed: bool  # False for an estimate, and where the model says that its upper bound is void
+    death_states: tuple[DeathState, ...]
+
+
+@dataclass(frozen=True)
+class Run:
+    method: str
+    variable: str | None
+    points: tuple[Point, ...]
+
+
+@dataclass(frozen=True)
+class Results:
+    runs: tuple[Run, ...]
+    warnings: tuple[Diagnostic, ...]

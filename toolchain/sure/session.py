@@ -1,0 +1,230 @@
+"""Feeds documents to the interpreter, follows READ, and gathers the errors."""
+
+import re
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from toolchain.core import annotations
+from toolchain.core.diagnostics import Errors, Place, Reporter, ToolchainError, error, note, warning
+from toolchain.core.files import find_input
+from toolchain.sure import syntax
+from toolchain.sure.document import Document, Excerpt
+from toolchain.sure.interpreter import Interpreter, Options
+from toolchain.sure.markings import check_format
+from toolchain.sure.parser import parse
+from toolchain.sure.reader import SpecialComment, Stretch, pieces
+from toolchain.sure.scope import UndefinedError
+
+MAX_READ_DEPTH = 20
+MAX_READS = 1_000
+
+Echo = Callable[[Document, int], None]
+"""Shows a document that READ brought in, up to an offset."""
+
+_MOST_FAILURES = 200  # with those that only follow from an earlier one
+_NEEDS_NO_SEMICOLON = syntax.Run | syntax.Command | syntax.Show | syntax.Graphics | syntax.Read | syntax.Clear
+
+
+class _StopError(Exception):
+    """Ends the reading of every open document, after EXIT or too many errors."""
+
+
+@dataclass
+class _Reading:
+    """The state of one file or one typed line, with all that it READs."""
+
+    errors: Errors = field(default_factory=Errors)
+    failures: int = 0
+    reads: int = 0
+    documents: list[Document] = field(default_factory=list)  # those that are open, the innermost last
+    undefined: set[str] = field(default_factory=set)  # names that have had their error
+    unended: dict[Document, Excerpt] = field(default_factory=dict)  # generated files, until their (*@ end *)
+
+
+class Session:
+    def __init__(self, options: Options, warn: Reporter, echo: Echo | None = None) -> None:
+        self.interpreter = Interpreter(options, warn)
+        self.has_exited = False
+        self.doubtful: object = None  # the model, if a READ into it has gone wrong
+        self._echo = echo
+        self._reading = _Reading()
+        self._last_read: Path | None = None
+
+    def run_file(self, document: Document) -> None:
+        """Carries out a whole file, and runs the model that it leaves unrun."""
+        interpreter = self.interpreter
+        self.feed(document)
+        if len(interpreter.model.transitions):
+            end = Place(document.name, 1)
+            study = interpreter.prepare(end)
+            interpreter.defines.check_all_used(document.name)
+            interpreter.clear()  # frees the transitions as they were entered
+            interpreter.run(study, end, document.path)
+        elif not interpreter.outputs.printed:
+            raise error("there is no model here: it has no transitions", Place(document.name, 1, 1))
+        interpreter.defines.check_all_used(document.name)
+
+    def feed(self, document: Document) -> None:
+        """Goes on after an error, so as to report all that are independent, but then runs nothing."""
+        self._reading = reading = _Reading()
+        try:
+            self._read(document, echo=False)
+        except _StopError:
+            pass
+        except BaseException:
+            self._doubt()
+            raise
+        if reading.failures:
+            self._doubt()
+        reading.errors.raise_any()
+
+    def _doubt(self) -> None:
+        if self._reading.reads:
+            self.doubtful = self.interpreter.model
+
+    def _read(self, document: Document, *, echo: bool) -> None:
+        reading = self._reading
+        self.interpreter.outputs.inputs.append(document.path)
+        reading.documents.append(document)
+        try:
+            for piece in pieces(document):
+                if isinstance(piece, SpecialComment):
+                    with self._gathering():
+                        self._special_comment(piece)
+                    continue
+                if echo and self._echo and self.interpreter.model.scope.special("ECHO"):
+                    self._echo(document, piece.end if isinstance(piece, Stretch) else piece.offset + len(piece.text))
+                for source in self.interpreter.model.add_stretch(piece) if isinstance(piece, Stretch) else [piece]:
+                    with self._gathering():
+                        self._statement(source)
+        except ToolchainError as failure:
+            reading.errors.found += [found for found in failure.diagnostics if found not in reading.errors.found]
+            reading.failures += 1
+            self._check_ended(document)
+            raise _StopError from None
+        reading.documents.pop()
+        self._check_ended(document)
+
+    @contextmanager
+    def _gathering(self) -> Iterator[None]:
+        reading = self._reading
+        try:
+            yield
+        except ToolchainError as failure:
+            reading.failures += 1
+            if not isinstance(failure, UndefinedError) or failure.name not in reading.undefined:
+                reading.errors.add(failure)
+            if isinstance(failure, UndefinedError):
+                reading.undefined.add(failure.name)
+            if reading.failures > _MOST_FAILURES:
+                raise _StopError from None
+
+    def _special_comment(self, comment: SpecialComment) -> None:
+        document = comment.where.document
+        if comment.annotation.key == annotations.GENERATED:
+            self._check_ended(document)
+            self._reading.unended[document] = comment.where
+            check_format(comment)
+        elif comment.annotation.key == annotations.END:
+            self._reading.unended.pop(document, None)
+        self.interpreter.model.markings.add(comment)
+
+    def _check_ended(self, document: Document) -> None:
+        if (opening := self._reading.unended.pop(document, None)) is not None:
+            message = "this generated model is cut short: no (*@ end *) follows its transitions"
+            hint = "generate it again; if you removed its end on purpose, remove this line too"
+            self._reading.errors.found[:0] = error(message, opening.whole, hint=hint).diagnostics
+            self._reading.failures += 1
+
+    def _statement(self, source: Excerpt) -> None:
+        try:
+            statement, guard = self.interpreter.unwrap(_parse_one(source), source)
+            if isinstance(statement, syntax.Read):
+                self._follow(statement, source)
+            elif isinstance(statement, syntax.Run):
+                self._run(statement, source)
+            elif statement == syntax.Command("EXIT"):
+                self._exit()
+            elif statement is not None and not (self._reading.failures and _needs_results(statement, source)):
+                self.interpreter.execute(statement, source, guard)
+        except ToolchainError:
+            if match := re.match(r"(?:INPUT\s+(.*)|(\w+)\s*=)", source.text.upper(), re.DOTALL):
+                self._reading.undefined.update(re.findall(r"\w+", match[1] or match[2]))
+            raise
+
+    def _exit(self) -> None:
+        for document in list(self._reading.unended):
+            self._check_ended(document)
+        self.has_exited = True
+        raise _StopError
+
+    def _follow(self, statement: syntax.Read, source: Excerpt) -> None:
+        reading, place = self._reading, source.place(statement.file.start, statement.file.end)
+        reading.reads += 1
+        try:
+            if len(reading.documents) > MAX_READ_DEPTH:
+                raise error(f"READ nests more than {MAX_READ_DEPTH} deep, which is the limit", place)
+            if reading.reads > MAX_READS:
+                raise error(f"this model READs more than {MAX_READS:,} files, which is the limit", place)
+            document = self._open(source.document.folder / statement.file.text.removesuffix("*"), place)
+        except ToolchainError as failure:
+            # What follows would only lack the names that the file defines.
+            reading.failures += 1
+            reading.errors.found += failure.diagnostics
+            raise _StopError from None
+        if statement.file.text.endswith("*"):
+            self.interpreter.warn(note("the * is skipped: this version draws no pictures", place))
+        if len(reading.documents) == 1 and document.path and document.path.suffix.lower() != ".ini":
+            self._last_read = document.path
+        self._read(document, echo=statement.echo)
+
+    def _open(self, name: Path, place: Place) -> Document:
+        if (text := self.interpreter.outputs.pending(name)) is not None:
+            return Document(str(name), text.encode())
+        try:
+            path = find_input(name, [".mod"])
+        except ToolchainError as failure:
+            [reason] = failure.diagnostics
+            raise error(f"cannot READ {name}: {reason.message}", place, hint=reason.hint) from None
+        if not path.is_file():
+            raise error(f"cannot READ {name}: it is not a regular file", place)
+        if any(other.path and other.path.exists() and path.samefile(other.path) for other in self._reading.documents):
+            raise error(f"{path} is already being read: a file cannot READ itself, even by way of another", place)
+        return Document.from_path(path)
+
+    def _run(self, statement: syntax.Run, source: Excerpt) -> None:
+        interpreter, reading, place = self.interpreter, self._reading, source.whole
+        for document in list(reading.unended):
+            self._check_ended(document)
+        try:
+            for setting in statement.settings:
+                interpreter.model.scope.define(setting, source)
+            file = None if statement.file is None else interpreter.output_path(statement.file, source)
+            if not reading.failures:
+                if self.doubtful is interpreter.model:
+                    interpreter.warn(warning("a READ went wrong before this run, so the model may lack a part", place))
+                study = interpreter.prepare(place)
+                if self._echo is None:
+                    interpreter.clear()  # frees the transitions as they were entered
+                interpreter.run(study, place, reading.documents[0].path or self._last_read, file)
+                self._last_read = None
+        finally:
+            if self._echo is None:  # At the prompt, a run that fails keeps its model.
+                interpreter.clear()
+
+
+def _parse_one(source: Excerpt) -> syntax.Statement:
+    if source.text.endswith(";"):
+        return parse(source)[0]
+    # A last definition without its semicolon may have lost more than that.
+    [statement] = parse(replace(source, text=source.text + ";"))
+    if not isinstance(statement, _NEEDS_NO_SEMICOLON):
+        raise error("expected ';', but the text ends here", source.place(len(source.text)))
+    return statement
+
+
+def _needs_results(statement: syntax.Statement, source: Excerpt) -> bool:
+    """After an error nothing is run, so these would fail for no fault of their own."""
+    return statement == syntax.Command("ORPROB") or (isinstance(statement, syntax.Calc) and "#" in source.text)
