@@ -125,6 +125,13 @@ def test_a_pruned_path_counts_only_for_the_death_states_that_it_can_reach(few_st
     assert warnings(solution) == {"PRUNING TOO SEVERE"}
 
 
+@pytest.mark.parametrize(("large", "completed"), [(1e-6, 1), (1e-8, 2)])
+def test_a_last_step_below_the_prune_level_is_pruned_only_if_it_hardly_matters(large, completed):
+    solution = solve(chain([(1, 2, large), (1, 3, 1e-9)]), prune=5e-8)
+    assert (solution.statistics.completed, solution.statistics.prune_level) == (completed, 5e-8)
+    assert close(solution.upper, 10 * (large + 1e-9), 1e-11)
+
+
 @pytest.mark.parametrize("warndig", [2, 14])
 def test_autoprune_keeps_within_warndig(warndig):
     solution = solve(chain(TRANSIENT), trunc=None, warndig=warndig)

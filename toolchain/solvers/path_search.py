@@ -13,6 +13,9 @@ from toolchain.solvers.traversal import TINY
 _FREE_STEPS = 2_000  # until then, AUTOPRUNE spares every path that has not been round a loop
 # While it has taken fewer than so many steps, AUTOPRUNE goes on until it prunes less than this share of the result.
 _AMBITIONS = ((100_000, 1e-8), (500_000, 1e-4))
+# The 1988 program applies PRUNE to a path's last step too, and later ones do not. Such paths stay pruned only while
+# they are under this share of the result, which keeps the paper's digits and never costs a lower bound much.
+_ENDED_SHARE = 2e-3
 _WIDEST = 1 << 16  # steps to take at once
 _NEGLIGIBLE = 10 * TINY
 
@@ -44,30 +47,40 @@ class Search:
         self._deferred: list[Paths] = []
         self.tally = Tally(steps, self._tree, settings, budget)
         self.pruned, self.truncated = Cut(steps), Cut(steps)
-        self.level = 1.0 if settings.prune is None else settings.prune
+        self._level = 1.0 if settings.prune is None else settings.prune
+
+    @property
+    def level(self) -> float:
+        """The pruning level to report."""
+        if self._settings.prune is not None:
+            return self._settings.prune
+        return self._level if self.pruned.count else 0.0
 
     def run(self) -> None:
         """AUTOPRUNE lowers the level round by round, and each round takes up the paths that the last one deferred."""
         roots = self._tree.roots
         self._follow([self._worth_following(roots.compress(roots["chance"] > 0))])
-        while self._deferred and not self._budget.is_spent and self._lower_level():
+        while self._deferred and not self._budget.is_spent and self._deferred_matter():
             resumed, self._deferred = self._deferred, []
             self._follow(resumed)
         for paths in self._deferred:
             self.pruned.add(paths)
 
-    def _lower_level(self) -> bool:
-        """Does so unless the deferred paths no longer matter."""
+    def _deferred_matter(self) -> bool:
+        """Whether to take them up, in which case the level is set for that."""
         total = likeliest = 0.0
         for paths in self._deferred:
             self._budget.charge(20 * CALL + 60 * len(paths))
             probability = reach(paths)
             total, likeliest = total + float(probability.sum()), max(likeliest, float(probability.max()))
+        if self._settings.prune is not None:
+            self._level = 0.0  # they have all ended
+            return total > _ENDED_SHARE * self.tally.found and likeliest > _NEGLIGIBLE
         share = min([warning_share(self._settings) / 2] + [s for most, s in _AMBITIONS if self._budget.steps < most])
         can_fail = self._steps.can_fail[self._steps.chain.initial.states[self._steps.chain.initial.upper > 0]].any()
         if total <= share * (min(self.tally.found, 1) if can_fail else 1) or likeliest <= _NEGLIGIBLE:
             return False
-        self.level = likeliest * (1e-4 if self._budget.steps < _FREE_STEPS else 0.05)
+        self._level = likeliest * (1e-4 if self._budget.steps < _FREE_STEPS else 0.05)
         return True
 
     def _follow(self, stack: list[Paths]) -> None:
@@ -105,17 +118,19 @@ class Search:
 
     def _above_level(self, paths: Paths) -> Paths:
         # A path at the level is pruned, as in the paper, whichever way its probability was rounded.
-        is_low = reach(paths) <= max(self.level * (1 + 1e-12), _NEGLIGIBLE)
+        is_low = reach(paths) <= max(self._level * (1 + 1e-12), _NEGLIGIBLE)
         if not is_low.any():
             return paths
         if self._settings.prune is not None:
             is_low &= paths["node"] >= len(self._tree.roots)
-            self.pruned.add(paths.compress(is_low))
-            return paths.compress(~is_low)
-        if self._budget.steps < _FREE_STEPS:
-            is_low &= self._tree.visits(paths) > 1
-        if is_low.any():
-            self._deferred.append(paths.compress(is_low))
+            may_return = is_low & self._steps.chain.graph.absorbing[paths["state"]]
+            self.pruned.add(paths.compress(is_low & ~may_return))
+        else:
+            if self._budget.steps < _FREE_STEPS:
+                is_low &= self._tree.visits(paths) > 1
+            may_return = is_low
+        if may_return.any():
+            self._deferred.append(paths.compress(may_return))
         return paths.compress(~is_low)
 
 

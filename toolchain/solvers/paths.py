@@ -50,7 +50,7 @@ def _solution(steps: Steps, settings: Settings, search: Search, budget: Budget) 
             tally.completed,
             pruned.count,
             truncated.count,
-            search.level if pruned.count or settings.prune is not None else 0.0,
+            search.level,
             min(pruned.failure, 1.0),
             min(truncated.failure, 1.0),
         ),

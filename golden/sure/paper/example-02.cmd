@@ -1,0 +1,1 @@
+sure example-02.mod --method paths

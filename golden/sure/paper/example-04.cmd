@@ -1,0 +1,1 @@
+sure example-04.mod --method paths

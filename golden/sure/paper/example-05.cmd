@@ -1,0 +1,1 @@
+sure example-05.mod --method paths

@@ -1,0 +1,1 @@
+sure example-08.mod --method paths

@@ -1,0 +1,1 @@
+sure example-09.mod --method paths

@@ -1,0 +1,1 @@
+sure example-11.mod --method paths

@@ -1,0 +1,1 @@
+sure example-12.mod --method paths

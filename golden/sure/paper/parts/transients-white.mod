@@ -1,0 +1,4 @@
+READ0 transients.mod;
+2,4 = <1/REMOVAL, 1/REMOVAL>;
+6,1 = <1/RACE, 1/RACE, FADING/RACE>;
+6,4 = <1/RACE, 1/RACE, REMOVAL/RACE>;
