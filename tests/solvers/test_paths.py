@@ -249,3 +249,11 @@ def test_a_small_model_needs_no_scipy():
         "solve_paths(Problem(chain([(1, 2, 1.0), (2, 1, 1e6), (2, 3, 1.0)]))); sys.exit('scipy' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", script], cwd=ROOT).returncode == 0
+
+
+@pytest.mark.parametrize("time", [0, 1e-300, 1e300])
+@pytest.mark.parametrize("law", [1e-300, 1e300, fast(1e150), general(1e-300, 1e150), general(1e150, 0)])
+def test_extreme_numbers_still_give_bounds_around_a_distribution(law, time):
+    solution = solve(chain([(1, 2, 1e-4), (1, 3, law), (2, 3, law), (2, 4, 1e30)], time), operational=True)
+    assert 0 <= solution.lower <= solution.upper <= 1
+    assert solution.lower + solution.operational.lower.sum() <= 1 <= solution.upper + solution.operational.upper.sum()

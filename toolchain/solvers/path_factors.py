@@ -59,7 +59,7 @@ def _white(chain: Chain) -> FastStates:
     race, late = found.slow_rate[source] * mean, np.where(mean > 0, second / r**2, 0)
     recovery = factors(found.probability, found.uncertainty[source], race, late, r, second / mean**2)
     mean = found.holding_mean
-    ratio = np.where(mean > 0, found.holding_second_moment / mean, 0)
+    ratio = np.nan_to_num(found.holding_second_moment / mean)
     s = np.sqrt(time * ratio)
     stay = factors(mean, found.uncertainty, found.slow_rate * ratio / 2, ratio / s, s, ratio / mean)
     return FastStates(found.is_fast, found.slow_rate, recovery, stay)
