@@ -1,0 +1,74 @@
+"""Numbers and words as people and spreadsheets spell them."""
+
+import re
+from decimal import Decimal
+
+from toolchain.core.decoding import plain_punctuation
+from toolchain.core.diagnostics import Place, ToolchainError, error
+from toolchain.total.columns import DEGRADE_WORDS
+from toolchain.total.tables import Cell
+
+DECIMAL_COMMA = re.compile(r"[+-]?\d+,\d+(e[+-]?\d+)?( ?%)?", re.IGNORECASE)
+_THOUSANDS = re.compile(r"[1-9]\d{0,2}([, ']\d{3})+(\.\d+)?|[1-9]\d{0,2}(\.\d{3})+,\d+|[1-9]\d{0,2}(\.\d{3}){2,}")
+_MONTH = r"(jan|feb|m[aä]r|mrz|apr|ma[iy]|jun|jul|aug|sep|o[ck]t|nov|de[cz])[a-z]{0,6}\.?"
+_YEAR = r"(19|20)\d\d"
+_FULL_DATE = re.compile(rf"(\d\d?([-/.])\d\d?\2{_YEAR}|{_YEAR}([-/.])\d\d?\5\d\d?)([ T][\d:]+)?")
+_SHORT_DATE = re.compile(rf"\d+[-/. ]+{_MONTH}.*|{_MONTH}[-/. ]+\d+.*|\d\d?[/.]\d\d?[/.](\d\d)?|0\d[-/]\d\d.*|\d{{5}}")
+
+
+def word_of(cell: Cell) -> str:
+    return plain_punctuation(cell.text).strip().lower()
+
+
+def quantity_text(cell: Cell) -> str:
+    """The cell's text with decimal points for decimal commas. Refuses what could be read in two ways."""
+    text = plain_punctuation(cell.text)
+    if _FULL_DATE.fullmatch(text):
+        raise date_error(cell.text, cell.place)
+    if _THOUSANDS.fullmatch(text):
+        raise ambiguous_number(cell)
+    if DECIMAL_COMMA.fullmatch(text):
+        return text.replace(",", ".")
+    if text.startswith("<") and ";" in text:
+        return text.replace(",", ".").replace(";", ",")
+    return text
+
+
+def ambiguous_number(cell: Cell) -> ToolchainError:
+    plain = re.sub(r"\D", "", cell.text)
+    simple = re.fullmatch(r"\d+[,.]\d+", cell.text)
+    return error(
+        f"{cell.text} is ambiguous: a comma or point may separate thousands or start the decimals",
+        cell.place,
+        hint=f"write {plain} or {cell.text.replace(',', '.')}0" if simple else "leave out the thousands separator",
+    )
+
+
+def looks_like_date(word: str) -> bool:
+    """Whether a spreadsheet could have made this of 3-1, 3-2-1 or 2-0."""
+    return bool(_FULL_DATE.fullmatch(word) or _SHORT_DATE.fullmatch(word))
+
+
+def date_error(shown: str, place: Place, column: str = "") -> ToolchainError:
+    if column != "degrade":
+        hint = "format the cell as text or as a number, and type it again"
+        return error(f"a spreadsheet has turned this into a date, {shown}", place, hint=hint)
+    words = ", ".join(f"{word} for {digits}" for digits, word in DEGRADE_WORDS.items())
+    return error(
+        f"this is a date, {shown}: spreadsheets turn 3-1, 3-2-1 and 2-0 into dates", place, hint=f"write {words}"
+    )
+
+
+def literal(number: str) -> str:
+    """A number as ASSIST and SURE read it: no percent sign, no bare point, and no whole number past 9 digits."""
+    digits = number.rstrip("% ")
+    mantissa, _, exponent = digits.upper().partition("E")
+    if digits != number:
+        mantissa = format(Decimal(f"{mantissa}E-2"), "f")
+    whole, _, fraction = mantissa.partition(".")
+    whole = whole.lstrip("0") or "0"
+    if len(whole) > 9 or len(mantissa) + len(exponent) > 30:
+        shortest = repr(float(f"{mantissa}E{exponent or 0}")).upper()
+        if shortest not in ("0.0", "INF"):
+            return shortest
+    return whole + f".{fraction}" * bool(fraction) + f"E{exponent}" * bool(exponent)

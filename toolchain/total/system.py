@@ -1,0 +1,211 @@
+"""A checked description, with its repeated components and rows written out."""
+
+from dataclasses import dataclass
+from enum import Enum
+from typing import Literal
+
+from toolchain.core.arithmetic import Number
+from toolchain.core.diagnostics import Place
+from toolchain.total.syntax import Node
+from toolchain.total.terms import Leaf, Term
+
+
+class Status(Enum):
+    """What a part can be. The value is the manual's prefix for it."""
+
+    GOOD = "W"
+    PERMANENT = "FP"
+    TRANSIENT = "FT"
+    INTERMITTENT = "FI"
+    BENIGN = "B"
+    REMOVED = "R"
+
+
+Statuses = frozenset[Status]
+
+ACTIVE = frozenset(Status) - {Status.REMOVED}
+WORKING = frozenset({Status.GOOD, Status.BENIGN})
+FAILED = ACTIVE - WORKING
+MORTAL = ACTIVE - {Status.PERMANENT}  # what a permanent fault can still strike
+COUNTED: dict[str, Statuses] = {
+    "WORKING": WORKING,
+    "FAILED": FAILED,
+    "ACTIVE": ACTIVE,
+    **{status.name: frozenset({status}) for status in (Status.PERMANENT, Status.TRANSIENT, Status.REMOVED)},
+}
+"""What each function of a condition counts."""
+
+
+@dataclass(frozen=True)
+class Origin:
+    """The row that something comes from."""
+
+    table: str
+    number: int  # from 1
+    place: Place
+
+    def __str__(self) -> str:
+        return f"{self.table} row {self.number}"
+
+
+@dataclass(frozen=True, eq=False)
+class Constant:
+    """A value that stays a name in the generated file: one of the user's constants, or a rate."""
+
+    name: str
+    expression: Node
+    values: tuple[Number, ...]  # one, or several across the range that it depends on
+    place: Place
+
+    @property
+    def swept(self) -> bool:
+        return len(self.values) > 1
+
+
+@dataclass(frozen=True)
+class Measured:
+    mean: Constant
+    deviation: Constant
+
+
+@dataclass(frozen=True, eq=False)
+class Stock:
+    """A pool, or the dedicated spares of one group."""
+
+    name: str
+    count: int
+    failure_rate: Constant | None
+    detection: Constant | bool
+    origin: Origin
+
+    @property
+    def hides_failures(self) -> bool:
+        return self.failure_rate is not None and self.detection is not True
+
+
+@dataclass(frozen=True, eq=False)
+class Group:
+    """A component, or one copy of a repeated one."""
+
+    name: str
+    count: int
+    stocks: tuple[Stock, ...]  # in the order of use
+    degrade: str  # none, 3-2-1, 3-1 or 2-0
+    origin: Origin
+    failure_rate: Constant | None = None
+    transient_rate: Constant | None = None
+    disappearance_rate: Constant | None = None
+    intermittent_rate: Constant | None = None
+    benign_rate: Constant | None = None
+    active_rate: Constant | None = None
+    spare_rate: Constant | Measured | None = None
+    degrade_rate: Constant | Measured | None = None
+    coverage: Constant | None = None
+    common_cause: Constant | None = None
+
+    @property
+    def degrades(self) -> bool:
+        return self.degrade != "none" and self.count > 1
+
+    @property
+    def measured(self) -> Measured | None:
+        rates = (self.spare_rate if self.stocks else None, self.degrade_rate if self.degrades else None)
+        return next((rate for rate in rates if isinstance(rate, Measured)), None)
+
+
+@dataclass(frozen=True, eq=False)
+class Variable:
+    name: str
+    low: int
+    high: int
+    start: int  # a bool, if the variable is Boolean
+    size: int | None
+    origin: Origin
+
+    @property
+    def boolean(self) -> bool:
+        return isinstance(self.start, bool)
+
+
+Index = int | Literal["=", "*"] | None
+"""A part's number, the cause's, all of them, or none given."""
+
+
+@dataclass(frozen=True)
+class Measure(Leaf):
+    """What a condition reads: a key of `COUNTED` or MAJ of a group, SPARES of a stock, or the VALUE of a variable."""
+
+    function: str
+    owner: Group | Stock | Variable
+    index: Index = None
+
+
+@dataclass(frozen=True)
+class Effect:
+    action: str  # FAIL, REM or CLEAR on a group; ++, -- or = on a variable
+    target: Group | Variable
+    index: Index
+    place: Place
+    value: int = 0
+
+    @property
+    def random(self) -> bool:
+        return isinstance(self.target, Group) and self.index is None
+
+
+RAISED = {"FAIL": ("FAIL", "PERM"), "REM": ("REM",), "CLEAR": ()}
+"""The causes that each effect on a part raises."""
+
+
+@dataclass(frozen=True, eq=False)
+class Dependency:
+    condition: Term
+    cause: str
+    group: Group
+    index: int | None
+    effects: tuple[Effect, ...]
+    origin: Origin
+
+
+@dataclass(frozen=True)
+class FailureCondition:
+    label: str
+    condition: Term
+    origin: Origin
+
+
+@dataclass(frozen=True)
+class Options:
+    prune_after: int | None
+    count_spare_failures: bool
+    trim: str
+    trim_place: Place
+    assertions: bool
+    state_comments: bool
+    sure_prune: Number | None  # None leaves it to SURE
+
+
+@dataclass(frozen=True)
+class System:
+    name: str
+    remarks: str
+    time: Constant
+    constants: tuple[Constant, ...]  # the user's and the time, each after those that it uses
+    rates: tuple[Constant, ...]
+    fixed: tuple[Constant, ...]  # those whose values shape the model
+    pools: tuple[Stock, ...]
+    groups: tuple[Group, ...]
+    variables: tuple[Variable, ...]
+    dependencies: tuple[Dependency, ...]
+    failure_conditions: tuple[FailureCondition, ...]
+    options: Options
+
+    @property
+    def stocks(self) -> tuple[Stock, ...]:
+        own = (stock for group in self.groups for stock in group.stocks)
+        return tuple(dict.fromkeys([*own, *(pool for pool in self.pools if pool.count)]))
+
+
+def wrapped(index: int, size: int) -> int:
+    """What `[=]` means in something that has `size` parts."""
+    return 1 + (index - 1) % size
