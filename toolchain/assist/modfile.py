@@ -1,0 +1,100 @@
+"""The .mod file: its head, its transitions and its closing comments."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from toolchain.assist.explore import Exploration
+from toolchain.assist.fates import written
+from toolchain.assist.findings import Ends
+from toolchain.assist.packing import Column
+from toolchain.assist.settings import OMEGA
+from toolchain.assist.transition_lines import transition_lines
+from toolchain.assist.trimming import VOID_REASON
+from toolchain.core import annotations
+from toolchain.core.annotations import Annotation
+
+
+@dataclass(frozen=True)
+class ModFile:
+    found: Exploration
+    ends: Ends
+    void: bool
+
+    @property
+    def states(self) -> int:
+        return self.found.state_count
+
+    @property
+    def transitions(self) -> int:
+        return self.found.transitions.count + len(self._trim_lines())
+
+    def blocks(self, *, stats: bool = True) -> Iterator[bytes]:
+        yield _paragraphs([str(note) for note in self._annotations()], self._definitions()) + b"\n"
+        yield from transition_lines(self.found)
+        yield _paragraphs(self._trim_lines())
+        counts = self._counts() if stats and self.found.program.options.modstats else []
+        yield b"\n" + _paragraphs([*counts, str(Annotation(annotations.END))])
+
+    def _annotations(self) -> Iterator[Annotation]:
+        program = self.found.program
+        yield Annotation(annotations.GENERATED, "assist", f"format {annotations.FORMAT}")
+        yield Annotation(annotations.VARIABLES, "", ", ".join(variable.name for variable in program.variables))
+        yield from (Annotation(annotations.LABEL, states, text) for states, text in self._labels() if states)
+        yield from program.annotations
+        if self.void:
+            yield Annotation(annotations.VOID, "", VOID_REASON)
+
+    def _labels(self) -> Iterator[tuple[str, str]]:
+        program, numbering = self.found.program, self.found.numbering
+        for verdict, test in enumerate(written(program, "DEATHIF"), 1):
+            own = self.ends.places[self.ends.verdicts == verdict] + numbering.start
+            yield str(verdict) if numbering.deaths else _ranges(own), program.script.labels[test]
+        for number, test in zip(numbering.prunes, written(program, "PRUNEIF"), strict=True):
+            yield str(number), program.script.labels[test]
+        for number in numbering.trim_death:
+            yield str(number), "trimmed paths"
+
+    def _definitions(self) -> list[str]:
+        numbering, lines = self.found.numbering, list(self.found.program.preamble)
+        prunes = ",".join(map(str, (*numbering.prunes, *numbering.trim_death)))
+        if prunes:
+            lines.append(f"PRUNESTATES = ({prunes});" if "," in prunes else f"PRUNESTATES = {prunes};")
+        return lines
+
+    def _trim_lines(self) -> list[str]:
+        numbering = self.found.numbering
+        if not numbering.trim:
+            return []
+        pairs = zip((*numbering.trim, *numbering.waiting), (*numbering.trim_death, *numbering.prunes), strict=False)
+        entered = self._entered()
+        return [f"{source}, {destination} = {OMEGA};" for source, destination in pairs if entered[source]]
+
+    def _entered(self) -> Column:
+        """How many transitions end in each shared state."""
+        destinations, start = self.found.transitions.filled[2], self.found.numbering.start
+        return np.bincount(destinations[destinations < start], minlength=start)
+
+    def _counts(self) -> list[str]:
+        numbering, entered = self.found.numbering, self._entered()
+        lines = [f"NUMBER OF STATES IN MODEL = {self.states}", f"NUMBER OF TRANSITIONS IN MODEL = {self.transitions}"]
+        for what, states in (
+            ("DEATH STATES", numbering.deaths),
+            ("PRUNE STATES", numbering.waiting or numbering.prunes),
+            ("TRIMMED TRANSITIONS", numbering.trim),
+        ):
+            if count := entered[states.start : states.stop].sum():
+                where = f"STATES {states[0]} - {states[-1]}" if len(states) > 1 else f"STATE {states[0]}"
+                lines.append(f"{count} {what} AGGREGATED INTO {where}")
+        return [annotations.comment(line) for line in lines]
+
+
+def _paragraphs(*groups: list[str]) -> bytes:
+    return "\n".join("".join(f"{line}\n" for line in group) for group in groups if group).encode(errors="replace")
+
+
+def _ranges(numbers: Column) -> str:
+    firsts = numbers[np.diff(numbers, prepend=-1) != 1].tolist()
+    lasts = numbers[np.diff(numbers, append=-1) != 1].tolist()
+    return ", ".join(str(a) if a == b else f"{a}..{b}" for a, b in zip(firsts, lasts, strict=True))

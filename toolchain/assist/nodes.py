@@ -1,0 +1,73 @@
+"""The resolved, typed form of an expression: a graph in which equal parts are one node."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from enum import Enum
+
+from toolchain.core.source import Span
+
+
+class Kind(Enum):
+    BOOLEAN = "Boolean"
+    WHOLE = "whole"
+    REAL = "real"
+
+
+@dataclass(frozen=True, slots=True, eq=False, repr=False)
+class Node:
+    """One operation, after names are resolved, functions inlined and constants folded.
+
+    | `op` | `args` | `value` |
+    | literal | | the number or truth value |
+    | column | | the place of a state variable in the state |
+    | AND, OR | the inputs of one chain as written; parentheses or a function end a chain | |
+    | NOT, negate, an operator, a comparison or a function of the language | its operands | |
+    | table | the elements of an array | |
+    | pick | a table, and a place in it | |
+    | whole | a real that must be a whole number | |
+    | within | a number that must lie in `low..high` | |
+    | finite | a real | |
+    | failure | | why there is no value, such as a constant index outside its array |
+    | opaque | the parts of a rate that only SURE can evaluate | |
+
+    Every value lies in `low..high`. `fault` is true in the states where the node has no value, and is None if there
+    are none. `span` and `subject` are for the message in that case.
+    """
+
+    serial: int  # above that of each of its args
+    op: str
+    kind: Kind
+    args: tuple["Node", ...]
+    value: float | str
+    low: float
+    high: float
+    fault: "Node | None" = None
+    span: Span | None = None
+    subject: str = ""
+
+    @property
+    def is_literal(self) -> bool:
+        return self.op == "literal"
+
+
+def in_order(roots: Iterable[Node]) -> list[Node]:
+    """All that the roots read, each after its args. Long chains are deep, so this does not recurse."""
+    seen = set(roots)
+    waiting = list(seen)
+    while waiting:
+        for arg in waiting.pop().args:
+            if arg not in seen:
+                seen.add(arg)
+                waiting.append(arg)
+    return sorted(seen, key=lambda node: node.serial)
+
+
+def outside(subject: str, value: float, low: float, high: float) -> str:
+    """The message of a `within` node, whose subject has a `{}` for the value."""
+    return f"{subject.format(value)}, outside its range {low}..{high}"
+
+
+def not_whole(value: float) -> str:
+    if value == int(value):
+        return f"{value:.6g} is too large: whole numbers are limited to 9E15 here"
+    return f"this must be a whole number, but it is {value!r}"

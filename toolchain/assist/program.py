@@ -1,0 +1,80 @@
+"""A resolved program: loops unrolled, functions inlined, names and types checked."""
+
+from dataclasses import dataclass
+
+from toolchain.assist import syntax
+from toolchain.assist.graph import Graph
+from toolchain.assist.nodes import Node
+from toolchain.assist.terms import Template
+from toolchain.core.annotations import Annotation
+from toolchain.core.source import Span
+
+OFF, ON, FULL = range(3)
+
+
+@dataclass(frozen=True)
+class Options:
+    comment: int = ON
+    echo: int = OFF
+    modstats: int = ON
+    onedeath: int = ON
+    trim: int = OFF
+
+
+@dataclass(frozen=True)
+class Variable:
+    """One number or truth value in the state, such as `BAD[2]`."""
+
+    name: str
+    low: int
+    high: int
+    boolean: bool
+
+
+@dataclass(frozen=True)
+class Update:
+    span: Span
+    place: Node  # in the state; a literal, unless an index reads the state
+    value: Node  # fails outside the variable's range
+    stands: Node  # false where a later assignment of the same rule replaces it
+    step: int | None  # n, if this is `X = X + n`
+
+
+@dataclass(frozen=True)
+class Rule:
+    written: syntax.Rule
+    indices: tuple[tuple[str, int], ...]  # of the loops around it
+    guard: Node
+    updates: tuple[Update, ...]
+    rate: Template
+    rate_value: Node  # evaluated only to find a division by zero and the like
+
+    @property
+    def fast(self) -> bool:
+        return self.written.pace != "slow"
+
+
+@dataclass(frozen=True)
+class Test:
+    """One repetition of a DEATHIF, PRUNEIF or ASSERT. `holds` includes the conditions of the blocks around it."""
+
+    written: syntax.Test
+    indices: tuple[tuple[str, int], ...]
+    holds: Node
+
+
+@dataclass(frozen=True)
+class Program:
+    script: syntax.Script
+    graph: Graph
+    options: Options
+    preamble: tuple[str, ...]  # constants and quoted text, as SURE statements
+    annotations: tuple[Annotation, ...]  # those that go on to SURE
+    definitions: dict[str, tuple[str, Span]]  # what each name is, and where it is defined
+    variables: tuple[Variable, ...]
+    start: tuple[int, ...]
+    start_span: Span
+    rules: tuple[Rule, ...]  # the fast ones first
+    deaths: tuple[Test, ...]
+    prunes: tuple[Test, ...]
+    assertions: tuple[Test, ...]

@@ -1,0 +1,62 @@
+"""What the user supplies from outside the file: `-D`, and the answers to `INPUT`."""
+
+import re
+from collections.abc import Callable, Mapping
+
+from toolchain.assist import syntax
+from toolchain.assist.parser import parse_value
+from toolchain.core.decoding import program_source
+from toolchain.core.diagnostics import error
+
+Ask = Callable[[str], str | None]
+"""Takes a prompt, and gives the user's answer, or None if there is nobody to ask."""
+
+Defines = Mapping[str, str | float | bool]
+
+OPTIONS = {"COMMENT": "comment", "ECHO": "echo", "MODSTATS$": "modstats", "ONEDEATH": "onedeath", "TRIM": "trim"}
+OMEGA = "TRIMOMEGA"
+SURE_CONSTANTS = frozenset(
+    {"AUTOFAST", "AUTOPRUNE", "LBFACT", "LEE", "LIST", "POINTS", "PRUNE", "QTCALC", "TIME", "TRUNC", "WARNDIG"}
+)
+
+
+class Settings:
+    def __init__(self, defines: Defines, ask: Ask | None) -> None:
+        self.defines = {_spelling(name): str(value) for name, value in defines.items()}
+        self.unused = dict.fromkeys(self.defines)
+        self._ask = ask
+
+    def given(self, name: str) -> syntax.Expr | None:
+        if name not in self.defines:
+            return None
+        self.unused.pop(name, None)
+        return parse_value(program_source(self.defines[name], f"-D {name}"))
+
+    def answer(self, question: syntax.Question) -> syntax.Expr:
+        name = question.name.word
+        if given := self.given(name):
+            return given
+        text = self._ask(question.prompt or f"{name}?") if self._ask else None
+        if not (text and text.strip()):
+            raise error(f"the input {name} has no value", question.name.span.place, hint=f"add -D {name}=VALUE")
+        return parse_value(program_source(text, f"INPUT {name}"))
+
+
+def definable(script: syntax.Script, name: str) -> bool:
+    """Whether the name is an option, or one of the program's constants, inputs or array elements."""
+    name = _spelling(name)
+    stems = {name, re.sub(r"_\d+$", "", name), re.sub(r"_\d+_\d+$", "", name)}
+    for statement in script.statements:
+        match statement:
+            case syntax.Constant(word, syntax.Expr(form="array")) if word.word in stems:
+                return True
+            case syntax.Constant(word) | syntax.Question(word) if name == word.word or (
+                name == OMEGA and word.word == "TRIM"
+            ):
+                return True
+    return name in OPTIONS
+
+
+def _spelling(name: str) -> str:
+    """A shell would take the dollar sign, so MODSTATS$ may go without it."""
+    return "MODSTATS$" if name.upper() == "MODSTATS" else name.upper()

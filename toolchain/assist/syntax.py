@@ -1,0 +1,148 @@
+"""A program as it is written, with the place of every part."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from toolchain.core.annotations import Annotation
+from toolchain.core.source import Source, Span
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Expr:
+    """`form` is the name of a rule in the grammar, and `word` a name or a number in upper case."""
+
+    form: str
+    span: Span
+    word: str = ""
+    operands: tuple["Expr", ...] = ()
+    operators: tuple[str, ...] = ()
+
+
+Bounds = tuple[Expr, Expr]
+
+
+@dataclass(frozen=True)
+class Text:
+    span: Span
+    text: str
+
+
+@dataclass(frozen=True)
+class Constant:
+    """A constant or an option. An option that stands alone has no value."""
+
+    name: Expr
+    value: Expr | None
+    boolean: bool = False
+    omega: Expr | None = None  # what follows WITH
+
+
+@dataclass(frozen=True)
+class Question:
+    """One name of an INPUT statement."""
+
+    name: Expr
+    prompt: str | None = None
+    boolean: bool = False
+
+
+@dataclass(frozen=True)
+class Declaration:
+    name: Expr
+    dimensions: tuple[Bounds, ...]
+    bounds: Bounds | None
+    boolean: bool
+
+
+@dataclass(frozen=True)
+class Space:
+    span: Span
+    declarations: tuple[Declaration, ...]
+
+
+@dataclass(frozen=True)
+class Start:
+    span: Span
+    values: Expr
+
+
+@dataclass(frozen=True, eq=False)
+class Function:
+    keyword: str  # FUNCTION, IMPLICIT or VARIABLE
+    name: Expr
+    reads: tuple[Expr, ...]
+    parameters: tuple[Expr, ...]
+    body: Expr
+    boolean: bool
+
+
+@dataclass(frozen=True)
+class Assignment:
+    span: Span
+    target: Expr
+    value: Expr
+
+
+Pace = Literal["slow", "fast", "general"]
+
+
+@dataclass(frozen=True, eq=False)
+class Rule:
+    span: Span
+    condition: Expr | None
+    destination: tuple[Assignment, ...] | Expr
+    pace: Pace
+    rate: tuple[Expr, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Test:
+    span: Span
+    keyword: str  # DEATHIF, PRUNEIF or ASSERT
+    condition: Expr
+
+
+@dataclass(frozen=True)
+class If:
+    span: Span
+    condition: Expr | None  # None where it could not be parsed
+    body: tuple["Statement", ...] = ()
+    otherwise: tuple["Statement", ...] = ()
+
+
+@dataclass(frozen=True)
+class For:
+    span: Span
+    index: Expr
+    ranges: tuple[Bounds, ...]  # empty where they could not be parsed
+    body: tuple["Statement", ...] = ()
+
+
+@dataclass(frozen=True)
+class Marker:
+    """ELSE, ENDIF or ENDFOR, before blocks are paired."""
+
+    span: Span
+    keyword: str
+
+
+@dataclass(frozen=True)
+class Broken:
+    """A statement with a syntax error, and the names that it may have been meant to define."""
+
+    span: Span
+    names: frozenset[str]
+
+
+Definition = Constant | Question | Space | Start | Function
+Statement = Definition | Text | Rule | Test | If | For | Broken
+
+
+@dataclass(frozen=True)
+class Script:
+    source: Source
+    statements: tuple[Statement, ...]
+    rules: tuple[Rule, ...]  # as written, whatever block they stand in
+    labels: dict[Test, str]  # likewise, each DEATHIF and PRUNEIF
+    annotations: tuple[Annotation, ...]
+    names: tuple[Expr, ...]  # every mention of a name
