@@ -1,14 +1,14 @@
-"""The flags and the printing that `sure` and `total run` share. NumPy is imported only when a model is solved."""
+"""The solving and printing that `sure` and `total run` share. NumPy is imported only when a model is solved."""
 
 import sys
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import click
 
-from toolchain.cli.common import Callback, Status, output_option, show
+from toolchain.cli.common import Status, show
+from toolchain.cli.solver_flags import SolverFlags, solver_options
 from toolchain.core import progress
 from toolchain.core.diagnostics import Place, error
 from toolchain.core.files import STREAM, refuse_overwrite, write_output
@@ -17,44 +17,11 @@ if TYPE_CHECKING:
     from toolchain.sure.document import Document
     from toolchain.sure.interpreter import Options
     from toolchain.sure.outputs import Answer, Listing
+    from toolchain.sure.record import Record
     from toolchain.sure.session import Session
+    from toolchain.views.explanation import Explanation
 
-METHODS = ("auto", "paths", "states", "exact")
-
-
-@dataclass(frozen=True)
-class SolverFlags:
-    """The parameters that `solver_options` adds."""
-
-    method: str = "auto"
-    format: str = "text"
-    require: float | None = None
-    output: str | None = None
-
-
-def solver_options(callback: Callback) -> Callback:
-    """Adds the parameters of `SolverFlags`. `-D` is each command's own."""
-    method = click.option(
-        "--method",
-        type=click.Choice(METHODS, case_sensitive=False),
-        default="auto",
-        help="paths: the published bounds. states: tight bounds at any size. exact: the value of a Markov model. "
-        "auto, the default, chooses.",
-    )
-    form = click.option(
-        "--format",
-        type=click.Choice(("text", "json", "csv"), case_sensitive=False),
-        default="text",
-        help="A listing (the default), or a document for programs.",
-    )
-    require = click.option(
-        "--require",
-        type=float,
-        metavar="P",
-        callback=_probability,
-        help="Say whether the probability of failure is at most P. The status is 3 if not, and 4 if undecided.",
-    )
-    return method(form(require(output_option("Write the results to this file.")(callback))))
+__all__ = ["Printer", "SolverFlags", "solve_bytes", "solver_options"]
 
 
 def solve_bytes(
@@ -78,8 +45,11 @@ class Printer:
         self._is_direct = flags.format == "text" and flags.output in (None, STREAM)
         self._previous: Listing | Answer | None = None
         self._statuses = {Status.DONE}
-        if flags.output not in (None, STREAM):
-            refuse_overwrite(Path(flags.output or ""), self._inputs)
+        self._explanations: dict[Record, Explanation] = {}
+        self._records: list[Record] = []  # only if a file is to be made of them
+        for name in (flags.output, flags.export):
+            if name is not None and name != STREAM:
+                refuse_overwrite(Path(name), self._inputs)
 
     def options(self, defines: dict[str, str], *, can_ask: bool) -> "Options":
         from toolchain.sure.interpreter import Options
@@ -102,14 +72,15 @@ class Printer:
         outputs = session.interpreter.outputs
         items, outputs.printed = outputs.printed, []
         outputs.inputs = self._inputs = list(dict.fromkeys(self._inputs + outputs.inputs))
-        progress.clear()
-        for item in items:
+        for item in self._explained(items):
+            progress.clear()
             if self._is_direct:
                 write_output(STREAM, self._text([item]))
             else:
                 self._held.append(item)
             if isinstance(item, Listing):
                 self._report(item)
+                self._records += [item.record] * (self._flags.export is not None)
             elif self._flags.format != "text" and item.lines:
                 click.echo("\n".join(item.lines), err=True)
         outputs.write(show)
@@ -118,14 +89,34 @@ class Printer:
         from toolchain.sure.formats import as_csv, as_json
         from toolchain.sure.outputs import Listing
 
+        if self._flags.export is not None:
+            from toolchain.sure.exporting import export
+
+            export(self._records, self._flags.export, self._inputs, show)
         if not self._is_direct:
             content: Iterable[bytes] = self._text(self._held)
             if self._flags.format != "text":
                 records = [item.record for item in self._held if isinstance(item, Listing)]
-                pieces = (as_json if self._flags.format == "json" else as_csv)(records)
+                pieces = as_json(records, self._explanations) if self._flags.format == "json" else as_csv(records)
                 content = (piece.encode(errors="replace") for piece in pieces)
             write_output(self._flags.output or STREAM, content, inputs=self._inputs)
         return next(status for status in (Status.NOT_MET, Status.UNDECIDED, Status.DONE) if status in self._statuses)
+
+    def _explained(self, items: "Iterable[Listing | Answer]") -> "Iterator[Listing | Answer]":
+        """Each listing is printed before the work on its explanation starts."""
+        from toolchain.sure.outputs import Answer, Listing
+
+        for item in items:
+            yield item
+            if self._flags.explain and isinstance(item, Listing):
+                from toolchain.sure.explanation import explain
+                from toolchain.sure.explanation_forms import explanation_lines
+
+                found = explain(item.record)
+                if self._flags.format == "json":
+                    self._explanations[item.record] = found
+                else:
+                    yield Answer(explanation_lines(item.record, found))
 
     def _report(self, item: "Listing") -> None:
         """A listing holds the run's remarks. Warnings go to standard error too, unless that shows them twice."""
@@ -160,9 +151,3 @@ def _ask(name: str) -> str | None:
     if sys.stdin.isatty():
         click.echo(f"{name}? ", nl=False, err=True)
     return sys.stdin.buffer.readline(10_000).decode(errors="replace") or None
-
-
-def _probability(_context: click.Context, _parameter: Any, value: float | None) -> float | None:
-    if value is not None and not 0 <= value <= 1:
-        raise click.BadParameter(f"{value:g} is not a probability, such as 1e-9")
-    return value

@@ -3,12 +3,14 @@
 import csv
 import io
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from toolchain.solvers.chain import StateBounds
+from toolchain.sure.explanation_forms import explanation_json
 from toolchain.sure.record import Record
 from toolchain.sure.results import DeathState, Point, Run
+from toolchain.views.explanation import Explanation
 
 JSON_FORMAT = 1
 
@@ -24,7 +26,7 @@ def as_run(record: Record) -> Run:
     return Run(record.method, record.study.variable, tuple(points))
 
 
-def as_json(records: Sequence[Record]) -> Iterator[str]:
+def as_json(records: Sequence[Record], explanations: Mapping[Record, Explanation]) -> Iterator[str]:
     """In pieces, with a line for each point, since a point may have a million death states."""
     yield f'{{"format": {JSON_FORMAT}, "runs": ['
     for index, record in enumerate(records):
@@ -34,7 +36,10 @@ def as_json(records: Sequence[Record]) -> Iterator[str]:
         yield "," * (index > 0) + f'\n{json.dumps(head)[:-1]}, "points": ['
         for point in range(len(record.solutions)):
             yield "," * (point > 0) + f"\n  {json.dumps(_point(record, point), allow_nan=False)}"
-        yield "]}"
+        yield "]"
+        if record in explanations:
+            yield f',\n "explanation": {json.dumps(explanation_json(record, explanations[record]), allow_nan=False)}'
+        yield "}"
     yield "]}\n"
 
 

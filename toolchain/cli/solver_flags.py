@@ -1,0 +1,79 @@
+"""The flags that `sure` and `total run` share."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import click
+
+from toolchain.cli.common import Callback, output_option
+
+METHODS = ("auto", "paths", "states", "exact")
+
+
+@dataclass(frozen=True)
+class SolverFlags:
+    """The parameters that `solver_options` adds."""
+
+    method: str = "auto"
+    format: str = "text"
+    require: float | None = None
+    explain: bool = False
+    export: Path | None = None
+    output: str | None = None
+
+
+def _probability(_context: click.Context, _parameter: Any, value: float | None) -> float | None:
+    if value is not None and not 0 <= value <= 1:
+        raise click.BadParameter(f"{value:g} is not a probability, such as 1e-9")
+    return value
+
+
+def _file_option(flag: str, suffixes: tuple[str, ...], text: str) -> Callable[[Callback], Callback]:
+    """A file whose suffix chooses its format."""
+
+    def checked(_context: click.Context, _parameter: Any, value: str | None) -> Path | None:
+        if value is not None and Path(value).suffix.lower() not in suffixes:
+            raise click.BadParameter(f"the name must end in {' or '.join(suffixes)}")
+        return None if value is None else Path(value)
+
+    return click.option(flag, metavar=f"F{'|'.join(suffixes)}", callback=checked, help=text)
+
+
+_OPTIONS: tuple[Callable[[Callback], Callback], ...] = (
+    click.option(
+        "--method",
+        type=click.Choice(METHODS, case_sensitive=False),
+        default="auto",
+        help="paths: the published bounds. states: tight bounds at any size. exact: the value of a Markov model. "
+        "auto, the default, chooses.",
+    ),
+    click.option(
+        "--format",
+        type=click.Choice(("text", "json", "csv"), case_sensitive=False),
+        default="text",
+        help="A listing (the default), or a document for programs.",
+    ),
+    click.option(
+        "--require",
+        type=float,
+        metavar="P",
+        callback=_probability,
+        help="Say whether the probability of failure is at most P. The status is 3 if not, and 4 if undecided.",
+    ),
+    click.option(
+        "--explain",
+        is_flag=True,
+        help="Add the likeliest ways to fail, the sensitivity to each constant, and the mean time to failure.",
+    ),
+    _file_option("--export", (".drn", ".tra"), "Write the Markov chain for Storm (.drn) or PRISM (.tra and .lab)."),
+    output_option("Write the results to this file."),
+)
+
+
+def solver_options(callback: Callback) -> Callback:
+    """Adds the parameters of `SolverFlags`. `-D` is each command's own."""
+    for option in reversed(_OPTIONS):
+        callback = option(callback)
+    return callback

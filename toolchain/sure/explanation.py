@@ -1,0 +1,128 @@
+"""Works out what `--explain` shows."""
+
+import re
+from functools import partial
+
+import numpy as np
+
+from toolchain.core import progress
+from toolchain.core.diagnostics import ToolchainError
+from toolchain.solvers.chain import Kind, TooCostlyError
+from toolchain.solvers.likeliest import Way, likeliest_ways
+from toolchain.solvers.mean_time import MeanTime, mean_time_to_failure
+from toolchain.solvers.sensitivity import Sensitivity
+from toolchain.solvers.solution import Problem
+from toolchain.sure.record import Record
+from toolchain.sure.study import Study
+from toolchain.views.explanation import Effect, Explanation, FailurePath, State, Step
+
+_MOST_PATHS = 10
+_LEAST_SHARE = 1e-3  # of the likeliest path's probability
+_COMMENT = r"[0-9]+\s*(?:\(\*(.*?)\*\))?\s*"
+_ENDS = re.compile(rf"{_COMMENT},\s*{_COMMENT}=", re.DOTALL)
+
+
+def explain(record: Record) -> Explanation:
+    point = max(range(len(record.solutions)), key=lambda index: record.solutions[index].upper)
+    return _Explainer(record, point).explanation()
+
+
+class _Explainer:
+    def __init__(self, record: Record, point: int) -> None:
+        self._record, self._study, self._point = record, record.study, point
+        self._problem = record.study.problems[point]
+        self._chain = self._problem.chain
+        self._notes: list[str] = []
+
+    def explanation(self) -> Explanation:
+        solution = self._record.solutions[self._point]
+        try:
+            sensitivity = Sensitivity(self._problem)
+            total, effects = sensitivity.probability, self._effects(sensitivity)
+        except TooCostlyError:
+            total, effects = solution.lower, []
+            self._notes.append("the sensitivities would cost too much")
+        if self._chain.holding is None:
+            progress.report("looking for the likeliest ways to fail")
+            paths = self._paths(total)
+            progress.report("working out the mean time to failure")
+            mean = mean_time_to_failure(self._chain)
+        else:
+            paths, mean = [], MeanTime(reason="it is not computed in LEE mode")
+            self._notes.append("in LEE mode, -D LIST=4 lists the paths with their bounds")
+        notes = tuple(self._notes)
+        return Explanation(self._point, tuple(paths), tuple(effects), mean.value, mean.reason, mean.at_least, notes)
+
+    def _effects(self, sensitivity: Sensitivity) -> list[Effect]:
+        constants = self._study.constants(self._point)
+        built_in = [name for name in constants if name in _built_in(self._study)]
+        effects, stuck = [], []
+        for index, (name, value) in enumerate(constants.items(), 1):
+            if name in built_in:
+                continue
+            progress.report(f"sensitivity to {name} ({index} of {len(constants)})")
+            found = sensitivity.to(partial(_scaled, self._study, self._point, name)) if value else 0.0
+            if found is None:
+                stuck.append(name)
+            else:
+                effects.append(Effect(name, value, round(found, 5) + 0.0))
+        if built_in:
+            self._notes.append(f"built into the states, and so without a sensitivity: {', '.join(built_in)}")
+        if stuck and sensitivity.probability > 0:
+            self._notes.append(f"no sensitivity, since a small change gives no valid model: {', '.join(stuck)}")
+        if sensitivity.is_rough:
+            self._notes.append("the bounds are over 1% apart, so the shares and sensitivities are rough")
+        return sorted(effects, key=lambda effect: -abs(round(effect.sensitivity, 3)))
+
+    def _paths(self, total: float) -> list[FailurePath]:
+        ways = likeliest_ways(self._chain, _MOST_PATHS) if total > 0 else []
+        paths = [self._path(way, total) for way in ways if way.probability >= _LEAST_SHARE * ways[0].probability]
+        if paths and self._study.markings.variables and not any(path.start.values for path in paths):
+            self._notes.append(
+                "the file does not show the states' variables; generate it with assist -D COMMENT=ON, or use total run"
+            )
+        return paths
+
+    def _path(self, way: Way, total: float) -> FailurePath:
+        graph, laws = self._chain.graph, self._chain.laws
+        steps = []
+        for transition in way.transitions:
+            law = graph.law[transition]
+            kind = Kind(laws.kind[law])
+            rate = float(laws.rate[law]) if kind <= Kind.FAST else None
+            state = self._state(int(graph.dest[transition]), self._comments(transition)[1])
+            steps.append(Step(" ".join(self._study.law_texts[law].split()), kind.name.lower(), rate, state))
+        start = self._state(way.start, self._comments(way.transitions[0])[0] if steps else None)
+        return FailurePath(start, tuple(steps), way.probability, min(way.probability / total, 1.0))
+
+    def _comments(self, transition: int) -> tuple[str | None, str | None]:
+        match = _ENDS.search(self._study.structures[self._point].statement(transition).text)
+        return (match[1], match[2]) if match else (None, None)
+
+    def _state(self, state: int, comment: str | None) -> State:
+        states = np.array([state], dtype=np.int32)
+        [number], [label] = self._record.numbers(self._point, states), self._record.labels(self._point, states)
+        return State(number, _named(comment or "", self._study.markings.variables), label)
+
+
+def _named(comment: str, variables: tuple[str, ...]) -> dict[str, str]:
+    text = " ".join(comment.split()).removesuffix("DEATH").removesuffix("PRUNE").strip()
+    values = [value.strip() for value in text.split(",")]
+    if text and len(values) == len(variables):
+        return dict(zip(variables, values, strict=True))
+    return {"": text} if text else {}
+
+
+def _scaled(study: Study, point: int, name: str, factor: float) -> Problem | None:
+    try:
+        return study.scaled(point, name, factor)
+    except ToolchainError:
+        return None
+
+
+def _built_in(study: Study) -> set[str]:
+    scope = study._scope
+    nodes = [scope.names[name] for name in study.markings._fixed if name in scope.names]
+    return {
+        scope.formulas.definitions[behind].name for node in nodes for behind in scope.formulas.definitions_behind(node)
+    }

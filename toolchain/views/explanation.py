@@ -1,0 +1,58 @@
+"""Why a system fails, in the model's own terms: what the listing, the JSON and the report all show."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class State:
+    number: int
+    values: dict[str, str]  # by variable; empty if the model does not say
+    label: str | None
+
+
+@dataclass(frozen=True)
+class Step:
+    law: str  # as it was written
+    kind: str  # "slow", "fast" or "general"
+    rate: float | None  # None for a general recovery
+    state: State  # the one that it leads to
+
+
+@dataclass(frozen=True)
+class FailurePath:
+    start: State
+    steps: tuple[Step, ...]
+    probability: float
+    share: float  # of the probability of all death states
+
+    def changes(self) -> list[str]:
+        """What each step does: the variables that it sets, or the failure condition that it brings about."""
+        before = [self.start, *(step.state for step in self.steps)]
+        return [_change(old, step.state) for old, step in zip(before, self.steps, strict=False)]
+
+
+@dataclass(frozen=True)
+class Effect:
+    constant: str
+    value: float
+    sensitivity: float  # d ln P / d ln c
+
+
+@dataclass(frozen=True)
+class Explanation:
+    point: int  # of a sweep, the one with the highest upper bound
+    paths: tuple[FailurePath, ...]
+    effects: tuple[Effect, ...]  # the strongest first
+    mean_time: float | None
+    no_mean_time: str | None  # why there is none
+    mean_time_at_least: float | None
+    notes: tuple[str, ...]
+
+
+def values_text(values: dict[str, str]) -> str:
+    return ", ".join(f"{name}={value}" if name else value for name, value in values.items())
+
+
+def _change(old: State, new: State) -> str:
+    changed = values_text({name: value for name, value in new.values.items() if old.values.get(name) != value})
+    return ": ".join(filter(None, (changed, new.label)))
