@@ -1,5 +1,7 @@
 """The command `sure`."""
 
+import gc
+import importlib
 import sys
 from pathlib import Path
 from typing import Any
@@ -11,6 +13,7 @@ from toolchain.cli.solving import Printer, SolverFlags, solver_options
 from toolchain.core.diagnostics import Errors
 from toolchain.core.files import STDIN_NAME, STREAM, find_input
 
+_INTERPRETER = "toolchain.sure.session"
 _EXAMPLES = """\b
 Examples:
   sure triad.mod
@@ -39,6 +42,7 @@ def main(files: tuple[str, ...], defines: dict[str, str], quiet: bool, **flags: 
             paths.append(None if name == STREAM else find_input(name, [".mod"]))
     errors.raise_any()
 
+    _load_interpreter()
     from toolchain.sure.document import Document
 
     printer = Printer(SolverFlags(**flags), paths)
@@ -48,6 +52,15 @@ def main(files: tuple[str, ...], defines: dict[str, str], quiet: bool, **flags: 
             printer.solve(document, defines, can_ask=None not in paths)
     errors.raise_any()
     sys.exit(printer.finish())
+
+
+def _load_interpreter() -> None:
+    """Modules are never garbage, and searching them for it, now and at exit, would take a tenth of a small run."""
+    if _INTERPRETER not in sys.modules:
+        gc.disable()
+        importlib.import_module(_INTERPRETER)
+        gc.freeze()
+        gc.enable()
 
 
 def _converse(defines: dict[str, str], flags: SolverFlags) -> Status:

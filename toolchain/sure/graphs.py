@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from toolchain.core.diagnostics import Reporter, error, note, warning
+from toolchain.core.diagnostics import Reporter, note, warning
 from toolchain.solvers.chain import Flags, Graph, Indices
 from toolchain.sure.document import Excerpt
 from toolchain.sure.model import Model, StateEntry
@@ -60,7 +60,9 @@ def build_structure(
     if kept is not None:
         source, dest, law = source[kept], dest[kept], law[kept]
     numbers, source, dest = _indexed(source, dest, np.array([entry.state for entry in initial], dtype=np.int64))
-    prune_states = np.flatnonzero(np.isin(numbers, [entry.state for entry in prunes])).astype(np.int32)
+    is_prune = np.isin(numbers, [entry.state for entry in prunes])
+    is_prune[source] = False
+    prune_states = np.flatnonzero(is_prune).astype(np.int32)
     structure = Structure(Graph(numbers, source, dest, law, prune_states), origins, kept, len(model.laws))
     _check_prune_states(structure, prunes, warn, expect_all=not model.markings.generated and not absent)
     if not model.markings.generated and len(source) <= _MOST_CHECKED_FOR_REPEATS:
@@ -87,13 +89,17 @@ def _indexed(
 
 
 def _check_prune_states(structure: Structure, prunes: list[StateEntry], warn: Reporter, *, expect_all: bool) -> None:
-    missing = []
+    missing, with_exits = [], []
     for entry in prunes:
         if (state := structure.index_of(entry.state)) is None:
             missing.append(entry)
         elif not structure.graph.absorbing[state]:
-            details = [f"one is at {structure.first_exit(state).whole}"]
-            raise error(f"state {entry.state} cannot be a prune state: it has exits", entry.span.place, details=details)
+            with_exits.append((entry, state))
+    if with_exits:
+        (entry, state), more = with_exits[0], len(with_exits) - 1
+        others = f" (as do {more:,} more)" * (more > 0)
+        message = f"state {entry.state} has exits{others}, so it is no prune state: its exits are followed"
+        warn(warning(message, entry.span.place, details=[f"one is at {structure.first_exit(state).whole}"]))
     if missing and expect_all:
         warn(note(f"no transition leads to the prune state {missing[0].state}", missing[0].span.place))
 

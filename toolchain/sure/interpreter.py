@@ -125,14 +125,8 @@ class Interpreter:
         self.clear()
         if listing_file is not None:
             self.outputs.append(listing_file, listing(record), end)
-        if (text := initial_probabilities(record)) is None:
-            return
-        if named is None:
-            self.warn(note("no .ini file is written, as the model comes from no file that could give it a name", end))
-            return
-        self.outputs.set_ini(named.with_suffix(".ini"), text)
-        if len(study.values) > 1:
-            self.warn(note(f"the .ini file holds the last point alone, {study.details(-1)[0]}", end))
+        if study.problems[-1].settings.operational:
+            self._carry_over(record, end, named and named.with_suffix(".ini"))
 
     def output_path(self, file: syntax.Word, source: Excerpt) -> Path:
         before = source.text[: file.start].rstrip()
@@ -141,6 +135,16 @@ class Interpreter:
         path = source.document.folder / file.text
         self.outputs.check_name(path, source.place(file.start, file.end))
         return path
+
+    def _carry_over(self, record: Record, end: Place, ini: Path | None) -> None:
+        if ini is None:
+            self.warn(note("no .ini file is written, as the model comes from no file that could give it a name", end))
+        elif (text := initial_probabilities(record)) is not None:
+            self.outputs.set_ini(ini, text)
+            if len(record.solutions) > 1:
+                self.warn(note(f"the .ini file holds the last point alone, {record.study.details(-1)[0]}", end))
+        elif ini.exists():
+            self.warn(warning(f"{ini} is left from an earlier run: --method {record.method} writes no .ini file", end))
 
     def _input(self, word: syntax.Word, source: Excerpt) -> None:
         scope, name, place = self.model.scope, word.text, source.place(word.start, word.end)

@@ -171,7 +171,8 @@ class Scope:
         value = self.bind(statement.value, source, lazy=guard is not None)
         node = formulas.define(Definition(name, Span(source, statement.value.start, statement.value.end)), value)
         if guard is not None:
-            otherwise = self.find(name)
+            # START has no default that could stand in at the other points.
+            otherwise = None if name == "START" and name not in self.given else self.find(name)
             if otherwise is None:
                 otherwise = formulas.number(Fault(f"{name} is defined only where this IF holds", where))
             node = formulas.operation("if", guard, node, otherwise)

@@ -91,13 +91,13 @@ class Session:
         try:
             for piece in pieces(document):
                 if isinstance(piece, SpecialComment):
-                    with self._gathering():
+                    with self._gathering(piece.where):
                         self._special_comment(piece)
                     continue
                 if echo and self._echo and self.interpreter.model.scope.special("ECHO"):
                     self._echo(document, piece.end if isinstance(piece, Stretch) else piece.offset + len(piece.text))
                 for source in self.interpreter.model.add_stretch(piece) if isinstance(piece, Stretch) else [piece]:
-                    with self._gathering():
+                    with self._gathering(source):
                         self._statement(source)
         except ToolchainError as failure:
             reading.errors.found += [found for found in failure.diagnostics if found not in reading.errors.found]
@@ -108,7 +108,7 @@ class Session:
         self._check_ended(document)
 
     @contextmanager
-    def _gathering(self) -> Iterator[None]:
+    def _gathering(self, source: Excerpt) -> Iterator[None]:
         reading = self._reading
         try:
             yield
@@ -118,6 +118,9 @@ class Session:
                 reading.errors.add(failure)
             if isinstance(failure, UndefinedError):
                 reading.undefined.add(failure.name)
+            # Only now, so that the error in `X = X + 1` is not taken for one that follows from itself.
+            if match := re.match(r"(?:INPUT\s+(.*)|(\w+)\s*=)", source.text.upper(), re.DOTALL):
+                reading.undefined.update(re.findall(r"\w+", match[1] or match[2]))
             if reading.failures > _MOST_FAILURES:
                 raise _StopError from None
 
@@ -139,20 +142,15 @@ class Session:
             self._reading.failures += 1
 
     def _statement(self, source: Excerpt) -> None:
-        try:
-            statement, guard = self.interpreter.unwrap(_parse_one(source), source)
-            if isinstance(statement, syntax.Read):
-                self._follow(statement, source)
-            elif isinstance(statement, syntax.Run):
-                self._run(statement, source)
-            elif statement == syntax.Command("EXIT"):
-                self._exit()
-            elif statement is not None and not (self._reading.failures and _needs_results(statement, source)):
-                self.interpreter.execute(statement, source, guard)
-        except ToolchainError:
-            if match := re.match(r"(?:INPUT\s+(.*)|(\w+)\s*=)", source.text.upper(), re.DOTALL):
-                self._reading.undefined.update(re.findall(r"\w+", match[1] or match[2]))
-            raise
+        statement, guard = self.interpreter.unwrap(_parse_one(source), source)
+        if isinstance(statement, syntax.Read):
+            self._follow(statement, source)
+        elif isinstance(statement, syntax.Run):
+            self._run(statement, source)
+        elif statement == syntax.Command("EXIT"):
+            self._exit()
+        elif statement is not None and not (self._reading.failures and _needs_results(statement, source)):
+            self.interpreter.execute(statement, source, guard)
 
     def _exit(self) -> None:
         for document in list(self._reading.unended):

@@ -10,8 +10,8 @@ from toolchain.sure.laws import entry_columns
 from toolchain.sure.model import StateEntry
 from toolchain.sure.scope import Scope
 
-# Probabilities copied from a listing have six digits.
-_SUM_TOLERANCE = 1e-4
+_LISTING_ERROR = 1e-5  # in a sum of probabilities copied from a listing, which have six digits
+_SUM_TOLERANCE = 1.0001e-4  # lets 0.3333 + 0.3333 + 0.3333 pass, with a warning
 _MOST_LISTED = 8
 
 
@@ -38,10 +38,9 @@ def start_state(
         message = f"the start state is assumed to be {graph.numbers[start]}, the first written: every state is entered"
         warn(note(message, structure.statement(0).whole, hint="set START to choose"))
     if warn and len(unentered) > 1:
-        listed = ", ".join(map(str, graph.numbers[unentered[:_MOST_LISTED]])) + ", ..." * (
-            len(unentered) > _MOST_LISTED
-        )
-        message = f"nothing enters states {listed}; the start state is {graph.numbers[start]}"
+        listed = ", ".join(map(str, graph.numbers[unentered[:_MOST_LISTED]]))
+        more = ", ..." * (len(unentered) > _MOST_LISTED)
+        message = f"nothing enters states {listed}{more}; the start state is {graph.numbers[start]}"
         stray = unentered[unentered != start][0]
         warn(warning(message, structure.first_exit(stray).whole, hint="check the states' numbers, and START"))
     return StateBounds(np.array([start], dtype=np.int32), np.ones(1), np.ones(1))
@@ -60,9 +59,12 @@ def distribution(
     if (lower > upper).any():
         entry = entries[int((lower > upper).argmax())]
         raise error(f"the lower bound of state {entry.state} is above its upper one", entry.span.place, details=details)
-    if lower.sum() > 1 + _SUM_TOLERANCE or upper.sum() < 1 - _SUM_TOLERANCE:
-        total = lower.sum() if lower.sum() > 1 else upper.sum()
-        raise error(f"the initial probabilities add up to {total:.6g}, not 1", entries[0].span.place, details=details)
+    total = float(np.clip(1, lower.sum(), upper.sum()))
+    message = f"the initial probabilities add up to {total:.6g}, not 1"
+    if abs(total - 1) > _SUM_TOLERANCE:
+        raise error(message, entries[0].span.place, details=details)
+    if warn and abs(total - 1) > _LISTING_ERROR:
+        warn(warning(f"{message}; they are taken as they stand", entries[0].span.place, details=details))
     states = np.searchsorted(graph.numbers, [entry.state for entry in entries]).astype(np.int32)
     if warn and "START" in scope.given:
         warn(note("INITIAL_PROBS takes the place of START", scope.place_of("START")))
