@@ -22,6 +22,10 @@ class Column:
     required: bool = False
     prefix: str = ""  # before the row's name, this names the value in the generated file and for -D
 
+    @property
+    def explanation(self) -> str:
+        return self.help + f" Empty means {self.default}." * bool(self.default)
+
 
 @dataclass(frozen=True)
 class Table:

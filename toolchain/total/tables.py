@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 
-from toolchain.core.diagnostics import Diagnostic, Place, ToolchainError, did_you_mean, error
-from toolchain.total.columns import Table
+from toolchain.core.diagnostics import Diagnostic, Place, ToolchainError, did_you_mean, error, printable
+from toolchain.total.columns import FORMAT, SYSTEM, Table
 
 
 @dataclass(frozen=True)
@@ -52,6 +52,13 @@ class Description:
         """The single row of a table of settings."""
         return next(iter(self.rows(table)), Row({}, self.place))
 
+    def rows_to_write(self, table: Table) -> list[Row]:
+        """A file that we write always states its format, so that a later release knows how to read it."""
+        if table is not SYSTEM:
+            return list(self.rows(table))
+        head = self.settings(SYSTEM)
+        return [replace(head, cells={"format": Cell(str(FORMAT), self.place), **head.cells})]
+
     def address_of(self, place: Place) -> Address | None:
         """The cell, or else the row, that a message points at."""
         return next((address for address, own in self._places() if _covers(own, place)), None)
@@ -69,6 +76,11 @@ def _covers(outer: Place, inner: Place) -> bool:
     if (outer.file, outer.line, outer.cell) != (inner.file, inner.line, inner.cell):
         return False
     return outer.cell is not None or 0 <= (inner.column or 0) - (outer.column or 0) < outer.width
+
+
+def marked_comments(comments: Iterable[str]) -> list[str]:
+    """Each on one line that starts with #, whatever it holds."""
+    return [f"# {printable(line)}".rstrip() for comment in comments for line in comment.splitlines() or [""]]
 
 
 def unknown(what: str, word: str, known: Iterable[str], place: Place) -> ToolchainError:

@@ -64,7 +64,7 @@ class _Reader:
             if kind == "names" and value.kind == "list" and all(item.kind == "value" for item in value.items):
                 text = ", ".join(item.text for item in value.items)
             elif value.kind != "value":
-                hint = "write a measured recovery as \"<mean, sd>\"" if kind == "recovery" else "put text in quotes"
+                hint = 'write a measured recovery as "<mean, sd>"' if kind == "recovery" else "put text in quotes"
                 self.errors.add(error(f"{column} takes one value, not a {value.kind}", self._place(value), hint=hint))
             if text.strip():
                 cells[column] = Cell(text, self._place(value))

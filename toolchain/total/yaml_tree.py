@@ -19,7 +19,9 @@ _PLAIN_TAGS = [None, "!", *(f"tag:yaml.org,2002:{name}" for name in ("str", "int
 # A word processor's marks, where YAML would read plain ones as its own: a list's dash, and quotes round a value.
 _DASH = re.compile(r"^[ ]*[\u2010-\u2013\u2212](?= )", re.MULTILINE)
 _QUOTED = re.compile(r"(?:(?<=[-:,] )|(?<=\[))(?:[“„][^“”\"\\\n]*[”“]|‘[^‘’'\n]*’)(?= *(?:$|[,\]}#]))", re.MULTILINE)
-_BLANKS = re.compile(r"[\u00a0\u2002\u2003\u2007\u2009\u202f\u3000]|(?<=[^\s])[ \t]*\t[ \t]*|^[ \t]+(?=$|#)", re.MULTILINE)
+_BLANKS = re.compile(
+    r"[\u00a0\u2002\u2003\u2007\u2009\u202f\u3000]|(?<=[^\s])[ \t]*\t[ \t]*|^[ \t]+(?=$|#)", re.MULTILINE
+)
 
 
 @dataclass
@@ -65,7 +67,9 @@ def _tree(source: Source) -> YamlTree:
     for event in _events(source):
         start, end = event.start_mark.index, event.end_mark.index
         if getattr(event, "tag", None) not in _PLAIN_TAGS:
-            raise error("a YAML tag has no meaning here", source.place(start), hint="put text that starts with ! in quotes")
+            raise error(
+                "a YAML tag has no meaning here", source.place(start), hint="put text that starts with ! in quotes"
+            )
         if isinstance(event, events.CollectionStartEvent):
             if len(open_nodes) > MAX_YAML_DEPTH:
                 raise error(f"this nests more than {MAX_YAML_DEPTH} deep, which is the limit", source.place(start))

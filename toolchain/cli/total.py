@@ -1,0 +1,131 @@
+"""The command `total`. Each subcommand imports what it needs, so that `--help` is quick."""
+
+import sys
+from pathlib import Path
+from typing import Any
+
+import click
+
+from toolchain.assist.limits import DEFAULT_MAX_STATES, MOST_STATES
+from toolchain.cli.common import CONTEXT, Command, common_options, define_option, show
+from toolchain.cli.solving import Printer, SolverFlags, solver_options
+from toolchain.core.diagnostics import note
+from toolchain.core.files import STREAM
+from toolchain.core.version import VERSION
+
+_DATA = Path(__file__).resolve().parent.parent / "total"
+
+
+@click.group("total", context_settings=CONTEXT)
+@click.version_option(VERSION, message="%(prog)s %(version)s")
+def main() -> None:
+    """Describe a system in tables, and bound the probability that it fails.
+
+    A description is a YAML file, an .xlsx workbook, or a folder of CSV files.
+
+    \b
+    Examples:
+      total new system.yaml
+      total run system.yaml --require 1e-7
+      total convert system.yaml system.xlsx
+    """
+
+
+@main.command(cls=Command)
+@click.argument("file")
+@define_option("Replace a constant, a rate such as L_P_cpu, or TIME. A range, such as 'TIME=1 TO 100', sweeps it.")
+@solver_options
+@click.option(
+    "--max-states",
+    type=click.IntRange(1, MOST_STATES),
+    default=DEFAULT_MAX_STATES,
+    metavar="N",
+    help=f"Stop if the model has more states than this.  [default: {DEFAULT_MAX_STATES}]",
+)
+@common_options
+def run(file: str, defines: dict[str, str], max_states: int, quiet: bool, **flags: Any) -> None:
+    """Bound the probability that the system in FILE fails.
+
+    This does the work of total2assist, assist and sure, with no files between them. FILE may be '-' for standard input.
+
+    \b
+    Examples:
+      total run system.yaml
+      total run system.xlsx --require 1e-9
+      total run system -D 'L_P_cpu=1e-5 TO* 1e-3 BY 10' --format csv
+    """
+    from toolchain.cli.total_pipeline import generate_model
+    from toolchain.total.forms import open_description
+
+    description, inputs = open_description(file, show)
+    printer = Printer(SolverFlags(**flags), inputs)
+    model = generate_model(description, defines, show, max_states=max_states)
+    printer.solve(model, model.defines, can_ask=False)
+    sys.exit(printer.finish())
+
+
+@main.command(cls=Command)
+@click.argument("file")
+@common_options
+def new(file: str, quiet: bool) -> None:
+    """Write a small, commented description to start from.
+
+    It never replaces what is there. A name with no suffix gets .yaml.
+
+    \b
+    Examples:
+      total new system.yaml
+      total new system.xlsx    a workbook, with drop-down lists and help on each column
+      total new system/        a folder of CSV files
+    """
+    from toolchain.total.starter import write_starter
+
+    if file != STREAM and not Path(file).suffix and file.endswith(Path(file).name) and Path(file).name:
+        file += ".yaml"
+    write_starter(file)
+    if file != STREAM:
+        show(note(f"wrote {file}", hint=f"solve it with: total run {file}"))
+
+
+@main.command(cls=Command)
+@click.argument("file")
+@click.argument("output")
+@common_options
+def convert(file: str, output: str, quiet: bool) -> None:
+    """Write the description in FILE in another form.
+
+    The form follows from the name OUTPUT. Values, remarks and comments are kept. '-' is standard input, or YAML on
+    standard output.
+
+    \b
+    Examples:
+      total convert system.yaml system.xlsx
+      total convert system.xlsx tables/       a folder of CSV files
+      total convert tables/ system.yaml
+    """
+    from toolchain.total.forms import open_description, write_description
+
+    description, inputs = open_description(file, show)
+    write_description(description, output, inputs=inputs)
+
+
+@main.command(cls=Command)
+def makefile() -> None:
+    """Print the path of the pattern rules for GNU Make.
+
+    \b
+    Example, in a Makefile:
+      include $(shell total makefile)
+    """
+    click.echo((_DATA / "rules.mk").as_posix().replace(" ", "\\ "))
+
+
+@main.command(cls=Command)
+def schema() -> None:
+    """Print the JSON Schema by which editors check the YAML form.
+
+    \b
+    Example:
+      total schema > total.schema.json
+    """
+    click.echo((_DATA / "description.schema.json").read_text(encoding="utf-8"), nl=False)

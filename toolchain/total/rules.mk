@@ -1,0 +1,83 @@
+# Pattern rules for GNU Make. In your Makefile, write: include $(shell total makefile)
+#
+#   NAME.yaml, NAME.xlsx or NAME/*.csv -> NAME.ast -> NAME.mod -> NAME.txt, NAME.json or NAME.csv
+#
+# Set before the include:
+#   TOTAL_BUILD    a folder for what is made
+#   TOTAL_MODELS   the names whose results summary.csv gathers
+#   TOTAL_BIN      the folder of the commands, if they are not on the PATH
+# Set anywhere, for all models or, as in `triad.REQUIRE = 1e-9`, for one:
+#   REQUIRE                               the probability of failure that must not be exceeded
+#   TOTALFLAGS, ASSISTFLAGS, SUREFLAGS    more flags for each stage
+
+total_goal := $(.DEFAULT_GOAL)
+total_out := $(if $(TOTAL_BUILD),$(TOTAL_BUILD:/=)/)
+total_bin := $(if $(TOTAL_BIN),$(TOTAL_BIN:/=)/)
+
+total_setting = $(strip $(or $($*.$1),$($1)))
+total_translating = $(call total_setting,TOTALFLAGS)
+total_generating = $(call total_setting,ASSISTFLAGS)
+total_solving = $(strip $(addprefix --require ,$(call total_setting,REQUIRE)) $(call total_setting,SUREFLAGS))
+
+# The flags that made a file are kept beside it, so that a new requirement is never answered by an old result.
+total_record = $(@D)/.$(@F).flags
+total_keep = printf '%s\n' '$(subst ','\'',$1)' > $(total_record)
+total_differ = $(subst [$1],,[$2])$(subst [$2],,[$1])
+total_changed = $(if $(call total_differ,$1,$(if $(wildcard $(total_record)),$(shell cat $(total_record)))),total-again)
+
+define total_run
+@mkdir -p $(@D) && $(call total_keep,unfinished)
+$(total_bin)$1 -o $@$(if $2, $2)
+@$(call total_keep,$2)
+endef
+
+.PHONY: total-again
+.PRECIOUS: $(total_out)%.ast $(total_out)%.mod
+.DELETE_ON_ERROR:
+.SECONDEXPANSION:
+
+# Make's own rules take a .mod file for Modula-2.
+%: %.mod
+%.o: %.mod
+
+$(total_out)%.ast: %.yaml $$(call total_changed,$$(total_translating))
+	$(call total_run,total2assist $<,$(total_translating))
+
+$(total_out)%.ast: %.yml $$(call total_changed,$$(total_translating))
+	$(call total_run,total2assist $<,$(total_translating))
+
+$(total_out)%.ast: %.xlsx $$(call total_changed,$$(total_translating))
+	$(call total_run,total2assist $<,$(total_translating))
+
+$(total_out)%.ast: %/components.csv %/. $$(wildcard $$*/*.csv) $$(call total_changed,$$(total_translating))
+	$(call total_run,total2assist $(<D),$(total_translating))
+
+$(total_out)%.mod: $(total_out)%.ast $$(call total_changed,$$(total_generating))
+	$(call total_run,assist $<,$(total_generating))
+
+$(total_out)%.txt: $(total_out)%.mod $$(call total_changed,$$(total_solving))
+	$(call total_run,sure $<,$(total_solving))
+
+$(total_out)%.json: $(total_out)%.mod $$(call total_changed,$$(total_solving))
+	$(call total_run,sure $< --format json,$(total_solving))
+
+$(total_out)%.csv: $(total_out)%.mod $$(call total_changed,$$(total_solving))
+	$(call total_run,sure $< --format csv,$(total_solving))
+
+# ASSIST that you wrote stands outside the build folder.
+ifneq ($(total_out),)
+$(total_out)%.mod: %.ast $$(call total_changed,$$(total_generating))
+	$(call total_run,assist $<,$(total_generating))
+endif
+
+# Only a result with a requirement has a column for the verdict, so shorter rows are filled up.
+ifneq ($(TOTAL_MODELS),)
+$(total_out)summary.csv: $(TOTAL_MODELS:%=$(total_out)%.csv) $$(call total_changed,$$(strip $$(TOTAL_MODELS)))
+	@awk -F, 'FNR == 1 { width = NF; if (NF > most) { most = NF; head = $$0 }; next } \
+	  { rows[++n] = $$0; widths[n] = width } \
+	  END { print head; for (i = 1; i <= n; i++) { for (w = widths[i]; w < most; w++) rows[i] = rows[i] ","; print rows[i] } }' \
+	  $(filter %.csv,$^) > $@.tmp && mv $@.tmp $@
+	@$(call total_keep,$(strip $(TOTAL_MODELS)))
+endif
+
+.DEFAULT_GOAL := $(total_goal)
