@@ -1,13 +1,14 @@
 """Constants, options and quoted text: all that goes into the head of the .mod file."""
 
+from bisect import bisect
 from dataclasses import replace
-from itertools import product
+from itertools import accumulate, product
 
 from toolchain.assist import syntax
 from toolchain.assist.arrays import make_array
 from toolchain.assist.expressions import Context, Resolver, is_boolean
 from toolchain.assist.limits import MAX_ARRAY, MAX_TEXT, past_limit
-from toolchain.assist.parser import OPENING_WORDS, words_in
+from toolchain.assist.parser import OPENING_WORDS, unclosed_comment, words_in
 from toolchain.assist.program import FULL, OFF, ON, Options
 from toolchain.assist.scope import CONSTANT, Array, Scope
 from toolchain.assist.settings import OMEGA, OPTIONS, Settings
@@ -24,12 +25,23 @@ class Constants:
     def __init__(self, resolver: Resolver, settings: Settings) -> None:
         self.resolver, self.scope, self.settings = resolver, resolver.scope, settings
         self.preamble: list[str] = []
+        self._quotes: dict[int, Span] = {}  # by their places in the preamble
         self.options = Options()
         self.trim_span: Span | None = None
 
     def quote(self, text: syntax.Text) -> None:
+        self._quotes[len(self.preamble)] = text.span
         self.preamble.append(text.text.strip())
         self.scope.quoted |= words_in(text.text)
+
+    def check_quoted_comments(self) -> None:
+        """A comment may run from one quoted text to another. One left open would hide transitions from SURE."""
+        start = unclosed_comment("\n".join(self.preamble))
+        if start is not None:
+            ends = list(accumulate(len(line) + 1 for line in self.preamble))
+            raise error(
+                "this quoted text opens a comment that is never closed", self._quotes[bisect(ends, start)].place
+            )
 
     def define(self, constant: syntax.Constant) -> None:
         name = constant.name

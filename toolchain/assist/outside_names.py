@@ -46,10 +46,9 @@ def check_passed_names(scope: Scope, errors: Errors, warn: Reporter) -> None:
         elif name not in scope.quoted and name not in SURE_CONSTANTS and budget > 0:
             known = [*scope.meanings, *sorted(scope.quoted)]
             budget -= len(known)
-            if near := nearest(name, known, _NEARLY):
-                hint = "^ joins a name and a number; write ** for a power" if "^" in use.span.text else None
-                message = f"{name} is not defined, so it is left for SURE to define"
-                warn(warning(message, use.span.place, hint=hint or f"did you mean {near}?"))
+            near = nearest(name, known, _NEARLY)
+            if advice := scope.power_hint(use) or (near and f"did you mean {near}?"):
+                warn(warning(f"{name} is not defined, so it is left for SURE to define", use.span.place, hint=advice))
 
 
 def _unknown_define(name: str, scope: Scope, place: Place) -> ToolchainError:

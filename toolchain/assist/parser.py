@@ -64,6 +64,12 @@ def parse_value(source: Source) -> syntax.Expr:
     return builder.expr(_tree(builder, Span(source, 0, len(text)), text, "expr"))
 
 
+def unclosed_comment(text: str) -> int | None:
+    """Where a comment opens that the text never closes."""
+    matches = re.finditer(rf"{_COMMENT}|(?P<unclosed>\(\*|\{{)", text, re.DOTALL)
+    return next((match.start() for match in matches if match["unclosed"]), None)
+
+
 def words_in(text: str) -> set[str]:
     """The names in a stretch of ASSIST or SURE, outside its comments."""
     return {match["name"] for match in _NAMES.finditer(text.translate(_UPPER)) if match["name"]}
@@ -100,7 +106,7 @@ def _pieces(source: Source, notes: list[tuple[int, annotations.Annotation]]) -> 
 
 def _explain(failure: UnexpectedInput, piece: Span, text: str) -> ToolchainError:
     if not isinstance(failure, UnexpectedToken):
-        failure.pos_in_stream = piece.start + (failure.pos_in_stream or 0)
+        failure.pos_in_stream = piece.start + (failure.pos_in_stream or 0)  # type: ignore[assignment]
         return syntax_error(failure, piece.source, {})
     token, accepted = failure.token, failure.accepts or failure.expected
     before = text[: token.start_pos]
@@ -112,9 +118,17 @@ def _explain(failure: UnexpectedInput, piece: Span, text: str) -> ToolchainError
             place = piece.source.place(piece.start + first.start(), piece.start + first.end())
             return error(f"{first['name']} is not a statement", place, hint=f"did you mean {keyword}?")
     found = syntax_error(failure, piece.source, _worth_naming(accepted)).diagnostics[0]
+    return ToolchainError(replace(found, hint=found.hint or _likely_cause(before, text[len(before) :], accepted)))
+
+
+def _likely_cause(before: str, after: str, accepted: set[str]) -> str | None:
+    if before[-1:].isdigit() and re.match(r",\d", after):
+        return "write a number with a decimal point, and with no comma between its thousands"
+    if re.match(r"TO\b", after):
+        return 'a range is for SURE: put the whole definition in quotes, as in "X = 1 TO 5;", or give it to sure -D'
     if "SEMICOLON" in accepted and before.strip() and not before.rpartition("\n")[2].strip():
-        found = replace(found, hint=found.hint or "is a ';' missing at the end of the statement before?")
-    return ToolchainError(found)
+        return "is a ';' missing at the end of the statement before?"
+    return None
 
 
 def _worth_naming(accepted: set[str]) -> dict[str, str]:

@@ -48,6 +48,8 @@ class _Reading:
             if not present:
                 end = self.script.source.place(len(self.script.source.text.rstrip()))
                 self.errors.add(error(f"the model has no {keyword} statement", end))
+        with self.errors.gather():
+            self.constants.check_quoted_comments()
         take_remaining_defines(self.script, self.constants, self.errors)
         self._refuse_built_in_defines()
         check_passed_names(self.scope, self.errors, warn)

@@ -59,8 +59,14 @@ class Scope:
         if name.word in self.quoted:
             hint = "ASSIST does not read quoted text: define it outside the quotes, or use it only in rates"
             return error(f"the value of {name.word} is needed here, but only SURE knows it", place, hint=hint)
-        hint = did_you_mean(name.word, [*self.meanings, *others]) or "define it before it is used"
-        return error(f"{name.word} is not defined", place, hint=hint)
+        advice = self.power_hint(name) or did_you_mean(name.word, [*self.meanings, *others])
+        return error(f"{name.word} is not defined", place, hint=advice or "define it before it is used")
+
+    def power_hint(self, name: Expr) -> str | None:
+        """For an undefined name that was written like `LAMBDA^2`, where LAMBDA has a value."""
+        stem, joined, _ = name.span.text.upper().partition("^")
+        mistaken = joined and stem.strip() in {*self.meanings, *self.quoted}
+        return "^ joins a name and a number; write ** for a power" if mistaken else None
 
     def require(self, term: Term, span: Span, *, boolean: bool) -> Term:
         if (term.value.kind is Kind.BOOLEAN) == boolean:

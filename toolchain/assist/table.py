@@ -94,4 +94,5 @@ class StateTable:
         for word in range(1, len(keys)):
             mixed = (mixed ^ (mixed >> _HALF) ^ keys[word]) * _MIX
         mixed = (mixed ^ (mixed >> _HALF)) * _MIX
-        return (mixed >> (65 - len(self._slots).bit_length())).view(np.int64)
+        slots: Keys = mixed >> (65 - len(self._slots).bit_length())
+        return slots.view(np.int64)

@@ -107,7 +107,7 @@ class Unroller:
 
     def _loop(self, loop: syntax.For, block: _Block) -> None:
         name, graph = loop.index.word, self.graph
-        role = "index of an outer loop" if name in block.context.local else self.scope.role(name)
+        role = "outer loop's index" if name in block.context.local else self.scope.role(name)
         if role not in (None, CONSTANT):
             raise error(f"the {role} {name} cannot be the index of this loop", loop.index.span.place)
         for bounds in loop.ranges:

@@ -1,0 +1,1 @@
+assist define-built-in.ast -D SPARES=3 -o -

@@ -1,0 +1,1 @@
+assist too-many-states.ast --max-states 100 -o -
