@@ -48,13 +48,13 @@ class Scope:
     def define(self, statement: syntax.Definition, source: Source, guard: Node | None = None) -> None:
         """`guard` is the condition of an IF that depends on the variable."""
         name = statement.name.text
-        self.defines.defined.add(name)
         if isinstance(statement, syntax.Variable):
             self.defines.used.add(name)
         if name in self.defines.given:
             self._override(name)
         else:
             self._define(statement, source, guard)
+        self.defines.defined.add(name)
 
     def find(self, name: str) -> Node | None:
         if name in self.defines.given:

@@ -1,0 +1,3 @@
+A = EXP();
+B = SQRT;
+C = COMB(4);

@@ -1,0 +1,3 @@
+LAMBDA = 2*LAMBDA;
+1,2 = 1E-9;
+1,3 = LAMBDA;

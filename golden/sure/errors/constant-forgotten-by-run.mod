@@ -1,0 +1,4 @@
+LAMBDA = 1E-4;
+1,2 = LAMBDA;
+RUN;
+1,2 = 2*LAMBDA;

@@ -1,0 +1,1 @@
+sure define-built-into-states.mod -D N=3

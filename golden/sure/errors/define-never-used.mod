@@ -1,0 +1,3 @@
+LAMBDA = 1E-4;
+N = 3;
+1,2 = LAMBDA;

@@ -1,0 +1,2 @@
+LAMBDA = 1E-4;
+1,2 = LAMBDA;

@@ -1,0 +1,2 @@
+INPUT LAMBDA;
+1,2 = LAMBDA;

@@ -1,0 +1,1 @@
+echo 1E-4x | sure input-value-illegal.mod

@@ -1,0 +1,2 @@
+(*@ label two: BOTH *)
+1,2 = 1E-4;

@@ -1,0 +1,3 @@
+LAMBDA = 1E-4;
+1,2 = 3*LAMDA;
+2,3 = 2*LAMDA;

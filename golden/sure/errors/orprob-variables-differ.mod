@@ -1,0 +1,7 @@
+TIME = 1 TO 2 BY 1;
+1,2 = 1E-4;
+RUN;
+TIME = 1 TO 3 BY 1;
+1,2 = 1E-4;
+RUN;
+ORPROB;

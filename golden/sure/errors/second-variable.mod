@@ -1,0 +1,2 @@
+LAMBDA = 1E-4 TO 1E-3;
+TIME = 1 TO 10;

@@ -1,0 +1,6 @@
+LIST = 5;
+QTCALC = 3;
+TIME = -1;
+PRUNE = 2;
+TRUNC = 2.5;
+POINTS = 1E12;

@@ -1,0 +1,1 @@
+SHWO LAMBDA;

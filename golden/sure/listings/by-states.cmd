@@ -1,0 +1,1 @@
+sure by-states.mod --method states

@@ -1,0 +1,3 @@
+READ parts/triad;
+LIST = 4;
+SHOW LAMBDA;

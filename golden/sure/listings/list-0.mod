@@ -1,0 +1,2 @@
+READ parts/triad;
+LIST = 0;

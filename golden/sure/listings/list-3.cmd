@@ -1,0 +1,1 @@
+sure list-3.mod && cat list-3.ini

@@ -1,0 +1,5 @@
+LAMBDA = 1E-3;
+LAMBDA = 1E-4;
+1,2 = LAMBDA;
+LAMBDA = 1E-5;
+2,3 = LAMBDA;

@@ -1,0 +1,1 @@
+sure delta-above-time.mod --method paths

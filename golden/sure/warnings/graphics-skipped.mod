@@ -1,0 +1,5 @@
+1,2 = 1E-4;
+DISP;
+RUN;
+PLOT XYLOG;
+ZOOM;

@@ -1,0 +1,1 @@
+sure pruning-too-severe.mod --method paths

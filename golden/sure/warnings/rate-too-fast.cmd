@@ -1,0 +1,1 @@
+sure rate-too-fast.mod --method paths

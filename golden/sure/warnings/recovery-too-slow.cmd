@@ -1,0 +1,1 @@
+sure recovery-too-slow.mod --method paths

@@ -1,0 +1,1 @@
+sure standard-deviation-too-big.mod --method paths

@@ -1,0 +1,1 @@
+sure trunc-too-small.mod --method paths
