@@ -55,4 +55,4 @@ def values_text(values: dict[str, str]) -> str:
 
 def _change(old: State, new: State) -> str:
     changed = values_text({name: value for name, value in new.values.items() if old.values.get(name) != value})
-    return ": ".join(filter(None, (changed, new.label)))
+    return "; ".join(filter(None, (changed, new.label and f"fails by {new.label}")))
