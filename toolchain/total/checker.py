@@ -151,7 +151,9 @@ class _Checker:
     def _check_whole(self, groups: list[Group], failure_conditions: list[FailureCondition]) -> None:
         place = self.description.place
         if not groups:
-            self.errors.add(error("the description has no components", place, hint="`total new` writes one to start from"))
+            self.errors.add(
+                error("the description has no components", place, hint="`total new` writes one to start from")
+            )
         elif not failure_conditions and not any(group.coverage for group in groups):
             hint = f"say under failure_conditions when the system has failed, such as MAJ({groups[0].name})"
             self.errors.add(error("the description has no failure condition", place, hint=hint))

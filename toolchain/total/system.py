@@ -1,24 +1,27 @@
 """A checked description, with its repeated components and rows written out."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
-from enum import Enum
+from enum import Enum, auto
 from typing import Literal
 
 from toolchain.core.arithmetic import Number
 from toolchain.core.diagnostics import Place
 from toolchain.total.syntax import Node
-from toolchain.total.terms import Leaf, Term
+from toolchain.total.terms import Leaf, Term, leaves
+
+_SLOW_UP_TO = 100  # rate × time
 
 
 class Status(Enum):
-    """What a part can be. The value is the manual's prefix for it."""
+    """What a part can be."""
 
-    GOOD = "W"
-    PERMANENT = "FP"
-    TRANSIENT = "FT"
-    INTERMITTENT = "FI"
-    BENIGN = "B"
-    REMOVED = "R"
+    GOOD = auto()
+    PERMANENT = auto()
+    TRANSIENT = auto()
+    INTERMITTENT = auto()
+    BENIGN = auto()
+    REMOVED = auto()
 
 
 Statuses = frozenset[Status]
@@ -102,6 +105,11 @@ class Group:
     degrade_rate: Constant | Measured | None = None
     coverage: Constant | None = None
     common_cause: Constant | None = None
+
+    @property
+    def arrivals(self) -> list[Constant]:
+        """The rates at which its faults arrive."""
+        return [rate for rate in (self.failure_rate, self.transient_rate, self.intermittent_rate) if rate]
 
     @property
     def degrades(self) -> bool:
@@ -204,6 +212,17 @@ class System:
     def stocks(self) -> tuple[Stock, ...]:
         own = (stock for group in self.groups for stock in group.stocks)
         return tuple(dict.fromkeys([*own, *(pool for pool in self.pools if pool.count)]))
+
+    def is_fast(self, rate: Constant) -> bool:
+        return max(rate.values) * max(self.time.values) > _SLOW_UP_TO
+
+
+def measures(condition: Term) -> Iterator[Measure]:
+    return (leaf for leaf in leaves(condition) if isinstance(leaf, Measure))
+
+
+def size_of(owner: Group | Variable) -> int:
+    return owner.count if isinstance(owner, Group) else owner.size or 1
 
 
 def wrapped(index: int, size: int) -> int:

@@ -108,6 +108,11 @@ def leaves(term: Term) -> Iterator[Leaf]:
         yield term
 
 
+def alternatives(condition: Term) -> list[Term]:
+    """The conditions that an OR joins."""
+    return _flat("OR", [condition])
+
+
 def split_constant(term: Term) -> tuple[Term, int]:
     """`x - 2` as `x` and -2."""
     parts = _flat("+", [term])

@@ -1,0 +1,40 @@
+"""The `total2assist` command."""
+
+import sys
+
+import click
+
+from toolchain.cli import common
+from toolchain.core import files
+from toolchain.core.diagnostics import note
+
+
+@click.command(cls=common.Command)
+@click.argument("file")
+@common.output_option("Where to write the rules, instead of FILE with the suffix .ast.")
+@common.define_option("Replace a constant, a rate (L_P_cpu) or TIME. One value may be a range.")
+@common.common_options
+def main(file: str, output: str | None, defines: dict[str, str], quiet: bool) -> None:
+    """Translate the tables in FILE (YAML, .xlsx or a folder of CSV files) into rules for assist.
+
+    \b
+    Examples:
+      total2assist system.yaml                        write system.ast
+      total2assist system -D N=5 -o five.ast          the same tables with another constant
+      total2assist system -o - | assist - | sure -    solve it without a file
+
+    FILE may be '-' for YAML on standard input.
+    """
+    from toolchain.total.forms import description_from_yaml, find_description, read_description
+    from toolchain.total.translation import translate_description
+
+    path = None if file == files.STREAM else find_description(file)
+    if path is None:
+        description = description_from_yaml(sys.stdin.buffer.read(), files.STDIN_NAME)
+    else:
+        description = read_description(path, common.show)
+    text = translate_description(description, defines, common.show).text
+    target = files.output_name(output, path, ".ast")
+    files.write_output(target, text, inputs=path.glob("*.[cC][sS][vV]") if path and path.is_dir() else [path])
+    if target != files.STREAM and sys.stderr.isatty():
+        common.show(note(f"wrote {target}"))

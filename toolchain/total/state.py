@@ -1,0 +1,58 @@
+"""What the formulas of the generated file read: state variables, and totals of them."""
+
+from dataclasses import dataclass
+
+from toolchain.total.system import Origin, Status, Statuses
+from toolchain.total.terms import Leaf, Term
+
+CODES = (Status.REMOVED, Status.PERMANENT, Status.GOOD, Status.TRANSIENT, Status.INTERMITTENT, Status.BENIGN)
+"""A single part's values. In this order, MIN(part, PERMANENT) fails it unless removed, and 1 less clears a transient."""
+
+
+@dataclass(frozen=True)
+class Code(Leaf):
+    """The named constant for a status."""
+
+    status: Status
+
+
+@dataclass(frozen=True, eq=False)
+class StateVariable:
+    name: str
+    low: int
+    high: int
+    start: int | Code  # a bool, if the variable is Boolean
+    size: int | None
+    meaning: str
+    origin: Origin | None
+
+
+@dataclass(frozen=True)
+class Slot(Leaf):
+    """A state variable, or one element of it."""
+
+    variable: StateVariable
+    index: int | None = None
+
+
+@dataclass(frozen=True)
+class Is(Leaf):
+    """Whether a single part has one of `statuses`, out of those that are `possible` for it."""
+
+    part: Slot
+    statuses: Statuses
+    possible: Statuses
+
+
+@dataclass(frozen=True, eq=False)
+class Total(Leaf):
+    """A named number of parts or spares."""
+
+    name: str
+    definition: Term
+    most: int
+    meaning: str
+
+
+def in_order(statuses: Statuses) -> list[Status]:
+    return [status for status in Status if status in statuses]

@@ -1,0 +1,33 @@
+"""From a description to ASSIST."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from toolchain.core.diagnostics import Place, Reporter
+from toolchain.total.checker import check
+from toolchain.total.layout import Layout
+from toolchain.total.names import Names
+from toolchain.total.review import review
+from toolchain.total.rules import make_sections
+from toolchain.total.tables import Description
+from toolchain.total.trimming import plan_trimming
+from toolchain.total.writer import write_assist
+
+
+@dataclass(frozen=True)
+class Translation:
+    text: str
+    _origins: tuple[Place | None, ...]
+
+    def origin(self, line: int) -> Place | None:
+        """The row or cell that a line of `text`, counted from 1, comes from."""
+        return self._origins[line - 1] if 1 <= line <= len(self._origins) else None
+
+
+def translate_description(description: Description, defines: Mapping[str, str], warn: Reporter) -> Translation:
+    """`defines` holds what `-D` gave. Raises `ToolchainError` if the description is wrong."""
+    system = check(description, {name.upper(): value for name, value in defines.items()}, warn)
+    layout = Layout(system, Names(system, warn))
+    review(layout, warn)
+    sections = make_sections(layout, warn)
+    return Translation(*write_assist(description, layout, sections, plan_trimming(layout, warn)))
