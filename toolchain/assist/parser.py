@@ -14,7 +14,7 @@ from toolchain.assist.blocks import pair_blocks
 from toolchain.assist.builder import Branch, Builder
 from toolchain.core import annotations
 from toolchain.core.diagnostics import Errors, ToolchainError, error, nearest
-from toolchain.core.parsing import check_nesting, load_parser, syntax_error
+from toolchain.core.parsing import MAX_NESTING, check_nesting, load_parser, syntax_error, too_deep
 from toolchain.core.source import Source, Span
 
 # Unlike str.upper, this keeps every character in its place.
@@ -22,6 +22,8 @@ _UPPER = str.maketrans(string.ascii_lowercase, string.ascii_uppercase)
 _COMMENT = r"\(\*.*?\*\)|\{[^}]*\}"
 _LANDMARKS = re.compile(rf'{_COMMENT}|"[^"]*"|;|(?P<unclosed>\(\*|[{{"])', re.DOTALL)
 _NAMES = re.compile(rf'{_COMMENT}|"[^"]*"|\b(?P<name>[A-Z]\w*)', re.DOTALL)
+# Each prefix operator nests what follows it.
+_ENDLESS_SIGNS = re.compile(rf'{_COMMENT}|"[^"]*"|(?P<signs>(?:(?:[-+~]|\bNOT\b)\s*){{{MAX_NESTING + 2}}})', re.DOTALL)
 _CLOSERS = {"(*": "*)", "{": "}", '"': '"'}
 
 OPENING_WORDS = (
@@ -82,6 +84,8 @@ def _parser() -> Lark:
 
 def _tree(builder: Builder, piece: Span, text: str, start: str) -> Branch:
     check_nesting(piece)
+    if signs := next((match for match in _ENDLESS_SIGNS.finditer(text) if match["signs"]), None):
+        raise too_deep(Span(piece.source, piece.start + signs.start(), piece.start + signs.end()))
     builder.offset = piece.start
     try:
         return _parser().parse(text, start=start)
