@@ -1,5 +1,6 @@
 """The command `total`. Each subcommand imports what it needs, so that `--help` is quick."""
 
+import os
 import sys
 from pathlib import Path
 from typing import Any
@@ -80,11 +81,11 @@ def new(file: str, quiet: bool) -> None:
     """
     from toolchain.total.starter import write_starter
 
-    if file != STREAM and not Path(file).suffix and file.endswith(Path(file).name) and Path(file).name:
+    if file != STREAM and not Path(file).suffix and not file.endswith(("/", os.sep)):
         file += ".yaml"
     write_starter(file)
     if file != STREAM:
-        show(note(f"wrote {file}", hint=f"solve it with: total run {file}"))
+        show(note(f"wrote {file}; `total run` solves it"))
 
 
 @main.command(cls=Command)

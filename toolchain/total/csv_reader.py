@@ -2,7 +2,6 @@
 
 import csv
 import io
-import os
 import re
 from collections.abc import Iterator
 from contextlib import suppress
@@ -43,8 +42,10 @@ def table_files(folder: Path) -> list[Path]:
 def table_names(paths: list[Path]) -> dict[Path, str]:
     """Spreadsheets that export every sheet put the workbook's name and a dash before each sheet's."""
     stems = {path: _stem(path) for path in paths if not path.name.startswith("_")}
-    shared = re.match(r"(.*- ?)?", os.path.commonprefix(list(stems.values())))
-    return {path: stem[shared.end() if shared else 0 :] for path, stem in stems.items()}
+    splits = {path: stem.rpartition("-") for path, stem in stems.items() if key_of(stem) not in TABLES}
+    if len(splits) == len(stems) and len({book for book, _, _ in splits.values()}) == 1:
+        return {path: sheet.strip() for path, (_, _, sheet) in splits.items()}
+    return stems
 
 
 def read_folder(folder: Path, warn: Reporter) -> Description:

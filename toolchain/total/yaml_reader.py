@@ -113,9 +113,16 @@ class _Reader:
         found: dict[tuple[str, int], list[str]] = {}
         for offset, text in self.tree.comments[opening:]:
             _, table, number = lines[min(bisect_left(lines, (source.line_of(offset), "", 0)), len(lines) - 1)]
-            found.setdefault((table, number), []).append(text)
+            row = description.tables[table][number]
+            found.setdefault((table, number), []).append(_about_cell(text, source.line_of(offset), row))
         tables = {
             table: tuple(replace(row, comments=tuple(found.get((table, i), ()))) for i, row in enumerate(rows))
             for table, rows in description.tables.items()
         }
         return replace(description, tables=tables, comments=tuple(text for _, text in self.tree.comments[:opening]))
+
+
+def _about_cell(comment: str, line: int, row: Row) -> str:
+    """A comment beside one of a row's cells starts with that cell's key, so that it makes sense in a sheet."""
+    beside = [column for column, cell in row.cells.items() if cell.place.line == line]
+    return f"{beside[0]}: {comment}" if comment and len(beside) == 1 < len(row.cells) else comment

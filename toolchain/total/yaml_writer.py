@@ -25,9 +25,15 @@ def yaml_text(description: Description) -> str:
 
 
 def _row(table: Table, row: Row) -> Iterator[str]:
-    comments = marked_comments(row.comments)
     values = {c.name: _value(c, row.cells[c.name].text) for c in table.columns if c.name in row.cells}
-    entries = [f"{key}: {value}" for key, value in values.items()]
+    comments, beside = [], {}
+    for comment in marked_comments(row.comments):
+        key, _, text = comment.removeprefix("# ").partition(": ")
+        if text and key in values and key not in beside and len(values) > 1 and table.shape != "pairs":
+            beside[key] = f"  # {text}"
+        else:
+            comments.append(comment)
+    entries = [f"{key}: {value}{beside.get(key, '')}" for key, value in values.items()]
     if table is SYSTEM:  # above the first key, they would join the comments that open the file
         yield from (entries[0], *comments, *entries[1:])
         return

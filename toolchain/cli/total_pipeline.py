@@ -1,0 +1,102 @@
+"""From a description to a model ready for the solver, with no files, and with every message pointing at the tables.
+
+Nothing here knows of the command line.
+"""
+
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+
+from toolchain.assist.generation import build
+from toolchain.assist.limits import DEFAULT_MAX_STATES
+from toolchain.assist.settings import OPTIONS
+from toolchain.core.decoding import program_source
+from toolchain.core.diagnostics import Diagnostic, Place, Reporter, ToolchainError
+from toolchain.sure.document import Document
+from toolchain.sure.specials import SPECIALS
+from toolchain.total.columns import CONSTANTS
+from toolchain.total.tables import Description
+from toolchain.total.translation import Translation, translate_description
+
+_GENERATED = "<generated>"
+_LINES = re.compile(r"\b(?:on|of) lines? (\d+(?:, (?:\d+|\.\.\.))*)")
+_DEFINITION = re.compile(r'^[ "]*([A-Za-z]\w*) *=', re.MULTILINE)
+
+
+class Origins:
+    """Leads from the generated texts back to the tables."""
+
+    def __init__(self, translation: Translation, file: str) -> None:
+        self._translation = translation
+        self.whole = Place(file)
+
+    def of_line(self, line: int | None) -> Place:
+        return (self._translation.origin(line) if line else None) or self.whole
+
+    def of_names(self, text: str) -> Place:
+        """The cell behind the first constant in `text` that has one."""
+        generated = self._translation.text
+        lines = {
+            found[1].upper(): generated.count("\n", 0, found.end()) + 1 for found in _DEFINITION.finditer(generated)
+        }
+        places = (self.of_line(lines.get(name)) for name in re.findall(r"\b[A-Z]\w*", text.upper()))
+        return next((place for place in places if place != self.whole), self.whole)
+
+    def moved(self, diagnostic: Diagnostic) -> Diagnostic:
+        place = diagnostic.place
+        return replace(
+            diagnostic,
+            message=_LINES.sub(self._rows, diagnostic.message),
+            place=self.of_line(place.line) if place and place.file == _GENERATED else place,
+            details=tuple(_LINES.sub(self._rows, detail) for detail in diagnostic.details),
+        )
+
+    def _rows(self, lines: re.Match[str]) -> str:
+        places = (self.of_line(int(line)) if line.isdigit() else None for line in lines[1].split(", "))
+        names = ("..." if p is None else p.cell or (f"line {p.line}" if p.line else "no one row") for p in places)
+        return f"from {', '.join(names)}"
+
+
+class GeneratedModel(Document):
+    """The text for SURE. It goes by the description's name, and its places are those of the tables."""
+
+    def __init__(self, content: bytes, origins: Origins, defines: dict[str, str]) -> None:
+        super().__init__(origins.whole.file, content)
+        self.defines = defines  # those that are left for SURE
+        self._origins = origins
+
+    def place(self, start: int, end: int) -> Place:
+        line = super().place(start, end).excerpt or ""
+        return self._origins.of_names(re.sub(r"\(\*.*?\*\)", "", line))
+
+
+def generate_model(
+    description: Description, defines: Mapping[str, str], warn: Reporter, *, max_states: int = DEFAULT_MAX_STATES
+) -> GeneratedModel:
+    """Runs the first two stages. `defines` has its names in upper case, and may hold settings for any of the three."""
+    for_total, for_assist, for_sure = _by_stage(description, defines)
+    translation = translate_description(description, for_total, warn)
+    origins = Origins(translation, description.place.file)
+    source = program_source(translation.text, _GENERATED)
+    try:
+        model = build(source, for_assist, warn=lambda found: warn(origins.moved(found)), max_states=max_states)
+    except ToolchainError as failure:
+        raise ToolchainError(*map(origins.moved, failure.diagnostics)) from None
+    return GeneratedModel(b"".join(model.blocks()), origins, for_sure)
+
+
+def _by_stage(
+    description: Description, defines: Mapping[str, str]
+) -> tuple[dict[str, str], dict[str, str], dict[str, str]]:
+    """All that the tables define goes to the first stage, so that -D gives what editing the cell would."""
+    own = {"TIME", *(row.cells["name"].text.upper() for row in description.rows(CONSTANTS) if "name" in row.cells)}
+    for_total: dict[str, str] = {}
+    for_assist, for_sure = {"COMMENT": "ON"}, {}
+    for name, value in defines.items():
+        if name in SPECIALS.keys() - own:
+            for_sure[name] = value
+        elif name in OPTIONS.keys() - own:
+            for_assist[name] = value
+        else:
+            for_total[name] = value
+    return for_total, for_assist, for_sure
