@@ -95,7 +95,7 @@ class _Checker:
             self.errors.add(error("the mission time must be above 0", time.place))
 
     def _hardware(self) -> list[Group]:
-        scope, groups = self.scope, []
+        scope, groups = self.scope, list[Group]()
         for name, row in self._named_rows(columns.POOLS, self.hardware_names):
             scope.pools[name] = None
             with self.errors.gather():

@@ -57,8 +57,10 @@ class Facts:
                 allowed := _allowed(relation, limit, self.bounds(number))
             ):
                 self._numbers[number] = overlap(self.bounds(number), allowed)
+            case Op("NOT" | "<>" | "<=" | ">="):
+                self._truths[terms.negation(condition)] = NEVER
             case _:
-                self._truths |= {condition: ALWAYS, terms.negation(condition): NEVER}
+                self._truths[condition] = ALWAYS
 
     def guard(self) -> Term:
         """The facts as a condition, without those that follow from simpler ones."""
@@ -70,7 +72,7 @@ class Facts:
             if low > most or high < least:
                 raise ImpossibleError
             if term in self._truths:
-                yield term if low > least else True
+                yield True if least == most else term if low else terms.negation(term)
             elif low == high:
                 yield terms.compare(term, "=", low) if least < most else True
             else:

@@ -24,7 +24,6 @@ Text = tuple[str, int]
 @dataclass(frozen=True)
 class Notation:
     layout: Layout
-    looped: int | None = None  # the index to write as that of the enclosing FOR
 
     def term(self, term: Term, level: int = _OR) -> str:
         return _within(self._term(term), level)
@@ -70,7 +69,7 @@ class Notation:
             case Slot(variable, None):
                 return variable.name, _ATOM
             case Slot(variable, index):
-                return f"{variable.name}[{self.layout.names.loop_index if index == self.looped else index}]", _ATOM
+                return f"{variable.name}[{index}]", _ATOM
             case Total(name):
                 return name, _ATOM
             case Code(status):

@@ -6,7 +6,7 @@ from toolchain.total.system import Origin, Status, Statuses
 from toolchain.total.terms import Leaf, Term
 
 CODES = (Status.REMOVED, Status.PERMANENT, Status.GOOD, Status.TRANSIENT, Status.INTERMITTENT, Status.BENIGN)
-"""A single part's values. In this order, MIN(part, PERMANENT) fails it unless removed, and 1 less clears a transient."""
+"""A single part's values. So MIN(part, PERMANENT) fails it unless it is removed, and 1 less clears a transient."""
 
 
 @dataclass(frozen=True)

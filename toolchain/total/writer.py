@@ -3,7 +3,7 @@
 import re
 import textwrap
 from collections.abc import Iterable, Iterator, Sequence
-from functools import cache
+from functools import cache, partial
 from itertools import groupby
 
 from jinja2 import Environment, PackageLoader, StrictUndefined, Template
@@ -27,6 +27,9 @@ _WIDTH = 79  # NASA's programs refuse long lines
 _INDENT = "   "
 # The template marks where each row's lines begin. A user's text holds no NUL, since `comment_text` takes it out.
 _MARK = re.compile(r"\0(\d+)\0")
+_ELEMENT = re.compile(r"\w+\[\d+\]")
+_RELATION = re.compile(r" (<>|[<>]=?|=) (?=\S{1,30}( |$))")
+_TIE = "\u00a0"
 
 Listed = tuple[tuple[Origin, ...], tuple[str, ...]]
 """A rule's dependencies and its clauses."""
@@ -105,16 +108,18 @@ def _statement(clauses: str | Sequence[str], depth: int = 0) -> str:
         return line
     later = indent + _INDENT * min(2, len(clauses))
     starts = [indent, *[indent + _INDENT] * (len(clauses) - 1)]
-    return "\n".join(line for c, start in zip(clauses, starts, strict=True) for line in _wrapped(_fit(c), start, later))
+    return "\n".join(line for c, start in zip(clauses, starts, strict=True) for line in _code_lines(c, start, later))
 
 
-def _fit(clause: str) -> str:
-    """Gives deep brackets a place to break."""
-    return re.sub(r"\S{60,}", lambda word: re.sub(r"([()])", r" \1 ", word[0]), clause)
+def _code_lines(code: str, first: str, later: str, width: int = _WIDTH) -> list[str]:
+    """Breaks no comparison in two, but does break a long run of brackets."""
+    code = re.sub(r"\S{50,}", lambda word: re.sub(r"([()])", r" \1 ", word[0]), code)
+    lines = _wrapped(_RELATION.sub(rf"{_TIE}\1{_TIE}", code), first, later, width)
+    return [line.replace(_TIE, " ") for line in lines]
 
 
 def _quoted(text: str) -> str:
-    return "\n".join(f'"{line}"' for line in _wrapped(_fit(text), "", _INDENT, _WIDTH - 2))
+    return "\n".join(f'"{line}"' for line in _code_lines(text, "", _INDENT, _WIDTH - 2))
 
 
 def _remarked(code: str, remark: str, depth: int = 0) -> str:
@@ -140,18 +145,24 @@ def _tables(description: Description) -> Iterator[tuple[str, list[str]]]:
 
 def _loops(layout: Layout, block: Block) -> Iterator[tuple[str | None, tuple[Listed, ...]]]:
     """The block's rules, with the indices of a FOR around those that several parts have in common."""
-
-    def listed(index: int | None, looped: int | None) -> tuple[Listed, ...]:
-        return tuple((rule.rows, tuple(Notation(layout, looped).rule(rule))) for rule in block.rules[index])
-
-    alike: dict[tuple[Listed, ...], list[int | None]] = {}
-    for index in block.rules:
-        alike.setdefault(listed(index, index), []).append(index)
-    for rules, indices in alike.items():
-        if len(indices) == 1:
-            yield None, listed(indices[0], None)
+    notation = Notation(layout)
+    written = {i: tuple((r.rows, tuple(notation.rule(r))) for r in rules) for i, rules in block.rules.items()}
+    elements = [{e for _, clauses in rules for e in _ELEMENT.findall(" ".join(clauses))} for rules in written.values()]
+    shared = set.intersection(*elements)
+    alike: dict[tuple[Listed, ...], list[int]] = {}
+    for index, rules in written.items():
+        if index is None:
+            yield None, rules
         elif rules:
-            yield _ranges(index for index in indices if index), rules
+            general = partial(_looped, f"[{index}]", f"[{layout.names.loop_index}]", shared)
+            looped = tuple((rows, tuple(_ELEMENT.sub(general, c) for c in clauses)) for rows, clauses in rules)
+            alike.setdefault(looped, []).append(index)
+    for rules, indices in alike.items():
+        yield (_ranges(indices), rules) if len(indices) > 1 else (None, written[indices[0]])
+
+
+def _looped(index: str, loop_index: str, shared: set[str], element: re.Match[str]) -> str:
+    return element[0] if element[0] in shared else element[0].replace(index, loop_index)
 
 
 def _ranges(indices: Iterable[int]) -> str:
