@@ -1,5 +1,7 @@
 """The `.ini` file, which carries the states' probabilities from one phase of a mission into the next."""
 
+import textwrap
+
 import numpy as np
 
 from toolchain.core.annotations import VOID, Annotation, comment
@@ -19,7 +21,7 @@ def initial_probabilities(record: Record) -> str | None:
     parts = (solution.operational, solution.deaths, solution.prunes)
     states = np.concatenate([part.states for part in parts])
     upper = np.concatenate([part.upper for part in parts])
-    # The next phase may take a prune state for a death state, and must not count it in its lower bound.
+    # The next phase may lead on from a prune state to a death state, and must not count that in its lower bound.
     lower = np.concatenate([solution.operational.lower, solution.deaths.lower, np.zeros_like(solution.prunes.lower)])
     order = np.argsort(states)
     rows = [
@@ -30,4 +32,6 @@ def initial_probabilities(record: Record) -> str | None:
     head = [comment(f"Bounds on each state's probability {when}, by --method {solution.method}")]
     reasons = [record.void, solution.is_estimate and "an earlier phase gave estimates, not bounds"]
     head += [str(Annotation(VOID, text=reason)) for reason in reasons if reason]
+    if len(pruned := solution.prunes.states[solution.prunes.upper > 0]):
+        head += textwrap.wrap(f"PRUNESTATES = ({', '.join(map(str, record.numbers(-1, pruned)))});")
     return "\n".join([*head, "INITIAL_PROBS(", ",\n".join(rows), ");\n"])

@@ -68,7 +68,8 @@ def distribution(
     states = np.searchsorted(graph.numbers, [entry.state for entry in entries]).astype(np.int32)
     if warn and "START" in scope.given:
         warn(note("INITIAL_PROBS takes the place of START", scope.place_of("START")))
-    if warn and len(strays := np.flatnonzero(graph.absorbing[states] & ~np.isin(states, graph.dest) & (upper > 0))):
+    is_dead = np.isin(states, graph.death_states) & (upper > 0)
+    if warn and len(strays := np.flatnonzero(is_dead & ~np.isin(states, graph.dest))):
         entry, others = entries[strays[0]], f" (as do {len(strays) - 1:,} more)" * (len(strays) > 1)
         warn(warning(f"state {entry.state} is in no transition, so it counts as a failure{others}", entry.span.place))
     return StateBounds(states, lower, upper)
