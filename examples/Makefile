@@ -10,11 +10,13 @@ safety-loop.REQUIRE = 1e-2
 
 .PHONY: all clean
 
+# Bounds are rounded outwards, so that they still hold.
 all: build/summary.csv
-	@awk -F, -v row='%-30s %-7s %-9s %-9s %-10s %-10s %s\n' \
-	  'NR == 1 { printf row, "model", $$3, $$4, $$5, "lower", "upper", $$11; next } \
-	  { sub(/.*\//, "", $$1); printf row, $$1, $$3, $$4, $$5, sprintf("%.3e", $$7), sprintf("%.3e", $$8), $$11 }' $<
-	@echo "The table is rounded to nearest. $< has every digit."
+	@awk -F, -v row='%-26s %-7s %-9s %-9s %-10s %-10s %s\n' ' \
+	  function outwards(x, way,  s) { \
+	    s = sprintf("%.3e", x); return way * (s - x) < 0 ? sprintf("%.3e", s + way * 10 ^ (substr(s, 7) - 3)) : s } \
+	  NR == 1 { printf row, "model", $$3, $$4, $$5, $$7, $$8, $$11; next } \
+	  { gsub(/^build.|.mod$$/, "", $$1); printf row, $$1, $$3, $$4, $$5, outwards($$7, -1), outwards($$8, 1), $$11 }' $<
 
 clean:
 	rm -rf build

@@ -10,7 +10,7 @@ components:
     intermittent_rate: 1e-4
     benign_rate: 36000         # an episode lasts a tenth of a second
     active_rate: 1             # and comes back about once an hour
-    degrade: 3-1
+    degrade: 3-2-1
     degrade_rate: 3600
 
 failure_conditions:

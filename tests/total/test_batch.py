@@ -28,7 +28,10 @@ def test_the_examples_makefile_builds_what_changed_and_stops_on_a_requirement(tm
     assert made(tmp_path, "-j2 a.REQUIRE=1e-5") == [f"build/{n}" for n in ("a.ast", "a.csv", "a.mod", "b.csv", "b.mod")]
     rows = list(csv.DictReader((tmp_path / "build" / "summary.csv").read_text().splitlines()))
     assert [(row["file"], row["verdict"]) for row in rows] == [("build/a.mod", "met"), ("build/b.mod", "")]
-    assert made(tmp_path, "a.REQUIRE=1e-5") == []
+    _, *table = shell(f"{MAKE} a.REQUIRE=1e-5", tmp_path).stdout.splitlines()
+    for line, row in zip(table, rows, strict=True):  # the table alone: no command ran again
+        lower, upper = map(float, line.split()[2:4])
+        assert 0.999 * float(row["lower"]) < lower <= float(row["lower"]) <= float(row["upper"]) <= upper
 
     (tmp_path / "b.ast").touch()
     assert made(tmp_path, "a.REQUIRE=1e-5") == ["build/b.csv", "build/b.mod"]

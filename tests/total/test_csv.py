@@ -3,9 +3,13 @@
 import re
 
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from tests.total.test_forms import SMALL, comments, content, failure_rate, no_warning
 from toolchain.core.diagnostics import ToolchainError
+from toolchain.total.checker import check
+from toolchain.total.columns import TABLES
 from toolchain.total.forms import description_from_yaml, read_description, write_description
 
 PLAIN = "name,count,failure_rate\ncpu,3,1e-4\n"
@@ -147,3 +151,18 @@ def test_a_spreadsheet_finds_no_formula_and_no_date(tmp_path):
     write_description(description_from_yaml(text, "a.yaml"), str(tmp_path))
     assert (tmp_path / "system.csv").read_text().splitlines()[1] == "1,'=1+1,,"
     assert ",to-simplex," in (tmp_path / "components.csv").read_text()
+
+
+@settings(max_examples=150, derandomize=True, deadline=None)
+@given(
+    st.sampled_from(list(TABLES)),
+    st.lists(
+        st.sampled_from([*",,;\n\n\"' #=", "name", "value", "time", "count", "condition", "note", "1", "0,5", "x"])
+    ),
+)
+def test_any_sheet_gives_tables_or_a_message_with_a_place(tmp_path_factory, table, pieces):
+    folder = tmp_path_factory.mktemp("fuzz")
+    try:
+        check(read(folder, lambda _: None, **{table: "".join(pieces)}), {}, lambda _: None)
+    except ToolchainError as failure:
+        assert failure.diagnostics[0].place.file.startswith(str(folder))

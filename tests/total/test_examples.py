@@ -116,8 +116,7 @@ def intermittent_faults(_):
         yield (working - hiding) * 1e-4, voted(working - 1, failed + 1, hiding)
         yield hiding * 1, voted(working - 1, failed + 1, hiding - 1)
         yield failed * 36000, (working + 1, failed - 1, hiding + 1)
-        yield failed * 3600 * hiding / 2, (1, 0, 1)
-        yield failed * 3600 * (1 - hiding / 2), (1, 0, 0)
+        yield failed * 3600, (working, failed - 1, hiding)
 
     return lost_by(10, (3, 0, 0), moves)
 
@@ -127,7 +126,7 @@ def flight_computer(_):
 
 
 def points(name, folder):
-    outcome = invoke("total", "run", name, "--format", "json", folder=folder)
+    outcome = invoke("total", "run", name, "--format", "json", "--quiet", folder=folder)
     assert (outcome.status, outcome.stderr) == (0, "")
     return json.loads(outcome.stdout)["runs"][0]["points"]
 

@@ -20,6 +20,9 @@ from toolchain.total.translation import Translation, translate_description
 
 _GENERATED = "<generated>"
 _LINES = re.compile(r"\b(?:on|of) lines? (\d+(?:, (?:\d+|\.\.\.))*)")
+# A rule is generated even for states that only come after a failure. Nothing in the tables could mend that.
+_IDLE_RULES = re.compile(r"[\d,]+ rules? never fire")
+_PRUNING_HINT = "lower prune_after, or raise --max-states"
 _DEFINITION = re.compile(r'^[ "]*([A-Za-z]\w*) *=', re.MULTILINE)
 
 
@@ -49,6 +52,7 @@ class Origins:
             message=_LINES.sub(self._rows, diagnostic.message),
             place=self.of_line(place.line) if place and place.file == _GENERATED else place,
             details=tuple(_LINES.sub(self._rows, detail) for detail in diagnostic.details),
+            hint=_PRUNING_HINT if "--max-states" in (diagnostic.hint or "") else diagnostic.hint,
         )
 
     def _rows(self, lines: re.Match[str]) -> str:
@@ -78,8 +82,13 @@ def generate_model(
     translation = translate_description(description, for_total, warn)
     origins = Origins(translation, description.place.file)
     source = program_source(translation.text, _GENERATED)
+
+    def relay(diagnostic: Diagnostic) -> None:
+        if not _IDLE_RULES.match(diagnostic.message):
+            warn(origins.moved(diagnostic))
+
     try:
-        model = build(source, for_assist, warn=lambda found: warn(origins.moved(found)), max_states=max_states)
+        model = build(source, for_assist, warn=relay, max_states=max_states)
     except ToolchainError as failure:
         raise ToolchainError(*map(origins.moved, failure.diagnostics)) from None
     return GeneratedModel(b"".join(model.blocks()), origins, for_sure)
