@@ -54,6 +54,9 @@ def check_component(
             rates[rate] = None
     if "common_cause" in row and "failure_rate" not in row:
         row.reject(error(f"{name} has common_cause but no failure_rate", row.row.place_of("common_cause")))
+    if "coverage" in row and not any(f"{kind}_rate" in row for kind in ("failure", "transient", "intermittent")):
+        message = f"nothing uses this coverage: {name} has no faults of its own"
+        warn(warning(message, row.row.place_of("coverage"), hint="a dependency's effect is always covered"))
     if spares == 0 and "spare_failure_rate" in row:
         message = f"nothing uses this spare_failure_rate: {name} has no spares of its own"
         warn(warning(message, row.row.place_of("spare_failure_rate")))

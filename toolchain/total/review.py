@@ -58,9 +58,17 @@ def _review_components(layout: Layout, warn: Reporter) -> None:
     named: set[object] = set(watching)
     for row in system.dependencies:
         named |= {row.group, *(e.target for e in row.effects), *(m.owner for m in measures(row.condition))}
+    drawn_on = named | {stock for group in system.groups for stock in group.stocks}
+    for pool in system.pools:
+        if pool.count and pool not in drawn_on:
+            warn(
+                warning(f"nothing uses the pool {pool.name}", pool.origin.place, hint="list it in a component's pools")
+            )
     for origin, copies in components.items():
         name = copies[0].name.partition(".")[0]
-        if unnamed := [group for group in copies if group not in named]:
+        if all(len(layout.possible[group]) == 1 for group in copies):
+            warn(warning(f"nothing makes {name} fail", origin.place, hint="give it a failure_rate"))
+        if unnamed := [group for group in copies if named.isdisjoint((group, *group.stocks))]:
             shown = name if len(unnamed) == len(copies) else unnamed[0].name
             warn(warning(f"{shown} appears in no failure condition and no dependency", origin.place))
         conditions = list(dict.fromkeys(term for group in copies for term in watching.get(group, ())))

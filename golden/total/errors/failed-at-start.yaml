@@ -1,0 +1,4 @@
+components:
+  - {name: cpu, count: 3, failure_rate: 1e-4}
+failure_conditions:
+  - WORKING(cpu) < 4

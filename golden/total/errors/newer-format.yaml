@@ -1,0 +1,5 @@
+format: 2
+components:
+  - {name: cpu, count: 3, failure_rate: 1e-4}
+failure_conditions:
+  - MAJ(cpu)

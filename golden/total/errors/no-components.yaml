@@ -1,0 +1,2 @@
+failure_conditions:
+  - TRUE

@@ -1,0 +1,2 @@
+components:
+  - {name: cpu, count: 3, failure_rate: 1e-4}

@@ -1,0 +1,5 @@
+time: 0 TO* 10
+components:
+  - {name: cpu, count: 3, failure_rate: 1e-4}
+failure_conditions:
+  - MAJ(cpu)

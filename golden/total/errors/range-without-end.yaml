@@ -1,0 +1,5 @@
+time: 1 TO 10 BY -1
+components:
+  - {name: cpu, count: 3, failure_rate: 1e-4}
+failure_conditions:
+  - MAJ(cpu)

@@ -1,0 +1,1 @@
+total2assist two-effects-on-a-variable

@@ -1,0 +1,9 @@
+variables:
+  - {name: hits, max: 3}
+components:
+  - {name: cpu, count: 3, failure_rate: 1e-4}
+dependencies:
+  - FAIL(cpu) -> hits++
+  - PERM(cpu) -> hits = min
+failure_conditions:
+  - MAJ(cpu)

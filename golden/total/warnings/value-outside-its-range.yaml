@@ -1,0 +1,8 @@
+variables:
+  - {name: hits, max: 3}
+components:
+  - {name: cpu, count: 3, failure_rate: 1e-4}
+dependencies:
+  - FAIL(cpu) -> hits = 7
+failure_conditions:
+  - MAJ(cpu)

@@ -1,0 +1,69 @@
+"""Holds the pipeline to a part-by-part solution, on random systems.
+
+`python -m tests.total.test_meaning FIRST LAST` tries more seeds.
+"""
+
+import sys
+from collections import Counter
+
+import pytest
+
+from tests.support import close
+from tests.total import part_by_part
+from tests.total.random_systems import RandomSystem
+from toolchain.assist.api import generate
+from toolchain.core.diagnostics import ToolchainError
+from toolchain.sure.api import solve
+from toolchain.total.api import translate
+
+MOST_STATES = 1500
+REFUSALS = ("circle of dependencies", "failed before it starts", "one event can start", "ways, which is the limit")
+
+
+def compare(seed, measured):
+    """Says what became of the case."""
+    system = RandomSystem(seed, measured)
+    model, story = system.model, f"seed {seed}\n{system.yaml}"
+    try:
+        rules = translate(text=system.yaml)
+    except ToolchainError as failure:
+        reason = next((reason for reason in REFUSALS if reason in str(failure)), None)
+        assert reason, f"{failure}\n{story}"
+        if reason == "failed before it starts":
+            assert any(failed(part_by_part.start_of(model), None) for failed in model.failures), story
+        return reason
+    try:
+        expected = part_by_part.solve(model, MOST_STATES)
+    except part_by_part.TooLargeError:
+        return "too large"
+    generated = generate(text=rules)
+    assert all("never fire" in warning.message for warning in generated.warnings), f"{generated.warnings}\n{story}"
+    assert max(map(len, rules.splitlines())) <= 80, story
+    (found,) = solve(text=generated.text(), method="states" if measured else "exact").runs[0].points
+    pruned = expected.pop("pruned", 0)
+    dead = sum(expected.values())
+    if measured:
+        assert found.lower <= dead * (1 + 1e-9) and dead <= found.upper * (1 + 1e-9), story
+        return "trimmed" if "TRIM ON" in rules else "compared"
+    assert close(found.lower, dead, 1e-8) and close(found.upper, dead + pruned, 1e-8), story
+    fates = [*range(len(model.failures)), "uncovered"]
+    for death in found.death_states:
+        assert close(death.lower, expected.get(fates[death.state - 1], 0), 1e-7), story
+    return "compared"
+
+
+@pytest.mark.parametrize("first", range(0, 60, 30))
+def test_the_exact_value_is_that_of_a_part_by_part_solution(first):
+    outcomes = Counter(compare(seed, measured=False) for seed in range(first, first + 30))
+    assert outcomes["compared"] >= 10, outcomes
+
+
+def test_bounds_with_measured_recoveries_enclose_the_part_by_part_value():
+    outcomes = Counter(compare(seed, measured=True) for seed in range(30))
+    assert outcomes["compared"] >= 10 and outcomes["trimmed"] >= 3, outcomes
+
+
+if __name__ == "__main__":
+    seeds = range(*map(int, sys.argv[1:]))
+    print("rates:", Counter(compare(seed, measured=False) for seed in seeds))
+    print("measured:", Counter(compare(seed, measured=True) for seed in seeds[::3]))
