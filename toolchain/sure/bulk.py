@@ -71,7 +71,8 @@ def _distinct(layout: Layout, starts: Offsets, ends: Offsets) -> tuple[Offsets, 
     """Groups equal texts by a hash. One that differs from the rest of its group gets -1, and so goes to the parser."""
     lengths = ends - starts
     sizes = (lengths + 7) // 8
-    indices, samples = np.empty(len(starts), dtype=np.intp), []
+    indices = np.empty(len(starts), dtype=np.intp)
+    samples: list[int] = []
     for size in np.flatnonzero(np.bincount(sizes)).tolist():
         rows = np.flatnonzero(sizes == size)
         words = _words_before(layout, ends[rows], size)

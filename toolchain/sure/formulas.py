@@ -135,15 +135,14 @@ class Valuation:
 
 
 def _compute(name: str, operands: list[Any]) -> Value:
-    result: Value
     if name == "if" and not isinstance(operands[0], Fault):
-        result = operands[1] if operands[0] else operands[2]
-        return result
+        chosen: Value = operands[1] if operands[0] else operands[2]
+        return chosen
     for operand in operands:
         if isinstance(operand, Fault):
             return operand
     try:
-        result = _PLAIN_OPERATIONS[name](*operands) if name in _PLAIN_OPERATIONS else apply(name, *operands)
+        result: Value = _PLAIN_OPERATIONS[name](*operands) if name in _PLAIN_OPERATIONS else apply(name, *operands)
     except NoValueError as failure:
         return Fault(str(failure))
     return result

@@ -82,7 +82,8 @@ def show(model: Model, item: tuple[Word, ...], source: Excerpt, guard: Node | No
 
 def calculate(scope: Scope, node: Node, place: Place) -> Curve:
     name = scope.sweep.name if scope.sweep and scope.formulas.varies(node) else None
-    points, results = scope.points() if name else [None], []
+    points: list[float | None] = scope.points() if name else [None]
+    results = []
     for point in points:
         values = scope.formulas.at(point)
         if isinstance(result := values[node], Fault):
