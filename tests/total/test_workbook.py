@@ -130,6 +130,20 @@ def test_a_workbook_that_would_fill_the_memory_is_refused():
     refused(edited(data, SHEET, b"<worksheet", b'<!DOCTYPE w [<!ENTITY a "b">]><worksheet'), "damaged")
 
 
+def test_one_long_text_in_many_cells_is_refused():
+    made = book()
+    made.active.append(["echo"] * 100)
+    part = "xl/sharedStrings.xml"
+    kind = "application/vnd.openxmlformats-officedocument.spreadsheetml.sharedStrings+xml"
+    listed = f'<Override PartName="/{part}" ContentType="{kind}"/></Types>'.encode()
+    data = edited(saved(made), "[Content_Types].xml", b"</Types>", listed)
+    stream = io.BytesIO(edited(data, SHEET, rb't="inlineStr"><is><t>echo</t></is>', b't="s"><v>0</v>'))
+    with zipfile.ZipFile(stream, "a") as archive:
+        space = "http://schemas.openxmlformats.org/spreadsheetml/2006/main"
+        archive.writestr(part, f'<sst xmlns="{space}"><si><t>{"x" * 300_000}</t></si></sst>')
+    refused(stream.getvalue(), "unpacks to more than 20,000,000")
+
+
 def test_a_file_that_is_no_workbook_is_refused():
     data = saved(book())
     for damaged in (b"", b"name: x", data[: len(data) // 2], edited(data, SHEET, b"</sheetData>", b"")):

@@ -89,11 +89,12 @@ def _lines(table: Table, file: str, text: str, separator: str) -> Iterator[Line]
     number, values = 1, 0
     try:
         for row, fields in enumerate(reader, 1):
-            place = Place(file, number, 1, shown[number - 1][:_LONGEST_SHOWN])
-            if (values := values + sum(map(bool, fields))) > MAX_VALUES:
-                raise error(f"this table has more than {MAX_VALUES:,} values, which is the limit", place)
-            if entries := dict(_entries(fields, place, table.name, row)):
-                yield Line(entries, replace(place, cell=f"{table.name}, row {row}"), width=len(fields))
+            if any(fields):
+                place = Place(file, number, 1, shown[number - 1][:_LONGEST_SHOWN])
+                if (values := values + sum(map(bool, fields))) > MAX_VALUES:
+                    raise error(f"this table has more than {MAX_VALUES:,} values, which is the limit", place)
+                if entries := dict(_entries(fields, place, table.name, row)):
+                    yield Line(entries, replace(place, cell=f"{table.name}, row {row}"), width=len(fields))
             number = reader.line_num + 1
     except csv.Error as failure:
         hint = 'close each quote just before the separator, and write "" for a quote inside quotes'

@@ -10,7 +10,7 @@ from toolchain.total.sheets import Entry, Line, Sheet, column_of, comment_lines
 from toolchain.total.spelling import NUMBER
 
 _RULE = re.compile(r"->|→|[\w)\]] *(<>|[<>=!]?=|[<>]) *[\w(]|\b(MAJ|EXH|COUNT|WORKING|FAILED) *\(", re.IGNORECASE)
-_PART_TEST = re.compile(r"\w+ *\(\w+(\.\d+)?\[")
+_PART_TEST = re.compile(r"\w *\(\w+(\.\d+)?\[")
 _KEY_HEADERS = ("key", "setting", "option", "name")
 
 

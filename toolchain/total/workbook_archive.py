@@ -26,14 +26,17 @@ class Survey:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             if "[Content_Types].xml" not in archive.namelist():
                 raise error("this is not an .xlsx workbook", self._place, hint="save it as .xlsx")
-            if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
-                raise self._too_large(f"unpacks to more than {MAX_UNPACKED_BYTES:,} bytes")
+            self.check_unpacked(sum(member.file_size for member in archive.infolist()))
             for member in archive.infolist():
                 if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
                     raise zipfile.BadZipFile("unknown compression")
                 self._scan(archive, member)
             if self.sheets > len(archive.namelist()):
                 raise zipfile.BadZipFile("its sheets share their parts")
+
+    def check_unpacked(self, size: int) -> None:
+        if size > MAX_UNPACKED_BYTES:
+            raise self._too_large(f"unpacks to more than {MAX_UNPACKED_BYTES:,} bytes")
 
     def _scan(self, archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> None:
         parser = expat.ParserCreate(namespace_separator=" ")

@@ -26,6 +26,8 @@ def read_workbook(data: bytes, name: str, warn: Reporter) -> Description:
             stored, typed = (
                 load_workbook(io.BytesIO(data), data_only=only, keep_links=False) for only in (True, False)
             )
+        texts = (cell.value for page in stored.worksheets for _, cell in _cells(page) if cell.data_type == "s")
+        survey.check_unpacked(sum(len(text or "") for text in texts))  # many cells may share one stored text
         found = {page.title: list(_lines(page, typed[page.title], name, survey)) for page in stored.worksheets}
     except (ToolchainError, MemoryError):
         raise
@@ -44,10 +46,14 @@ def read_workbook(data: bytes, name: str, warn: Reporter) -> Description:
     return read_sheets(sheets, Place(name), warn)
 
 
+def _cells(page: Any) -> list[tuple[tuple[int, int], Any]]:
+    """By row and column. The public iterators would make every empty cell up to the last formatted one."""
+    return sorted(page._cells.items())
+
+
 def _lines(stored: Any, typed: Any, file: str, survey: Survey) -> Iterator[Line]:
     merged = {(area.min_row, area.min_col) for area in stored.merged_cells.ranges}
-    # The public iterators would make every empty cell up to the last formatted one.
-    for row, cells in groupby(sorted(stored._cells.items()), lambda item: item[0][0]):
+    for row, cells in groupby(_cells(stored), lambda item: item[0][0]):
         entries, notes = {}, []
         for (_, column), cell in cells:
             place = Place(file, cell=cell_name(stored.title, row, column))

@@ -21,7 +21,7 @@ from toolchain.total.tables import Description, marked_comments
 _COMMENTS = Column(COMMENT, "text", "Any text. It changes nothing in the model.")
 _TEXT_KINDS = ("text", "name", "names", "word", "line")
 _TEXT_FORMAT = "@"
-_NUMBER = re.compile(r"(\d+\.?\d*|\.\d+)(e[+-]?\d\d?)?", re.IGNORECASE | re.ASCII)
+_NUMBER = re.compile(r"(\d+(?:\.\d*)?|\.\d+)(e[+-]?\d\d?)?", re.IGNORECASE | re.ASCII)
 _DIGITS_KEPT = 15  # by a spreadsheet
 _SPARE_ROWS = 500  # below the last one, with lists and help
 _NO_DATE = datetime.datetime(1980, 1, 1)  # the same description gives the same bytes
