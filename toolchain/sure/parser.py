@@ -88,7 +88,7 @@ def _explained(failure: UnexpectedInput, source: Source) -> ToolchainError:
         word, place = first[1].upper(), source.place(*first.span(1))
         if word in COMMANDS and failure.token == "=":
             return error(f"{word} is a command, and cannot be the name of a constant", place)
-        if word not in (*COMMANDS, "PRUNESTATES") and not ended:
+        if word not in (*COMMANDS, "PRUNESTATES") and not ended and text[at].isascii():
             hint = did_you_mean(word, COMMANDS) or f"to define a constant, write {word} = VALUE;"
             return error(f"{word} is not a command, and no '=' follows it", place, hint=hint)
     if "_SEMICOLON" in accepted and before and not ended and "\n" in text[len(before) : at]:
