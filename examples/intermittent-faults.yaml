@@ -1,5 +1,5 @@
 # A cracked solder joint makes a processor fail now and then, and it can be found only while it misbehaves.
-# How likely is a triad to be outvoted while such a fault hides? Compare with -D R_B_cpu=0, where none hides.
+# How likely is a triad of such processors to be outvoted? Compare with -D R_B_cpu=0, where the fault never hides.
 format: 1
 name: Triad with intermittent faults
 time: 10
