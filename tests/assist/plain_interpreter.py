@@ -5,6 +5,8 @@ import operator
 
 from tests.assist.random_programs import FUNCTIONS
 
+MAX_STATES = 400
+
 
 class RefusedError(Exception):
     pass
@@ -141,6 +143,8 @@ class Interpreter:
         if (key := tuple(state.values())) not in self.numbers:
             self.numbers[key] = self.start + len(self.states)
             self.states.append(state)
+            if self.numbers[key] > MAX_STATES:
+                raise RefusedError("too many states")
         return self.numbers[key]
 
     def _add_trim_transitions(self):

@@ -92,7 +92,10 @@ class _Maker:
         start = {name: self.pick([0, 1] if ends else [False, True]) for name, ends in self.ranges.items()}
         start["A"] = 0
         statements = [self.statement(2) for _ in range(self.chance.randint(3, 6))]
-        statements.append(("TRANTO", ("<", "A", 3), [("A", ("+", "A", 1))], "slow", ["L"]))
+        # These keep the search going, so that the random rules meet many states.
+        for target in ("A", "B", ("D", self.pick([1, 2, 3]))):
+            room = ("<", target, self.tops[target[0]])
+            statements.append(("TRANTO", room, [(target, ("+", target, 1))], "slow", ["L"]))
         self.chance.shuffle(statements)
         return Program(self.ranges, start, statements, self.pick([True, True, False]), self.pick([0, 0, 1, 2]))
 
@@ -125,7 +128,7 @@ class _Maker:
 
     def guarded(self, guards, condition):
         for guard in reversed(guards):
-            if self.chance.random() > 0.03:
+            if self.chance.random() > 0.08:
                 condition = ("AND", guard, condition)
         return condition
 

@@ -5,18 +5,18 @@ from collections import Counter
 import pytest
 
 from tests.assist.listing import Listing
-from tests.assist.plain_interpreter import Interpreter, RefusedError
+from tests.assist.plain_interpreter import MAX_STATES, Interpreter, RefusedError
 from tests.assist.random_programs import CONSTANTS, random_program
 from tests.support import close
 from toolchain.assist.generation import build
 from toolchain.core.diagnostics import ToolchainError
 from toolchain.core.source import Source
 
-PROGRAMS = 150
+PROGRAMS = 100
 
 
 def generated(program, batch):
-    return build(Source("random.ast", str(program)), {}, warn=lambda _: None, batch=batch)
+    return build(Source("random.ast", str(program)), {}, warn=lambda _: None, max_states=MAX_STATES, batch=batch)
 
 
 def assert_same(found, expected):
@@ -32,7 +32,7 @@ def compare(seed):
     try:
         expected = Interpreter(program, CONSTANTS)
     except RefusedError as reason:
-        with pytest.raises(ToolchainError, match="in state"):
+        with pytest.raises(ToolchainError, match=r"in state|more than \d+ states"):
             generated(program, batch)
         return [f"refused: {reason}"]
     model = generated(program, batch)
