@@ -1,5 +1,9 @@
 """From source text to a resolved program, with all independent errors reported together."""
 
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 from toolchain.assist import syntax
 from toolchain.assist.constants import Constants, constants_under
 from toolchain.assist.expressions import Resolver
@@ -18,7 +22,7 @@ from toolchain.core.source import Source, Span
 
 def resolve(source: Source, settings: Settings, warn: Reporter) -> Program:
     errors = Errors()
-    with deep_recursion():
+    with deep_recursion(), _collector_paused():
         try:
             reading = _Reading(parse(source, errors), settings, errors)
             reading.read(warn)
@@ -27,6 +31,18 @@ def resolve(source: Source, settings: Settings, warn: Reporter) -> Program:
     errors.found.sort(key=lambda found: (found.place.line or 0, found.place.column or 0) if found.place else (0, 0))
     errors.raise_any()
     return reading.program()
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Nearly every term stays in use, so the search for garbage would only double the time on a large program."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 class _Reading:
