@@ -9,7 +9,7 @@ import shutil
 
 import pytest
 
-from tests.support import ROOT, shell
+from tests.support import ROOT, invoke, shell
 
 GOLDEN = ROOT / "golden"
 STAGES = {"total": (".yaml", "total2assist {} -o -"), "assist": (".ast", "assist {} -o -"), "sure": (".mod", "sure {}")}
@@ -29,7 +29,10 @@ def test_golden(path, tmp_path, request):
     own_command = path.with_suffix(".cmd")
     usual_command = STAGES[path.relative_to(GOLDEN).parts[0]][1].format(path.name)
 
-    outcome = shell(own_command.read_text() if own_command.exists() else usual_command, tmp_path)
+    if own_command.exists() or path.parent.name not in ("errors", "warnings"):
+        outcome = shell(own_command.read_text() if own_command.exists() else usual_command, tmp_path)
+    else:  # There are hundreds, and a process for each would take minutes.
+        outcome = invoke(*usual_command.split(), folder=tmp_path)
 
     assert (outcome.status == 1) == (path.parent.name == "errors"), outcome.stderr
     status = f"[status {outcome.status}]\n" if outcome.status else ""

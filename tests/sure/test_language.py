@@ -144,7 +144,8 @@ def test_autofast_sorts_rates_whatever_they_were_marked(marked, meant):
 @pytest.mark.parametrize("method", ["paths", "states", "exact"])
 def test_prune_states_count_in_the_upper_bound_only(method):
     [point] = points("1,2 = 1E-9; 1,3 = 2E-9; PRUNESTATES = (3);", method)
-    assert close(point.lower, 1e-8, 1e-4) and close(point.upper, 3e-8, 1e-4) and close(point.pruned, 2e-8, 1e-4)
+    assert close(point.lower, 1e-8, 1e-4) and close(point.upper, 3e-8, 1e-4)
+    assert close(point.pruned, 0 if method == "paths" else 2e-8, 1e-4)
 
 
 @pytest.mark.parametrize("method", ["paths", "states", "exact"])
@@ -187,3 +188,10 @@ def test_defines(text, defines, expected):
 )
 def test_a_constant_defined_from_itself_is_refused(text, defines):
     assert refusal(text, **defines).count("L is not defined") == 1
+
+
+def test_under_a_named_paths_method_pruned_is_for_what_was_cut_short():
+    model = "1,2 = 1E-9; 1,3 = 2E-9; 1,4 = 1E-13; 4,5 = 1; PRUNESTATES = 3; PRUNE = 1E-11;"
+    [chosen], [named] = (solve(text=model, method=method).runs[0].points for method in ("auto", "paths"))
+    assert close(chosen.upper, 3.0001e-8, 1e-5) and close(named.upper, 3.0001e-8, 1e-5)
+    assert close(chosen.pruned, 2e-8, 1e-4) and close(named.pruned, 1e-12, 1e-6)

@@ -61,7 +61,7 @@ def test_what_was_pruned_stays_out_of_the_next_lower_bound(tmp_path):
     last_point(tmp_path, "a")
     point = last_point(tmp_path, "b", "--method", "paths")
     assert close(point["lower"], 2e-8, 1e-5) and close(point["upper"], 1.2e-7, 1e-5)
-    assert close(point["pruned"], 1e-7, 1e-5)
+    assert close(point["prune_states"][0]["upper"], 1e-7, 1e-5)
 
     (tmp_path / "b.mod").write_text("1,2 = 1E-9; 3,2 = 1E-9; READ a.ini;")
     assert "warning: state 3 has exits" in invoke("sure", "b", folder=tmp_path).stderr

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import click
 
 from toolchain.cli.common import Status, show
-from toolchain.cli.solver_flags import SolverFlags, solver_options
+from toolchain.cli.solver_flags import SolverFlags
 from toolchain.core import progress
 from toolchain.core.diagnostics import Place, error
 from toolchain.core.files import STREAM, refuse_overwrite, write_output
@@ -20,19 +20,6 @@ if TYPE_CHECKING:
     from toolchain.sure.record import Record
     from toolchain.sure.session import Session
     from toolchain.views.explanation import Explanation
-
-__all__ = ["Printer", "SolverFlags", "solve_bytes", "solver_options"]
-
-
-def solve_bytes(
-    data: bytes, name: str, defines: dict[str, str], flags: SolverFlags, *, inputs: Iterable[Path | None] = ()
-) -> Status:
-    """Solves a model that is in no file, and prints the results. No output replaces one of `inputs`."""
-    from toolchain.sure.document import Document
-
-    printer = Printer(flags, inputs)
-    printer.solve(Document(name, data), defines, can_ask=False)
-    return printer.finish()
 
 
 class Printer:

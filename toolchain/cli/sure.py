@@ -9,7 +9,8 @@ from typing import Any
 import click
 
 from toolchain.cli.common import Command, Status, common_options, define_option, show
-from toolchain.cli.solving import Printer, SolverFlags, solver_options
+from toolchain.cli.solver_flags import SolverFlags, solver_options
+from toolchain.cli.solving import Printer
 from toolchain.core.diagnostics import Errors
 from toolchain.core.files import STDIN_NAME, STREAM, find_input
 

@@ -9,7 +9,8 @@ import click
 
 from toolchain.assist.limits import DEFAULT_MAX_STATES, MOST_STATES
 from toolchain.cli.common import CONTEXT, Command, common_options, define_option, show
-from toolchain.cli.solving import Printer, SolverFlags, solver_options
+from toolchain.cli.solver_flags import SolverFlags, solver_options
+from toolchain.cli.solving import Printer
 from toolchain.core.diagnostics import note
 from toolchain.core.files import STREAM
 from toolchain.core.version import VERSION
@@ -55,7 +56,7 @@ def run(file: str, defines: dict[str, str], max_states: int, quiet: bool, **flag
       total run system.xlsx --require 1e-9
       total run system -D 'L_P_cpu=1e-5 TO* 1e-3 BY 10' --format csv
     """
-    from toolchain.cli.total_pipeline import generate_model
+    from toolchain.pipeline import generate_model
     from toolchain.total.forms import open_description
 
     description, inputs = open_description(file, show)

@@ -1,6 +1,5 @@
 """Works out what `--explain` shows."""
 
-import re
 from functools import partial
 
 import numpy as np
@@ -18,8 +17,6 @@ from toolchain.views.explanation import Effect, Explanation, FailurePath, State,
 
 _MOST_PATHS = 10
 _LEAST_SHARE = 1e-3  # of the likeliest path's probability
-_COMMENT = r"[0-9]+\s*(?:\(\*(.*?)\*\))?\s*"
-_ENDS = re.compile(rf"{_COMMENT},\s*{_COMMENT}=", re.DOTALL)
 
 
 def explain(record: Record) -> Explanation:
@@ -55,7 +52,8 @@ class _Explainer:
 
     def _effects(self, sensitivity: Sensitivity) -> list[Effect]:
         constants = self._study.constants(self._point)
-        built_in = [name for name in constants if name in _built_in(self._study)]
+        fixed = self._study.built_in()
+        built_in = [name for name in constants if name in fixed]
         effects, stuck = [], []
         for index, (name, value) in enumerate(constants.items(), 1):
             if name in built_in:
@@ -90,27 +88,15 @@ class _Explainer:
             law = graph.law[transition]
             kind = Kind(laws.kind[law])
             rate = float(laws.rate[law]) if kind <= Kind.FAST else None
-            state = self._state(int(graph.dest[transition]), self._comments(transition)[1])
+            state = self._state(int(graph.dest[transition]), self._study.comments(self._point, transition)[1])
             steps.append(Step(" ".join(self._study.law_texts[law].split()), kind.name.lower(), rate, state))
-        start = self._state(way.start, self._comments(way.transitions[0])[0] if steps else None)
+        start = self._state(way.start, self._study.comments(self._point, way.transitions[0])[0] if steps else "")
         return FailurePath(start, tuple(steps), way.probability, min(way.probability / total, 1.0))
 
-    def _comments(self, transition: int) -> tuple[str | None, str | None]:
-        match = _ENDS.search(self._study.structures[self._point].statement(transition).text)
-        return (match[1], match[2]) if match else (None, None)
-
-    def _state(self, state: int, comment: str | None) -> State:
+    def _state(self, state: int, comment: str) -> State:
         states = np.array([state], dtype=np.int32)
         [number], [label] = self._record.numbers(self._point, states), self._record.labels(self._point, states)
-        return State(number, _named(comment or "", self._study.markings.variables), label)
-
-
-def _named(comment: str, variables: tuple[str, ...]) -> dict[str, str]:
-    text = " ".join(comment.split()).removesuffix("DEATH").removesuffix("PRUNE").strip()
-    values = [value.strip() for value in text.split(",")]
-    if text and len(values) == len(variables):
-        return dict(zip(variables, values, strict=True))
-    return {"": text} if text else {}
+        return State(number, self._study.markings.state_values(comment), label)
 
 
 def _scaled(study: Study, point: int, name: str, factor: float) -> Problem | None:
@@ -118,11 +104,3 @@ def _scaled(study: Study, point: int, name: str, factor: float) -> Problem | Non
         return study.scaled(point, name, factor)
     except ToolchainError:
         return None
-
-
-def _built_in(study: Study) -> set[str]:
-    scope = study._scope
-    nodes = [scope.names[name] for name in study.markings._fixed if name in scope.names]
-    return {
-        scope.formulas.definitions[behind].name for node in nodes for behind in scope.formulas.definitions_behind(node)
-    }

@@ -66,7 +66,7 @@ def _totals(record: Record, point: int) -> dict[str, Any]:
         "time": record.study.problems[point].chain.time,
         "lower": float(solution.lower),
         "upper": float(solution.upper),
-        "pruned": float(solution.pruned),
+        "pruned": record.pruned(point),
         "guaranteed": not (solution.is_estimate or record.void),
     }
 

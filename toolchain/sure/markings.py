@@ -23,7 +23,7 @@ class Markings:
     settings_to_raise: list[str] = field(default_factory=list)
     void: list[str] = field(default_factory=list)  # reasons why the upper bound does not hold
     _labels: list[tuple[int, int, str]] = field(default_factory=list)
-    _fixed: dict[str, SpecialComment] = field(default_factory=dict)
+    fixed: dict[str, SpecialComment] = field(default_factory=dict)
 
     def add(self, comment: SpecialComment) -> None:
         key, text = comment.annotation.key, comment.annotation.text
@@ -33,7 +33,7 @@ class Markings:
             self.variables = tuple(name.strip() for name in re.split(r",(?![^\[]*\])", text))
         elif key == annotations.FIXED:
             for name in text.upper().replace(",", " ").split():
-                self._fixed.setdefault(name, comment)
+                self.fixed.setdefault(name, comment)
         elif key == annotations.RAISE and text:
             self.settings_to_raise.append(text)
         elif key == annotations.VOID:
@@ -51,6 +51,14 @@ class Markings:
             found[order[start:end]] = text
         return list(found)
 
+    def state_values(self, comment: str) -> dict[str, str]:
+        """The comment beside a state's number, by variable. One that is no list of their values has the key ""."""
+        text = re.sub(r"\s(DEATH|PRUNE|TRIM)$", "", comment)
+        values = [value.strip() for value in text.split(",")]
+        if text and len(values) == len(self.variables):
+            return dict(zip(self.variables, values, strict=True))
+        return {"": text} if text else {}
+
     def check_fixed(self, scope: Scope) -> None:
         """Refuses any change to a constant whose value is built into the states, or to one that it rests on."""
         errors, formulas = Errors(), scope.formulas
@@ -58,7 +66,7 @@ class Markings:
         for node, definition in formulas.definitions.items():
             if definition.span is not None:
                 history.setdefault(definition.name, []).append(node)
-        for fixed, comment in self._fixed.items():
+        for fixed, comment in self.fixed.items():
             if fixed in scope.defines.given:
                 errors.add(_refusal(fixed, fixed, comment, comment.where.whole))
             elif fixed in history:

@@ -22,6 +22,7 @@ class Record:
     solutions: list[Solution]
     requirement: float | None
     decisions: list[Decision] | None  # one for each point, if there is a requirement
+    named_method: str  # what the user asked for
 
     @property
     def method(self) -> str:
@@ -31,6 +32,14 @@ class Record:
     def void(self) -> str | None:
         """Why the upper bound does not hold."""
         return "; ".join(dict.fromkeys(self.study.markings.void)) or None
+
+    def pruned(self, point: int) -> float:
+        """Who asks for NASA's method gets NASA's figure, which is for what was cut short and not for prune states."""
+        solution = self.solutions[point]
+        if self.named_method == "paths" and solution.statistics:
+            cut_short = solution.statistics.pruned_probability + solution.statistics.truncated_probability
+            return min(cut_short, solution.pruned)
+        return float(solution.pruned)
 
     def numbers(self, point: int, states: Indices) -> list[int]:
         numbers: list[int] = self.study.problems[point].chain.graph.numbers[states].tolist()
@@ -83,7 +92,7 @@ def solve_study(study: Study, number: int, end: Place, method: str, requirement:
         raise _located(failure, study, end, method) from None
     if decisions and study.markings.void:
         decisions = [Decision(Verdict.UNDECIDED, d.solution) if d.verdict is Verdict.MET else d for d in decisions]
-    return Record(number, end.file, study, solutions, requirement, decisions)
+    return Record(number, end.file, study, solutions, requirement, decisions, method)
 
 
 def _located(failure: ChainError, study: Study, end: Place, method: str) -> ToolchainError:

@@ -19,6 +19,9 @@ from toolchain.sure.start import distribution, start_state
 
 _Arrays = TypeVar("_Arrays", Laws, StateBounds, HoldingTimes)
 
+_BESIDE = rf"[0-9]+\s*((?:{COMMENT.pattern})?)\s*"
+_ENDS = re.compile(rf"{_BESIDE},\s*{_BESIDE}=", re.DOTALL)
+
 
 class Study:
     """Keeps the model's formulas and graphs, but neither its text nor its transitions as they were entered."""
@@ -60,16 +63,17 @@ class Study:
     def at_time(self, point: int, time: float) -> Problem:
         return self._changed(point, Change("TIME", lambda _: time))
 
-    def state_values(self, point: int, state: int) -> str | None:
-        """The comment beside a state's number, such as "3,0,2". `state` is an index into the point's graph."""
-        structure = self.structures[point]
-        for side, column in enumerate((structure.graph.source, structure.graph.dest)):
-            if (found := column == state).any():
-                text = structure.statement(found.argmax()).text
-                beside = rf"[0-9]+\s*((?:{COMMENT.pattern})?)\s*"
-                match = re.search(rf"{beside},\s*{beside}=", text, re.DOTALL)
-                return (match[side + 1].strip("(*){} \n") or None) if match else None
-        return None
+    def comments(self, point: int, transition: int) -> tuple[str, str]:
+        """Those beside the numbers of a transition's source and destination, such as "3,0,2". A missing one is ""."""
+        match = _ENDS.search(self.structures[point].statement(transition).text)
+        source, dest = (" ".join(text.strip("(*){}").split()) for text in match.groups()) if match else ("", "")
+        return source, dest
+
+    def built_in(self) -> set[str]:
+        """The constants whose values shaped the states, and those that they rest on."""
+        formulas, names = self._scope.formulas, self._scope.names
+        roots = [names[name] for name in self.markings.fixed if name in names]
+        return {formulas.definitions[node].name for root in roots for node in formulas.definitions_behind(root)}
 
     def details(self, point: int) -> tuple[str, ...]:
         """Names the point in a message."""
