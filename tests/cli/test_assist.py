@@ -88,7 +88,7 @@ def test_sure_refuses_to_change_what_shaped_the_states(folder):
     invoke("assist", "triad", folder=folder)
     refused = invoke("sure", "triad", "-D", "N=4", folder=folder)
     assert refused.status == 1
-    assert "built into the states" in refused.stderr
+    assert "assist -D N=4" in refused.stderr
     assert invoke("sure", "triad", "-D", "LAMBDA=1E-5", folder=folder).status == 0
 
 

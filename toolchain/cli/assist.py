@@ -7,7 +7,6 @@ from pathlib import Path
 
 import click
 
-from toolchain.assist.limits import DEFAULT_MAX_STATES, MOST_STATES
 from toolchain.cli import common
 from toolchain.core import files, progress
 from toolchain.core.decoding import decode, program_source
@@ -39,13 +38,7 @@ class _AssistCommand(common.Command):
 @click.argument("file")
 @common.output_option("Where to write the model, instead of FILE with the suffix .mod.")
 @common.define_option("Answer an INPUT, or replace a constant or an option.")
-@click.option(
-    "--max-states",
-    type=click.IntRange(1, MOST_STATES),
-    default=DEFAULT_MAX_STATES,
-    metavar="N",
-    help=f"Stop if the model has more states than this.  [default: {DEFAULT_MAX_STATES}]",
-)
+@common.max_states_option
 @click.option("-pipe", "pipe", is_flag=True, help="Write to standard output, and end with RUN; EXIT;")
 @click.option("-auto", "auto", is_flag=True, help="End the file with RUN name.dat; EXIT;")
 @click.option("-nostats", "nostats", is_flag=True, help="Leave out the closing comments.")

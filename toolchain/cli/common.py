@@ -12,6 +12,7 @@ from typing import Any, NoReturn, TypeVar
 
 import click
 
+from toolchain.assist.limits import DEFAULT_MAX_STATES, MOST_STATES
 from toolchain.core import progress
 from toolchain.core.diagnostics import Diagnostic, Place, ToolchainError
 from toolchain.core.version import VERSION
@@ -95,6 +96,12 @@ def define_option(help: str) -> Callable[[Callback], Callback]:
 
 def output_option(help: str) -> Callable[[Callback], Callback]:
     return click.option("-o", "--output", metavar="PATH", help=f"{help} '-' is standard output.")
+
+
+def max_states_option(callback: Callback) -> Callback:
+    text = f"Stop if the model has more states than this.  [default: {DEFAULT_MAX_STATES}]"
+    kind = click.IntRange(1, MOST_STATES)
+    return click.option("--max-states", type=kind, default=DEFAULT_MAX_STATES, metavar="N", help=text)(callback)
 
 
 def _defines(_context: click.Context, _parameter: click.Parameter, pairs: tuple[str, ...]) -> dict[str, str]:

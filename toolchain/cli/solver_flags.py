@@ -21,6 +21,8 @@ class SolverFlags:
     require: float | None = None
     explain: bool = False
     export: Path | None = None
+    jobs: int = 1
+    scheduler: str | None = None
     output: str | None = None
 
 
@@ -68,6 +70,14 @@ _OPTIONS: tuple[Callable[[Callback], Callback], ...] = (
         help="Add the likeliest ways to fail, the sensitivity to each constant, and the mean time to failure.",
     ),
     _file_option("--export", (".drn", ".tra"), "Write the Markov chain for Storm (.drn) or PRISM (.tra and .lab)."),
+    click.option(
+        "--jobs",
+        type=click.IntRange(1, 1024),
+        default=1,
+        metavar="N",
+        help="Spread the points of a sweep, or the files, over N processes.",
+    ),
+    click.option("--scheduler", metavar="ADDRESS", help="Spread them over the Dask cluster at this address."),
     output_option("Write the results to this file."),
 )
 

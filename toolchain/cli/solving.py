@@ -26,7 +26,7 @@ class Printer:
     """Prints the results of one or more files, and keeps what the exit status rests on."""
 
     def __init__(self, flags: SolverFlags, inputs: Iterable[Path | None] = ()) -> None:
-        self._flags = flags
+        self.flags = flags
         self._inputs = list(inputs)
         self._held: list[Listing | Answer] = []  # for a document or a file, which is written at the end
         self._is_direct = flags.format == "text" and flags.output in (None, STREAM)
@@ -41,15 +41,19 @@ class Printer:
     def options(self, defines: dict[str, str], *, can_ask: bool) -> "Options":
         from toolchain.sure.interpreter import Options
 
-        return Options(defines, self._flags.method, self._flags.require, _ask if can_ask else None)
+        return Options(defines, self.flags.method, self.flags.require, _ask if can_ask else None)
 
     def solve(self, document: "Document", defines: dict[str, str], *, can_ask: bool) -> None:
         from toolchain.sure.session import Session
 
         session = Session(self.options(defines, can_ask=can_ask), show)
         session.run_file(document)
-        if self._flags.require is not None and not session.interpreter.records:
-            raise error("--require needs a model to judge, and nothing here is run", Place(document.name, 1, 1))
+        self.accept(session, document.name)
+
+    def accept(self, session: "Session", name: str) -> None:
+        """Takes a session that has run the whole of the file `name`."""
+        if self.flags.require is not None and not session.interpreter.records:
+            raise error("--require needs a model to judge, and nothing here is run", Place(name, 1, 1))
         self.deliver(session)
 
     def deliver(self, session: "Session") -> None:
@@ -67,8 +71,8 @@ class Printer:
                 self._held.append(item)
             if isinstance(item, Listing):
                 self._report(item)
-                self._records += [item.record] * (self._flags.export is not None)
-            elif self._flags.format != "text" and item.lines:
+                self._records += [item.record] * (self.flags.export is not None)
+            elif self.flags.format != "text" and item.lines:
                 click.echo("\n".join(item.lines), err=True)
         outputs.write(show)
 
@@ -76,17 +80,17 @@ class Printer:
         from toolchain.sure.formats import as_csv, as_json
         from toolchain.sure.outputs import Listing
 
-        if self._flags.export is not None:
+        if self.flags.export is not None:
             from toolchain.sure.exporting import export
 
-            export(self._records, self._flags.export, self._inputs, show)
+            export(self._records, self.flags.export, self._inputs, show)
         if not self._is_direct:
             content: Iterable[bytes] = self._text(self._held)
-            if self._flags.format != "text":
+            if self.flags.format != "text":
                 records = [item.record for item in self._held if isinstance(item, Listing)]
-                pieces = as_json(records, self._explanations) if self._flags.format == "json" else as_csv(records)
+                pieces = as_json(records, self._explanations) if self.flags.format == "json" else as_csv(records)
                 content = (piece.encode(errors="replace") for piece in pieces)
-            write_output(self._flags.output or STREAM, content, inputs=self._inputs)
+            write_output(self.flags.output or STREAM, content, inputs=self._inputs)
         return next(status for status in (Status.NOT_MET, Status.UNDECIDED, Status.DONE) if status in self._statuses)
 
     def _explained(self, items: "Iterable[Listing | Answer]") -> "Iterator[Listing | Answer]":
@@ -95,12 +99,12 @@ class Printer:
 
         for item in items:
             yield item
-            if self._flags.explain and isinstance(item, Listing):
+            if self.flags.explain and isinstance(item, Listing):
                 from toolchain.sure.explanation import explain
                 from toolchain.sure.explanation_forms import explanation_lines
 
                 found = explain(item.record)
-                if self._flags.format == "json":
+                if self.flags.format == "json":
                     self._explanations[item.record] = found
                 else:
                     yield Answer(explanation_lines(item.record, found))
@@ -111,7 +115,7 @@ class Printer:
 
         record = item.record
         self._statuses.add(Status.__members__.get(worst([record]).name, Status.DONE))
-        is_listed = self._flags.format == "text" and record.study.list_level > 0
+        is_listed = self.flags.format == "text" and record.study.list_level > 0
         is_seen = is_listed and self._is_direct and not item.to_file and sys.stdout.isatty() and sys.stderr.isatty()
         for diagnostic in record.diagnostics():
             if not is_seen and (diagnostic.severity == "warning" or not is_listed):

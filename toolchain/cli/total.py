@@ -7,10 +7,10 @@ from typing import Any
 
 import click
 
-from toolchain.assist.limits import DEFAULT_MAX_STATES, MOST_STATES
-from toolchain.cli.common import CONTEXT, Command, common_options, define_option, show
+from toolchain.cli.common import CONTEXT, Command, common_options, define_option, max_states_option, show
 from toolchain.cli.solver_flags import SolverFlags, solver_options
 from toolchain.cli.solving import Printer
+from toolchain.cli.spreading import spreading
 from toolchain.core.diagnostics import note
 from toolchain.core.files import STREAM
 from toolchain.core.version import VERSION
@@ -37,13 +37,7 @@ def main() -> None:
 @click.argument("file")
 @define_option("Replace a constant, a rate such as L_P_cpu, or TIME. A range, such as 'TIME=1 TO 100', sweeps it.")
 @solver_options
-@click.option(
-    "--max-states",
-    type=click.IntRange(1, MOST_STATES),
-    default=DEFAULT_MAX_STATES,
-    metavar="N",
-    help=f"Stop if the model has more states than this.  [default: {DEFAULT_MAX_STATES}]",
-)
+@max_states_option
 @common_options
 def run(file: str, defines: dict[str, str], max_states: int, quiet: bool, **flags: Any) -> None:
     """Bound the probability that the system in FILE fails.
@@ -61,9 +55,10 @@ def run(file: str, defines: dict[str, str], max_states: int, quiet: bool, **flag
 
     description, inputs = open_description(file, show)
     printer = Printer(SolverFlags(**flags), inputs)
-    model = generate_model(description, defines, show, max_states=max_states)
-    printer.solve(model, model.defines, can_ask=False)
-    sys.exit(printer.finish())
+    with spreading(printer.flags):
+        model = generate_model(description, defines, show, max_states=max_states)
+        printer.solve(model, model.defines, can_ask=False)
+        sys.exit(printer.finish())
 
 
 @main.command(cls=Command)

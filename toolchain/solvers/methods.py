@@ -1,16 +1,17 @@
 """Solving the points of a run by a named method, or by the one that `auto` chooses."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from itertools import groupby
 
 import numpy as np
 
-from toolchain.core import progress
-from toolchain.solvers.chain import Chain, StateBounds, TooCostlyError
+from toolchain.solvers.chain import StateBounds, TooCostlyError
 from toolchain.solvers.markov import is_markov
 from toolchain.solvers.solution import Problem, Remark, Solution
+from toolchain.solvers.spreading import solve_groups
 
 METHODS = ("auto", "paths", "states", "exact")
 
@@ -33,26 +34,16 @@ def solve_run(problems: Sequence[Problem], method: str) -> list[Solution]:
 
 
 def by_paths(problems: Sequence[Problem], step_limit: int | None = None) -> list[Solution]:
-    from toolchain.solvers.paths import solve_paths
-
-    return [solve_paths(problem, step_limit=step_limit) for problem in problems]
+    return solve_groups(partial(_paths, step_limit), [[problem] for problem in problems])
 
 
 def by_states(problems: Sequence[Problem], *, persistent: bool = True) -> list[Solution]:
-    from toolchain.solvers.states import solve_states
-
-    return _by_chain(problems, lambda chain, times, _: solve_states(chain, times, persistent=persistent))
+    return solve_groups(partial(_states, persistent), _by_chain(problems))
 
 
 def by_exact(problems: Sequence[Problem], most_seconds: float | None = None) -> list[Solution]:
     """`most_seconds` is for the whole run. Without it, each chain has the method's own limit."""
-    from toolchain.solvers.exact import MOST_SECONDS, solve_exact
-
-    def solve(chain: Chain, times: list[float], operational: bool) -> list[Solution]:
-        share = MOST_SECONDS if most_seconds is None else most_seconds * len(times) / len(problems)
-        return solve_exact(chain, times, operational=operational, most_seconds=share)
-
-    return _by_chain(problems, solve)
+    return solve_groups(partial(_exact, most_seconds and most_seconds / len(problems)), _by_chain(problems))
 
 
 def as_bounds(solution: Solution) -> Solution:
@@ -78,18 +69,30 @@ def width(solution: Solution) -> float:
     return gap / solution.upper if solution.upper > 1e-250 else 0.0
 
 
-def _by_chain(
-    problems: Sequence[Problem], solve: Callable[[Chain, list[float], bool], list[Solution]]
-) -> list[Solution]:
-    """Solves together the points that differ in their time alone."""
-    solutions: list[Solution] = []
-    for (*_, operational), points in groupby(
-        problems, lambda p: (p.chain.graph, p.chain.laws, p.chain.initial, p.settings.operational)
-    ):
-        chains = [problem.chain for problem in points]
-        progress.report(f"solving point {len(solutions) + 1:,} of {len(problems):,}")
-        solutions += solve(chains[0], [chain.time for chain in chains], operational)
-    return solutions
+def _by_chain(problems: Sequence[Problem]) -> list[list[Problem]]:
+    """Points that differ in their time alone are solved together."""
+    runs = groupby(problems, lambda p: (p.chain.graph, p.chain.laws, p.chain.initial, p.settings.operational))
+    return [list(points) for _, points in runs]
+
+
+def _paths(step_limit: int | None, points: Sequence[Problem]) -> list[Solution]:
+    from toolchain.solvers.paths import solve_paths
+
+    return [solve_paths(problem, step_limit=step_limit) for problem in points]
+
+
+def _states(persistent: bool, points: Sequence[Problem]) -> list[Solution]:
+    from toolchain.solvers.states import solve_states
+
+    return solve_states(points[0].chain, [point.chain.time for point in points], persistent=persistent)
+
+
+def _exact(seconds_each: float | None, points: Sequence[Problem]) -> list[Solution]:
+    from toolchain.solvers.exact import MOST_SECONDS, solve_exact
+
+    times, operational = [point.chain.time for point in points], points[0].settings.operational
+    most_seconds = MOST_SECONDS if seconds_each is None else seconds_each * len(points)
+    return solve_exact(points[0].chain, times, operational=operational, most_seconds=most_seconds)
 
 
 def _choose(problems: Sequence[Problem]) -> list[Solution]:
@@ -116,14 +119,17 @@ def _by_few_paths(problems: Sequence[Problem]) -> list[Solution] | None:
     """The published digits, if the model is small, its paths are few and its bounds come out fair."""
     if any(len(problem.chain.graph.source) > _FEW_TRANSITIONS for problem in problems):
         return None
-    solutions: list[Solution] = []
     with suppress(TooCostlyError):
-        for problem in problems:
-            solutions += by_paths([problem], _PATH_STEPS)
-            if solutions[-1].lower <= solutions[-1].upper / 2 and solutions[-1].upper > 0:
-                return None
-        return solutions
+        # The ends of a sweep are the likeliest to come out unfair, which spares the rest.
+        ends = by_paths([problems[0], *problems[1:][-1:]], _PATH_STEPS)
+        if all(map(_is_fair, ends)):
+            solutions = [ends[0], *by_paths(problems[1:-1], _PATH_STEPS), *ends[1:]]
+            return solutions if all(map(_is_fair, solutions)) else None
     return None
+
+
+def _is_fair(solution: Solution) -> bool:
+    return solution.lower > solution.upper / 2 or solution.upper == 0
 
 
 def _exact_bounds(problems: Sequence[Problem], most_seconds: float | None) -> list[Solution] | None:

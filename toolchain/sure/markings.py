@@ -68,14 +68,14 @@ class Markings:
                 history.setdefault(definition.name, []).append(node)
         for fixed, comment in self.fixed.items():
             if fixed in scope.defines.given:
-                errors.add(_refusal(fixed, fixed, comment, comment.where.whole))
+                errors.add(_refusal(scope, fixed, fixed, comment, comment.where.whole))
             elif fixed in history:
                 own = [node for node in history[fixed] if _is_beside(scope, node, comment)] or history[fixed]
                 for node in formulas.definitions_behind(own[0]):
                     name = formulas.definitions[node].name
                     later = [other for other in history.get(name, ()) if other >= node]
                     if (place := _place_of_change(scope, node, later, comment)) is not None:
-                        errors.add(_refusal(name, fixed, comment, place))
+                        errors.add(_refusal(scope, name, fixed, comment, place))
                         break
         errors.raise_any()
 
@@ -109,7 +109,10 @@ def _place_of_change(scope: Scope, built_in: Node, later: list[Node], comment: S
     return None
 
 
-def _refusal(name: str, fixed: str, comment: SpecialComment, place: Place) -> ToolchainError:
+def _refusal(scope: Scope, name: str, fixed: str, comment: SpecialComment, place: Place) -> ToolchainError:
     what = "its value" if name == fixed else f"the value of {fixed}, which depends on it,"
-    hint = f"change {name} in the input of {comment.annotation.subject or 'assist'}, and generate the model again"
+    given = scope.defines.given[name][1].text.partition("=")[2].removesuffix(";") if name in scope.defines.given else ""
+    is_one_value = re.fullmatch(r"[\w.+-]+", given)
+    command = f"{comment.annotation.subject or 'assist'} -D {name}={given if is_one_value else 'VALUE'}"
+    hint = f"run {command} to generate the model again" + " for each value" * bool(given and not is_one_value)
     return error(f"{name} cannot be changed or swept here: {what} is built into the states", place, hint=hint)

@@ -81,6 +81,9 @@ class Outputs:
         wanted = os.path.realpath(path).lower()
         return next((file.text for name, file in self._files.items() if name.lower() == wanted), None)
 
+    def paths(self) -> list[Path]:
+        return [file.path for file in self._files.values()]
+
     def write(self, warn: Reporter) -> None:
         for file in self._files.values():
             if file.is_written:
