@@ -9,7 +9,7 @@ import click
 
 from toolchain.cli.common import Callback, output_option
 
-METHODS = ("auto", "paths", "states", "exact")
+METHODS = ("auto", "paths", "states", "exact", "closed-form")
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,7 @@ _OPTIONS: tuple[Callable[[Callback], Callback], ...] = (
         type=click.Choice(METHODS, case_sensitive=False),
         default="auto",
         help="paths: the published bounds. states: tight bounds at any size. exact: the value of a Markov model. "
-        "auto, the default, chooses.",
+        "closed-form: a formula in t, for a small model. auto, the default, chooses.",
     ),
     click.option(
         "--format",
