@@ -17,7 +17,7 @@ from toolchain.sure.api import solve
 from toolchain.total.api import translate
 
 MOST_STATES = 1500
-REFUSALS = ("circle of dependencies", "failed before it starts", "one event can start", "ways, which is the limit")
+REFUSALS = ("circle of dependencies", "failed before it starts", "one event can start", "which is the limit")
 
 
 def compare(seed, measured):

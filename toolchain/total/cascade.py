@@ -87,6 +87,8 @@ class Cascade:
 
     def _act(self, crew: Crew, effect: Effect, cause: int) -> None:
         causes, statuses = RAISED[effect.action], _RAISING[effect.action]
+        if effect.action == "CLEAR" and not crew.group.transient_rate:
+            return
         if effect.index == "*" or crew.group.count == 1:
             crew.actions.add(effect.action)
             self.raise_for_all(crew, causes, statuses)

@@ -123,6 +123,7 @@ class Crew:
         """How many untouched parts had one of the statuses."""
         if len(self._touched) == self.group.count:
             return 0
+        self._branch.budget.spend(steps=len(self._touched) // 8)
         touched = sum(part.before in statuses for part in self._touched.values())
         return terms.minus(self._layout.count(self.group, statuses), touched)
 

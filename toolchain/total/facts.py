@@ -9,6 +9,9 @@ from toolchain.total.state import Is, Slot, Total
 from toolchain.total.system import Statuses
 from toolchain.total.terms import RELATIONS, Op, Term
 
+# A condition and its negation share one entry, so that they cannot contradict each other.
+_KEPT_AS_OPPOSITES = ("NOT", "<>", "<=", ">=")
+
 
 class ImpossibleError(Exception):
     """No state has all these facts."""
@@ -26,6 +29,8 @@ class Facts:
     def bounds(self, term: Term) -> Interval:
         if isinstance(term, int):
             return term, term
+        if isinstance(term, Op) and term.name in _KEPT_AS_OPPOSITES:
+            return combine("NOT", [self.bounds(terms.negation(term))])
         found = self._from_parts(term)
         return overlap(found, self._numbers.get(term) or self._truths.get(term) or found)
 
@@ -57,7 +62,7 @@ class Facts:
                 allowed := _allowed(relation, limit, self.bounds(number))
             ):
                 self._numbers[number] = overlap(self.bounds(number), allowed)
-            case Op("NOT" | "<>" | "<=" | ">="):
+            case Op(name) if name in _KEPT_AS_OPPOSITES:
                 self._truths[terms.negation(condition)] = NEVER
             case _:
                 self._truths[condition] = ALWAYS
@@ -83,6 +88,10 @@ class Facts:
         match term:
             case Op(name, parts):
                 return combine(name, [self.bounds(part) for part in parts])
+            case Total(definition=Op("COUNT", (Is(first, statuses), *_)), most=most):
+                # Only the few parts with a fact are looked at, however long the array.
+                known_parts = [fact.statuses for slot, fact in self._parts.items() if slot.variable is first.variable]
+                return sum(s <= statuses for s in known_parts), most - sum(not s & statuses for s in known_parts)
             case Total(definition=definition, most=most):
                 return overlap(self.bounds(definition), (0, most))
             case Is(part, statuses, possible):

@@ -15,4 +15,4 @@ MAX_WHOLE = 2**31 - 1  # anything that a condition computes
 MAX_DEPTH = 80  # operators within operators; leaves room for those that the generated file adds
 MAX_TERMS = 200_000  # in all conditions and dependencies, written out for each copy
 MAX_CASES = 20_000  # ways in which all events can turn out; each is a rule at most
-MAX_STEPS = 1_000_000  # choices and effects followed to find those
+MAX_STEPS = 400_000  # choices and effects followed to find those

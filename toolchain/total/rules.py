@@ -1,5 +1,6 @@
 """The transition rules of a system, each with the rows that it comes from."""
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -81,7 +82,7 @@ class _Maker:
     def _rules(self, group: Group, event: Event, index: int | None) -> list[Rule]:
         merged: dict[object, Rule] = {}
         for rule in every_branch(lambda branch: self._rule(branch, group, event, index), self.budget):
-            key = rule.guard, frozenset(rule.updates)
+            key = frozenset(terms.conjuncts(rule.guard)), frozenset(rule.updates)
             if other := merged.get(key):
                 rows = tuple(dict.fromkeys(other.rows + rule.rows))
                 rule = replace(other, shares=_added(other.shares, rule.shares[0]), rows=rows)
@@ -120,10 +121,10 @@ class _Maker:
 
 
 def _added(shares: tuple[Share, ...], new: Share) -> tuple[Share, ...]:
-    sums: dict[tuple[tuple[Term, ...], tuple[Term, ...]], Fraction] = {}
-    for share in (*shares, new):
-        sums[share.above, share.below] = sums.get((share.above, share.below), 0) + share.coefficient
-    return tuple(Share(coefficient, *key) for key, coefficient in sums.items())
+    for number, old in enumerate(shares):
+        if (Counter(old.above), Counter(old.below)) == (Counter(new.above), Counter(new.below)):
+            return *shares[:number], replace(old, coefficient=old.coefficient + new.coefficient), *shares[number + 1 :]
+    return *shares, new
 
 
 def _refuse_race(cascade: Cascade, group: Group, event: Event, rows: tuple[Origin, ...]) -> None:

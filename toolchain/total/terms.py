@@ -113,6 +113,11 @@ def alternatives(condition: Term) -> list[Term]:
     return _flat("OR", [condition])
 
 
+def conjuncts(condition: Term) -> list[Term]:
+    """The conditions that an AND joins."""
+    return _flat("AND", [condition])
+
+
 def split_constant(term: Term) -> tuple[Term, int]:
     """`x - 2` as `x` and -2."""
     parts = _flat("+", [term])
