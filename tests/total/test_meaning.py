@@ -58,6 +58,11 @@ def test_the_exact_value_is_that_of_a_part_by_part_solution(first):
     assert outcomes["compared"] >= 10, outcomes
 
 
+@pytest.mark.parametrize("seed", [52, 182])
+def test_a_condition_that_is_read_twice_in_one_event_has_one_answer(seed):
+    assert compare(seed, measured=False) == "compared"
+
+
 def test_bounds_with_measured_recoveries_enclose_the_part_by_part_value():
     outcomes = Counter(compare(seed, measured=True) for seed in range(30))
     assert outcomes["compared"] >= 10 and outcomes["trimmed"] >= 3, outcomes

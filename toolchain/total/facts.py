@@ -32,7 +32,10 @@ class Facts:
         if isinstance(term, Op) and term.name in _KEPT_AS_OPPOSITES:
             return combine("NOT", [self.bounds(terms.negation(term))])
         found = self._from_parts(term)
-        return overlap(found, self._numbers.get(term) or self._truths.get(term) or found)
+        low, high = overlap(found, self._numbers.get(term) or self._truths.get(term) or found)
+        if low > high:
+            raise ImpossibleError
+        return low, high
 
     def decide(self, condition: Term) -> bool | None:
         low, high = self.bounds(_normal(condition))
@@ -72,10 +75,8 @@ class Facts:
         return terms.all_of([*self._parts.values(), *self._needed()])
 
     def _needed(self) -> Iterator[Term]:
-        for term, (low, high) in (self._numbers | self._truths).items():
-            least, most = self._from_parts(term)
-            if low > most or high < least:
-                raise ImpossibleError
+        for term in self._numbers | self._truths:
+            (low, high), (least, most) = self.bounds(term), self._from_parts(term)
             if term in self._truths:
                 yield True if least == most else term if low else terms.negation(term)
             elif low == high:
