@@ -41,6 +41,9 @@ class Builder:
         if form in _CHAINS:
             operators = tuple(_word(child) for child in tree.children if isinstance(child, Token))
             return Expr(form, self._span(tree), "", operands, operators)
+        if form == "cdf":
+            time = _tokens(tree, "NAME")[1]
+            operands = (Expr("name", self._span(time), str(time)), *operands)
         if form in ("element", "call"):
             self._names(tree)
         return Expr(form, self._span(tree), str(first) if isinstance(first, Token) else "", operands)

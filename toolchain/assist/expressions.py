@@ -91,6 +91,11 @@ class Resolver:
             for index, dimension in zip(expr.operands, array.dimensions, strict=True)
         ]
 
+    def is_distribution(self, expr: Expr) -> bool:
+        """A program's own function called ERLANG comes first."""
+        erlang = expr.form == "call" and expr.word == "ERLANG" and expr.word not in self.scope.spoiled
+        return expr.form == "cdf" or (erlang and not isinstance(self.scope.meanings.get(expr.word), Function))
+
     def _term(self, expr: Expr, context: Context) -> Term:
         scope, operands = self.scope, expr.operands
         match expr.form:
@@ -102,6 +107,9 @@ class Resolver:
                 return Term(scope.graph.literal(expr.word == "TRUE"))
             case "element" if all(index.form != "every" for index in operands):
                 return arrays.select(scope, *self.indexed(expr, context), expr)[0]
+            case "cdf" | "call" if self.is_distribution(expr):
+                hint = "write BY CDF(T: ...) or BY ERLANG(k, rate), with no FAST and nothing around it"
+                raise error("a distribution can only be the whole rate of a rule", expr.span.place, hint=hint)
             case "call":
                 return self._call(expr, context)
             case "join":
@@ -166,11 +174,11 @@ class Resolver:
         if isinstance(meaning, Function):
             return self._expand(meaning, expr, context)
         if name in _ARITIES:
-            _check_arity(expr, _ARITIES[name])
+            check_arity(expr, _ARITIES[name])
             terms = tuple([self.number(operand, context) for operand in expr.operands])
             return operations.function(self.scope, name, terms, expr.span)
         if name in operations.AGGREGATES:
-            _check_arity(expr, len(expr.operands) or 1)
+            check_arity(expr, len(expr.operands) or 1)
             terms = tuple([term for operand in expr.operands for term in self.terms(operand, context.as_value)])
             return operations.aggregate(self.scope, name, terms, expr.span)
         if meaning is None:
@@ -179,7 +187,7 @@ class Resolver:
         raise error(f"{name} is not a function", expr.span.place, hint=hint)
 
     def _expand(self, function: Function, call: Expr, context: Context) -> Term:
-        _check_arity(call, len(function.parameters))
+        check_arity(call, len(function.parameters))
         if function in context.calls:
             raise error(f"{call.word} is defined in terms of itself", call.span.place)
         as_number = function.keyword == "VARIABLE"
@@ -213,7 +221,7 @@ def is_boolean(term: Term) -> bool:
     return term.value.kind is Kind.BOOLEAN
 
 
-def _check_arity(call: Expr, wanted: int) -> None:
+def check_arity(call: Expr, wanted: int) -> None:
     if len(call.operands) != wanted:
         arguments = "1 argument" if wanted == 1 else f"{wanted or 'no'} arguments"
         raise error(f"{call.word} takes {arguments}, not {len(call.operands)}", call.span.place)

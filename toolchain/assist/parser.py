@@ -141,7 +141,7 @@ def _worth_naming(accepted: set[str]) -> dict[str, str]:
         return {"DEATHIF": "a statement"}
     hidden = {"NAME", "LPAR", "LSQB", "ARRAY"} if accepted & {"NUMBER", "STAR"} else set()
     if "STAR" in accepted:
-        hidden |= {"OF", "EQUAL", "MORETHAN"} if "EQUAL" in accepted else set()
+        hidden |= {"OF", "EQUAL", "MORETHAN", "COLON"} if "EQUAL" in accepted else set()
     return {name: word for name, word in _WORDS.items() if name not in hidden}
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from toolchain.assist import syntax
 from toolchain.assist.graph import Graph
 from toolchain.assist.nodes import Node
-from toolchain.assist.terms import Template
+from toolchain.assist.terms import Template, Term
 from toolchain.core.annotations import Annotation
 from toolchain.core.source import Span
 
@@ -46,12 +46,9 @@ class Rule:
     indices: tuple[tuple[str, int], ...]  # of the loops around it
     guard: Node
     updates: tuple[Update, ...]
+    fast: bool
     rate: Template
-    rate_value: Node  # evaluated only to find a division by zero and the like
-
-    @property
-    def fast(self) -> bool:
-        return self.written.pace != "slow"
+    rate_terms: tuple[Term, ...]  # the numbers in it; a slow rate is one
 
 
 @dataclass(frozen=True)

@@ -53,6 +53,8 @@ class Scope:
     def undefined(self, name: Expr, *others: str) -> ToolchainError:
         if name.word in self.spoiled:
             return AlreadyReportedError()
+        if name.form == "time":
+            return error(f"a value is needed here, but {name.word} is the time in this CDF", name.span.place)
         if name.form == "join":
             return error("a name that ^ makes from the state can stand only in a rate", name.span.place)
         place = name.span.source.place(name.span.start, name.span.start + len(name.word))

@@ -104,4 +104,4 @@ def _checks(rule: Rule, guard: Node, graph: Graph) -> Iterator[tuple[Check, bool
         yield Check(rule, guard, update.place), False
         if update.value.fault:
             yield Check(rule, graph.gate("AND", [guard, update.stands]), update.value), update.step is not None
-    yield Check(rule, guard, rule.rate_value), False
+    yield Check(rule, guard, graph.opaque(term.value for term in rule.rate_terms)), False

@@ -4,20 +4,17 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 
 from toolchain.assist import syntax
-from toolchain.assist.constants import sure_text
 from toolchain.assist.destinations import resolve_destination
 from toolchain.assist.expressions import Context
 from toolchain.assist.limits import MAX_UNROLLED, LimitError, past_limit
 from toolchain.assist.nodes import Node
-from toolchain.assist.operations import separated
 from toolchain.assist.program import Rule, Test
+from toolchain.assist.rates import is_distribution, resolve_rate
 from toolchain.assist.scope import CONSTANT
 from toolchain.assist.space import StateSpace
-from toolchain.assist.terms import Template, Term, compose
+from toolchain.assist.terms import Template, Term
 from toolchain.core.diagnostics import Errors, error
 from toolchain.core.source import Span
-
-_BRACKETS = {"slow": ("", ""), "fast": ("FAST ", ""), "general": ("<", ">")}
 
 
 @dataclass(frozen=True)
@@ -83,18 +80,13 @@ class Unroller:
     def _rule(self, rule: syntax.Rule, block: _Block) -> None:
         self._count(1, rule.span)
         guard = self._under(block, self._condition(rule.condition, block)).guard if rule.condition else block.guard
-        rate = Template(""), self.graph.true
+        rate: tuple[Template, tuple[Term, ...]] = Template(""), ()
         with self._errors.gather():
-            rate = self._rate(rule, replace(block.context, in_rate=True))
+            rate = resolve_rate(self.resolver, rule, block.context)
         updates = resolve_destination(self.space, rule, block.context)
         if guard is not self.graph.false:
-            self.rules.append(Rule(rule, block.indices, guard, updates, *rate))
-
-    def _rate(self, rule: syntax.Rule, context: Context) -> tuple[Template, Node]:
-        terms = tuple(self.resolver.number(expr, context) for expr in rule.rate)
-        opening, closing = _BRACKETS[rule.pace]
-        whole = compose(self.graph.opaque(term.value for term in terms), terms, opening, *separated(terms), closing)
-        return sure_text(self.scope, whole, rule.rate[0].span), whole.value
+            fast = rule.pace != "slow" or is_distribution(self.resolver, rule)
+            self.rules.append(Rule(rule, block.indices, guard, updates, fast, *rate))
 
     def _test(self, test: syntax.Test, block: _Block) -> None:
         self._count(1, test.span)

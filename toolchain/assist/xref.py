@@ -18,7 +18,7 @@ def cross_reference(program: Program) -> str:
         if name.word not in definitions or definitions[name.word][1] != name.span:
             lines.add(name.span.line)
     table = [("name", "kind", "defined", "used")]
-    for word in sorted(uses.keys() - {*OPTIONS, *LEVELS, *BUILT_IN}.difference(definitions)):
+    for word in sorted(uses.keys() - {*OPTIONS, *LEVELS, *BUILT_IN, "ERLANG"}.difference(definitions)):
         role, line = (definitions[word][0], definitions[word][1].line) if word in definitions else ("for SURE", "-")
         table.append((word, role, str(line), ", ".join(map(str, sorted(uses[word]))) or "-"))
     widths = [max(len(row[column]) for row in table) for column in range(3)]
