@@ -11,6 +11,7 @@ import click
 from toolchain.cli.common import Command, Status, common_options, define_option, show
 from toolchain.cli.solver_flags import SolverFlags, solver_options
 from toolchain.cli.solving import Printer
+from toolchain.cli.spreading import solve_side_by_side, spreading
 from toolchain.core.diagnostics import Errors
 from toolchain.core.files import STDIN_NAME, STREAM, find_input
 
@@ -47,12 +48,17 @@ def main(files: tuple[str, ...], defines: dict[str, str], quiet: bool, **flags: 
     from toolchain.sure.document import Document
 
     printer = Printer(SolverFlags(**flags), paths)
-    for path in paths:
-        with errors.gather():
-            document = Document.from_path(path) if path else Document.from_pipe(STDIN_NAME, sys.stdin.buffer)
-            printer.solve(document, defines, can_ask=None not in paths)
-    errors.raise_any()
-    sys.exit(printer.finish())
+    named = [path for path in paths if path is not None and path.is_file()]
+    with spreading(printer.flags) as workers:
+        if workers is not None and len(named) == len(paths) > 1:
+            solve_side_by_side(named, defines, printer, workers, errors)
+        else:
+            for path in paths:
+                with errors.gather():
+                    document = Document.from_path(path) if path else Document.from_pipe(STDIN_NAME, sys.stdin.buffer)
+                    printer.solve(document, defines, can_ask=None not in paths)
+        errors.raise_any()
+        sys.exit(printer.finish())
 
 
 def _load_interpreter() -> None:
@@ -68,5 +74,6 @@ def _converse(defines: dict[str, str], flags: SolverFlags) -> Status:
     from toolchain.sure.prompt import Prompt
 
     printer = Printer(flags)
-    Prompt(printer.options(defines, can_ask=True), show).converse(printer.deliver)
-    return printer.finish()
+    with spreading(flags):
+        Prompt(printer.options(defines, can_ask=True), show).converse(printer.deliver)
+        return printer.finish()

@@ -1,0 +1,104 @@
+"""`--jobs` and `--scheduler` change where the work is done, and nothing else."""
+
+import json
+import os
+import signal
+import socket
+import subprocess
+import sys
+from types import SimpleNamespace
+
+import pytest
+
+from tests.support import BIN, ROOT, invoke, shell
+
+SWEEP = ("-D", "LAMBDA=1E-5 TO 1E-3", "-D", "POINTS=40", "--format", "json", "--method", "states")
+
+
+@pytest.fixture
+def groups(tmp_path):
+    invoke("assist", ROOT / "examples/five-groups.ast", "-D", "N=2", "-o", "groups.mod", folder=tmp_path)
+    return tmp_path
+
+
+def test_a_sweep_on_two_cores_gives_the_same_bytes(groups):
+    alone = invoke("sure", "groups", *SWEEP, folder=groups)
+    assert len(json.loads(alone.stdout)["runs"][0]["points"]) == 40
+    assert invoke("sure", "groups", *SWEEP, "--jobs", "2", folder=groups) == alone
+
+
+def test_many_files_give_what_they_give_one_by_one(tmp_path):
+    files = {
+        "first": "1,2 = 3E-3; 2,3 = 2E-3; LIST = 3;",
+        "second": "1,2 = 3E-2; 2,3 = 2E-2; READ first.ini;",
+        "warned": "1,2 = 1E-3; 1,2 = 1E-3;",
+        "wrong": "P = 0.5 TO 1.5; 1,2 = <1E-3, 1E-3, P>; 1,3 = <1E-3, 1E-3, 0.5>;",
+        "asking": "INPUT L; 1,2 = L;",
+    }
+    for name, text in files.items():
+        (tmp_path / f"{name}.mod").write_text(text)
+    alone = invoke("sure", *files, folder=tmp_path, stdin="1E-4\n")
+    assert alone.status == 1 and alone.stdout.count("RUN #1") == 4
+    (tmp_path / "first.ini").write_text("INITIAL_PROBS(2: 1);")
+    assert invoke("sure", *files, "--jobs", "2", folder=tmp_path, stdin="1E-4\n") == alone
+
+
+@pytest.fixture
+def dask(tmp_path):
+    """A scheduler and two workers, on loopback."""
+    distributed = pytest.importorskip("distributed")
+    contact, common = tmp_path / "scheduler.json", ("--host", "127.0.0.1", "--no-dashboard")
+    common += ("--dashboard-address", "127.0.0.1:0", "--scheduler-file", tmp_path / "scheduler.json")
+    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL, "cwd": tmp_path}
+    started = [subprocess.Popen([BIN / "dask", "scheduler", "--port", "0", *common], **quiet)]
+    try:
+        for name in ("one", "two"):
+            command = [BIN / "dask", "worker", "--name", name, "--nthreads", "1", "--no-nanny", *common]
+            started.append(subprocess.Popen(command, **quiet))
+        with distributed.Client(scheduler_file=str(contact), timeout=120, set_as_default=False) as client:
+            client.wait_for_workers(2, timeout=120)
+            yield SimpleNamespace(client=client, address=client.scheduler.address, workers=started[1:])
+    finally:
+        for process in started:
+            process.kill()
+            process.wait()
+
+
+def test_a_cluster_gives_the_same_bytes_even_if_a_worker_is_ended_midway(groups, dask):
+    alone = invoke("sure", "groups", *SWEEP, folder=groups).stdout
+    command = [BIN / "sure", "groups", *SWEEP, "--scheduler", dask.address]
+    assert subprocess.run(command, cwd=groups, capture_output=True, text=True, timeout=200).stdout == alone
+
+    executed = dask.client.run(lambda dask_worker: dask_worker.state.executed_count)
+    assert sum(executed.values()) == 40 + 1, "a task for each point, and one for the model"
+
+    class EndDuringThirdTask(pytest.importorskip("distributed").WorkerPlugin):
+        def setup(self, worker):
+            self.left = 3 if worker.name == "one" else -1
+
+        def transition(self, key, start, finish, **details):
+            self.left -= finish == "executing"
+            if self.left == 0:
+                os.kill(os.getpid(), signal.SIGKILL)
+
+    dask.client.register_plugin(EndDuringThirdTask())
+    again = subprocess.run(command, cwd=groups, capture_output=True, text=True, timeout=200)
+    assert (again.stdout, again.stderr) == (alone, "")
+    assert [worker.poll() for worker in dask.workers] == [-signal.SIGKILL, None]
+
+
+def test_a_port_where_nothing_listens_gets_a_clear_error(tmp_path):
+    pytest.importorskip("distributed")
+    with socket.socket() as unused:
+        unused.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{unused.getsockname()[1]}"
+        outcome = shell(f"sure - --scheduler {address}", tmp_path, stdin="1,2 = 1;")
+    assert outcome.status == 1
+    assert outcome.stderr.startswith(f"{address}: error: no Dask scheduler answers here")
+
+
+def test_without_dask_the_message_says_what_to_install(tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    outcome = invoke("sure", "-", "--scheduler", "tcp://127.0.0.1:1", folder=tmp_path, stdin="1,2 = 1;")
+    assert outcome.status == 1
+    assert "pip install '.[cluster]'" in outcome.stderr
