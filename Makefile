@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test golden lint
+.PHONY: demo test golden lint bench
 
 demo: .venv/.installed
 	@mkdir -p build
@@ -21,6 +21,11 @@ lint: .venv/.installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# About ten minutes, most of them Storm's. Both tables are printed, even after a miss.
+bench: .venv/.installed-dev
+	$(BIN)/python -m compileall -q toolchain
+	$(BIN)/python -m benchmarks.speed; missed=$$?; echo; $(BIN)/python -m benchmarks.failure_distance && exit $$missed
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -1,0 +1,191 @@
+"""Measures each speed target, beside Storm where it is installed. Prints a table, and exits with 1 on a miss."""
+
+import importlib.util
+import json
+import re
+import sys
+import tempfile
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from benchmarks.measure import Measured, best, run
+
+HERE = Path(__file__).resolve().parent
+GROUPS = HERE.parent / "examples/five-groups.ast"
+HAS_STORM = importlib.util.find_spec("stormpy") is not None
+REPEATS = 5  # of whatever takes only a second or two
+STORM_PRECISION = 1e-6
+
+
+@dataclass(frozen=True)
+class Row:
+    work: str
+    ours: str
+    other: str
+    result: str
+    target: str
+    is_met: bool | None  # None if there is nothing to compare with
+
+
+@dataclass(frozen=True)
+class Solved:
+    stages: list[Measured]
+    transitions: int
+    lower: float
+    upper: float
+    pruned: float
+
+    @property
+    def seconds(self) -> float:
+        return sum(stage.seconds for stage in self.stages)
+
+    @property
+    def megabytes(self) -> float:
+        return max(stage.megabytes for stage in self.stages)
+
+    @property
+    def width(self) -> float:
+        return self.upper / self.lower - 1
+
+    def __str__(self) -> str:
+        parts = " + ".join(f"{stage.seconds:.2f}" for stage in self.stages)
+        return f"{self.seconds:.2f} s ({parts}), {self.megabytes:.0f} MB, {self.width:.0e} apart"
+
+
+def solve(folder: Path, model: Path, *defines: str, repeats: int = REPEATS) -> Solved:
+    """Every stage from `model` on, with default flags but for the form of the result. It leaves model.mod."""
+    stages = []
+    if model.suffix == ".yaml":
+        stages.append(best(repeats, "total2assist", model, "-o", "model.ast", folder=folder))
+        model = folder / "model.ast"
+    flags = [word for define in defines for word in ("-D", define)]
+    stages.append(best(repeats, "assist", model, *flags, "-o", "model.mod", folder=folder))
+    stages.append(best(repeats, "sure", "model.mod", "--format", "json", folder=folder))
+    [point] = json.loads(stages[-1].stdout)["runs"][0]["points"]
+    with (folder / "model.mod").open("rb") as written:
+        written.seek(-300, 2)
+        transitions = int(re.search(rb"TRANSITIONS IN MODEL = (\d+)", written.read())[1])
+    return Solved(stages, transitions, point["lower"], point["upper"], point["pruned"])
+
+
+def storm(folder: Path, model: Path, *constants: str, repeats: int = 1) -> tuple[Measured, dict[str, float]]:
+    measured = best(repeats, "python", HERE / "storm.py", model, 10, *constants, folder=folder)
+    return measured, json.loads(measured.stdout.splitlines()[-1])
+
+
+def encloses(ours: Solved, value: float, tolerance: float) -> bool:
+    return ours.lower <= value * (1 + tolerance) and value * (1 - tolerance) <= ours.upper
+
+
+def five_groups(folder: Path) -> Iterator[Row]:
+    for size, skew, value, factor in (
+        (4, 0.1, 2.62468356e-9, 50),
+        (4, 0, 1.7981470363e-9, 1),
+        (9, 0, 1.0788878938e-8, 3),
+    ):
+        constants, repeats = (f"N={size}", f"SKEW={skew}"), REPEATS if size == 4 else 1
+        ours = solve(folder, GROUPS, *constants, repeats=repeats)
+        is_right = encloses(ours, value, 0) and ours.width <= 1e-4 and ours.megabytes <= 2500
+        work, target = f"five groups, N = {size}, SKEW = {skew}", f"{factor}×" + ", 2,500 MB" * (size == 9)
+        if not HAS_STORM:
+            yield Row(work, str(ours), "Storm is not installed", "", target, None if is_right else False)
+            continue
+        theirs, found = storm(folder, HERE / "models/five-groups.prism", *constants, repeats=1 if skew else repeats)
+        ratio = theirs.seconds / ours.seconds
+        is_met = is_right and encloses(ours, found["value"], 0) and ratio >= factor
+        yield Row(work, str(ours), _storm_cell(theirs), f"{ratio:.1f}× faster", target, is_met)
+        if size == 9:
+            built, generated = found["build_seconds"], ours.stages[0].seconds
+            other, result = f"Storm builds it in {built:.1f} s", f"{built / generated:.1f}× faster"
+            yield Row("`assist` alone, N = 9", f"{generated:.2f} s", other, result, "1×", generated <= built)
+
+
+def other_shapes(folder: Path) -> Iterator[Row]:
+    """Storm gets these as exported chains, so its time leaves out the work of `assist`."""
+    for name in ("cabinets.yaml", "transient-loops.ast"):
+        ours = solve(folder, HERE / "models" / name, repeats=3)
+        work, target = f"{name}, {ours.transitions:,} transitions", "encloses Storm's value"
+        if not HAS_STORM:
+            yield Row(work, str(ours), "Storm is not installed", "", target, None)
+            continue
+        run("sure", "model.mod", "--export", "model.drn", folder=folder)
+        theirs, found = storm(folder, folder / "model.drn")
+        result = f"{theirs.seconds / ours.seconds:.1f}× faster"
+        yield Row(work, str(ours), _storm_cell(theirs), result, target, encloses(ours, found["value"], STORM_PRECISION))
+
+
+def start_up(folder: Path) -> Iterator[Row]:
+    (folder / "tiny.yaml").write_text(
+        "components: [{name: a, count: 2, failure_rate: 1e-4}]\nfailure_conditions: [EXH(a)]"
+    )
+    needs = {
+        "total2assist": "click, jinja2, lark, ruamel.yaml",
+        "assist": "click, lark, numpy",
+        "sure": "click, lark, numpy",
+    }
+    for command, libraries in needs.items():
+        ours = best(4 * REPEATS, command, "tiny", folder=folder).seconds
+        imports = best(4 * REPEATS, "python", "-c", f"import {libraries}", folder=folder).seconds
+        yield _ratio(f"`{command}` on a tiny model", ours, f"importing {libraries}", imports, 1.5)
+    probe = (
+        "import sys, toolchain.cli.{0} as c; c.main(['--help'], standalone_mode=False); print('numpy' in sys.modules)"
+    )
+    commands = (*needs, "total", "coincide")
+    heavy = [c for c in commands if run("python", "-c", probe.format(c), folder=folder).stdout.split()[-1] != "False"]
+    yield Row("`--help` of each command", "", "", f"NumPy in {', '.join(heavy) or 'none'}", "no NumPy", not heavy)
+
+
+def sweeps(folder: Path) -> Iterator[Row]:
+    one = solve(folder, GROUPS).stages[-1].seconds
+    times = best(REPEATS, "sure", "model.mod", "-D", "TIME=1 TO 100", folder=folder).seconds
+    yield _ratio("25 values of `TIME`, N = 4", times, "one point", one, 2)
+    rates = ("model.mod", "-D", "LAMBDA=1E-5 TO 1E-3")
+    count = (
+        "import sys, toolchain.cli.sure as c; opened = [];"
+        "sys.addaudithook(lambda event, what: event == 'open' and opened.append(str(what[0])));"
+        "import atexit; atexit.register(lambda: print(opened.count('model.mod'))); c.main()"
+    )
+    counted = run("python", "-c", count, *rates, folder=folder)
+    opened = int(counted.stdout.split()[-1])
+    other = f"with `--jobs 2`: {run('sure', *rates, '--jobs', 2, folder=folder).seconds:.2f} s"
+    result = f"the file is opened {opened}×"
+    yield Row("25 values of a rate, N = 4", f"{counted.seconds:.2f} s", other, result, "once", opened == 1)
+
+
+def growth(folder: Path) -> Iterator[Row]:
+    small, large = (solve(folder, GROUPS, f"N={size}", repeats=2) for size in (5, 8))
+    size, time, memory = (getattr(large, key) / getattr(small, key) for key in ("transitions", "seconds", "megabytes"))
+    result, target = f"{time:.1f}× the time, {memory:.1f}× the memory", f"at most {1.3 * size:.1f}×"
+    work = f"{size:.1f}× the transitions, N = 8"
+    yield Row(work, str(large), f"N = 5: {small.seconds:.2f} s", result, target, max(time, memory) <= 1.3 * size)
+    short, long = (solve(folder, HERE / "models/chain.ast", f"STEPS={steps}", repeats=2) for steps in (5000, 50_000))
+    yield _ratio("a chain of 50,000 states", long.seconds, "5,000 states", short.seconds, 12)
+
+
+def _ratio(work: str, ours: float, other: str, theirs: float, most: float) -> Row:
+    ratio = ours / theirs
+    return Row(work, f"{ours:.2f} s", f"{other}: {theirs:.2f} s", f"{ratio:.2f}×", f"at most {most}×", ratio <= most)
+
+
+def _storm_cell(measured: Measured) -> str:
+    return f"Storm: {measured.seconds:.1f} s, {measured.megabytes:.0f} MB"
+
+
+PARTS = {part.__name__: part for part in (five_groups, other_shapes, start_up, sweeps, growth)}
+
+
+def main(names: list[str]) -> bool:
+    print("| work | ours | beside | result | target | met |\n" + "| --- " * 6 + "|")
+    missed = False
+    with tempfile.TemporaryDirectory() as folder:
+        for name in names or PARTS:
+            for row in PARTS[name](Path(folder)):
+                met = {True: "yes", False: "**no**", None: "not measured"}[row.is_met]
+                print("|", " | ".join((row.work, row.ours, row.other, row.result, row.target, met)), "|", flush=True)
+                missed |= row.is_met is False
+    return missed
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))
