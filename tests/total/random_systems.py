@@ -194,11 +194,13 @@ class RandomSystem:
             numeric = [("++", "++"), ("--", "--"), (" = 2", 2), (" = max", high), (" = min", low)]
             text, action = r.choice([(" = true", True), (" = false", False)] if low is False else numeric)
             return name + at + text, lambda copy: (action, name, index)
+        copies = self.copies
         action, (name, group, count) = r.choice(["FAIL", "FAIL", "REM", "REM", "CLEAR"]), self.group()
         if name[0] == cause[0] and self.chance(0.8):  # or most systems would be refused for a circle
-            return (
-                self.effect(cause) if len(self.repeats) > 1 else (f"CLEAR({name})", lambda c: ("CLEAR", group(c), None))
-            )
+            if len(self.repeats) == 1:
+                return f"CLEAR({name})", lambda copy: ("CLEAR", group(copy), None)
+            self.copies = copies
+            return self.effect(cause)
         index, at = r.choice([(None, ""), (None, ""), ("*", "[*]")])
         index, at = self.index(count, "=", "=")[:2] if self.chance(1.5 * self.indexing) else (index, at)
         return f"{action}({name}{at})", lambda copy: (action, group(copy), index)
