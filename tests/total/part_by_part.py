@@ -151,7 +151,9 @@ def transitions(model, state):
         if rate:
             coverage = model.groups[struck].get("coverage", 1) if struck else 1
             yield rate * (1 - coverage), "uncovered"
-            for probability, effects in cascades(model, state, middle, raised):
+            for number, (probability, effects) in enumerate(cascades(model, state, middle, raised)):
+                if number > 1000:
+                    raise TooLargeError
                 after = applied(model, middle, effects)
                 yield rate * coverage * probability, counted(after) if struck else after
     for source, (_, rate, detection) in model.spares.items():
