@@ -11,6 +11,7 @@ from toolchain.cli.common import CONTEXT, Command, common_options, define_option
 from toolchain.cli.solver_flags import SolverFlags, solver_options
 from toolchain.cli.solving import Printer
 from toolchain.cli.spreading import spreading
+from toolchain.cli.total_edit import edit
 from toolchain.core.diagnostics import note
 from toolchain.core.files import STREAM
 from toolchain.core.version import VERSION
@@ -28,9 +29,13 @@ def main() -> None:
     \b
     Examples:
       total new system.yaml
+      total edit system.yaml
       total run system.yaml --require 1e-7
       total convert system.yaml system.xlsx
     """
+
+
+main.add_command(edit)
 
 
 @main.command(cls=Command)
