@@ -23,18 +23,14 @@ def main(file: str, output: str | None, defines: dict[str, str], quiet: bool) ->
       total2assist system -D N=5 -o five.ast          the same tables with another constant
       total2assist system -o - | assist - | sure -    solve it without a file
 
-    FILE may be '-' for YAML on standard input.
+    FILE may be '-' for standard input.
     """
-    from toolchain.total.forms import description_from_yaml, find_description, read_description
+    from toolchain.total.forms import find_description, open_description
     from toolchain.total.translation import translate_description
 
-    path = None if file == files.STREAM else find_description(file)
-    if path is None:
-        description = description_from_yaml(sys.stdin.buffer.read(), files.STDIN_NAME)
-    else:
-        description = read_description(path, common.show)
+    description, inputs = open_description(file, common.show)
     text = translate_description(description, defines, common.show).text
-    target = files.output_name(output, path, ".ast")
-    files.write_output(target, text, inputs=path.glob("*.[cC][sS][vV]") if path and path.is_dir() else [path])
+    target = files.output_name(output, None if file == files.STREAM else find_description(file), ".ast")
+    files.write_output(target, text, inputs=inputs)
     if target != files.STREAM and sys.stderr.isatty():
         common.show(note(f"wrote {target}"))
