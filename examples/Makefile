@@ -7,6 +7,8 @@ TOTAL_BIN := $(if $(wildcard ../.venv/bin/total),../.venv/bin/)
 triad-with-spares.REQUIRE = 1e-9
 triads-on-one-pool.REQUIRE = 1e-9
 safety-loop.REQUIRE = 1e-2
+computing-modules.ASSISTFLAGS = --max-failures 4
+double-ring.ASSISTFLAGS = --max-failures 2
 
 .PHONY: all clean
 

@@ -51,6 +51,8 @@ class Constants:
             self.set_option(name.word, self.settings.given(name.word) or constant.value, name.span)
         elif constant.value is None or not name.span.source.text[name.span.end : constant.value.span.start].count("="):
             hint = did_you_mean(name.word, [*OPTIONS, *OPENING_WORDS]) or f"a constant is defined as {name.word} = ..."
+            if name.word in ("FAILED", "FAILURE_RATES"):
+                hint = f"the list stands in parentheses: {name.word} (...)"
             raise error(f"{name.word} is not a statement or an option", name.span.place, hint=hint)
         else:
             self.assign(name, self._replacement(name.word, constant.value), boolean=constant.boolean)

@@ -1,5 +1,7 @@
 """The breadth-first search, a batch of states at a time."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from toolchain.assist.fates import LIVE, Fates
@@ -12,6 +14,9 @@ from toolchain.assist.table import Growing, StateTable
 from toolchain.core import progress
 from toolchain.core.diagnostics import ToolchainError, error
 
+if TYPE_CHECKING:
+    from toolchain.assist.truncation import Truncation
+
 _LONGEST_TRACE = 24
 
 
@@ -22,9 +27,9 @@ class Exploration:
     a rule's place in the program, and the number that the destination has in the .mod file.
     """
 
-    def __init__(self, program: Program) -> None:
+    def __init__(self, program: Program, truncation: "Truncation | None" = None) -> None:
         self.program, self.packing, graph = program, Packing(program), program.graph
-        self.fates = Fates(program, self.packing)
+        self.truncation, self.fates = truncation, Fates(program, self.packing, truncation)
         self.numbering = self.fates.numbering
         dead = graph.false if program.options.onedeath else graph.gate("OR", [test.holds for test in program.deaths])
         self.successors = Successors(program.rules, graph, self.packing, graph.negation(dead))
@@ -35,6 +40,12 @@ class Exploration:
     @property
     def state_count(self) -> int:
         return self.numbering.start - 1 + len(self.states)
+
+    @property
+    def is_truncated(self) -> bool:
+        """Whether --max-failures has left any state out."""
+        beyond, destinations = self.numbering.beyond, self.transitions.filled[2]
+        return bool(beyond and ((destinations >= beyond.start) & (destinations < beyond.stop)).any())
 
     def run(self, max_states: int, batch: int | None = None) -> None:
         self._begin()

@@ -1,7 +1,8 @@
-"""The one place that decides what becomes of a destination: death, pruning, trimming, or a state of its own."""
+"""The one place that decides what becomes of a destination: death, pruning, a stand-in, or a state of its own."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,6 +13,9 @@ from toolchain.assist.packing import Column, Keys, Packing
 from toolchain.assist.program import FULL, Program
 from toolchain.assist.successors import Moves
 from toolchain.assist.table import StateTable
+
+if TYPE_CHECKING:
+    from toolchain.assist.truncation import Truncation
 
 LIVE = 0
 
@@ -25,19 +29,20 @@ class Numbering:
     trim_death: range  # one state if there is trimming, as is `trim`
     waiting: range
     trim: range
+    beyond: range  # under --max-failures: u_0, u_1 and so on
 
     @classmethod
-    def of(cls, program: Program) -> "Numbering":
+    def of(cls, program: Program, beyond: int) -> "Numbering":
         options, prunes = program.options, len(written(program, "PRUNEIF"))
         deaths, trims = len(written(program, "DEATHIF")) if options.onedeath else 0, min(options.trim, 1)
         ranges = [range(1, 1)]
-        for count in (deaths, prunes, trims, prunes if options.trim == FULL else 0, trims):
+        for count in (deaths, prunes, trims, prunes if options.trim == FULL else 0, trims, beyond):
             ranges.append(range(ranges[-1].stop, ranges[-1].stop + count))
         return cls(*ranges[1:])
 
     @property
     def start(self) -> int:
-        return self.trim.stop
+        return self.beyond.stop
 
 
 def written(program: Program, keyword: str) -> list[syntax.Test]:
@@ -48,11 +53,14 @@ class Fates:
     """A state's verdict is `LIVE`, or the place, from 1, of the statement that takes it among the DEATHIFs and then
     the PRUNEIFs as they are written."""
 
-    def __init__(self, program: Program, packing: Packing, *, assertions: bool = True) -> None:
+    def __init__(
+        self, program: Program, packing: Packing, truncation: "Truncation | None" = None, *, assertions: bool = True
+    ) -> None:
         graph, tests = program.graph, [*program.deaths, *program.prunes]
         self.statements = [*written(program, "DEATHIF"), *written(program, "PRUNEIF")]
         self.deaths = len(written(program, "DEATHIF"))
-        self.numbering = numbering = Numbering.of(program)
+        self.numbering = numbering = Numbering.of(program, truncation.depth + 1 if truncation else 0)
+        self._packing, self._truncation = packing, truncation
         self.violations: dict[syntax.Test, StateTable] = {}
         self._assertions = program.assertions if assertions else ()
         verdicts = {statement: verdict for verdict, statement in enumerate(self.statements, 1)}
@@ -89,6 +97,11 @@ class Fates:
             recovering = np.zeros(moves.taken, bool)
             recovering[moves.sources[~slow]] = True
             sinks[slow & recovering[moves.sources] & (verdicts == LIVE)] = self.numbering.trim[0]
+        if self._truncation:
+            live = verdicts == LIVE
+            sinks[live] = self._truncation.sinks(
+                self._packing, moves.keys.compress(live, axis=1), self.numbering.beyond
+            )
         return sinks
 
     def _reached(self, holds: Sequence[Column], position: int) -> list[Check]:

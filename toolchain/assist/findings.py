@@ -38,7 +38,8 @@ def warnings(found: Exploration, ends: Ends) -> Iterator[Diagnostic]:
         hint = "without one, only a state with no exit counts as a failure"
         yield warning("the model has no DEATHIF", program.start_span.place, hint=hint)
     yield from _stuck(found, ends.places[ends.verdicts == LIVE])
-    yield from _never_fired(found, fired)
+    if not found.is_truncated:
+        yield from _never_fired(found, fired)
     yield from _assigned_twice(found, fired)
     for assertion, states in sorted(found.fates.violations.items(), key=lambda pair: pair[0].span.start):
         example = f"such as {found.packing.describe(states.keys[:, :1])}"

@@ -1,5 +1,7 @@
 """The whole stage, from source text to the bytes of a .mod file. The commands and the API are built on this."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from toolchain.assist.explore import Exploration
@@ -7,11 +9,16 @@ from toolchain.assist.findings import Ends, warnings
 from toolchain.assist.limits import DEFAULT_MAX_STATES, MOST_STATES, deep_recursion
 from toolchain.assist.modfile import ModFile
 from toolchain.assist.parser import parse
+from toolchain.assist.program import Program
 from toolchain.assist.resolve import resolve
 from toolchain.assist.settings import Ask, Defines, Settings, definable
+from toolchain.assist.space import counted
 from toolchain.assist.trimming import check_trimming
-from toolchain.core.diagnostics import Errors, Reporter
+from toolchain.core.diagnostics import Errors, Place, Reporter, note
 from toolchain.core.source import Source
+
+if TYPE_CHECKING:
+    from toolchain.assist.truncation import Truncation
 
 
 def build(
@@ -21,17 +28,23 @@ def build(
     warn: Reporter,
     ask: Ask | None = None,
     max_states: int = DEFAULT_MAX_STATES,
+    max_failures: int | None = None,
+    distance: str = "bound",
     batch: int | None = None,
 ) -> ModFile:
     """Explores the model, `batch` states at a time at most. After this, `ModFile.blocks` cannot fail on the input."""
-    found = Exploration(resolve(source, Settings(defines, ask), warn))
+    program = resolve(source, Settings(defines, ask), warn)
+    truncation = None if max_failures is None else _truncation(program, max_failures, distance, warn)
+    found = Exploration(program, truncation)
     max_states = min(max_states, MOST_STATES)
     with np.errstate(all="ignore"):
         found.run(max_states, batch)
-        ends, void = Ends.of(found), check_trimming(found, max_states)
-    for diagnostic in (*warnings(found, ends), *([void] if void else [])):
+        ends, voids = Ends.of(found), check_trimming(found, max_states)
+        if truncation:
+            truncation.check(found, ends)
+    for diagnostic in (*warnings(found, ends), *voids.values()):
         warn(diagnostic)
-    return ModFile(found, ends, void is not None)
+    return ModFile(found, ends, tuple(voids))
 
 
 def own_defines(source: Source, defines: Defines) -> dict[str, str | float | bool]:
@@ -39,3 +52,14 @@ def own_defines(source: Source, defines: Defines) -> dict[str, str | float | boo
     with deep_recursion():
         script = parse(source, Errors())
     return {name: value for name, value in defines.items() if definable(script, name)}
+
+
+def _truncation(program: Program, max_failures: int, distance: str, warn: Reporter) -> "Truncation":
+    from toolchain.assist.truncation import Truncation  # ordinary models need none of this
+
+    with deep_recursion():
+        truncation = Truncation(program, max_failures, distance)
+    if truncation.cuts:
+        message = f"the fault tree has {counted(len(truncation.cuts), 'minimal cut')}"
+        warn(note(message, Place(program.script.source.name)))
+    return truncation

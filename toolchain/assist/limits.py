@@ -1,4 +1,4 @@
-"""The limits on a program. docs/assist.md lists them."""
+"""The limits on a program. docs/assist.md and docs/failure-distance.md list them."""
 
 import sys
 from collections.abc import Iterator
@@ -15,8 +15,15 @@ MAX_UNROLLED = 100_000
 MAX_TERMS = 1_000_000
 MAX_DEPTH = 1_000
 MAX_TEXT = 500_000
+MAX_CLASS = 1_000_000
+MAX_DISTANCE = 10_000
+MAX_COMBINATIONS = 10_000
+MAX_CUTS = 250_000
+MAX_CUT_WORK = 20_000_000
 MAX_WHOLE = 2**53
 """Whole numbers that depend on the state stay below this, where reals still hold them exactly."""
+
+DISTANCES = ("bound", "exact", "none")
 
 
 class LimitError(Exception):

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from toolchain.assist.explore import Exploration
-from toolchain.assist.fates import written
+from toolchain.assist.fates import LIVE, written
 from toolchain.assist.findings import Ends
 from toolchain.assist.packing import Column
 from toolchain.assist.settings import OMEGA
+from toolchain.assist.space import counted
 from toolchain.assist.transition_lines import transition_lines
-from toolchain.assist.trimming import VOID_REASON
 from toolchain.core import annotations
 from toolchain.core.annotations import Annotation
 
@@ -20,7 +20,7 @@ from toolchain.core.annotations import Annotation
 class ModFile:
     found: Exploration
     ends: Ends
-    void: bool
+    voids: tuple[str, ...]  # why the upper bound does not hold
 
     @property
     def states(self) -> int:
@@ -28,12 +28,12 @@ class ModFile:
 
     @property
     def transitions(self) -> int:
-        return self.found.transitions.count + len(self._trim_lines())
+        return self.found.transitions.count + len(self._trim_lines()) + len(self._distance_lines())
 
     def blocks(self, *, stats: bool = True) -> Iterator[bytes]:
         yield _paragraphs([str(note) for note in self._annotations()], self._definitions()) + b"\n"
         yield from transition_lines(self.found)
-        yield _paragraphs(self._trim_lines())
+        yield _paragraphs([*self._trim_lines(), *self._distance_lines()])
         counts = self._counts() if stats and self.found.program.options.modstats else []
         yield b"\n" + _paragraphs([*counts, str(Annotation(annotations.END))])
 
@@ -43,8 +43,13 @@ class ModFile:
         yield Annotation(annotations.VARIABLES, "", ", ".join(variable.name for variable in program.variables))
         yield from (Annotation(annotations.LABEL, states, text) for states, text in self._labels() if states)
         yield from program.annotations
-        if self.void:
-            yield Annotation(annotations.VOID, "", VOID_REASON)
+        if program.fixed:
+            yield Annotation(annotations.FIXED, "assist", ", ".join(program.fixed))
+        if self.found.truncation:
+            yield Annotation(
+                annotations.RAISE, "", "--max-failures" + " or the limit in PRUNEIF" * bool(program.prunes)
+            )
+        yield from (Annotation(annotations.VOID, "", reason) for reason in self.voids)
 
     def _labels(self) -> Iterator[tuple[str, str]]:
         program, numbering = self.found.program, self.found.numbering
@@ -55,10 +60,12 @@ class ModFile:
             yield str(number), program.script.labels[test]
         for number in numbering.trim_death:
             yield str(number), "trimmed paths"
+        if truncation := self.found.truncation:
+            yield str(numbering.beyond[0]), f"more than {counted(truncation.max_failures, 'failure')}"
 
     def _definitions(self) -> list[str]:
         numbering, lines = self.found.numbering, list(self.found.program.preamble)
-        prunes = ",".join(map(str, (*numbering.prunes, *numbering.trim_death)))
+        prunes = ",".join(map(str, (*numbering.prunes, *numbering.trim_death, *numbering.beyond[:1])))
         if prunes:
             lines.append(f"PRUNESTATES = ({prunes});" if "," in prunes else f"PRUNESTATES = {prunes};")
         return lines
@@ -71,6 +78,10 @@ class ModFile:
         entered = self._entered()
         return [f"{source}, {destination} = {OMEGA};" for source, destination in pairs if entered[source]]
 
+    def _distance_lines(self) -> list[str]:
+        truncation = self.found.truncation
+        return list(truncation.lines(self.found.numbering.beyond, self._entered())) if truncation else []
+
     def _entered(self) -> Column:
         """How many transitions end in each shared state."""
         destinations, start = self.found.transitions.filled[2], self.found.numbering.start
@@ -79,10 +90,15 @@ class ModFile:
     def _counts(self) -> list[str]:
         numbering, entered = self.found.numbering, self._entered()
         lines = [f"NUMBER OF STATES IN MODEL = {self.states}", f"NUMBER OF TRANSITIONS IN MODEL = {self.transitions}"]
+        if truncation := self.found.truncation:
+            live = len(self.found.states) - np.count_nonzero(self.ends.verdicts != LIVE)
+            lines.append(f"NUMBER OF LIVE STATES GENERATED = {live}")
+            lines += [f"NUMBER OF MINIMAL CUTS = {len(truncation.cuts)}"] if truncation.cuts else []
         for what, states in (
             ("DEATH STATES", numbering.deaths),
             ("PRUNE STATES", numbering.waiting or numbering.prunes),
             ("TRIMMED TRANSITIONS", numbering.trim),
+            ("STATES WITH MORE FAILURES", numbering.beyond),
         ):
             if count := entered[states.start : states.stop].sum():
                 where = f"STATES {states[0]} - {states[-1]}" if len(states) > 1 else f"STATE {states[0]}"

@@ -28,7 +28,7 @@ _CLOSERS = {"(*": "*)", "{": "}", '"': '"'}
 
 OPENING_WORDS = (
     *("ASSERT", "DEATHIF", "ELSE", "ENDFOR", "ENDIF", "FOR", "FUNCTION", "IF", "IMPLICIT", "INPUT", "PRUNEIF"),
-    *("SPACE", "START", "TRANTO", "VARIABLE"),
+    *("SPACE", "START", "TRANTO", "VARIABLE", "FAILED", "FAILURE_RATES"),
 )
 _WORDS = {
     **{word: word for word in ("THEN", "TRANTO", "BY", "IN", "ARRAY", "OF")},

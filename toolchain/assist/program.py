@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from toolchain.assist import syntax
 from toolchain.assist.graph import Graph
 from toolchain.assist.nodes import Node
+from toolchain.assist.scope import Scope
 from toolchain.assist.terms import Template, Term
 from toolchain.core.annotations import Annotation
 from toolchain.core.source import Span
@@ -63,11 +64,10 @@ class Test:
 @dataclass(frozen=True)
 class Program:
     script: syntax.Script
-    graph: Graph
+    scope: Scope
     options: Options
     preamble: tuple[str, ...]  # constants and quoted text, as SURE statements
     annotations: tuple[Annotation, ...]  # those that go on to SURE
-    definitions: dict[str, tuple[str, Span]]  # what each name is, and where it is defined
     variables: tuple[Variable, ...]
     start: tuple[int, ...]
     start_span: Span
@@ -75,3 +75,17 @@ class Program:
     deaths: tuple[Test, ...]
     prunes: tuple[Test, ...]
     assertions: tuple[Test, ...]
+
+    @property
+    def graph(self) -> Graph:
+        return self.scope.graph
+
+    @property
+    def definitions(self) -> dict[str, tuple[str, Span]]:
+        """What each name is, and where it is defined."""
+        return self.scope.definitions
+
+    @property
+    def fixed(self) -> list[str]:
+        """The constants whose values have been built into the model so far."""
+        return [name for name in self.definitions if name in self.scope.folding.constants]

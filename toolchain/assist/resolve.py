@@ -71,16 +71,13 @@ class _Reading:
         check_passed_names(self.scope, self.errors, warn)
 
     def program(self) -> Program:
-        fixed = ", ".join(name for name in self.scope.definitions if name in self.scope.folding.constants)
         carried = (annotations.FIXED, annotations.RAISE, annotations.VOID)
-        notes = [note for note in self.script.annotations if note.key in carried]
         return Program(
             self.script,
-            self.scope.graph,
+            self.scope,
             self.constants.options,
             tuple(self.constants.preamble),
-            (*notes, annotations.Annotation(annotations.FIXED, "assist", fixed)) if fixed else tuple(notes),
-            self.scope.definitions,
+            tuple(note for note in self.script.annotations if note.key in carried),
             tuple(self.space.variables),
             self.start,
             self.spans["START"],
@@ -105,6 +102,8 @@ class _Reading:
                 self._once("START", statement.span)
                 self._need_space(statement.span)
                 self.start = self.space.start(statement)
+            case syntax.Listing():
+                self._once(statement.keyword, statement.span)
             case _:
                 if isinstance(statement, syntax.Rule | syntax.Test | syntax.If | syntax.For):
                     self._need_space(statement.span)

@@ -24,9 +24,10 @@ def too_many_states(program: Program, packing: Packing, keys: Keys, limit: int) 
     if len(places) > _MOST_NAMED:
         texts.append(f"and {len(places) - _MOST_NAMED} more")
     first = program.variables[places[0] if places else 0].name.partition("[")[0]
+    remedy = "a low --max-failures" if program.script.listing("FAILED") else "a DEATHIF, a PRUNEIF or a condition"
     return error(
         f"the model has more than {limit:,} states, which is the limit",
         program.definitions[first][1].place,
         details=[f"{'still growing' if growing.any() else 'growing most'}: {', '.join(texts)}"] if texts else [],
-        hint="bound them with a DEATHIF, a PRUNEIF or a condition, or raise --max-states",
+        hint=f"bound them with {remedy}, or raise --max-states",
     )

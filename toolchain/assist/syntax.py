@@ -66,6 +66,13 @@ class Start:
     values: Expr
 
 
+@dataclass(frozen=True)
+class Listing:
+    span: Span
+    keyword: str  # FAILED or FAILURE_RATES
+    items: tuple[Expr, ...]
+
+
 @dataclass(frozen=True, eq=False)
 class Function:
     keyword: str  # FUNCTION, IMPLICIT or VARIABLE
@@ -134,7 +141,7 @@ class Broken:
     names: frozenset[str]
 
 
-Definition = Constant | Question | Space | Start | Function
+Definition = Constant | Question | Space | Start | Listing | Function
 Statement = Definition | Text | Rule | Test | If | For | Broken
 
 
@@ -146,3 +153,6 @@ class Script:
     labels: dict[Test, str]  # likewise, each DEATHIF and PRUNEIF
     annotations: tuple[Annotation, ...]
     names: tuple[Expr, ...]  # every mention of a name
+
+    def listing(self, keyword: str) -> Listing | None:
+        return next((each for each in self.statements if isinstance(each, Listing) and each.keyword == keyword), None)

@@ -61,7 +61,7 @@ class Unroller:
                     self._quote(statement)
             case syntax.Broken():
                 self.scope.spoiled |= statement.names
-            case syntax.Space(span) | syntax.Start(span):
+            case syntax.Space(span) | syntax.Start(span) | syntax.Listing(span):
                 raise error("this cannot stand inside an IF or a FOR", span.place)
             case _:
                 self.scope.spoiled.add(statement.name.word)

@@ -4,18 +4,24 @@ import re
 import sys
 from itertools import chain
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
+from toolchain.assist.limits import DISTANCES
 from toolchain.cli import common
 from toolchain.core import files, progress
 from toolchain.core.decoding import decode, program_source
 from toolchain.core.diagnostics import note, printable
 
+if TYPE_CHECKING:
+    from toolchain.assist.program import Program
+
 _NASA_FLAG = re.compile(r"-([A-Za-z][A-Za-z_]*)([=:]\d+)?")
 _NASA_MEANINGS = {"pipe": "-pipe", "auto": "-auto", "nostats": "-nostats", "xref": "-xref", "map": "-xref"}
 # These begin like -o or -D with a value attached.
 _NASA_LOOKALIKES = re.compile(r"-o=\d+|-debug\w*", re.IGNORECASE)
+_TAKE_VALUES = ("-o", "--output", "-D", "--define", "--max-states", "--max-failures", "--distance")
 
 
 class _AssistCommand(common.Command):
@@ -24,7 +30,7 @@ class _AssistCommand(common.Command):
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         kept: list[str] = []
         for argument in args:
-            is_value = "--" in kept or (kept and kept[-1] in ("-o", "--output", "-D", "--define", "--max-states"))
+            is_value = "--" in kept or (kept and kept[-1] in _TAKE_VALUES)
             flag = None if is_value else _NASA_FLAG.fullmatch(argument)
             ours = re.fullmatch(r"-(h|q|q?[oD].*)", argument) and not _NASA_LOOKALIKES.fullmatch(argument)
             if flag is None or ours:
@@ -39,6 +45,18 @@ class _AssistCommand(common.Command):
 @common.output_option("Where to write the model, instead of FILE with the suffix .mod.")
 @common.define_option("Answer an INPUT, or replace a constant or an option.")
 @common.max_states_option
+@click.option(
+    "--max-failures",
+    type=click.IntRange(0),
+    metavar="K",
+    help="Generate only the states with at most K failed components, and bound the rest. Needs FAILED.",
+)
+@click.option(
+    "--distance",
+    type=click.Choice(DISTANCES, case_sensitive=False),
+    help="How --max-failures finds the further failures that a state needs.  [default: bound]",
+)
+@click.option("--cuts", is_flag=True, help="List the minimal cuts, smallest first. Alone, it writes no model.")
 @click.option("-pipe", "pipe", is_flag=True, help="Write to standard output, and end with RUN; EXIT;")
 @click.option("-auto", "auto", is_flag=True, help="End the file with RUN name.dat; EXIT;")
 @click.option("-nostats", "nostats", is_flag=True, help="Leave out the closing comments.")
@@ -49,6 +67,9 @@ def main(
     output: str | None,
     defines: dict[str, str],
     max_states: int,
+    max_failures: int | None,
+    distance: str | None,
+    cuts: bool,
     pipe: bool,
     auto: bool,
     nostats: bool,
@@ -62,20 +83,40 @@ def main(
       assist triad.ast                  write triad.mod
       assist triad -D N=5 -o five.mod   the same rules with another constant
       assist triad -o - | sure -        solve it without a file
+      assist ring --max-failures 3      bound a system too large to generate
 
     FILE may be '-' for standard input. NASA's other flags, such as -bat and -wid=132, are accepted and ignored.
     """
     from toolchain.assist.generation import build
+    from toolchain.assist.resolve import resolve
+    from toolchain.assist.settings import Settings
     from toolchain.assist.xref import cross_reference
 
+    if distance and max_failures is None:
+        raise click.UsageError("--distance needs --max-failures")
+    only_cuts = cuts and max_failures is None
     path, data = files.read_input(file, [".ast"])
-    target = files.output_name(output or (files.STREAM if pipe else None), path, ".mod")
+    target = files.output_name(output or (files.STREAM if pipe or only_cuts else None), path, ".mod")
     if target != files.STREAM:
         files.refuse_overwrite(Path(target), [path])
     source = program_source(data, files.display_name(path))
-    model = build(source, defines, warn=common.show, ask=ask, max_states=max_states)
+    if only_cuts:
+        listed = _cuts(resolve(source, Settings(defines, ask), common.show))
+        files.write_output(target, [listed.encode()], inputs=[path])
+        return
+    model = build(
+        source,
+        defines,
+        warn=common.show,
+        ask=ask,
+        max_states=max_states,
+        max_failures=max_failures,
+        distance=distance or "bound",
+    )
+    listed = _cuts(model.found.program) if cuts else ""
     files.write_output(target, chain(model.blocks(stats=not nostats), [_ending(path, pipe, auto)]), inputs=[path])
     progress.clear()
+    click.echo(listed, nl=False, err=target == files.STREAM)
     if xref:
         click.echo(cross_reference(model.found.program), err=target == files.STREAM)
     if target != files.STREAM and sys.stderr.isatty():
@@ -90,6 +131,14 @@ def ask(prompt: str) -> str | None:
         progress.clear()
         click.echo(f"{printable(prompt)} ", nl=False, err=True)
     return decode(sys.stdin.buffer.readline(), files.STDIN_NAME).strip() or None
+
+
+def _cuts(program: "Program") -> str:
+    from toolchain.assist.truncation import minimal_cuts
+
+    text = "".join(f"{line}\n" for line in minimal_cuts(program).lines())
+    progress.clear()
+    return text
 
 
 def _ending(path: Path | None, pipe: bool, auto: bool) -> bytes:
