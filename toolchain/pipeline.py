@@ -3,20 +3,28 @@
 Nothing here knows of the command line.
 """
 
+import hashlib
 import re
-from collections.abc import Mapping
-from dataclasses import replace
+import sys
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
 
 from toolchain.assist.generation import build
 from toolchain.assist.limits import DEFAULT_MAX_STATES
 from toolchain.assist.settings import OPTIONS
-from toolchain.core.decoding import program_source
+from toolchain.core.decoding import decode, program_source
 from toolchain.core.diagnostics import Diagnostic, Place, Reporter, ToolchainError
+from toolchain.core.files import STDIN_NAME, STREAM, read_bytes
 from toolchain.sure.document import Document
 from toolchain.sure.specials import SPECIALS
-from toolchain.total.columns import CONSTANTS
+from toolchain.total.columns import CONSTANTS, SYSTEM, TABLES
+from toolchain.total.forms import YAML_SUFFIXES, description_from_bytes, open_description
+from toolchain.total.limits import MAX_UNPACKED_BYTES
+from toolchain.total.sizes import check_size
 from toolchain.total.tables import Description
 from toolchain.total.translation import Translation, translate_description
+from toolchain.views.inputs import Input, Sheet, file_checksum
 
 _GENERATED = "<generated>"
 _LINES = re.compile(r"\b(?:on|of) lines? (\d+(?:, (?:\d+|\.\.\.))*)")
@@ -72,6 +80,48 @@ class GeneratedModel(Document):
     def place(self, start: int, end: int) -> Place:
         line = super().place(start, end).excerpt or ""
         return self._origins.of_names(re.sub(r"\(\*.*?\*\)", "", line))
+
+
+@dataclass(frozen=True)
+class Opened:
+    description: Description
+    paths: list[Path]  # which no output may replace
+    inputs: list[Input]  # as a report shows them
+
+    @property
+    def title(self) -> str | None:
+        name = self.description.settings(SYSTEM).cells.get("name")
+        return name.text if name else None
+
+
+def open_for_review(name: str, warn: Reporter) -> Opened:
+    """A description with its checksums. YAML is shown as its text, which has the comments, and the rest as tables."""
+    if name == STREAM:
+        data = sys.stdin.buffer.read(MAX_UNPACKED_BYTES + 1)
+        check_size(len(data), MAX_UNPACKED_BYTES, STDIN_NAME)
+        description, paths = description_from_bytes(data, STDIN_NAME, warn), list[Path]()
+        inputs = [Input(STDIN_NAME, hashlib.sha256(data).hexdigest())]
+    else:
+        description, paths = open_description(name, warn)
+        inputs = [Input(str(path), file_checksum(path)) for path in paths]
+    if paths and paths[0].suffix.lower() in YAML_SUFFIXES and paths[0].is_file():
+        inputs[0] = replace(inputs[0], text=decode(read_bytes(paths[0]), name))
+    if inputs and (not inputs[0].text or inputs[0].is_cut):
+        inputs[0] = replace(inputs[0], text="", sheets=list(_sheets(description)))
+    return Opened(description, paths, inputs)
+
+
+def _sheets(description: Description) -> Iterator[Sheet]:
+    for table in TABLES.values():
+        rows = description.rows(table)
+        keys = [key for key in table.keys if any(key in row.cells for row in rows)]
+        cells = [keys, *([row.cells[key].text if key in row.cells else "" for key in keys] for row in rows)]
+        if table.shape == "settings":
+            cells = [["setting", "value"], *map(list, zip(*cells, strict=True))]
+        elif table.shape == "records":  # Turned, since a component has too many columns for a page.
+            cells = [list(column) for column in zip(*cells, strict=True)]
+        if keys:
+            yield Sheet(table.name.replace("_", " ").capitalize(), cells)
 
 
 def generate_model(

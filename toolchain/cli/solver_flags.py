@@ -1,5 +1,7 @@
 """The flags that `sure` and `total run` share."""
 
+import os
+import shlex
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,6 +10,8 @@ from typing import Any
 import click
 
 from toolchain.cli.common import Callback, output_option
+from toolchain.core.diagnostics import Place, error
+from toolchain.core.files import STREAM
 
 METHODS = ("auto", "paths", "states", "exact", "closed-form")
 
@@ -20,10 +24,37 @@ class SolverFlags:
     format: str = "text"
     require: float | None = None
     explain: bool = False
+    plot: Path | None = None
+    diagram: Path | None = None
+    report: Path | None = None
     export: Path | None = None
     jobs: int = 1
     scheduler: str | None = None
     output: str | None = None
+
+    def files(self) -> list[Path]:
+        """All that these flags would write. Raises ToolchainError if two are the same."""
+        labels = self.export.with_suffix(".lab") if self.export and self.export.suffix.lower() == ".tra" else None
+        output = None if self.output in (None, STREAM) else Path(self.output or "")
+        paths: dict[str, Path] = {}
+        for path in filter(None, (output, self.export, labels, self.plot, self.diagram, self.report)):
+            # Some file systems know no letter case.
+            if paths.setdefault(os.path.realpath(path).lower(), path) is not path:
+                raise error("two outputs have this name", Place(str(path)), hint="give one of them another")
+        return list(paths.values())
+
+
+def reproducing_command() -> str:
+    """The running command, less the flags that change nothing in a report. Its own name is one such."""
+    context = click.get_current_context()
+    given = context.params
+    words = ["total", "run", given["file"]] if "file" in given else ["sure", *given["files"]]
+    for name, value in given["defines"].items():
+        words += ["-D", f"{name}={value}"]
+    for name in ("method", "require", "max_states"):
+        if context.get_parameter_source(name) is click.core.ParameterSource.COMMANDLINE:
+            words += [f"--{name.replace('_', '-')}", str(given[name])]
+    return shlex.join([*words, "--report", "report.html"])
 
 
 def _probability(_context: click.Context, _parameter: Any, value: float | None) -> float | None:
@@ -69,6 +100,9 @@ _OPTIONS: tuple[Callable[[Callback], Callback], ...] = (
         is_flag=True,
         help="Add the likeliest ways to fail, the sensitivity to each constant, and the mean time to failure.",
     ),
+    _file_option("--plot", (".svg", ".png", ".pdf"), "Draw the bounds over the sweep, or over time if there is none."),
+    _file_option("--diagram", (".svg", ".dot"), "Draw the model; of a large one, the likeliest ways to fail."),
+    _file_option("--report", (".html",), "Write one page for review, with results, pictures, inputs and warnings."),
     _file_option("--export", (".drn", ".tra"), "Write the Markov chain for Storm (.drn) or PRISM (.tra and .lab)."),
     click.option(
         "--jobs",

@@ -1,20 +1,24 @@
 """The solving and printing that `sure` and `total run` share. NumPy is imported only when a model is solved."""
 
+import os
 import sys
 from collections.abc import Iterable, Iterator
+from contextlib import ExitStack
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
 from toolchain.cli.common import Status, show
-from toolchain.cli.solver_flags import SolverFlags
+from toolchain.cli.solver_flags import SolverFlags, reproducing_command
 from toolchain.core import progress
-from toolchain.core.diagnostics import Place, error
-from toolchain.core.files import STREAM, refuse_overwrite, write_output
+from toolchain.core.diagnostics import Place, error, note
+from toolchain.core.files import STREAM, open_output, refuse_overwrite, write_output
 
 if TYPE_CHECKING:
     from toolchain.sure.document import Document
+    from toolchain.sure.gallery import Gallery
     from toolchain.sure.interpreter import Options
     from toolchain.sure.outputs import Answer, Listing
     from toolchain.sure.record import Record
@@ -34,14 +38,21 @@ class Printer:
         self._statuses = {Status.DONE}
         self._explanations: dict[Record, Explanation] = {}
         self._records: list[Record] = []  # only if a file is to be made of them
-        for name in (flags.output, flags.export):
-            if name is not None and name != STREAM:
-                refuse_overwrite(Path(name), self._inputs)
+        self._files = flags.files()
+        self._pictures = [path for path in (flags.plot, flags.diagram, flags.report) if path is not None]
+        self._check_files()
+
+    @cached_property
+    def gallery(self) -> "Gallery":
+        from toolchain.sure.gallery import Gallery
+
+        return Gallery(self.flags.require)
 
     def options(self, defines: dict[str, str], *, can_ask: bool) -> "Options":
         from toolchain.sure.interpreter import Options
 
-        return Options(defines, self.flags.method, self.flags.require, _ask if can_ask else None)
+        flags = self.flags
+        return Options(defines, flags.method, flags.require, _ask if can_ask else None, flags.report is not None)
 
     def solve(self, document: "Document", defines: dict[str, str], *, can_ask: bool) -> None:
         from toolchain.sure.session import Session
@@ -63,6 +74,9 @@ class Printer:
         outputs = session.interpreter.outputs
         items, outputs.printed = outputs.printed, []
         outputs.inputs = self._inputs = list(dict.fromkeys(self._inputs + outputs.inputs))
+        outputs.reserved = self._files
+        if self._pictures:
+            self.gallery.take(items, session.interpreter)
         for item in self._explained(items):
             progress.clear()
             if self._is_direct:
@@ -80,6 +94,8 @@ class Printer:
         from toolchain.sure.formats import as_csv, as_json
         from toolchain.sure.outputs import Listing
 
+        self._check_files()
+        pictures = self._drawn()
         if self.flags.export is not None:
             from toolchain.sure.exporting import export
 
@@ -88,10 +104,42 @@ class Printer:
             content: Iterable[bytes] = self._text(self._held)
             if self.flags.format != "text":
                 records = [item.record for item in self._held if isinstance(item, Listing)]
-                pieces = as_json(records, self._explanations) if self.flags.format == "json" else as_csv(records)
+                explanations = self._explanations if self.flags.explain else {}
+                pieces = as_json(records, explanations) if self.flags.format == "json" else as_csv(records)
                 content = (piece.encode(errors="replace") for piece in pieces)
             write_output(self.flags.output or STREAM, content, inputs=self._inputs)
+        with ExitStack() as stack:  # None replaces an older file until all are written.
+            for path, picture in pictures.items():
+                stack.enter_context(open_output(path, inputs=self._inputs)).write(picture)
+        for path in pictures:
+            show(note(f"wrote {path}"))
         return next(status for status in (Status.NOT_MET, Status.UNDECIDED, Status.DONE) if status in self._statuses)
+
+    def _check_files(self) -> None:
+        """Before the work starts, and again when READ has named all the inputs."""
+        for path in self._pictures:
+            if os.path.isdir(path) or not os.path.isdir(path.parent):  # noqa: PTH112 (Path raises on a name too long)
+                raise error("cannot write this file: it is a folder, or its folder does not exist", Place(str(path)))
+        for path in self._files:
+            refuse_overwrite(path, self._inputs)
+
+    def _drawn(self) -> dict[Path, bytes]:
+        flags, pictures = self.flags, {}
+        if flags.plot:
+            pictures[flags.plot] = self.gallery.plot(flags.plot)
+        if flags.diagram:
+            pictures[flags.diagram] = self.gallery.diagram(flags.diagram, show)
+        if flags.report:
+            pictures[flags.report] = self.gallery.report(flags.report, reproducing_command(), self._explanation)
+        progress.clear()
+        return pictures
+
+    def _explanation(self, record: "Record") -> "Explanation":
+        from toolchain.sure.explanation import explain
+
+        if record not in self._explanations:
+            self._explanations[record] = explain(record)
+        return self._explanations[record]
 
     def _explained(self, items: "Iterable[Listing | Answer]") -> "Iterator[Listing | Answer]":
         """Each listing is printed before the work on its explanation starts."""
@@ -100,13 +148,10 @@ class Printer:
         for item in items:
             yield item
             if self.flags.explain and isinstance(item, Listing):
-                from toolchain.sure.explanation import explain
                 from toolchain.sure.explanation_forms import explanation_lines
 
-                found = explain(item.record)
-                if self.flags.format == "json":
-                    self._explanations[item.record] = found
-                else:
+                found = self._explanation(item.record)
+                if self.flags.format != "json":
                     yield Answer(explanation_lines(item.record, found))
 
     def _report(self, item: "Listing") -> None:

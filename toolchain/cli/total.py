@@ -12,7 +12,7 @@ from toolchain.cli.solver_flags import SolverFlags, solver_options
 from toolchain.cli.solving import Printer
 from toolchain.cli.spreading import spreading
 from toolchain.cli.total_edit import edit
-from toolchain.core.diagnostics import note
+from toolchain.core.diagnostics import Diagnostic, note
 from toolchain.core.files import STREAM
 from toolchain.core.version import VERSION
 
@@ -52,17 +52,23 @@ def run(file: str, defines: dict[str, str], max_states: int, quiet: bool, **flag
     \b
     Examples:
       total run system.yaml
-      total run system.xlsx --require 1e-9
+      total run system.xlsx --require 1e-9 --report report.html
       total run system -D 'L_P_cpu=1e-5 TO* 1e-3 BY 10' --format csv
     """
-    from toolchain.pipeline import generate_model
-    from toolchain.total.forms import open_description
+    from toolchain.pipeline import generate_model, open_for_review
 
-    description, inputs = open_description(file, show)
-    printer = Printer(SolverFlags(**flags), inputs)
+    said: list[Diagnostic] = []
+
+    def warn(diagnostic: Diagnostic) -> None:
+        said.append(diagnostic)
+        show(diagnostic)
+
+    opened = open_for_review(file, warn)
+    printer = Printer(SolverFlags(**flags), opened.paths)
     with spreading(printer.flags):
-        model = generate_model(description, defines, show, max_states=max_states)
+        model = generate_model(opened.description, defines, warn, max_states=max_states)
         printer.solve(model, model.defines, can_ask=False)
+        printer.gallery.trace_back(opened.title, opened.inputs, said, defines)
         sys.exit(printer.finish())
 
 

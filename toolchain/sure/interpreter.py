@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from toolchain.core.diagnostics import Diagnostic, Place, Reporter, ToolchainError, error, nearest, note, warning
@@ -10,6 +10,7 @@ from toolchain.sure import queries, syntax
 from toolchain.sure.defines import Defines, parse_definition
 from toolchain.sure.document import Excerpt
 from toolchain.sure.formulas import Node
+from toolchain.sure.graphics import Graphics
 from toolchain.sure.listing import listing
 from toolchain.sure.model import Model
 from toolchain.sure.outputs import Answer, Listing, Outputs
@@ -29,6 +30,7 @@ class Options:
     method: str = "auto"
     requirement: float | None = None
     ask: Asker | None = None
+    keeps_inputs: bool = False  # for a report
 
 
 class Interpreter:
@@ -38,9 +40,17 @@ class Interpreter:
         self.options = options
         self.defines = Defines(options.defines)
         self.records: list[Record] = []
-        self.outputs = Outputs()
-        self.warn = warn
+        self.outputs = Outputs(given=[] if options.keeps_inputs else None)
+        self.said: list[Diagnostic] = []
+        self.answers: list[str] = []  # NAME=VALUE, for each INPUT that was asked
+        self.graphics = Graphics(self.outputs, options.requirement, self.warn)
+        self._warn = warn
+        self._contour: str | None = None  # of the model that was prepared last
         self.clear()
+
+    def warn(self, diagnostic: Diagnostic) -> None:
+        self.said.append(diagnostic)
+        self._warn(diagnostic)
 
     def clear(self) -> None:
         records = self.records
@@ -86,8 +96,10 @@ class Interpreter:
             case syntax.Calc():
                 self._calculate(statement, source)
             case syntax.Clear(transitions_only=True):
+                self.graphics.forget(statement, source)
                 model.clear_transitions()
             case syntax.Clear():
+                self.graphics.forget(statement, source)
                 self.clear()
             case syntax.Command("LEE"):
                 model.use_lee(source)
@@ -95,7 +107,9 @@ class Interpreter:
                 model.scope.define(*parse_definition("TRUNC", -1, "NOTRUNC"))
             case syntax.Command("ORPROB"):
                 self._combine_runs(source.whole)
-            case syntax.Command(name) | syntax.Graphics(name) if name != "LINEAR":
+            case syntax.Graphics():
+                self.graphics.execute(statement, source, has_model=bool(len(model.transitions)))
+            case syntax.Command(name) if name != "LINEAR":
                 self._skip(name, source)
 
     def prepare(self, end: Place) -> Study:
@@ -115,13 +129,17 @@ class Interpreter:
                 said.add(diagnostic)
                 self.warn(diagnostic)
 
-        return Study(model, end, warn_once)
+        study = Study(model, end, warn_once)
+        greek = model.scope.special("GREEK", model.scope.formulas.at(study.values[0]))
+        self.graphics.look = replace(self.graphics.look, greek=int(greek))
+        self._contour = self.graphics.contour(model.scope)
+        return study
 
     def run(self, study: Study, end: Place, named: Path | None, listing_file: Path | None = None) -> None:
         """`named` is the file that gives the .ini file its name."""
         record = solve_study(study, len(self.records) + 1, end, self.options.method, self.options.requirement)
         self.records.append(record)
-        self.outputs.printed.append(Listing(record, listing_file is not None))
+        self._publish(Listing(record, listing_file is not None, self.graphics.look, self._contour))
         self.clear()
         if listing_file is not None:
             self.outputs.append(listing_file, listing(record), end)
@@ -162,10 +180,12 @@ class Interpreter:
         except ToolchainError as failure:
             reason = failure.diagnostics[0].message
             raise error(f"'{answer.strip()[:40]}' is no value for {name}: {reason}", place) from None
+        self.answers.append(f"{name}={answer.strip()}")
 
     def _calculate(self, statement: syntax.Calc, source: Excerpt) -> None:
         scope = self.model.scope
-        curve = queries.calculate(scope, scope.bind(statement.value, source), source.whole)
+        text = source.text[statement.value.start : statement.value.end]
+        curve = queries.calculate(scope, scope.bind(statement.value, source), text, source.whole)
         lines = queries.calculation_lines(curve)
         if statement.file is not None:
             self.outputs.append(self.output_path(statement.file, source), lines, source.whole)
@@ -186,12 +206,15 @@ class Interpreter:
         return scope.special("LIST", scope.formulas.at(scope.points()[0]))
 
     def _answer(self, lines: list[str], curve: queries.Curve | None = None) -> None:
-        self.outputs.printed.append(Answer(lines, curve))
+        self._publish(Answer(lines, curve, self.graphics.contour(self.model.scope)))
+
+    def _publish(self, result: Listing | Answer) -> None:
+        self.outputs.printed.append(result)
+        if isinstance(result, Listing) or result.curve:
+            self.graphics.take(result)
 
     def _skip(self, name: str, source: Excerpt) -> None:
-        is_view = name in ("SCAN", "SCREEN", "ZOOM")
-        reason = "the program that shows the picture does this" if is_view else "this version draws no pictures"
-        self.warn(note(f"{name} is skipped: {reason}", source.whole))
+        self.warn(note(f"{name} is skipped: the program that shows the picture does this", source.whole))
 
     def _warn_of_misspelt_specials(self) -> None:
         scope = self.model.scope

@@ -1,16 +1,20 @@
 """What a model prints and the files that it names. Both are held back until all of it has proved right."""
 
+import hashlib
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from toolchain.core.diagnostics import Place, Reporter, ToolchainError, error, note, warning
 from toolchain.core.files import refuse_overwrite, write_output
+from toolchain.sure.diagramming import Look
+from toolchain.sure.document import Document
 from toolchain.sure.listing import listing
 from toolchain.sure.queries import Curve
 from toolchain.sure.record import Record
 from toolchain.sure.verdicts import verdict_lines
+from toolchain.views.inputs import MOST_SHOWN_BYTES, Input, file_checksum
 
 _MODEL_SUFFIXES = (".mod", ".ast", ".yaml", ".yml", ".xlsx")
 
@@ -19,6 +23,8 @@ _MODEL_SUFFIXES = (".mod", ".ast", ".yaml", ".yml", ".xlsx")
 class Listing:
     record: Record
     to_file: bool
+    look: Look = field(default_factory=Look)
+    contour: str | None = None  # such as "BETA = 0.1", after PLOTINIT BETA
 
     def lines_of_text(self) -> Iterator[str]:
         is_listed = not self.to_file and self.record.study.list_level > 0
@@ -35,6 +41,7 @@ class Answer:
 
     lines: list[str]
     curve: Curve | None = None
+    contour: str | None = None
 
     @property
     def is_brief(self) -> bool:
@@ -52,15 +59,40 @@ class _File:
     is_written: bool = False
 
 
+@dataclass(frozen=True)
+class _Picture:
+    path: Path
+    content: str | Callable[[], bytes]  # drawn only if it is written
+    place: Place
+
+
 @dataclass
 class Outputs:
     printed: list[Listing | Answer] = field(default_factory=list)
     inputs: list[Path | None] = field(default_factory=list)
+    reserved: list[Path] = field(default_factory=list)  # the outputs that the command line names
+    given: list[Input] | None = None  # what was read, if a report is to show it
     _files: dict[str, _File] = field(default_factory=dict)
+    _pictures: dict[str, _Picture] = field(default_factory=dict)  # those that are not written yet
+    _drawn: list[Path] = field(default_factory=list)
+
+    def add_document(self, document: Document) -> None:
+        """The checksum is taken now, since the file may be edited while the model is solved."""
+        self.inputs.append(document.path)
+        if self.given is not None and self.pending(Path(document.name)) is None:
+            head = document.read(0, MOST_SHOWN_BYTES + 1).decode(errors="replace")
+            self.given.append(Input(document.name, _checksum(document), head))
+
+    def add_input(self, path: Path, data: bytes) -> None:
+        self.inputs.append(path)
+        if self.given is not None:
+            self.given.append(Input(str(path), hashlib.sha256(data).hexdigest()))
 
     def check_name(self, path: Path, place: Place) -> None:
         if self._is_input(path):
             raise error(f"this would overwrite the input {path}", place, hint="give the output another name")
+        if self._is_reserved(path):
+            raise error(f"the command line names {path} as an output too", place, hint="give one of them another name")
         if path.suffix.lower() in _MODEL_SUFFIXES:
             message = f"a listing cannot go to {path}, which is the name of a model"
             raise error(message, place, hint=f"READ reads a model; for a listing, try {path.stem}.dat")
@@ -76,13 +108,18 @@ class Outputs:
     def set_ini(self, path: Path, text: str) -> None:
         self._files[os.path.realpath(path)] = _File(path, None, text)
 
+    def set_picture(self, path: Path, content: str | Callable[[], bytes], place: Place) -> None:
+        self._pictures[os.path.realpath(path)] = _Picture(path, content, place)
+
     def pending(self, path: Path) -> str | None:
-        """The text of a file that is not written yet, for a later READ."""
+        """The text of a file that is not written yet, for a later READ or GET."""
         wanted = os.path.realpath(path).lower()
-        return next((file.text for name, file in self._files.items() if name.lower() == wanted), None)
+        texts = {name: file.text for name, file in self._files.items()}
+        texts |= {name: file.content for name, file in self._pictures.items() if isinstance(file.content, str)}
+        return next((text for name, text in texts.items() if name.lower() == wanted), None)
 
     def paths(self) -> list[Path]:
-        return [file.path for file in self._files.values()]
+        return [file.path for file in self._files.values()] + self._drawn
 
     def write(self, warn: Reporter) -> None:
         for file in self._files.values():
@@ -91,11 +128,37 @@ class Outputs:
             file.is_written = True
             if file.place is not None:
                 self.check_name(file.path, file.place)
-            elif self._is_input(file.path):
-                warn(warning("the state probabilities are not written: this file is an input", Place(str(file.path))))
+            elif obstacle := self._obstacle(file.path):
+                warn(warning(f"the state probabilities are not written: this file {obstacle}", Place(str(file.path))))
                 continue
             write_output(file.path, file.text, inputs=self.inputs)
             warn(note(f"wrote {file.path}"))
+        pictures, self._pictures = self._pictures, {}
+        for picture in pictures.values():
+            self._write_picture(picture, warn)
+
+    def _write_picture(self, picture: _Picture, warn: Reporter) -> None:
+        """A picture that cannot be written costs no result."""
+        path, content = picture.path, picture.content
+        obstacle = self._obstacle(path)
+        if os.path.realpath(path) in self._files or path.suffix.lower() in _MODEL_SUFFIXES:
+            obstacle = obstacle or "has the name of a model or a listing"
+        if obstacle:
+            warn(warning(f"{path} is not written: this file {obstacle}", picture.place))
+            return
+        try:
+            write_output(path, content if isinstance(content, str) else content(), inputs=self.inputs)
+        except ToolchainError as failure:
+            warn(warning(f"{path} is not written: {failure.diagnostics[0].message}", picture.place))
+            return
+        self._drawn.append(path)
+        warn(note(f"wrote {path}"))
+
+    def _obstacle(self, path: Path) -> str | None:
+        return "is an input" if self._is_input(path) else "is another output" if self._is_reserved(path) else None
+
+    def _is_reserved(self, path: Path) -> bool:
+        return os.path.realpath(path).lower() in (os.path.realpath(other).lower() for other in self.reserved)
 
     def _is_input(self, path: Path) -> bool:
         try:
@@ -105,3 +168,13 @@ class Outputs:
         except OSError:  # Writing it will say what is wrong.
             return False
         return False
+
+
+def _checksum(document: Document) -> str | None:
+    """What came through a pipe is known only as the text that was read from it."""
+    if document.path is not None and document.path.is_file():
+        return file_checksum(document.path)
+    digest = hashlib.sha256()
+    for block in document.blocks():
+        digest.update(block)
+    return digest.hexdigest()

@@ -32,10 +32,12 @@ _LAW_PARTS = {
 class Curve:
     """What CALC or ORPROB worked out at each value of the variable. For CALC, `lower` is `upper`."""
 
+    name: str
     variable: str | None
     values: list[float | None]
     lower: list[float]
     upper: list[float]
+    runs: tuple[Record, ...] = ()  # those that ORPROB combines
 
 
 def earlier_result(records: Sequence[Record], name: str, index: Number | None) -> float:
@@ -80,7 +82,7 @@ def show(model: Model, item: tuple[Word, ...], source: Excerpt, guard: Node | No
         yield from _shown(scope, f"{title}: ", nodes, [guard, own_guard])
 
 
-def calculate(scope: Scope, node: Node, place: Place) -> Curve:
+def calculate(scope: Scope, node: Node, text: str, place: Place) -> Curve:
     name = scope.sweep.name if scope.sweep and scope.formulas.varies(node) else None
     points: list[float | None] = scope.points() if name else [None]
     results = []
@@ -89,7 +91,7 @@ def calculate(scope: Scope, node: Node, place: Place) -> Curve:
         if isinstance(result := values[node], Fault):
             raise refusal("", node, values, place, (f"where {name} = {point:g}",) if name else ())
         results.append(float(result))
-    return Curve(name, points, results, results)
+    return Curve(" ".join(text.split()), name, points, results, results)
 
 
 def calculation_lines(curve: Curve) -> list[str]:
@@ -112,7 +114,7 @@ def or_probability(records: Sequence[Record], place: Place) -> Curve:
     found = np.array([[(solution.lower, solution.upper) for solution in record.solutions] for record in records])
     with np.errstate(divide="ignore"):
         lower, upper = (0.0 - np.expm1(np.log1p(-found).sum(axis=0))).T.tolist()
-    return Curve(first.variable, first.values, lower, upper)
+    return Curve("ORPROB", first.variable, first.values, lower, upper, tuple(records))
 
 
 def or_probability_lines(curve: Curve, records: Sequence[Record], level: Value) -> Iterator[str]:

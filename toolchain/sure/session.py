@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from toolchain.core import annotations
-from toolchain.core.diagnostics import Errors, Place, Reporter, ToolchainError, error, note, warning
+from toolchain.core.diagnostics import Errors, Place, Reporter, ToolchainError, error, warning
 from toolchain.core.files import find_input
 from toolchain.sure import syntax
 from toolchain.sure.document import Document, Excerpt
@@ -65,6 +65,7 @@ class Session:
         elif not interpreter.outputs.printed:
             raise error("there is no model here: it has no transitions", Place(document.name, 1, 1))
         interpreter.defines.check_all_used(document.name)
+        interpreter.graphics.settle()
 
     def feed(self, document: Document) -> None:
         """Goes on after an error, so as to report all that are independent, but then runs nothing."""
@@ -79,6 +80,9 @@ class Session:
         if reading.failures:
             self._doubt()
         reading.errors.raise_any()
+        if self._echo is not None and self.interpreter.graphics.is_waiting:  # At the prompt, a picture comes at once.
+            has_model = len(self.interpreter.model.transitions)
+            self.interpreter.graphics.settle(self.interpreter.prepare(Place(document.name)) if has_model else None)
 
     def _doubt(self) -> None:
         if self._reading.reads:
@@ -86,7 +90,10 @@ class Session:
 
     def _read(self, document: Document, *, echo: bool) -> None:
         reading = self._reading
-        self.interpreter.outputs.inputs.append(document.path)
+        self.interpreter.outputs.add_document(document)
+        is_outermost = not any(other.path for other in reading.documents)
+        if is_outermost and document.path and document.path.suffix.lower() != ".ini":
+            self.interpreter.graphics.home = document.path
         reading.documents.append(document)
         try:
             for piece in pieces(document):
@@ -173,7 +180,8 @@ class Session:
             reading.errors.found += failure.diagnostics
             raise _StopError from None
         if statement.file.text.endswith("*"):
-            self.interpreter.warn(note("the * is skipped: this version draws no pictures", place))
+            self.interpreter.graphics.display(place)
+            self.interpreter.graphics.get(Path(document.name).with_suffix(".MEG"), place)
         if len(reading.documents) == 1 and document.path and document.path.suffix.lower() != ".ini":
             self._last_read = document.path
         self._read(document, echo=statement.echo)
@@ -225,4 +233,6 @@ def _parse_one(source: Excerpt) -> syntax.Statement:
 
 def _needs_results(statement: syntax.Statement, source: Excerpt) -> bool:
     """After an error nothing is run, so these would fail for no fault of their own."""
+    if isinstance(statement, syntax.Graphics):
+        return statement.name != "GET"
     return statement == syntax.Command("ORPROB") or (isinstance(statement, syntax.Calc) and "#" in source.text)

@@ -1,0 +1,40 @@
+"""The bytes of a plot or a diagram. What draws them is imported only when one is asked for."""
+
+from collections.abc import Sequence
+
+from toolchain.core import progress
+from toolchain.sure.outputs import Answer, Listing
+from toolchain.sure.plotting import curve_band, run_band
+from toolchain.views.diagram import Diagram
+from toolchain.views.plot import Band, Plot
+
+
+def band_of(result: Listing | Answer, *, with_file: bool = False) -> Band | None:
+    if isinstance(result, Listing):
+        return run_band(result.record, run_name(result, with_file=with_file))
+    curve = result.curve
+    return curve_band(curve, ", ".join(filter(None, (curve.name, result.contour)))) if curve else None
+
+
+def run_name(listing: Listing, *, with_file: bool) -> str:
+    name = listing.contour or f"run {listing.record.number}"
+    if not with_file:
+        return name
+    return listing.record.file + f", {name}" * (name != "run 1")
+
+
+def has_several_files(results: Sequence[Listing | Answer]) -> bool:
+    return len({result.record.file for result in results if isinstance(result, Listing)}) > 1
+
+
+def plot_bytes(plot: Plot, suffix: str) -> bytes:
+    progress.report("drawing the plot")
+    from toolchain.views import plot_drawing
+
+    return plot_drawing.plot_bytes(plot, suffix)
+
+
+def diagram_bytes(diagram: Diagram, suffix: str) -> bytes:
+    from toolchain.views.diagram_forms import diagram_dot, diagram_svg
+
+    return (diagram_dot if suffix == ".dot" else diagram_svg)(diagram).encode()

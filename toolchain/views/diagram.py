@@ -1,0 +1,54 @@
+"""What a diagram shows: a model, or a part of one."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+from toolchain.views.lettering import greek, limited, wrapped
+
+Role = Literal["live", "death", "prune"]
+Positions = Mapping[int, tuple[float, float]]
+"""By state number: x to the right and y upward."""
+
+_LABEL_WIDTH = 20
+_MOST_LINES = 8
+
+
+@dataclass(frozen=True)
+class Node:
+    number: int
+    role: Role
+    is_start: bool = False
+    texts: tuple[str, ...] = ()  # its label, or its variables
+
+    def lines(self) -> list[str]:
+        head = f"{self.number}" + " start" * self.is_start + f" {self.role}" * (self.role != "live")
+        return [head, *limited([line for text in self.texts for line in wrapped(text, _LABEL_WIDTH, 4)], _MOST_LINES)]
+
+
+@dataclass(frozen=True)
+class Arrow:
+    """All the slow, or all the fast, transitions from one state to another."""
+
+    source: int
+    dest: int
+    is_fast: bool
+    laws: tuple[str, ...]  # as they were written
+
+
+@dataclass(frozen=True)
+class Diagram:
+    title: str
+    nodes: tuple[Node, ...]  # the most important first
+    arrows: tuple[Arrow, ...]  # likewise
+    notes: tuple[str, ...] = ()
+    greek: int = 1  # SURE's GREEK: 0 leaves names as they are, and -1 leaves arrows bare
+    positions: Positions = field(default_factory=dict)
+
+    def label(self, arrow: Arrow) -> list[str]:
+        if self.greek < 0:
+            return []
+        terms = [law + f" (×{count})" * (count > 1) for law, count in Counter(arrow.laws).items()]
+        texts = ["+ " * (index > 0) + (greek(term) if self.greek else term) for index, term in enumerate(terms)]
+        return limited([line for text in texts for line in wrapped(text, _LABEL_WIDTH, _MOST_LINES)], _MOST_LINES)

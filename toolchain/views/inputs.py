@@ -1,0 +1,40 @@
+"""An input as the report shows it."""
+
+import hashlib
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+MOST_SHOWN_BYTES = 200_000
+_MOST_LINES = 1000
+_HEAD_LINES = 150
+
+
+@dataclass(frozen=True)
+class Sheet:
+    name: str
+    rows: Sequence[Sequence[str]]  # the first holds the headings
+
+
+@dataclass(frozen=True)
+class Input:
+    name: str
+    checksum: str | None  # SHA-256; None for a pipe that cannot be read twice
+    text: str = ""  # all of it, or over MOST_SHOWN_BYTES of its head
+    sheets: Sequence[Sheet] = ()
+
+    @property
+    def is_cut(self) -> bool:
+        return len(self.text.encode(errors="replace")) > MOST_SHOWN_BYTES or self.text.count("\n") > _MOST_LINES
+
+    def lines(self) -> list[str]:
+        if self.is_cut:
+            return self.text[: MOST_SHOWN_BYTES // 10].expandtabs().split("\n")[:_HEAD_LINES]
+        return self.text.expandtabs().removesuffix("\n").split("\n") if self.text else []
+
+
+def file_checksum(path: Path) -> str | None:
+    if not path.is_file():
+        return None
+    with path.open("rb") as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()

@@ -1,0 +1,95 @@
+"""The report: one page that needs no other file, and runs no script."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from markupsafe import Markup
+
+from toolchain.core.diagnostics import Diagnostic
+from toolchain.core.version import VERSION
+from toolchain.views.diagram import Diagram
+from toolchain.views.diagram_forms import diagram_svg
+from toolchain.views.explanation import Explanation, values_text
+from toolchain.views.inputs import Input
+from toolchain.views.markup import render
+from toolchain.views.plot import Plot
+from toolchain.views.plot_drawing import plot_bytes
+
+
+@dataclass(frozen=True)
+class Bounds:
+    """As text, rounded outwards."""
+
+    name: str
+    lower: str
+    upper: str
+    remark: str = ""
+
+
+@dataclass(frozen=True)
+class Share:
+    bounds: Bounds
+    share: float
+
+
+@dataclass(frozen=True)
+class Details:
+    """Why a run fails."""
+
+    shares: Sequence[Share]
+    explanation: Explanation
+    mean_time: str
+    diagram: Diagram
+    assumptions: Sequence[str]
+
+
+@dataclass(frozen=True)
+class Result:
+    """A run, or an ORPROB, which has no details."""
+
+    name: str
+    facts: str
+    verdict: str | None  # "met", "not met" or "undecided"
+    verdict_text: str
+    is_estimate: bool
+    void: str | None  # why the upper bound does not hold
+    headline: Bounds  # of a sweep, the point with the highest upper bound
+    variable: str | None
+    points: Sequence[Bounds]
+    plot: Plot | None
+    details: Details | None
+
+
+@dataclass(frozen=True)
+class Report:
+    title: str
+    results: Sequence[Result]
+    messages: Sequence[Diagnostic]
+    inputs: Sequence[Input]
+    changes: Sequence[str]  # NAME=VALUE, for what was set outside the inputs
+    command: str
+
+
+def report_html(report: Report) -> str:
+    return render(
+        "report.html",
+        report=report,
+        version=VERSION,
+        plot_svg=_inline_plot,
+        diagram_svg=lambda diagram: Markup(diagram_svg(diagram, has_caption=False)),
+        values_text=values_text,
+        percent=_percent,
+    )
+
+
+def _inline_plot(plot: Plot) -> Markup:
+    svg = plot_bytes(plot, ".svg").decode()
+    # Every plot gives its groups the same ids, and nothing refers to them.
+    return Markup(re.sub(r'<g id="[^"]*"', "<g", svg[svg.index("<svg") :]))
+
+
+def _percent(share: float) -> str:
+    if 0.9995 <= share < 1:
+        return "> 99.9%"
+    return f"{share:.1%}" if share >= 1e-3 or share == 0 else "< 0.1%"
