@@ -1,11 +1,18 @@
 """A semi-Markov model with numbers in it: what every solver takes."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import IntEnum
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
+
+if TYPE_CHECKING:
+    from flint import fmpq
+
+    from toolchain.solvers.exponomial import Exponomial
 
 Reals = NDArray[np.float64]
 Indices = NDArray[np.int32]
@@ -19,6 +26,7 @@ class Kind(IntEnum):
     FAST = 1  # FAST rate
     GENERAL = 2  # <mean, sd, probability>
     LEE = 3  # <probability>, with the state's `HoldingTimes`
+    DISTRIBUTION = 4  # CDF or ERLANG. Only closed forms take these as they are; for the others see `expansion`
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +68,9 @@ class Laws:
     rate: Reals
     mean: Reals
     deviation: Reals
-    probability: Reals
+    probability: Reals  # 1 for a distribution
+    distributions: Mapping[int, "Exponomial"] = field(default_factory=dict)  # by row
+    rationals: Mapping[int, tuple["fmpq", ...]] = field(default_factory=dict)  # a row's four numbers, unrounded
 
 
 @dataclass(frozen=True, eq=False)

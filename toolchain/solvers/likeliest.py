@@ -31,6 +31,20 @@ class Way:
 
 
 def likeliest_ways(chain: Chain, wanted: int) -> list[Way]:
+    if not chain.laws.distributions:
+        return _likeliest(chain, wanted)
+    from toolchain.solvers.expansion import for_bounds
+
+    # Ways that differ only in the stages of a distribution are one.
+    expansion = for_bounds(chain, [chain.time])
+    sums: dict[tuple[int, tuple[int, ...]], float] = {}
+    for way in _likeliest(expansion.chain, _MOST_CANDIDATES):
+        key = way.start, tuple(int(expansion.origin[t]) for t in way.transitions if not expansion.is_inner[t])
+        sums[key] = sums.get(key, 0) + way.probability
+    return sorted((Way(*key, total) for key, total in sums.items()), key=lambda way: -way.probability)[:wanted]
+
+
+def _likeliest(chain: Chain, wanted: int) -> list[Way]:
     network = Reach(chain).network(_MOST_STATES)
     weights = exit_weights(network)
     initial = np.add(*network.initial()) / 2

@@ -12,7 +12,10 @@ _SAME = 1e-9
 
 
 def is_markov(chain: Chain) -> bool:
-    """Every transition is given by a rate. A recovery whose deviation equals its mean still need not be exponential."""
+    """Every transition is given by a rate, or by a distribution that phases can stand for, so `exact` is exact.
+
+    A recovery whose deviation equals its mean still need not be exponential.
+    """
     return chain.holding is None and not len(general_exits(chain))
 
 

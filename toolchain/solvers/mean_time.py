@@ -26,6 +26,10 @@ class MeanTime:
 def mean_time_to_failure(chain: Chain) -> MeanTime:
     if len(chain.graph.source) > _MOST_TRANSITIONS:
         return MeanTime(reason=f"it is not computed for models of over {_MOST_TRANSITIONS:,} transitions")
+    if chain.laws.distributions:
+        from toolchain.solvers.expansion import for_bounds
+
+        chain = for_bounds(chain, [chain.time]).chain
     network = Reach(chain).network()
     if not network.can_end.all():
         state = chain.graph.numbers[network.states[np.argmin(network.can_end)]]

@@ -1,6 +1,6 @@
 """Solving the points of a run by a named method, or by the one that `auto` chooses."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -8,12 +8,12 @@ from itertools import groupby
 
 import numpy as np
 
-from toolchain.solvers.chain import StateBounds, TooCostlyError
-from toolchain.solvers.markov import is_markov
+from toolchain.solvers.chain import Chain, StateBounds, TooCostlyError
+from toolchain.solvers.markov import as_markov, is_markov, markov_remarks
 from toolchain.solvers.solution import Problem, Remark, Solution
 from toolchain.solvers.spreading import solve_groups
 
-METHODS = ("auto", "paths", "states", "exact")
+METHODS = ("auto", "paths", "states", "exact", "closed-form")
 
 _FEW_TRANSITIONS = 100
 _PATH_STEPS = 20_000
@@ -30,6 +30,8 @@ def solve_run(problems: Sequence[Problem], method: str) -> list[Solution]:
         return by_states(problems)
     if method == "exact":
         return by_exact(problems)
+    if method == "closed-form":
+        return solve_groups(_closed_form, _by_chain(problems))
     return _choose(problems)
 
 
@@ -78,21 +80,50 @@ def _by_chain(problems: Sequence[Problem]) -> list[list[Problem]]:
 def _paths(step_limit: int | None, points: Sequence[Problem]) -> list[Solution]:
     from toolchain.solvers.paths import solve_paths
 
-    return [solve_paths(problem, step_limit=step_limit) for problem in points]
+    [problem] = points
+    return _bounded(points, lambda chain: [solve_paths(replace(problem, chain=chain), step_limit=step_limit)])
 
 
 def _states(persistent: bool, points: Sequence[Problem]) -> list[Solution]:
     from toolchain.solvers.states import solve_states
 
-    return solve_states(points[0].chain, [point.chain.time for point in points], persistent=persistent)
+    return _bounded(points, lambda chain: solve_states(chain, _times(points), persistent=persistent))
+
+
+def _bounded(points: Sequence[Problem], solve: Callable[[Chain], list[Solution]]) -> list[Solution]:
+    if not points[0].chain.laws.distributions:
+        return solve(points[0].chain)
+    from toolchain.solvers.expansion import for_bounds
+
+    # Widened for what turning distributions into doubles has rounded.
+    return [as_bounds(solution) for solution in for_bounds(points[0].chain, _times(points)).solved(solve)]
 
 
 def _exact(seconds_each: float | None, points: Sequence[Problem]) -> list[Solution]:
     from toolchain.solvers.exact import MOST_SECONDS, solve_exact
 
-    times, operational = [point.chain.time for point in points], points[0].settings.operational
+    chain, times, operational = points[0].chain, _times(points), points[0].settings.operational
     most_seconds = MOST_SECONDS if seconds_each is None else seconds_each * len(points)
-    return solve_exact(points[0].chain, times, operational=operational, most_seconds=most_seconds)
+    solve = partial(solve_exact, times=times, operational=operational, most_seconds=most_seconds)
+    if not chain.laws.distributions:
+        return solve(chain)
+    from toolchain.solvers.closed_form import as_exact, solve_closed_form
+    from toolchain.solvers.expansion import NoStagesError, in_stages
+
+    with suppress(NoStagesError):
+        return in_stages(chain, times).solved(solve)
+    remarks = markov_remarks(chain)
+    return [as_exact(found, remarks) for found in solve_closed_form(as_markov(chain), times, operational=operational)]
+
+
+def _closed_form(points: Sequence[Problem]) -> list[Solution]:
+    from toolchain.solvers.closed_form import solve_closed_form
+
+    return solve_closed_form(points[0].chain, _times(points), operational=points[0].settings.operational)
+
+
+def _times(points: Sequence[Problem]) -> list[float]:
+    return [point.chain.time for point in points]
 
 
 def _choose(problems: Sequence[Problem]) -> list[Solution]:

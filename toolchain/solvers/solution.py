@@ -49,6 +49,34 @@ class PathStatistics:
     truncated_probability: float
 
 
+@dataclass(frozen=True)
+class Term:
+    """coefficient·t^power·exp(exponent·t). Each number is its real and imaginary part, as decimals."""
+
+    coefficient: tuple[str, str]
+    power: int
+    exponent: tuple[str, str]
+
+
+@dataclass(frozen=True)
+class Formula:
+    """A probability as a function of time. A complex term is followed by its conjugate."""
+
+    terms: tuple[Term, ...]
+    value: float  # at the chain's time
+    digits: str  # the same, in the digits that the terms are sure to give
+    limit: float
+    mean: float | None  # of the time at which an absorbing state is reached, in the cases where it is
+    variance: float | None
+
+
+@dataclass(frozen=True, eq=False)
+class ClosedForms:
+    total: Formula  # of the death states
+    with_pruned: Formula | None  # of those and the prune states, if one can be reached
+    states: dict[int, Formula]
+
+
 @dataclass(frozen=True, eq=False)
 class Solution:
     """The probability of failure by the chain's time, with 0 <= lower <= upper <= 1."""
@@ -64,3 +92,9 @@ class Solution:
     statistics: PathStatistics | None = None
     is_estimate: bool = False  # the numbers are no bounds, and can carry no verdict
     remarks: tuple[Remark, ...] = ()
+    closed_forms: ClosedForms | None = None
+
+    @property
+    def is_value(self) -> bool:
+        """The numbers are rounded to nearest, and so are no bounds until they are widened."""
+        return self.method in ("exact", "closed-form")

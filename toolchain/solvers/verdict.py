@@ -47,7 +47,7 @@ def _decide(problem: Problem, given: Solution, requirement: float) -> Decision:
             continue
         if solution.is_estimate:
             continue
-        tried.append(as_bounds(solution) if solution.method == "exact" else solution)
+        tried.append(as_bounds(solution) if solution.is_value else solution)
         if (verdict := _verdict(tried[-1], requirement)) is not Verdict.UNDECIDED:
             return Decision(verdict, tried[-1])
     return Decision(Verdict.UNDECIDED, min(tried, key=lambda solution: solution.upper - solution.lower))

@@ -141,6 +141,10 @@ class Builder(Transformer[Token, Any]):
     def call(self, name: Token, _opening: Token, arguments: tuple[_Node, ...], closing: Token) -> _Node:
         return _Node(Step("call", name.upper(), len(arguments), _word(name).start, _word(closing).end), arguments)
 
+    def function_of_time(self, name: Token, opening: Token, time: Token, body: _Node, closing: Token) -> _Node:
+        text, start, end = _word(time)
+        return self.call(name, opening, (_Node(Step("time", text, 0, start, end)), body), closing)
+
     def result(self, token: Token, _opening: Token | None, index: _Node | None, closing: Token | None) -> _Node:
         operands = (index,) if index else ()
         step = Step("result", token.upper(), len(operands), _word(token).start, _word(closing or token).end)

@@ -75,6 +75,11 @@ class _Explainer:
     def _paths(self, total: float) -> list[FailurePath]:
         ways = likeliest_ways(self._chain, _MOST_PATHS) if total > 0 else []
         paths = [self._path(way, total) for way in ways if way.probability >= _LEAST_SHARE * ways[0].probability]
+        if paths and self._chain.laws.distributions:
+            from toolchain.solvers.expansion import for_bounds
+
+            if for_bounds(self._chain, [self._chain.time]).has_slow_moments:
+                self._notes.append("a slow distribution counts as an exponential one here, so the shares are rough")
         if paths and self._study.markings.variables and not any(path.start.values for path in paths):
             self._notes.append(
                 "the file does not show the states' variables; generate it with assist -D COMMENT=ON, or use total run"

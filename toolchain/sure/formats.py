@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from toolchain.solvers.chain import StateBounds
+from toolchain.sure.closed_forms import formula_fields
 from toolchain.sure.explanation_forms import explanation_json
 from toolchain.sure.record import Record
 from toolchain.sure.results import DeathState, Point, Run
@@ -14,14 +15,17 @@ from toolchain.views.explanation import Explanation
 
 JSON_FORMAT = 1
 
-_STATE_KEYS = ("state", "label", "lower", "upper")
 _COLUMNS = ("file", "run", "method", "variable", "value", "time", "lower", "upper", "pruned", "guaranteed")
 
 
 def as_run(record: Record) -> Run:
     points = (
-        Point(**_totals(record, point), death_states=tuple(DeathState(*row) for row in _rows(record, point, s.deaths)))
-        for point, s in enumerate(record.solutions)
+        Point(
+            **_totals(record, point),
+            **_total_formula(record, point),
+            death_states=tuple(DeathState(**row) for row in _rows(record, point, solution.deaths)),
+        )
+        for point, solution in enumerate(record.solutions)
     )
     return Run(record.method, record.study.variable, tuple(points))
 
@@ -71,13 +75,23 @@ def _totals(record: Record, point: int) -> dict[str, Any]:
     }
 
 
-def _rows(record: Record, point: int, found: StateBounds) -> Iterator[tuple[int, str | None, float, float]]:
+def _total_formula(record: Record, point: int) -> dict[str, Any]:
+    forms = record.solutions[point].closed_forms
+    return formula_fields(forms.total) if forms else {}
+
+
+def _rows(record: Record, point: int, found: StateBounds) -> list[dict[str, Any]]:
     numbers, labels = record.numbers(point, found.states), record.labels(point, found.states)
-    return zip(numbers, labels, found.lower.tolist(), found.upper.tolist(), strict=True)
+    columns = zip(numbers, labels, found.lower.tolist(), found.upper.tolist(), strict=True)
+    rows = [{"state": state, "label": label, "lower": lower, "upper": upper} for state, label, lower, upper in columns]
+    if forms := record.solutions[point].closed_forms:
+        for row, state in zip(rows, found.states.tolist(), strict=True):
+            row |= formula_fields(forms.states[state])
+    return rows
 
 
 def _point(record: Record, point: int) -> dict[str, Any]:
-    solution, entry = record.solutions[point], _totals(record, point)
+    solution, entry = record.solutions[point], _totals(record, point) | _total_formula(record, point)
     if record.decisions:
         decisive = record.decisions[point].solution
         entry["verdict"] = record.decisions[point].verdict.value
@@ -90,7 +104,7 @@ def _point(record: Record, point: int) -> dict[str, Any]:
     }
     for key, found in lists.items():
         if found is not None:
-            entry[key] = [dict(zip(_STATE_KEYS, row, strict=True)) for row in _rows(record, point, found)]
+            entry[key] = _rows(record, point, found)
     if solution.paths:
         numbers = record.study.problems[point].chain.graph.numbers
         entry["paths"] = [

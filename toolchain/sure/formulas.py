@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from toolchain.core.arithmetic import NoValueError, Number, apply
+from toolchain.core.arithmetic import NoValueError, Number, apply, parse_number
 from toolchain.core.source import Span
 
 Node = int
@@ -34,6 +34,11 @@ class Fault:
 
 Value = Number | Fault
 
+OF_TIME = Fault("it is a distribution, given by CDF or ERLANG")
+"""The value of a distribution, and of each part of it that is no constant."""
+
+_DOUBLE_DIGITS = 15
+
 
 @dataclass(frozen=True)
 class Definition:
@@ -53,6 +58,7 @@ class Formulas:
     def __init__(self) -> None:
         self.values: list[Value] = []  # of no meaning for a node that varies
         self.definitions: dict[Node, Definition] = {}
+        self.long_numbers: dict[Node, str] = {}  # those with more digits than a double keeps
         self._nodes: list[tuple[str, tuple[Node, ...]]] = []
         self._known: dict[object, Node] = {}
         self._varying: dict[Node, None] = {}  # an ordered set
@@ -60,6 +66,14 @@ class Formulas:
     def number(self, value: Value) -> Node:
         if (node := self._known.get(value)) is None:
             node = self._known[value] = self._add("number", (), value)
+        return node
+
+    def literal(self, text: str) -> Node:
+        if len(text) <= _DOUBLE_DIGITS:
+            return self.number(parse_number(text))
+        if (node := self._known.get(text)) is None:
+            node = self._known[text] = self._add("number", (), parse_number(text))
+            self.long_numbers[node] = text
         return node
 
     def variable(self) -> Node:
@@ -78,6 +92,10 @@ class Formulas:
         node = self._add("define", (value,), self.values[value])
         self.definitions[node] = definition
         return node
+
+    def parts(self, node: Node) -> tuple[str, tuple[Node, ...]]:
+        """Its operation and its operands."""
+        return self._nodes[node]
 
     def varies(self, node: Node) -> bool:
         return node in self._varying

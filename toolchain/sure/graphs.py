@@ -12,6 +12,8 @@ from toolchain.sure.document import Excerpt
 from toolchain.sure.model import Model, StateEntry
 from toolchain.sure.transitions import Origins, StateNumbers
 
+NO_DEATH_STATE = "this model has no death state: every state has an exit, so it cannot fail"
+
 # Larger models come from programs, which repeat transitions on purpose.
 _MOST_CHECKED_FOR_REPEATS = 10_000
 
@@ -68,8 +70,7 @@ def build_structure(
     if not model.markings.generated and len(source) <= _MOST_CHECKED_FOR_REPEATS:
         _check_repeats(structure, warn)
     if len(source) and not (structure.graph.absorbing.any() or absent):
-        message = "this model has no death state: every state has an exit, so it cannot fail"
-        warn(warning(message, structure.statement(len(source) - 1).whole))
+        warn(warning(NO_DEATH_STATE, structure.statement(len(source) - 1).whole))
     return structure
 
 

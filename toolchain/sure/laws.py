@@ -1,14 +1,19 @@
 """The numbers in a model's transitions and holding times at one point, with their checks."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from toolchain.core.diagnostics import Errors, Place, ToolchainError, error
 from toolchain.solvers.chain import HoldingTimes, Kind, Laws, Reals
-from toolchain.sure.formulas import Fault, Node, Valuation
+from toolchain.sure.formulas import Fault, Formulas, Node, Valuation
 from toolchain.sure.graphs import Structure
 from toolchain.sure.model import BoundLaw, StateEntry
+
+if TYPE_CHECKING:
+    from toolchain.solvers.exponomial import Exponomial
 
 _AUTOFAST_PRODUCT = 100
 _MOST_REPORTED = 5
@@ -17,16 +22,20 @@ _LAW_PARTS = ("rate", "mean", "standard deviation", "probability")
 
 
 class LawTable:
-    def __init__(self, laws: Sequence[BoundLaw]) -> None:
+    def __init__(self, laws: Sequence[BoundLaw], formulas: Formulas) -> None:
+        self._formulas = formulas
         self.texts = [law.text for law in laws]
-        self._kinds = np.array([law.kind for law in laws], dtype=np.uint8)
+        self._kinds = np.array([Kind.DISTRIBUTION if law.is_distribution else law.kind for law in laws], dtype=np.uint8)
         nodes, cells = np.unique(np.array([law.nodes for law in laws], dtype=np.intp), return_inverse=True)
         self._nodes: list[Node] = nodes.tolist()
         self._cells = cells.reshape(-1, len(_LAW_PARTS))
 
-    def at(self, structure: Structure, values: Valuation, details: tuple[str, ...], autofast: float | None) -> Laws:
-        """`autofast` is the mission time, if that sorts the rates into fast and slow."""
+    def at(
+        self, structure: Structure, values: Valuation, details: tuple[str, ...], time: float, *, autofast: bool
+    ) -> Laws:
+        """With `autofast`, the mission time sorts the rates into fast and slow."""
         table = _numbers(self._nodes, values)[self._cells]
+        table[self._kinds == Kind.DISTRIBUTION] = (0, 0, 0, 1)
         table[~structure.laws_in_use] = 0
         table[:, 3] = _rounded_into_range(table[:, 3])
         wrong = ~(table >= 0)
@@ -39,11 +48,38 @@ class LawTable:
         errors.raise_any()
         rate, mean, deviation, probability = np.ascontiguousarray(table.T)
         kind = np.where(structure.laws_in_use, self._kinds, Kind.SLOW)
-        if autofast is not None:
+        if autofast:
             with np.errstate(over="ignore"):
-                sorted_kind = np.where(rate * autofast > _AUTOFAST_PRODUCT, Kind.FAST, Kind.SLOW)
+                sorted_kind = np.where(rate * time > _AUTOFAST_PRODUCT, Kind.FAST, Kind.SLOW)
             kind = np.where(kind <= Kind.FAST, sorted_kind, kind)
-        return Laws(kind.astype(np.uint8), rate, mean, deviation, probability)
+        rows = np.flatnonzero(kind == Kind.DISTRIBUTION).tolist()
+        distributions = self._distributions(rows, structure, values, details, time) if rows else {}
+        return Laws(kind.astype(np.uint8), rate, mean, deviation, probability, distributions)
+
+    def unrounded(self, laws: Laws, values: Valuation) -> Laws:
+        """With the exact value of each number too, so that 3*L and L + 2*L are the same pole of a closed form."""
+        from toolchain.sure.symbolic import Evaluator
+
+        evaluator = Evaluator(self._formulas, values)
+        rows = np.flatnonzero((laws.kind <= Kind.GENERAL) & (laws.rate + laws.probability > 0)).tolist()
+        numbers = {row: tuple(evaluator.number(self._nodes[cell]) for cell in self._cells[row]) for row in rows}
+        return replace(laws, rationals=numbers)
+
+    def _distributions(
+        self, rows: list[int], structure: Structure, values: Valuation, details: tuple[str, ...], time: float
+    ) -> dict[int, "Exponomial"]:
+        from toolchain.solvers.distributions import NoDistributionError, checked
+        from toolchain.sure.symbolic import Evaluator
+
+        evaluator, errors, found = Evaluator(self._formulas, values), Errors(), {}
+        for row in rows:
+            try:
+                found[row] = checked(evaluator.function(self._nodes[self._cells[row, 0]]), time)
+            except NoDistributionError as failure:
+                place = structure.statement(np.argmax(structure.graph.law == row)).whole
+                errors.add(error(failure.message, place, hint=failure.hint, details=details))
+        errors.raise_any()
+        return found
 
 
 def holding_times(

@@ -6,6 +6,7 @@ from toolchain.core.diagnostics import printable
 from toolchain.solvers.chain import StateBounds
 from toolchain.solvers.solution import Solution
 from toolchain.sure import rounding
+from toolchain.sure.closed_forms import formula_lines
 from toolchain.sure.record import Record
 
 _WIDTH = 12
@@ -26,6 +27,7 @@ def listing(record: Record) -> Iterator[str]:
     else:
         for point in range(len(study.values)):
             yield from _point(record, point)
+    yield from formula_lines(record)
     if record.remarks:
         yield ""
     for remark in record.remarks:

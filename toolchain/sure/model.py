@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import accumulate
 
 import numpy as np
 
@@ -11,11 +12,11 @@ from toolchain.core.source import Source, Span
 from toolchain.solvers.chain import Kind
 from toolchain.sure import syntax
 from toolchain.sure.document import Excerpt
-from toolchain.sure.formulas import Node
+from toolchain.sure.formulas import OF_TIME, Node
 from toolchain.sure.markings import Markings
 from toolchain.sure.parser import parse_law, state_number
 from toolchain.sure.reader import Stretch
-from toolchain.sure.scope import Scope
+from toolchain.sure.scope import DISTRIBUTIONS, Scope
 from toolchain.sure.transitions import Origin, Transitions
 
 COMMENT = re.compile(r"\(\*.*?\*\)|\{[^}]*\}", re.DOTALL)
@@ -28,6 +29,7 @@ class BoundLaw:
     kind: Kind
     nodes: tuple[Node, Node, Node, Node]  # rate, mean, deviation, probability
     text: str
+    is_distribution: bool  # then it counts as FAST, and stands in the place of the rate
 
 
 @dataclass(frozen=True)
@@ -128,25 +130,52 @@ class Model:
         self, law: syntax.Law, source: Source, text: str, *, lazy: bool = False, numbers: Iterator[str] | None = None
     ) -> int:
         kind = self._kind(law, source)
-        parts = [self.scope.bind(part, source, lazy=lazy, numbers=numbers) for part in law.parts]
+        is_distribution = kind is Kind.DISTRIBUTION
+        bind = self._bind_distribution if is_distribution else self.scope.bind
+        parts = [bind(part, source, lazy=lazy, numbers=numbers) for part in law.parts]
         zero = self.scope.formulas.number(0)
         if kind is Kind.GENERAL:
             nodes = (zero, parts[0], parts[1], parts[2] if len(parts) == 3 else self.scope.formulas.number(1))
         else:
             nodes = (zero, zero, zero, parts[0]) if kind is Kind.LEE else (parts[0], zero, zero, zero)
         if (kind, nodes) not in self._rows:
-            self.laws.append(BoundLaw(kind, nodes, " ".join(text.split())))
+            self.laws.append(
+                BoundLaw(Kind.FAST if is_distribution else kind, nodes, " ".join(text.split()), is_distribution)
+            )
             self._rows[kind, nodes] = len(self.laws) - 1
         return self._rows[kind, nodes]
 
+    def _bind_distribution(
+        self, expression: syntax.Expression, source: Source, *, lazy: bool, numbers: Iterator[str] | None
+    ) -> Node:
+        first, *_, call = steps = expression.steps
+        place, formulas = source.place(call.start, call.end), self.scope.formulas
+        if call.text == "CDF":
+            if first.kind != "time" or call.arity != 2:
+                raise error("CDF must name its time first, as in CDF(T: 1 - EXP(-2*T))", place)
+            body = syntax.Expression(steps[1:-1])
+            return self.scope.bind(body, source, lazy=lazy, numbers=numbers, time=first.text)
+        if call.arity != 2:
+            raise error("ERLANG takes two arguments, as in ERLANG(stages, rate)", place)
+        # The first argument ends where, for the last time, just one value is waiting.
+        waiting = list(accumulate(1 - step.arity for step in steps[:-1]))
+        cut = len(waiting) - waiting[::-1].index(1)
+        arguments = (syntax.Expression(steps[:cut]), syntax.Expression(steps[cut:-1]))
+        nodes = [self.scope.bind(argument, source, lazy=lazy, numbers=numbers) for argument in arguments]
+        return formulas.operation("ERLANG", *nodes, formulas.number(OF_TIME))
+
     def _kind(self, law: syntax.Law, source: Source) -> Kind:
-        if law.form == "slow":
+        last = law.parts[0].steps[-1]
+        is_distribution = last.kind == "call" and last.text in DISTRIBUTIONS and law.form != "bracketed"
+        if law.form == "slow" and not is_distribution:
             return Kind.SLOW
         if self.lee:
             if law.form == "bracketed" and len(law.parts) == 1:
                 return Kind.LEE
             message = "after LEE, a fast transition is written <probability>"
             hint = "its time goes into @STATE = <mean, quantile, probability>;"
+        elif is_distribution:
+            return Kind.DISTRIBUTION
         elif law.form == "fast":
             return Kind.FAST
         elif len(law.parts) in (2, 3):

@@ -15,7 +15,7 @@ _DIGITS = 12
 def initial_probabilities(record: Record) -> str | None:
     """The text for the run's last point, if it has operational states."""
     study, solution = record.study, record.solutions[-1]
-    solution = as_bounds(solution) if solution.method == "exact" else solution
+    solution = as_bounds(solution) if solution.is_value else solution
     if solution.operational is None:
         return None
     parts = (solution.operational, solution.deaths, solution.prunes)

@@ -86,7 +86,7 @@ class Record:
 def solve_study(study: Study, number: int, end: Place, method: str, requirement: float | None) -> Record:
     """`end` is the place of the RUN, for an error that concerns no one transition."""
     try:
-        solutions = solve_run(study.problems, method)
+        solutions = solve_run(study.unrounded_problems() if method == "closed-form" else study.problems, method)
         decisions = None if requirement is None else decide(study.problems, solutions, requirement)
     except ChainError as failure:
         raise _located(failure, study, end, method) from None

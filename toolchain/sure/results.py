@@ -1,12 +1,24 @@
 """The public results of `solve`. They mirror the JSON of `sure --format json`."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
 from toolchain.core.diagnostics import Diagnostic
 
 
+@dataclass(frozen=True, slots=True, kw_only=True)
+class _ClosedForm:
+    """What the method "closed-form" adds. Under any other, all of these are None."""
+
+    formula: str | None = field(default=None, repr=False)  # in T, as CDF(T: ...) takes it
+    terms: list[dict[str, Any]] | None = field(default=None, repr=False, hash=False)
+    limit: float | None = field(default=None, repr=False)
+    mean: float | None = field(default=None, repr=False)  # of the time to failure, in the cases where it comes
+    variance: float | None = field(default=None, repr=False)
+
+
 @dataclass(frozen=True, slots=True)
-class DeathState:
+class DeathState(_ClosedForm):
     """Bounds on the probability of being in one state at the end of the mission."""
 
     state: int
@@ -16,7 +28,7 @@ class DeathState:
 
 
 @dataclass(frozen=True)
-class Point:
+class Point(_ClosedForm):
     """Bounds on the probability of failure by `time`, where the run's variable has `value`."""
 
     value: float | None

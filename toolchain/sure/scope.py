@@ -3,12 +3,12 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
-from toolchain.core.arithmetic import FUNCTIONS, NoValueError, Number, parse_number
+from toolchain.core.arithmetic import FUNCTIONS, NoValueError, Number
 from toolchain.core.diagnostics import Place, Reporter, ToolchainError, did_you_mean, error, note, warning
 from toolchain.core.source import Source, Span
 from toolchain.sure import syntax
 from toolchain.sure.defines import Defines
-from toolchain.sure.formulas import Definition, Fault, Formulas, Node, Valuation
+from toolchain.sure.formulas import OF_TIME, Definition, Fault, Formulas, Node, Valuation
 from toolchain.sure.specials import SPECIALS
 from toolchain.sure.sweep import Range
 
@@ -16,6 +16,10 @@ ResultLookup = Callable[[str, Number | None], float]
 """The value of `#L1[3]`, given "#L1" and 3. Raises NoValueError."""
 
 _ARITIES = {name: arity for name, (arity, _) in FUNCTIONS.items()} | dict.fromkeys(("DIV", "MOD", "CYC"), 2)
+
+DISTRIBUTIONS = ("CDF", "ERLANG")
+_CALLS = (*_ARITIES, *DISTRIBUTIONS)
+_WHOLE_SIDE = "it must be the whole right side of a transition"
 
 
 class UndefinedError(ToolchainError):
@@ -65,21 +69,34 @@ class Scope:
         return self.names.get(name)
 
     def bind(
-        self, expression: syntax.Expression, source: Source, *, lazy: bool = False, numbers: Iterator[str] | None = None
+        self,
+        expression: syntax.Expression,
+        source: Source,
+        *,
+        lazy: bool = False,
+        numbers: Iterator[str] | None = None,
+        time: str | None = None,
     ) -> Node:
-        """The node of an expression, with each name as it stands now. `numbers` replace those in a shape."""
+        """The node of an expression, with each name as it stands now. `numbers` replace those in a shape.
+
+        `time` is the name that stands for the time in a distribution.
+        """
         formulas, stack = self.formulas, list[Node]()
         for step in expression.steps:
             operands = [stack.pop() for _ in range(step.arity)][::-1] if step.arity else []
             try:
                 if step.kind == "number":
-                    node = formulas.number(parse_number(step.text if numbers is None else next(numbers)))
+                    node = formulas.literal(step.text if numbers is None else next(numbers))
                 elif step.kind == "operator":
                     node = formulas.operation(step.text, *operands)
+                elif step.kind == "time":
+                    raise NoValueError(f"only CDF names a time, and {_WHOLE_SIDE}")
+                elif step.kind == "name" and step.text == time:
+                    node = formulas.number(OF_TIME)
                 else:
                     node = self._bind_named(step, operands, source)
                 value = formulas.values[node]
-                if isinstance(value, Fault) and not lazy and not formulas.varies(node):
+                if isinstance(value, Fault) and not lazy and not formulas.varies(node) and value is not OF_TIME:
                     raise NoValueError(value.message)
             except NoValueError as failure:
                 raise error(str(failure), source.place(step.start, step.end)) from None
@@ -134,8 +151,10 @@ class Scope:
             if isinstance(index, Fault) or any(map(self.formulas.varies, operands)):
                 raise NoValueError("the index of a result must be a constant")
             return self.formulas.number(self._results(name, index))
+        if name in DISTRIBUTIONS:
+            raise NoValueError(f"{name} is a distribution, and {_WHOLE_SIDE}")
         if name not in _ARITIES:
-            hint = f"to multiply, write {name}*(...)" if name in self.names else did_you_mean(name, _ARITIES)
+            hint = f"to multiply, write {name}*(...)" if name in self.names else did_you_mean(name, _CALLS)
             raise error(f"{name} is not a function", source.place(step.start, step.start + len(name)), hint=hint)
         if _ARITIES[name] != step.arity:
             raise NoValueError(f"{name} takes {('one argument', 'two arguments')[_ARITIES[name] - 1]}")

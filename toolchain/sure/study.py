@@ -19,6 +19,7 @@ from toolchain.sure.start import distribution, start_state
 
 _Arrays = TypeVar("_Arrays", Laws, StateBounds, HoldingTimes)
 
+_MOST_UNROUNDED = 20_000  # laws; a model with more is far too large for a closed form
 _BESIDE = rf"[0-9]+\s*((?:{COMMENT.pattern})?)\s*"
 _ENDS = re.compile(rf"{_BESIDE},\s*{_BESIDE}=", re.DOTALL)
 
@@ -28,7 +29,7 @@ class Study:
 
     def __init__(self, model: Model, end: Place, warn: Reporter) -> None:
         self._scope = model.scope
-        self._laws = LawTable(model.laws)
+        self._laws = LawTable(model.laws, model.scope.formulas)
         self._holding = [entry for found in model.holding_times.values() for entry in found] if model.lee else None
         self._initial = model.initial
         self._end = end
@@ -49,6 +50,20 @@ class Study:
     def law_texts(self) -> list[str]:
         """Each law as it was written."""
         return self._laws.texts
+
+    def sets(self, name: str) -> bool:
+        """Whether a special constant was given a value."""
+        return name in self._scope.given
+
+    def unrounded_problems(self) -> list[Problem]:
+        """The problems, with the exact numbers that a closed form needs."""
+        if len(self.law_texts) > _MOST_UNROUNDED:
+            return self.problems
+        laws: dict[Laws, Laws] = {}
+        for value, problem in zip(self.values, self.problems, strict=True):
+            if problem.chain.laws not in laws:
+                laws[problem.chain.laws] = self._laws.unrounded(problem.chain.laws, self._scope.formulas.at(value))
+        return [replace(p, chain=replace(p.chain, laws=laws[p.chain.laws])) for p in self.problems]
 
     def constants(self, point: int) -> dict[str, float]:
         """The values of the model's own constants that something depends on, and of TIME."""
@@ -118,7 +133,7 @@ class Study:
         autofast = self._scope.special("AUTOFAST", values, details)
         if autofast and self._holding is not None:
             raise error("AUTOFAST cannot be used with LEE", self._scope.place_of("AUTOFAST"))
-        laws = self._laws.at(structure, values, details, time if autofast else None)
+        laws = self._laws.at(structure, values, details, time, autofast=bool(autofast))
         initial = self._start(point, values, warn)
         holding = None
         if self._holding is not None:

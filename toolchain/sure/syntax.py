@@ -15,7 +15,7 @@ class Word(NamedTuple):
 class Step(NamedTuple):
     """One step of an expression in postfix order: it takes `arity` values and gives one."""
 
-    kind: Literal["number", "name", "result", "call", "operator"]
+    kind: Literal["number", "name", "result", "call", "operator", "time"]  # "time" declares the T of CDF(T: ...)
     text: str
     arity: int
     start: int

@@ -1,0 +1,88 @@
+"""The command `coincide`."""
+
+import re
+import sys
+from collections.abc import Iterable
+from pathlib import Path
+
+import click
+
+from toolchain.cli.common import Command, common_options, define_option, output_option, show
+from toolchain.core import progress
+from toolchain.core.files import STDIN_NAME, STREAM, find_input, write_output
+
+_EXAMPLES = """\b
+Examples:
+  coincide nodes.mod network.mod --at 2,2
+  coincide nodes network --at 2,2 --at 4,2 -D TIME=100 --format json
+"""
+
+
+def _pairs(_context: click.Context, _parameter: click.Parameter, texts: tuple[str, ...]) -> list[tuple[int, int]]:
+    pairs = []
+    for text in texts:
+        if (match := re.fullmatch(r"\s*([0-9]{1,18})\s*,\s*([0-9]{1,18})\s*", text)) is None:
+            raise click.BadParameter(f"{text!r} is not the numbers of two states, such as 2,1")
+        pairs.append((int(match[1]), int(match[2])))
+    return pairs
+
+
+@click.command("coincide", cls=Command, epilog=_EXAMPLES)
+@click.argument("files", nargs=2, metavar="FIRST SECOND")
+@click.option(
+    "--at",
+    "pairs",
+    multiple=True,
+    required=True,
+    metavar="B,Y",
+    callback=_pairs,
+    help="The system fails if FIRST is in state B while SECOND is in state Y. Repeat it for several pairs.",
+)
+@click.option(
+    "--method",
+    type=click.Choice(("exact", "renewal"), case_sensitive=False),
+    default="exact",
+    help="exact, the default, is right in every case. renewal: the published equations, which are an approximation "
+    "unless B and Y are left after exponential times.",
+)
+@define_option("Set a constant in whichever submodel has it. A range, such as 'TIME=1 TO 100', sweeps it.")
+@click.option(
+    "--format",
+    type=click.Choice(("text", "json", "csv"), case_sensitive=False),
+    default="text",
+    help="A listing (the default), or a document for programs.",
+)
+@output_option("Write the results to this file.")
+@common_options
+def main(
+    files: tuple[str, str],
+    pairs: list[tuple[int, int]],
+    method: str,
+    defines: dict[str, str],
+    format: str,
+    output: str | None,
+    quiet: bool,
+) -> None:
+    """Gives the probability of failure of two SURE models (.mod) that run side by side, as a formula in t.
+
+    The system fails when either submodel does, or when both are in the states of an --at at the same moment.
+    """
+    if files == (STREAM, STREAM):
+        raise click.UsageError("only one submodel can come from standard input")
+    paths: list[Path | None] = [None if name == STREAM else find_input(name, [".mod"]) for name in files]
+
+    from toolchain.sure.document import Document
+    from toolchain.sure.formats import as_csv, as_json
+    from toolchain.sure.listing import listing
+    from toolchain.sure.submodels import coincide
+
+    documents = [Document.from_path(p) if p else Document.from_pipe(STDIN_NAME, sys.stdin.buffer) for p in paths]
+    record, inputs = coincide(documents, pairs, defines, show, renewal=method == "renewal")
+    pieces: Iterable[str] = (f"{line}\n" for line in listing(record))
+    if format != "text":
+        pieces = as_json([record], {}) if format == "json" else as_csv([record])
+    progress.clear()
+    write_output(output or STREAM, (piece.encode(errors="replace") for piece in pieces), inputs=inputs)
+    for diagnostic in record.diagnostics():
+        if diagnostic.severity == "warning" or format != "text":
+            show(diagnostic)

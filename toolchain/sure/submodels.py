@@ -1,0 +1,182 @@
+"""Reads the two submodels of `coincide`, and makes one run of them."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import groupby
+from pathlib import Path
+
+from toolchain.core.diagnostics import Diagnostic, Errors, Place, Reporter, error
+from toolchain.solvers.chain import ChainError, Indices
+from toolchain.solvers.coincidence import JointStates, Pair, solve_coincidence
+from toolchain.solvers.phase_system import PhaseSystem, phase_system
+from toolchain.solvers.solution import Problem, Solution
+from toolchain.sure.document import Document
+from toolchain.sure.graphs import NO_DEATH_STATE
+from toolchain.sure.interpreter import Options
+from toolchain.sure.markings import Markings
+from toolchain.sure.record import Record
+from toolchain.sure.session import Session
+from toolchain.sure.study import Study
+
+_COINCIDENCE = (0, "coincidence")
+_MOST_LISTED = 12
+
+
+@dataclass(frozen=True, eq=False)
+class _Submodel:
+    file: str
+    name: str  # differs from the other's
+    study: Study
+    problems: list[Problem]
+    inputs: list[Path | None]
+
+    def own(self, point: int) -> int:
+        """A submodel without the variable has one point, which serves for all."""
+        return min(point, len(self.problems) - 1)
+
+    def problem(self, point: int) -> Problem:
+        return self.problems[self.own(point)]
+
+    def system(self, point: int) -> PhaseSystem:
+        try:
+            return phase_system(self.problem(point).chain)
+        except ChainError as failure:
+            own, at = self.own(point), failure.transition
+            place = Place(self.file) if at is None else self.study.structures[own].statement(at).whole
+            raise error(failure.message, place, hint=failure.hint, details=self.study.details(own)) from None
+
+    def index(self, point: int, number: int, option: str) -> int:
+        structure, place = self.study.structures[self.own(point)], Place(self.file)
+        graph = structure.graph
+        live = graph.numbers[~graph.absorbing]
+        hint = f"its live states are {', '.join(map(str, live[:_MOST_LISTED]))}" + ", ..." * (len(live) > _MOST_LISTED)
+        if (index := structure.index_of(number)) is None:
+            raise error(f"{option}: this submodel has no state {number}", place, hint=hint)
+        if graph.absorbing[index]:
+            raise error(
+                f"{option}: state {number} has no exits, so the system has already failed there", place, hint=hint
+            )
+        return index
+
+    def named(self, point: int, state: int) -> tuple[int, str]:
+        numbers = self.problem(point).chain.graph.numbers[[state]]
+        [label] = self.study.markings.labels(numbers)
+        return int(numbers[0]), self.name + f": {label}" * bool(label)
+
+
+class _JointStudy(Study):
+    """What listings and documents read of a study. Its problems give the times and settings alone."""
+
+    def __init__(self, first: _Submodel, second: _Submodel) -> None:
+        self.parts = parts = (first, second)
+        swept = [part.study for part in parts if part.study.variable] or [first.study]
+        if (swept[0].variable, swept[0].values) != (swept[-1].variable, swept[-1].values):
+            message = (
+                f"this submodel sweeps {swept[1].variable}, and {first.file} has another sweep, of {swept[0].variable}"
+            )
+            raise error(message, Place(second.file), hint="give one a single value with -D, or both the same range")
+        self.variable, self.values = swept[0].variable, swept[0].values
+        self.list_level = max(part.study.list_level for part in parts)
+        self.markings = Markings(
+            void=[reason for part in parts for reason in part.study.markings.void],
+            settings_to_raise=[name for part in parts for name in part.study.markings.settings_to_raise],
+        )
+        self.problems = [self._timed(point) for point in range(len(self.values))]
+
+    def states(self, point: int) -> JointStates:
+        return JointStates(*(part.problem(point).chain.graph for part in self.parts))
+
+    def _timed(self, point: int) -> Problem:
+        timed = [part.problem(point) for part in self.parts if part.study.sets("TIME")] or [
+            self.parts[0].problem(point)
+        ]
+        time, other = timed[0].chain.time, timed[-1].chain.time
+        if time != other:
+            message = f"this submodel has TIME = {other:g}, and {self.parts[0].file} has TIME = {time:g}"
+            raise error(message, Place(self.parts[1].file), hint="choose one with -D TIME=VALUE")
+        return Problem(timed[0].chain, replace(timed[0].settings, operational=self.list_level >= 3))
+
+
+@dataclass(frozen=True, eq=False)
+class _JointRecord(Record):
+    """Each state has its number in its own submodel, which its label names."""
+
+    study: _JointStudy
+
+    def numbers(self, point: int, states: Indices) -> list[int]:
+        return [self._named(point, state)[0] for state in states.tolist()]
+
+    def labels(self, point: int, states: Indices) -> list[str | None]:
+        return [self._named(point, state)[1] for state in states.tolist()]
+
+    def _named(self, point: int, state: int) -> tuple[int, str]:
+        (first, second), states = self.study.parts, self.study.states(point)
+        if state < states.first.size:
+            return first.named(point, state)
+        if state < states.coincidence:
+            return second.named(point, state - states.first.size)
+        if state == states.coincidence:
+            return _COINCIDENCE
+        one, other = states.pair(state)
+        return first.named(point, one)[0], f"{first.name}, while {second.name} is in {second.named(point, other)[0]}"
+
+
+def coincide(
+    documents: Sequence[Document], pairs: Sequence[Pair], defines: Mapping[str, str], warn: Reporter, *, renewal: bool
+) -> tuple[Record, list[Path | None]]:
+    """The run, and every file that was read for it. `pairs` holds the states' numbers."""
+    parts = _read(documents, defines, warn)
+    study = _JointStudy(*parts)
+    (first, second), file = study.parts, " and ".join(document.name for document in documents)
+    solutions: list[Solution] = []
+
+    def numbers(point: int) -> list[object]:
+        chains = (part.problem(point).chain for part in study.parts)
+        return [(chain.graph, chain.laws, chain.initial) for chain in chains]
+
+    for _, group in groupby(range(len(study.values)), numbers):
+        point, *_ = points = list(group)
+        fatal = [(first.index(point, b, f"--at {b},{y}"), second.index(point, y, f"--at {b},{y}")) for b, y in pairs]
+        times = [study.problems[point].chain.time for point in points]
+        systems, operational = (first.system(point), second.system(point)), study.list_level >= 3
+        try:
+            solutions += solve_coincidence(
+                systems, study.states(point), fatal, times, renewal=renewal, operational=operational
+            )
+        except ChainError as failure:
+            hint = "the states are the pairs of the submodels' states; write the system as one model for sure"
+            raise error(failure.message, Place(file), hint=hint) from None
+    return _JointRecord(1, file, study, solutions, None, None, "closed-form"), parts[0].inputs + parts[1].inputs
+
+
+def _read(documents: Sequence[Document], defines: Mapping[str, str], warn: Reporter) -> list[_Submodel]:
+    def report(diagnostic: Diagnostic) -> None:
+        if diagnostic.message != NO_DEATH_STATE:  # a submodel may well fail only by coincidence
+            warn(diagnostic)
+
+    errors, parts = Errors(), []
+    sessions = [Session(Options(defines), report) for _ in documents]
+    for order, document, session in zip(("first", "second"), documents, sessions, strict=True):
+        with errors.gather():
+            study = _only_study(session, document)
+            name = f"{order} " * (documents[0].name == documents[1].name) + document.name
+            parts.append(
+                _Submodel(document.name, name, study, study.unrounded_problems(), session.interpreter.outputs.inputs)
+            )
+    errors.raise_any()
+    one, other = (session.interpreter.defines for session in sessions)
+    one.used |= other.used
+    one.defined |= other.defined
+    one.check_all_used(" and ".join(document.name for document in documents))
+    return parts
+
+
+def _only_study(session: Session, document: Document) -> Study:
+    session.feed(document)
+    interpreter, place = session.interpreter, Place(document.name, 1)
+    studies = [record.study for record in interpreter.records]
+    if len(interpreter.model.transitions) or not studies:
+        studies.append(interpreter.prepare(place))
+    if len(studies) > 1:
+        raise error(f"a submodel's file must hold one model, and this one holds {len(studies)}", place)
+    return studies[0]
