@@ -60,7 +60,7 @@ def description_from_bytes(data: bytes, name: str, warn: Reporter) -> Descriptio
     if data.startswith(_OLD_OFFICE_MARK):
         message = "this is a workbook in the old .xls format, or one with a password"
         raise error(message, Place(name), hint="save it as .xlsx, with no password")
-    if data.startswith(_ZIP_MARK) or name.lower().endswith(WORKBOOK_SUFFIX):
+    if is_workbook(data, name):
         from toolchain.total.workbook_reader import read_workbook  # openpyxl is slow to import
 
         return read_workbook(data, name, warn)
@@ -70,6 +70,10 @@ def description_from_bytes(data: bytes, name: str, warn: Reporter) -> Descriptio
 def description_from_yaml(data: bytes | str, name: str) -> Description:
     check_size(len(data), MAX_TEXT_BYTES, name)
     return read_yaml(name, tidy(data) if isinstance(data, str) else decode(data, name))
+
+
+def is_workbook(data: bytes, name: str) -> bool:
+    return data.startswith(_ZIP_MARK) or name.lower().endswith(WORKBOOK_SUFFIX)
 
 
 def is_yaml_name(name: str) -> bool:

@@ -19,6 +19,7 @@ class Layout:
     title: list[str]
     header: Line
     body: list[Line]
+    is_upright: bool = False  # the header runs down the sheet
 
 
 def find_layout(sheet: Sheet, variables: Set[str], warn: Reporter) -> Layout:
@@ -80,7 +81,7 @@ def _upright(sheet: Sheet, filled: list[Line], warn: Reporter) -> Layout | None:
             else:
                 raise error("a setting takes one value, in the cell beside its key", entry.place)
     place = sheet.lines[start].place
-    return Layout(title, Line(keys, place), [Line(values, place, tuple(notes))] if values else [])
+    return Layout(title, Line(keys, place), [Line(values, place, tuple(notes))] if values else [], is_upright=True)
 
 
 def _keys(line: Line) -> list[str]:

@@ -19,6 +19,11 @@ from toolchain.total.workbook_archive import Survey
 
 
 def read_workbook(data: bytes, name: str, warn: Reporter) -> Description:
+    return read_sheets(workbook_sheets(data, name, warn), Place(name), warn)
+
+
+def workbook_sheets(data: bytes, name: str, warn: Reporter) -> list[Sheet]:
+    """Those that hold a table, and are not empty."""
     try:
         survey = Survey(data, name)
         with warnings.catch_warnings(action="ignore"):
@@ -26,7 +31,7 @@ def read_workbook(data: bytes, name: str, warn: Reporter) -> Description:
             stored, typed = (
                 load_workbook(io.BytesIO(data), data_only=only, keep_links=False) for only in (True, False)
             )
-        texts = (cell.value for page in stored.worksheets for _, cell in _cells(page) if cell.data_type == "s")
+        texts = (cell.value for page in stored.worksheets for _, cell in stored_cells(page) if cell.data_type == "s")
         survey.check_unpacked(sum(len(text or "") for text in texts))  # many cells may share one stored text
         found = {page.title: list(_lines(page, typed[page.title], name, survey)) for page in stored.worksheets}
     except (ToolchainError, MemoryError):
@@ -43,17 +48,17 @@ def read_workbook(data: bytes, name: str, warn: Reporter) -> Description:
     if len(stored.sheetnames) < survey.sheets:  # openpyxl skips a sheet whose part is missing
         errors.add(error("this workbook is damaged: one of its sheets is missing", Place(name)))
     errors.raise_any()
-    return read_sheets(sheets, Place(name), warn)
+    return sheets
 
 
-def _cells(page: Any) -> list[tuple[tuple[int, int], Any]]:
+def stored_cells(page: Any) -> list[tuple[tuple[int, int], Any]]:
     """By row and column. The public iterators would make every empty cell up to the last formatted one."""
     return sorted(page._cells.items())
 
 
 def _lines(stored: Any, typed: Any, file: str, survey: Survey) -> Iterator[Line]:
     merged = {(area.min_row, area.min_col) for area in stored.merged_cells.ranges}
-    for row, cells in groupby(_cells(stored), lambda item: item[0][0]):
+    for row, cells in groupby(stored_cells(stored), lambda item: item[0][0]):
         entries, notes = {}, []
         for (_, column), cell in cells:
             place = Place(file, cell=cell_name(stored.title, row, column))

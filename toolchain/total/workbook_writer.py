@@ -78,11 +78,15 @@ def _head(page: Worksheet, row: int, at: int, column: Column, texts: list[str]) 
         dimension.number_format = _TEXT_FORMAT  # so that 3-1, typed in later, is not taken for a date
 
 
+def is_stored_as_number(column: Column, text: str) -> bool:
+    number = None if column.kind in _TEXT_KINDS else _NUMBER.fullmatch(text)
+    return number is not None and len(number[1].replace(".", "")) <= _DIGITS_KEPT
+
+
 def _put(page: Worksheet, row: int, at: int, column: Column, text: str) -> None:
     cell = page.cell(row, at)
     cell.alignment = Alignment(vertical="top", wrap_text=column.kind == "text")
-    number = _NUMBER.fullmatch(text)
-    if column.kind not in _TEXT_KINDS and number and len(number[1].replace(".", "")) <= _DIGITS_KEPT:
+    if is_stored_as_number(column, text):
         cell.value = float(text)
         return
     cell.value = text

@@ -3,7 +3,7 @@
 import re
 import warnings
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from ruamel.yaml import YAML, events
@@ -32,6 +32,8 @@ class YamlNode:
     text: str = ""
     items: list["YamlNode"] = field(default_factory=list)  # of a mapping: key, value, key, value
     size: int = 1  # with aliases written out
+    closing: int | None = None  # where the bracket stands that ends it, if it is written in brackets
+    alias: tuple[int, int] | None = None  # where it stands, if as an alias; start and end are then its anchor's
 
     @property
     def empty(self) -> bool:
@@ -78,6 +80,7 @@ def _tree(source: Source) -> YamlTree:
             continue
         if isinstance(event, events.CollectionEndEvent):
             node, anchor = open_nodes.pop()
+            node.closing = start if end > start and source.text[start] in "]}" else None
             values += 1
         elif isinstance(event, events.ScalarEvent):
             text = "" if event.style is None and event.value in _NULLS else event.value
@@ -88,7 +91,7 @@ def _tree(source: Source) -> YamlTree:
         elif isinstance(event, events.AliasEvent):
             if event.anchor not in anchors:
                 raise error(f"no anchor &{event.anchor} is complete before this alias", source.place(start, end))
-            node, anchor = anchors[event.anchor], None
+            node, anchor = replace(anchors[event.anchor], alias=(start, end)), None
             values += node.size
         else:
             continue

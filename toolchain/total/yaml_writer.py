@@ -25,7 +25,7 @@ def yaml_text(description: Description) -> str:
 
 
 def _row(table: Table, row: Row) -> Iterator[str]:
-    values = {c.name: _value(c, row.cells[c.name].text) for c in table.columns if c.name in row.cells}
+    values = {c.name: value_text(c, row.cells[c.name].text) for c in table.columns if c.name in row.cells}
     comments, beside = [], {}
     for comment in marked_comments(row.comments):
         key, _, text = comment.removeprefix("# ").partition(": ")
@@ -49,13 +49,14 @@ def _row(table: Table, row: Row) -> Iterator[str]:
         yield f"{name}: {values.get('value', '')}".rstrip()
 
 
-def _value(column: Column, text: str) -> str:
+def value_text(column: Column, text: str, *, in_brackets: bool = False) -> str:
     if column.kind == "names" and _NAMES.fullmatch(text):
-        return f"[{', '.join(_scalar(name, is_text=True) for name in re.split('[ ,;]+', text))}]"
-    return _scalar(text, is_text=column.kind in ("text", "name"))
+        return f"[{', '.join(scalar_text(name, is_text=True) for name in re.split('[ ,;]+', text))}]"
+    return scalar_text(text, is_text=column.kind in ("text", "name"), in_brackets=in_brackets)
 
 
-def _scalar(text: str, *, is_text: bool) -> str:
-    if _PLAIN.fullmatch(text) and text.lower() != "null" and not (is_text and _NOT_TEXT.fullmatch(text)):
+def scalar_text(text: str, *, is_text: bool, in_brackets: bool = False) -> str:
+    is_plain = _PLAIN.fullmatch(text) and not (in_brackets and re.search(r"[\[\],]", text))
+    if is_plain and text.lower() != "null" and not (is_text and _NOT_TEXT.fullmatch(text)):
         return text
     return '"' + "".join(_ESCAPES.get(c) or (c if c.isprintable() else f"\\U{ord(c):08x}") for c in text) + '"'

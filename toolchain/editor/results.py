@@ -1,0 +1,49 @@
+"""A run as the page shows it. Numbers travel as the listing's text, so that the page never rounds a bound."""
+
+from toolchain.editor.draft import Json
+from toolchain.sure import rounding
+from toolchain.sure.formats import as_run
+from toolchain.sure.listing import bounds, listing
+from toolchain.sure.record import Record
+from toolchain.sure.results import Point
+from toolchain.sure.verdicts import verdict_lines, worst
+
+
+def page_results(record: Record) -> Json:
+    run = as_run(record)
+    verdict = None
+    if record.decisions:
+        verdict = {"word": worst([record]).value, "text": next(verdict_lines(record))}
+    points = [_point(point, run.method) for point in run.points]
+    for point, decision in zip(points, record.decisions or (), strict=False):
+        point["verdict"] = decision.verdict.value
+    return {
+        "method": run.method,
+        "variable": run.variable,
+        "isGuaranteed": all(point.guaranteed for point in run.points),
+        "verdict": verdict,
+        "points": points,
+        "listing": "\n".join(listing(record)),
+    }
+
+
+def _point(point: Point, method: str) -> Json:
+    def share(upper: float) -> float:
+        return min(1, upper / point.upper) if point.upper else 0
+
+    causes = [
+        {
+            "label": state.label or f"state {state.state}",
+            "bounds": bounds(state.lower, state.upper, method),
+            "share": share(state.upper),
+        }
+        for state in sorted(point.death_states, key=lambda state: -state.upper)
+    ]
+    if point.pruned:
+        causes.append({"label": "pruned", "bounds": (None, rounding.up(point.pruned)), "share": share(point.pruned)})
+    return {
+        "value": None if point.value is None else f"{point.value:.6G}",
+        "time": f"{point.time:.12g}",
+        "bounds": bounds(point.lower, point.upper, method),
+        "causes": causes,
+    }

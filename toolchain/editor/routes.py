@@ -1,0 +1,128 @@
+"""What the page can ask for. These routes are internal, and none takes the name of a file."""
+
+import mimetypes
+import threading
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from flask import Flask, Response, render_template, request
+
+from toolchain.core.decoding import plain_punctuation
+from toolchain.core.diagnostics import ToolchainError, error, printable
+from toolchain.editor.draft import Draft, Json, MalformedError, message
+from toolchain.editor.guards import guard
+from toolchain.editor.jobs import Job, Task
+from toolchain.editor.workspace import ChangedOnDiskError, Edit, Workspace
+from toolchain.solvers.methods import METHODS
+from toolchain.total.columns import TABLES
+from toolchain.total.limits import MAX_UNPACKED_BYTES
+from toolchain.total.tables import Description
+
+_POLL_SECONDS = 0.25
+
+
+@dataclass(frozen=True)
+class _Solving:
+    number: int
+    job: Job
+    draft: Draft
+    saved: Description
+
+
+class Editor:
+    """One solution is under way at most: a new one cancels the last."""
+
+    def __init__(self, workspace: Workspace, port: int, token: str) -> None:
+        self._workspace = workspace
+        self._solving: _Solving | None = None
+        self._starting = threading.Lock()
+        mimetypes.add_type("text/javascript", ".js")  # Windows may say otherwise, and browsers then refuse a module
+        self.app = app = Flask(__package__, static_url_path=f"/{token}/static")
+        app.config["MAX_CONTENT_LENGTH"] = MAX_UNPACKED_BYTES
+        guard(app, port, token)
+        app.get(f"/{token}/")(self.page)
+        on_tables = (self.open, self.check, self.assist, self.save, self.download)
+        for action in (*on_tables, self.solve, self.progress, self.cancel):
+            app.post(f"/{token}/{action.__name__}")(action)
+        app.register_error_handler(MalformedError, lambda _: ("This request is malformed.\n", 400))
+        app.register_error_handler(ChangedOnDiskError, lambda _: {"changedOnDisk": True})
+        app.register_error_handler(ToolchainError, lambda failure: {"refused": list(map(message, failure.diagnostics))})
+
+    def close(self) -> None:
+        if self._solving:
+            self._solving.job.cancel()
+
+    def page(self) -> str:
+        path = self._workspace.path
+        return render_template("editor.html", name=printable(path.name), path=printable(str(path)), methods=METHODS)
+
+    def open(self) -> Json:
+        return self._workspace.open() | {"definition": [asdict(table) for table in TABLES.values()]}
+
+    def check(self) -> Json:
+        return {"messages": self._edit().check(), "changedOnDisk": self._workspace.has_changed(_field("version"))}
+
+    def assist(self) -> Json:
+        return {"text": self._edit().assist()}
+
+    def save(self) -> Json:
+        return {"version": self._workspace.save(self._edit().saved()[0], _field("version"))}
+
+    def download(self) -> Response:
+        """What saving would write, for when the file has changed on disk."""
+        return Response(self._edit().saved()[0], mimetype="application/octet-stream")
+
+    def solve(self) -> Json:
+        edit, method = self._edit(), _field("method")
+        if method not in METHODS:
+            raise MalformedError
+        data, saved = edit.saved()
+        task = Task(str(self._workspace.path), data, method, _requirement(), _field("report") is True)
+        with self._starting:
+            self.close()
+            number = self._solving.number + 1 if self._solving else 1
+            self._solving = _Solving(number, Job(task), edit.draft, saved)
+        return {"job": number}
+
+    def progress(self) -> Json:
+        solving = self._solving
+        if solving is None or solving.number != _field("job"):
+            return {"state": "cancelled"}
+        job = solving.job
+        job.wait(_POLL_SECONDS)
+        return {
+            "state": job.state,
+            "progress": job.progress,
+            "messages": solving.draft.messages(job.outcome.diagnostics, solving.saved),
+            "results": job.outcome.results,
+            "report": job.outcome.report,
+        }
+
+    def cancel(self) -> Json:
+        if (solving := self._solving) and solving.number == _field("job"):
+            solving.job.cancel()
+        return {}
+
+    def _edit(self) -> Edit:
+        return self._workspace.edit(_field("opened"), _field("tables"))
+
+
+def _field(name: str) -> Any:
+    try:
+        body = request.get_json()
+    except RecursionError:
+        raise MalformedError from None
+    if not isinstance(body, dict):
+        raise MalformedError
+    return body.get(name)
+
+
+def _requirement() -> float | None:
+    if not (text := plain_punctuation(str(_field("requirement") or "")).strip()):
+        return None
+    try:
+        if 0 <= float(text) <= 1:
+            return float(text)
+    except ValueError:
+        pass
+    raise error(f"the requirement {text[:60]} is not a probability, such as 1e-9")

@@ -1,0 +1,47 @@
+// Draws a solution. Its bounds come as text, already rounded.
+
+import { element } from "./dom.js";
+import { messageItem } from "./messages.js";
+
+const number = (text) => element("td", { className: "number" }, text ?? "");
+const head = (...names) => element("thead", {}, element("tr", {}, names.filter(Boolean).map((name) => element("th", {}, name))));
+
+export function resultNodes(results, messages) {
+  const list = element("ul", { className: "messages" }, messages.map(messageItem));
+  if (!results) return [list];
+  const { verdict, variable, points, listing } = results;
+  return [
+    verdict && element("p", { className: `verdict ${verdict.word.replace(" ", "-")}` }, verdict.text),
+    !results.isGuaranteed && element("p", { className: "verdict undecided" }, "These figures are not guaranteed bounds."),
+    ...(variable ? sweep(results, list) : single(results, points[0], list)),
+    element("details", {}, element("summary", {}, "The listing"), element("pre", { id: "listing", tabIndex: 0 }, listing)),
+  ].filter(Boolean);
+}
+
+function single({ method }, { time, bounds, causes }, messages) {
+  const bound = (id, label, text) => element("div", {}, element("dt", {}, label), element("dd", { id }, text));
+  const cause = ({ label, bounds, share }) =>
+    element("li", {},
+      element("span", { className: "label" }, label),
+      element("span", {}, share > 0 && share < 0.001 ? "< 0.1%" : `${(100 * share).toFixed(1)}%`),
+      element("meter", { value: share }),
+      element("small", {}, bounds[0] ? bounds.join(" to ") : `at most ${bounds[1]}`));
+  return [
+    element("h2", {}, `Probability of failure by time ${time}`, element("small", {}, `method: ${method}`)),
+    element("dl", { className: "bounds" }, bound("lower", "at least", bounds[0]), bound("upper", "at most", bounds[1])),
+    messages,
+    element("h2", {}, "Shares of the upper bound"),
+    element("ul", { className: "causes" }, causes.map(cause)),
+  ];
+}
+
+function sweep({ method, variable, verdict, points }, messages) {
+  const row = (point) =>
+    element("tr", {}, number(point.value), point.bounds.map(number), point.verdict && element("td", { className: point.verdict.replace(" ", "-") }, point.verdict));
+  const time = variable === "TIME" ? "" : ` by time ${points[0].time}`;
+  return [
+    element("h2", {}, `Probability of failure${points.every((point) => point.time === points[0].time) ? time : ""}`, element("small", {}, `method: ${method}`)),
+    messages,
+    element("table", { className: "sweep" }, head(variable, "at least", "at most", verdict && "verdict"), element("tbody", {}, points.map(row))),
+  ];
+}
