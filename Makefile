@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test golden lint bench
+.PHONY: demo test golden lint pictures bench
 
 demo: .venv/.installed
 	@mkdir -p build
@@ -26,6 +26,13 @@ lint: .venv/.installed-dev
 bench: .venv/.installed-dev
 	$(BIN)/python -m compileall -q toolchain
 	$(BIN)/python -m benchmarks.speed; missed=$$?; echo; $(BIN)/python -m benchmarks.failure_distance && exit $$missed
+
+# The README's pictures. The screenshot needs Chromium.
+pictures: .venv/.installed-dev
+	@mkdir -p docs/images
+	$(BIN)/total run examples/quad-with-transients.yaml -D 'REMOVAL=1 TO* 1E5 BY 10**0.2' --require 1e-6 \
+	  --plot docs/images/plot.svg --quiet > /dev/null || test $$? -eq 3
+	$(BIN)/python -m docs.screenshot
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -31,6 +31,7 @@ _LINES = re.compile(r"\b(?:on|of) lines? (\d+(?:, (?:\d+|\.\.\.))*)")
 # A rule is generated even for states that only come after a failure. Nothing in the tables could mend that.
 _IDLE_RULES = re.compile(r"[\d,]+ rules? never fire")
 _PRUNING_HINT = "lower prune_after, or raise --max-states"
+_STATE_SPACE = re.compile(r"^\(\* =+ States =+ \*\)$(.*?^\);)$", re.MULTILINE | re.DOTALL)
 _DEFINITION = re.compile(r'^[ "]*([A-Za-z]\w*) *=', re.MULTILINE)
 
 
@@ -40,6 +41,12 @@ class Origins:
     def __init__(self, translation: Translation, file: str) -> None:
         self._translation = translation
         self.whole = Place(file)
+
+    @property
+    def legend(self) -> str:
+        """The declaration of the state variables, whose comments say what they and their values mean."""
+        found = _STATE_SPACE.search(self._translation.text)
+        return found[1].strip() if found else ""
 
     def of_line(self, line: int | None) -> Place:
         return (self._translation.origin(line) if line else None) or self.whole
@@ -75,6 +82,7 @@ class GeneratedModel(Document):
     def __init__(self, content: bytes, origins: Origins, defines: dict[str, str]) -> None:
         super().__init__(origins.whole.file, content)
         self.defines = defines  # those that are left for SURE
+        self.legend = origins.legend
         self._origins = origins
 
     def place(self, start: int, end: int) -> Place:

@@ -68,7 +68,7 @@ def run(file: str, defines: dict[str, str], max_states: int, quiet: bool, **flag
     with spreading(printer.flags):
         model = generate_model(opened.description, defines, warn, max_states=max_states)
         printer.solve(model, model.defines, can_ask=False)
-        printer.gallery.trace_back(opened.title, opened.inputs, said, defines)
+        printer.gallery.trace_back(opened.title, opened.inputs, said, defines, model.legend)
         sys.exit(printer.finish())
 
 

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from toolchain.solvers.chain import Chain, ChainError, Graph, HoldingTimes, Indices, StateBounds
+from toolchain.solvers.chain import Chain, ChainError, Graph, HoldingTimes, Indices, Kind, StateBounds
 from toolchain.solvers.likeliest import likeliest_ways
-from toolchain.solvers.methods import solve_run
+from toolchain.solvers.methods import solve_run, width
 from toolchain.solvers.network import search
 from toolchain.solvers.solution import Problem, Solution
 
@@ -16,7 +16,8 @@ MOST_STATES, MOST_ARROWS = 40, 70
 # A part is kept small enough to read on a page.
 _PART_STATES, _PART_ARROWS = 18, 30
 _MOST_WAYS = 60
-_LEAST_SHARE = 1e-4  # of the likeliest way's probability
+_WIDEST = 0.05  # of the bounds from which a share is worked out
+_ENOUGH = 0.99  # of the probability of those ways
 
 
 def is_small(graph: Graph) -> bool:
@@ -24,24 +25,32 @@ def is_small(graph: Graph) -> bool:
 
 
 def likeliest_part(chain: Chain) -> list[int]:
-    """The states on the likeliest ways to fail, the likeliest first. There may be none."""
+    """The states on the likeliest ways to fail, the likeliest first, and their recoveries. There may be none."""
     if chain.holding is not None:
         return []
     try:
         ways = likeliest_ways(chain, _MOST_WAYS)
     except ChainError:
         return []
-    graph = chain.graph
-    paths = [
-        [way.start, *graph.dest[list(way.transitions)].tolist()]
-        for way in ways
-        if way.probability >= _LEAST_SHARE * ways[0].probability
-    ]
-    near = transitions_within(graph, [state for path in paths for state in path])
+    graph, paths = chain.graph, list[list[int]]()
+    wanted = _ENOUGH * sum(way.probability for way in ways)
+    for way in ways:
+        if wanted > 0:
+            paths.append([way.start, *graph.dest[list(way.transitions)].tolist()])
+        wanted -= way.probability
+    states = _grown(graph, paths[0][:MOST_STATES], paths[1:]) if paths else []
+    # A race is understood only if the recovery that usually wins it is shown too.
+    exits = np.flatnonzero(np.isin(graph.source, states))
+    recovered = graph.dest[exits[chain.laws.kind[graph.law[exits]] != Kind.SLOW]]
+    return _grown(graph, states, [[state] for state in recovered[:MOST_STATES].tolist()])
+
+
+def _grown(graph: Graph, states: list[int], additions: list[list[int]]) -> list[int]:
+    """With one addition after another, for as long as there is room."""
+    near = transitions_within(graph, states + [state for addition in additions for state in addition])
     source, dest = graph.source[near], graph.dest[near]
-    states = paths[0][:MOST_STATES] if paths else []
-    for path in paths[1:]:
-        more = list(dict.fromkeys(states + path))
+    for addition in additions:
+        more = list(dict.fromkeys(states + addition))
         inside = np.isin(source, more) & np.isin(dest, more)
         if len(more) > _PART_STATES or _arrow_count(source[inside], dest[inside]) > _PART_ARROWS:
             break
@@ -66,13 +75,17 @@ def transitions_within(graph: Graph, states: list[int]) -> Indices:
 
 
 def share_within(chain: Chain, states: list[int], whole: Solution) -> float | None:
-    """Of the probability of failure, the share of the histories that never leave `states`."""
+    """Of the probability of failure, the share of the histories that never leave `states`, if it can be told."""
+    # Bounds by paths are too far apart for a ratio, but Lee's mode has no others.
+    method = "states" if chain.holding is None else "paths"
     try:
-        [part] = solve_run([Problem(_cut_down(chain, states))], "auto")
+        [part] = solve_run([Problem(_cut_down(chain, states))], method)
+        if whole.method != method:
+            [whole] = solve_run([Problem(chain)], method)
     except ChainError:
         return None
     inside, total = (solution.lower + solution.upper - solution.pruned for solution in (part, whole))
-    return min(inside / total, 1.0) if total > 0 else None
+    return min(inside / total, 1.0) if total > 0 and max(width(part), width(whole)) <= _WIDEST else None
 
 
 def _cut_down(chain: Chain, states: list[int]) -> Chain:

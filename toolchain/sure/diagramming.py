@@ -1,42 +1,19 @@
-"""The diagram of a model."""
-
-from dataclasses import dataclass, field
+"""The states, arrows and caption of a model's diagram."""
 
 import numpy as np
 
-from toolchain.core import progress
 from toolchain.solvers.chain import Kind
 from toolchain.solvers.solution import Solution
 from toolchain.sure import diagram_parts
 from toolchain.sure.study import Study
-from toolchain.views.diagram import Arrow, Diagram, Node, Positions, Role
+from toolchain.views.diagram import Arrow, Node, Role
 from toolchain.views.explanation import values_text
 
 _FEW_VARIABLES = 4
 _MOST_COMMENTS = 20  # that are looked up for one state
 
 
-@dataclass(frozen=True)
-class Look:
-    """What GREEK and GET had said when a model was run."""
-
-    greek: int = 1
-    positions: Positions = field(default_factory=dict)
-
-
-def highest_point(solutions: list[Solution]) -> int:
-    return max(range(len(solutions)), key=lambda point: solutions[point].upper, default=0)
-
-
-def diagram_of(title: str, study: Study, solutions: list[Solution], look: Look) -> Diagram:
-    """Of a sweep, at the point with the highest upper bound. A model that is not run yet has no solutions."""
-    progress.report("drawing the model")
-    point = highest_point(solutions)
-    drafter = _Drafter(study, point, solutions[point] if solutions else None)
-    return Diagram(title, drafter.nodes, drafter.arrows, tuple(drafter.notes), look.greek, look.positions)
-
-
-class _Drafter:
+class Drafter:
     def __init__(self, study: Study, point: int, solution: Solution | None) -> None:
         self._study, self._point = study, point
         self._chain = study.problems[point].chain
@@ -49,7 +26,9 @@ class _Drafter:
         )
         self._transitions = diagram_parts.transitions_within(self._graph, self._states)
         if not is_whole:
-            self._note_part("on the likeliest ways to fail" if likeliest else "nearest to the start", solution)
+            self._note_part(
+                "on or beside the likeliest ways to fail" if likeliest else "nearest to the start", solution
+            )
         if study.variable and (not is_whole or len(set(study.structures)) > 1):
             self.notes.append(f"This is the model {study.details(point)[0]}.")
         self.nodes, self.arrows = self._nodes(), self._arrows()
@@ -94,9 +73,16 @@ class _Drafter:
         for state, number, label in zip(self._states, numbers.tolist(), labels, strict=True):
             role: Role = "prune" if state in graph.prune_states else "death" if graph.absorbing[state] else "live"
             own = [values_text({name: value}) for name, value in values[state].items() if usual.get(name) != value]
-            texts = [label] if label and role != "live" else [*filter(None, [label]), *own]
+            texts = [label] if label and role != "live" else [*filter(None, [label]), *own, *self._holding_time(state)]
             nodes.append(Node(number, role, bool(state in starts), tuple(texts)))
         return tuple(nodes)
+
+    def _holding_time(self, state: int) -> list[str]:
+        """In Lee's mode, the times of a state's recoveries belong to the state."""
+        if (held := self._chain.holding) is None:
+            return []
+        rows = np.flatnonzero(held.states == state)
+        return [f"@ <{held.mean[row]:G}, {held.quantile[row]:G}, {held.probability[row]:G}>" for row in rows]
 
     def _values(self, state: int) -> dict[str, str]:
         """A death state may stand for many states of the system, and then has no values of its own."""

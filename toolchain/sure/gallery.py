@@ -6,10 +6,10 @@ from pathlib import Path
 
 from toolchain.core import progress
 from toolchain.core.diagnostics import Diagnostic, Place, Reporter, error, note
-from toolchain.sure.diagramming import diagram_of
 from toolchain.sure.interpreter import Interpreter
 from toolchain.sure.outputs import Answer, Listing
-from toolchain.sure.pictures import band_of, diagram_bytes, has_several_files, plot_bytes, run_name
+from toolchain.sure.pictures import band_of, diagram_bytes, diagram_of, has_several_files, plot_bytes, run_name
+from toolchain.sure.plotting import can_plot
 from toolchain.sure.record import Record
 from toolchain.views.explanation import Explanation
 from toolchain.views.inputs import Input
@@ -27,6 +27,7 @@ class Gallery:
     messages: list[Diagnostic] = field(default_factory=list)
     inputs: list[Input] = field(default_factory=list)
     changes: list[str] = field(default_factory=list)
+    legend: str = ""
     scales: Scales = field(default_factory=Scales)
 
     def take(self, results: list[Listing | Answer], interpreter: Interpreter) -> None:
@@ -37,17 +38,16 @@ class Gallery:
         self.changes += [f"{name}={value}" for name, value in interpreter.options.defines.items()] + interpreter.answers
 
     def trace_back(
-        self, title: str | None, inputs: list[Input], said: list[Diagnostic], defines: Mapping[str, str]
+        self, title: str | None, inputs: list[Input], said: list[Diagnostic], defines: Mapping[str, str], legend: str
     ) -> None:
         """The model was generated: a reviewer is shown what it came from, and what the earlier stages said."""
-        self.title, self.inputs, self.messages = title, inputs, said + self.messages
+        self.title, self.inputs, self.messages, self.legend = title, inputs, said + self.messages, legend
         self.changes = [f"{name}={value}" for name, value in defines.items()]
 
     def plot(self, path: Path) -> bytes:
         """Every run and ORPROB; if there are none, every CALC."""
-        curves = [r for r in self.results if isinstance(r, Answer) and r.curve and r.curve.variable]
-        chosen = [r for r in self.results if isinstance(r, Listing) or (r in curves and r.curve and r.curve.runs)]
-        chosen = chosen or [*curves]
+        drawable = [r for r in self.results if isinstance(r, Listing) or (r.curve and can_plot(r.curve))]
+        chosen = [r for r in drawable if isinstance(r, Listing) or (r.curve and r.curve.runs)] or drawable
         if not chosen:
             raise error("--plot needs a run, or a CALC over a variable, and there is none", Place(str(path)))
         if len(chosen) > _MOST_BANDS:
@@ -76,7 +76,7 @@ class Gallery:
         inputs = list({(given.name, given.checksum): given for given in self.inputs}.values())
         messages, changes = list(dict.fromkeys(self.messages + remarks)), list(dict.fromkeys(self.changes))
         progress.report("writing the report")
-        return report_html(Report(self._title(), results, messages, inputs, changes, command)).encode()
+        return report_html(Report(self._title(), results, messages, inputs, changes, self.legend, command)).encode()
 
     def _runs(self, flag: str, path: Path) -> list[Listing]:
         runs = [result for result in self.results if isinstance(result, Listing)]

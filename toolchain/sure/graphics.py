@@ -10,14 +10,15 @@ from toolchain.core.diagnostics import Place, Reporter, ToolchainError, did_you_
 from toolchain.core.files import find_input, read_bytes
 from toolchain.solvers.solution import Solution
 from toolchain.sure import syntax
-from toolchain.sure.diagramming import Look, diagram_of
 from toolchain.sure.document import Excerpt
 from toolchain.sure.formulas import Fault
 from toolchain.sure.outputs import Answer, Listing, Outputs
 from toolchain.sure.parser import state_number
-from toolchain.sure.pictures import band_of, diagram_bytes, plot_bytes
+from toolchain.sure.pictures import band_of, diagram_bytes, diagram_of, plot_bytes
+from toolchain.sure.plotting import can_plot
 from toolchain.sure.scope import Scope
 from toolchain.sure.study import Study
+from toolchain.views.diagram import Look
 from toolchain.views.plot import Plot, Scales
 from toolchain.views.positions import positions_text, read_positions
 
@@ -150,7 +151,7 @@ class Graphics:
         if last is None:
             self._warn(warning(f"{statement.name} is skipped: no RUN, CALC or ORPROB comes before it", place))
             return
-        if isinstance(last, Answer) and last.curve and last.curve.variable is None:
+        if isinstance(last, Answer) and last.curve and not can_plot(last.curve):
             self._warn(warning(f"{statement.name} is skipped: the last result depends on no variable", place))
             return
         self.scales = self._scales(statement, source)

@@ -3,9 +3,11 @@
 from collections.abc import Sequence
 
 from toolchain.core import progress
+from toolchain.solvers.solution import Solution
 from toolchain.sure.outputs import Answer, Listing
 from toolchain.sure.plotting import curve_band, run_band
-from toolchain.views.diagram import Diagram
+from toolchain.sure.study import Study
+from toolchain.views.diagram import Diagram, Look
 from toolchain.views.plot import Band, Plot
 
 
@@ -32,6 +34,20 @@ def plot_bytes(plot: Plot, suffix: str) -> bytes:
     from toolchain.views import plot_drawing
 
     return plot_drawing.plot_bytes(plot, suffix)
+
+
+def diagram_of(title: str, study: Study, solutions: list[Solution], look: Look) -> Diagram:
+    """Of a sweep, at the point with the highest upper bound. A model that is not run yet has no solutions."""
+    progress.report("drawing the model")
+    from toolchain.sure.diagramming import Drafter
+
+    point = highest_point(solutions)
+    drafter = Drafter(study, point, solutions[point] if solutions else None)
+    return Diagram(title, drafter.nodes, drafter.arrows, tuple(drafter.notes), look)
+
+
+def highest_point(solutions: list[Solution]) -> int:
+    return max(range(len(solutions)), key=lambda point: solutions[point].upper, default=0)
 
 
 def diagram_bytes(diagram: Diagram, suffix: str) -> bytes:

@@ -7,7 +7,7 @@ from toolchain.core import progress
 from toolchain.solvers.chain import ChainError
 from toolchain.solvers.methods import solve_run
 from toolchain.solvers.solution import Solution
-from toolchain.sure.queries import Curve
+from toolchain.sure.queries import Curve, any_of
 from toolchain.sure.record import Record
 from toolchain.views.plot import Band
 
@@ -21,7 +21,9 @@ def run_band(record: Record, name: str) -> Band:
     study = record.study
     if study.variable is not None:
         points = [(value or 0.0, solution) for value, solution in zip(study.values, record.solutions, strict=True)]
-    elif (points := _histories.get(record, [])) == []:
+    elif record in _histories:
+        points = _histories[record]
+    else:
         points = _histories[record] = _over_time(record)
     return Band(
         name,
@@ -34,15 +36,27 @@ def run_band(record: Record, name: str) -> Band:
     )
 
 
+def can_plot(curve: Curve) -> bool:
+    """Runs with no variable are combined over time, if their missions are of one length."""
+    return curve.variable is not None or len({run.study.problems[0].chain.time for run in curve.runs}) == 1
+
+
 def curve_band(curve: Curve, name: str) -> Band | None:
-    """None if there is no variable to plot it over."""
-    if curve.variable is None:
+    if not curve.runs:
+        values = [value or 0.0 for value in curve.values]
+        return Band(name, curve.variable, values, curve.lower, curve.upper, False) if curve.variable else None
+    if not can_plot(curve):
         return None
-    values = [value or 0.0 for value in curve.values]
-    runs = curve.runs
-    is_estimate = any(solution.is_estimate for run in runs for solution in run.solutions)
-    is_void = any(run.void for run in runs)
-    return Band(name, curve.variable, values, curve.lower, curve.upper, bool(runs), is_estimate, is_void)
+    bands = [run_band(run, name) for run in curve.runs]
+    count = min(len(band.values) for band in bands)  # of a run that has no earlier times, 1
+    return replace(
+        bands[0],
+        values=bands[0].values[-count:],
+        lower=any_of([band.lower[-count:] for band in bands]),
+        upper=any_of([band.upper[-count:] for band in bands]),
+        is_estimate=any(band.is_estimate for band in bands),
+        is_void=any(band.is_void for band in bands),
+    )
 
 
 def _over_time(record: Record) -> list[tuple[float, Solution]]:

@@ -111,10 +111,16 @@ def or_probability(records: Sequence[Record], place: Place) -> Curve:
         if (record.study.variable, record.study.values) != (first.variable, first.values):
             message = f"ORPROB needs the same variable with the same values, but runs 1 and {record.number} differ"
             raise error(message, place)
-    found = np.array([[(solution.lower, solution.upper) for solution in record.solutions] for record in records])
-    with np.errstate(divide="ignore"):
-        lower, upper = (0.0 - np.expm1(np.log1p(-found).sum(axis=0))).T.tolist()
+    lower = any_of([[solution.lower for solution in record.solutions] for record in records])
+    upper = any_of([[solution.upper for solution in record.solutions] for record in records])
     return Curve("ORPROB", first.variable, first.values, lower, upper, tuple(records))
+
+
+def any_of(probabilities: Sequence[Sequence[float]]) -> list[float]:
+    """For each column, the probability that any of the independent events in its rows occurs."""
+    with np.errstate(divide="ignore"):
+        combined: list[float] = (0.0 - np.expm1(np.log1p(-np.array(probabilities)).sum(axis=0))).tolist()
+    return combined
 
 
 def or_probability_lines(curve: Curve, records: Sequence[Record], level: Value) -> Iterator[str]:

@@ -5,13 +5,14 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 
 from toolchain.solvers.chain import Kind, StateBounds
+from toolchain.solvers.methods import as_bounds
+from toolchain.solvers.solution import Solution
 from toolchain.solvers.verdict import Verdict
 from toolchain.sure import rounding
-from toolchain.sure.diagramming import diagram_of, highest_point
 from toolchain.sure.outputs import Answer, Listing
-from toolchain.sure.pictures import has_several_files, run_name
+from toolchain.sure.pictures import diagram_of, has_several_files, highest_point, run_name
 from toolchain.sure.plotting import curve_band, run_band
-from toolchain.sure.queries import Curve
+from toolchain.sure.queries import Curve, any_of
 from toolchain.sure.record import Record
 from toolchain.sure.verdicts import verdict_lines, worst
 from toolchain.views.explanation import Explanation
@@ -43,7 +44,7 @@ def _run(listing: Listing, name: str, explain: Callable[[Record], Explanation]) 
     verdicts = [d.verdict.value for d in record.decisions] if record.decisions else [""] * len(study.values)
     points = [
         _bounds(_value(value), solution.lower, solution.upper, verdict)
-        for value, solution, verdict in zip(study.values, record.solutions, verdicts, strict=True)
+        for value, solution, verdict in zip(study.values, _solutions(record), verdicts, strict=True)
     ]
     diagram = diagram_of(name, study, record.solutions, listing.look)
     band = run_band(record, name)
@@ -60,13 +61,19 @@ def _run(listing: Listing, name: str, explain: Callable[[Record], Explanation]) 
         points=points,
         plot=Plot("", (band,), record.requirement),
         details=Details(
-            _shares(record, point), explanation, _mean_time(explanation), diagram, list(_assumptions(record, point))
+            _shares(record, point),
+            explanation,
+            _mean_time(record, explanation),
+            diagram,
+            list(_assumptions(record, point)),
         ),
     )
 
 
 def _combination(curve: Curve) -> Result:
-    points = [_bounds(_value(at), low, up) for at, low, up in zip(curve.values, curve.lower, curve.upper, strict=True)]
+    runs = [_solutions(run) for run in curve.runs]
+    lower, upper = any_of([[s.lower for s in run] for run in runs]), any_of([[s.upper for s in run] for run in runs])
+    points = [_bounds(_value(at), low, up) for at, low, up in zip(curve.values, lower, upper, strict=True)]
     band = curve_band(curve, curve.name)
     return Result(
         name=curve.name,
@@ -82,6 +89,12 @@ def _combination(curve: Curve) -> Result:
         plot=Plot("", (band,)) if band else None,
         details=None,
     )
+
+
+def _solutions(record: Record) -> list[Solution]:
+    """The value that a named method gives is widened by its rounding error, since the report speaks of bounds."""
+    is_named = record.named_method != "auto"
+    return [as_bounds(s) if is_named and s.is_value and not s.is_estimate else s for s in record.solutions]
 
 
 def _value(value: float | None) -> str:
@@ -107,7 +120,7 @@ def _verdict_text(record: Record) -> str:
 
 
 def _shares(record: Record, point: int) -> list[Share]:
-    solution = record.solutions[point]
+    solution = _solutions(record)[point]
     rows = [(*row, "") for row in _conditions(record, point, solution.deaths, "death")]
     rows += [(name, 0.0, upper, "pruned") for name, _, upper in _conditions(record, point, solution.prunes, "prune")]
     if (cut_short := solution.pruned - float(solution.prunes.upper.sum())) > 1e-9 * solution.upper:
@@ -129,7 +142,9 @@ def _conditions(record: Record, point: int, found: StateBounds, kind: str) -> li
     return rows
 
 
-def _mean_time(explanation: Explanation) -> str:
+def _mean_time(record: Record, explanation: Explanation) -> str:
+    if record.void:
+        return "No mean time to failure is given, since the upper bound is void."
     if explanation.mean_time is not None:
         return f"The mean time to failure is about {rounding.nearest(explanation.mean_time, 4)}."
     least = explanation.mean_time_at_least
@@ -152,5 +167,3 @@ def _assumptions(record: Record, point: int) -> Iterator[str]:
         yield "A recovery given as <mean, deviation> is known by those two figures alone."
     if len(solution.prunes.states):
         yield "The model stops at its prune states. The upper bound counts them as failures, and the lower does not."
-    if fixed := record.study.markings.fixed:
-        yield f"Built into the states: {', '.join(fixed)}."

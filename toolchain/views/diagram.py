@@ -11,8 +11,16 @@ Role = Literal["live", "death", "prune"]
 Positions = Mapping[int, tuple[float, float]]
 """By state number: x to the right and y upward."""
 
-_LABEL_WIDTH = 20
+_LABEL_WIDTH = 26
 _MOST_LINES = 8
+
+
+@dataclass(frozen=True)
+class Look:
+    """What GREEK and GET had said when a model was run."""
+
+    greek: int = 1  # 0 leaves names as they are, and -1 leaves arrows bare
+    positions: Positions = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -23,7 +31,7 @@ class Node:
     texts: tuple[str, ...] = ()  # its label, or its variables
 
     def lines(self) -> list[str]:
-        head = f"{self.number}" + " start" * self.is_start + f" {self.role}" * (self.role != "live")
+        head = "start " * self.is_start + f"{self.role} " * (self.role != "live") + str(self.number)
         return [head, *limited([line for text in self.texts for line in wrapped(text, _LABEL_WIDTH, 4)], _MOST_LINES)]
 
 
@@ -43,12 +51,11 @@ class Diagram:
     nodes: tuple[Node, ...]  # the most important first
     arrows: tuple[Arrow, ...]  # likewise
     notes: tuple[str, ...] = ()
-    greek: int = 1  # SURE's GREEK: 0 leaves names as they are, and -1 leaves arrows bare
-    positions: Positions = field(default_factory=dict)
+    look: Look = field(default_factory=Look)
 
     def label(self, arrow: Arrow) -> list[str]:
-        if self.greek < 0:
+        if self.look.greek < 0:
             return []
         terms = [law + f" (×{count})" * (count > 1) for law, count in Counter(arrow.laws).items()]
-        texts = ["+ " * (index > 0) + (greek(term) if self.greek else term) for index, term in enumerate(terms)]
+        texts = ["+ " * (index > 0) + (greek(term) if self.look.greek else term) for index, term in enumerate(terms)]
         return limited([line for text in texts for line in wrapped(text, _LABEL_WIDTH, _MOST_LINES)], _MOST_LINES)

@@ -9,6 +9,7 @@ from toolchain.views.diagram import Diagram
 from toolchain.views.geometry import Line, Point, lay_out
 from toolchain.views.lettering import FONT_SIZE, LINE_HEIGHT, shortened, size_of
 from toolchain.views.markup import render
+from toolchain.views.routing import Net
 
 _MARGIN = 12
 _LEAST_WIDTH = 640  # of the key
@@ -31,13 +32,18 @@ def diagram_svg(diagram: Diagram, *, has_caption: bool = True) -> str:
     notes = _filled(diagram.notes, width) if has_caption else []
     top = _MARGIN + (len(title) + 1) * LINE_HEIGHT * bool(title)
     key = top + drawing.height + 2 * LINE_HEIGHT
+    deaths = {node.number for node in diagram.nodes if node.role == "death"}
+    nets: dict[Net, list[tuple[Line, str, str, str]]] = {}
+    for line in drawing.lines:
+        ink = _FAST_INK if line.arrow.is_fast else _FILLS["death"] if line.arrow.dest in deaths else _INK
+        nets.setdefault(line.net, []).append((line, _path(line.points), _head(line), ink))
     return render(
         "diagram.svg",
         name=diagram.title,
         title=title,
         notes=notes,
         boxes=drawing.boxes,
-        lines=[(line, _path(line.points), _head(line)) for line in drawing.lines],
+        nets=nets.values(),
         width=math.ceil(max(width, size_of(title + notes)[0]) + 2 * _MARGIN),
         height=math.ceil(key + (len(notes) + 1 + bool(notes)) * LINE_HEIGHT),
         top=top,
@@ -62,8 +68,8 @@ def diagram_dot(diagram: Diagram) -> str:
         weight = ", penwidth=2.5" * node.is_start
         lines.append(f"  {node.number} [label={_quoted(node.lines(), 'n')}, {_DOT_NODES[node.role]}{weight}];")
     for arrow in diagram.arrows:
-        # A length of 0 lets a recovery end in the rank in which it starts.
-        style = f', style="dashed", color="{_FAST_INK}", fontcolor="{_FAST_INK}", minlen=0' * arrow.is_fast
+        # Graphviz would draw through the labels of recoveries that ran downward, within a rank.
+        style = f', style="dashed", color="{_FAST_INK}", fontcolor="{_FAST_INK}"' * arrow.is_fast
         lines.append(f"  {arrow.source} -> {arrow.dest} [label={_quoted(diagram.label(arrow), 'n')}{style}];")
     return "\n".join([*lines, "}", ""])
 

@@ -13,6 +13,7 @@ Point = tuple[float, float]
 _PADDING = 9  # inside a box
 _GAP = 5  # around a label
 _PITCH = 12  # between tracks
+_LEAST_HEIGHT = 44  # at which an arrow with one line of label leaves from the middle
 _HEAD_ROOM = 14  # for an arrow's head
 
 
@@ -27,6 +28,7 @@ class Box:
 @dataclass(frozen=True)
 class Line:
     arrow: Arrow
+    net: Net
     points: list[Point]
     label: list[str]
     label_box: Box
@@ -82,16 +84,16 @@ class _Layout:
                 ends[found.net] = found.arrow.source
         ports = sorted(ends, key=lambda port: (self._cells[ends[port]][1 - axis], -self._cells[ends[port]][axis]))
         sizes = (size_of(self._labels[port] if isinstance(port, Arrow) else []) for port in ports)
-        return {port: (max(w + 3 * _GAP, 16), max(h + 2 * _GAP, 16)) for port, (w, h) in zip(ports, sizes, strict=True)}
+        return {port: (max(w + 3 * _GAP, 16), max(h + 7, 18)) for port, (w, h) in zip(ports, sizes, strict=True)}
 
     def _make_room(self, node: Node) -> None:
         column, row = self._cells[node.number]
         right, foot = self._side(node.number, 0).values(), self._side(node.number, 1).values()
         width, height = size_of(node.lines())
         _grow(self._sizes[0], column, max(width, sum([w for w, _ in foot][:-1]) + _PADDING, 22) + 2 * _PADDING)
-        _grow(self._sizes[1], row, max(height + 2 * _PADDING, sum(h for _, h in right) + _PADDING))
+        _grow(self._sizes[1], row, max(height + 2 * _PADDING, sum(h for _, h in right) + _PADDING, _LEAST_HEIGHT))
         _grow(self._strips[0], column, max((w for w, _ in right), default=0))
-        _grow(self._strips[1], row, max((h for _, h in foot), default=0))
+        _grow(self._strips[1], row, max((h + 3 for _, h in foot), default=0))
 
     def _place_ports(self, state: int) -> None:
         """A slow arrow has its label above it, and a fast one on its right, where the last may overhang the box."""
@@ -136,8 +138,8 @@ class _Layout:
         ]
         taken = [self._ports[port] for port in self._side(max(before)[1], axis)] if before else []
         middle = self._sizes[1 - axis][cell[1 - axis]] / 2
-        places = (middle + sign * step for step in range(int(middle)) for sign in (1, -1))
-        return next(place for place in places if all(abs(place - port) >= 7 for port in taken))
+        places = (middle + sign * step for step in range(int(middle) - _PADDING) for sign in (1, -1))
+        return max(places, key=lambda place: min([_PITCH, *(abs(place - port) for port in taken)]))
 
     def _line(self, found: Route) -> Line:
         arrow, axis = found.arrow, found.net.axis
@@ -157,7 +159,7 @@ class _Layout:
             points.append((points[-1][0], to) if moved else (to, points[-1][1]))
         (x, y), (width, height) = points[0], size_of(self._labels[arrow])
         label = Box(x + _GAP, y + _GAP, width, height) if axis else Box(x + 2 * _GAP, y - height - 2, width, height)
-        return Line(arrow, points, self._labels[arrow], label)
+        return Line(arrow, found.net, points, self._labels[arrow], label)
 
 
 def _grow(sizes: list[float], index: int, least: float) -> None:

@@ -24,7 +24,7 @@ def cells_of(diagram: Diagram) -> dict[int, Cell]:
             row += 1
         cells[state] = column, row
 
-    saved = {state: diagram.positions[state] for state in order if state in diagram.positions}
+    saved = {state: diagram.look.positions[state] for state in order if state in diagram.look.positions}
     columns, rows = _ranks(x for x, _ in saved.values()), _ranks(-y for _, y in saved.values())
     for state, (x, y) in saved.items():
         settle(state, columns[x], rows[-y])

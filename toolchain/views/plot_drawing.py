@@ -23,6 +23,7 @@ from toolchain.views.plot import Band, Plot
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#555555")
 _MARKERS = "os^Dv"
 _MOST_MARKERS = 40
+_LEGEND_LETTERS = 84
 _WIDTH, _PANEL_HEIGHT, _LEGEND_LINE = 7.5, 3.9, 0.21  # inches
 _STYLE: dict[str, Any] = {
     "axes.spines.right": False,
@@ -61,9 +62,16 @@ def _figure(plot: Plot) -> Figure:
         entries = _draw_panel(axes, plot, bands)
         if index == 0:
             axes.set_title(textwrap.fill(shortened(plot.title, 130), 65), loc="left", fontweight="bold", fontsize=11)
-        is_brief = max(len(name) for _, name in entries) <= 22 and len(entries) <= 3
-        part.legend(*zip(*entries, strict=True), loc="outside lower center", frameon=False, ncols=3 if is_brief else 1)
+        columns = _legend_columns([name for _, name in entries])
+        part.legend(*zip(*entries, strict=True), loc="outside lower center", frameon=False, ncols=columns)
     return figure
+
+
+def _legend_columns(names: list[str]) -> int:
+    """As many as fit. A key is as wide as eight letters."""
+    if sum(len(name) + 8 for name in names) <= _LEGEND_LETTERS:
+        return len(names)
+    return max(1, _LEGEND_LETTERS // (max(map(len, names)) + 8))
 
 
 def _draw_panel(axes: Axes, plot: Plot, bands: Sequence[Band]) -> list[tuple[Artist, str]]:
@@ -112,14 +120,15 @@ def _draw_band(axes: Axes, band: Band, index: int, is_alone: bool) -> list[tuple
         return [(upper, name + f" ({'; '.join(caveats)})" * bool(caveats))]
     if band.is_estimate:
         return [(upper, "; ".join(caveats))]
-    return [(upper, "; ".join(caveats) or "upper bound"), (lower, "lower bound")]
+    is_hidden = all(low >= 0.99 * up for low, up in zip(band.lower, band.upper, strict=True))
+    return [(upper, "; ".join(caveats) or "upper bound"), (lower, "lower bound" + " (within 1%)" * is_hidden)]
 
 
 def _label_ticks(axis: Axis, is_log: bool) -> None:
     """Each tick carries its whole value: a factor in a corner is easily missed."""
     low, high = sorted(axis.get_view_interval())
     if is_log and high >= 3 * low:
-        axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 40 * low else (1,), numticks=12))
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 300 * low else (1,), numticks=12))
     else:
         digits = math.log10(max(abs(low), abs(high)) / (high - low))
         axis.set_major_locator(MaxNLocator(7 if digits < 2 else 4, steps=[1, 2, 5, 10]))

@@ -68,6 +68,7 @@ class Report:
     messages: Sequence[Diagnostic]
     inputs: Sequence[Input]
     changes: Sequence[str]  # NAME=VALUE, for what was set outside the inputs
+    legend: str  # what the state variables mean
     command: str
 
 

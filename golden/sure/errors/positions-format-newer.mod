@@ -1,0 +1,2 @@
+GET positions-format-newer;
+1,2 = 1E-4;

@@ -1,0 +1,2 @@
+GET positions-malformed;
+1,2 = 1E-4;

@@ -1,0 +1,3 @@
+LAMBDA = 1E-4;
+1,2 = 3*LAMBDA;   2,3 = 2*LAMBDA;   2,4 = <3E-4, 1E-3>;
+4,5 = LAMBDA;

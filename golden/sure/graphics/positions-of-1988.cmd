@@ -1,0 +1,1 @@
+sure positions-of-1988.mod && cat again.MEG
