@@ -24,7 +24,7 @@ def mutant(text, words, chance):
     pieces = PIECE.findall(text) or [""]
     extras = [*words, *NUMBERS, *SIGNS]
     for _ in range(chance.randint(1, 3)):
-        place = chance.randrange(len(pieces))
+        [place] = chance.choices(range(len(pieces)), [1 + 4 * p[:1].isalpha() + 20 * p[:1].isdigit() for p in pieces])
         # A word for a word, or a number for a number, keeps the syntax and so reaches the later checks.
         kind = (pieces[place][:1].isalpha(), pieces[place][:1].isdigit())
         alike = [piece for piece in pieces + extras if (piece[:1].isalpha(), piece[:1].isdigit()) == kind]
@@ -47,7 +47,7 @@ def run_total(text):
         run_assist(rules)
     except ToolchainError as failure:
         # Only exploring can find these. Any other error means that the translator wrote wrong ASSIST.
-        if not re.search("more than 300 states|outside its range|start state", str(failure)):
+        if not re.search("more than 300 states|outside its range|start state|too large", str(failure)):
             raise AssertionError(failure) from None
 
 
