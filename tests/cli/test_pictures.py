@@ -45,6 +45,11 @@ def test_the_band_over_time_holds_the_true_value(model, rate):
         assert lower * (1 - 1e-12) <= -math.expm1(-rate * time) <= upper * (1 + 1e-12) < 1.2 * lower
 
 
+def test_time_0_does_not_stretch_the_axis(tmp_path):
+    sure(tmp_path, "TIME = 0 TO 100 BY 20;" + TRIAD, "--method", "states", "--plot", "p.svg")
+    assert not re.search(r"e-\d\d", " ".join(texts(tmp_path / "p.svg")))
+
+
 def test_every_format_has_the_same_bytes_each_time(tmp_path):
     (tmp_path / "m.mod").write_text(TRIAD + "DISP; RUN; PLOT;")
     (tmp_path / "matplotlibrc").write_text("lines.linewidth: 9\n")
@@ -171,6 +176,11 @@ def test_a_graphics_command_replaces_no_input_or_output(tmp_path):
     outcome = sure(tmp_path, "GET m; SAVE m;" + TRIAD + "RUN; PLOT;", "--diagram", "m-plot.svg")
     assert outcome.status == 0 and outcome.stderr.count("is not written") == 2
     assert (tmp_path / "m.MEG").read_text() == "1 5 5\n" and "start 1" in texts(tmp_path / "m-plot.svg")
+
+
+def test_an_empty_file_of_positions_gets_a_warning(tmp_path):
+    (tmp_path / "m.MEG").touch()
+    assert "warning: m.MEG holds no positions" in sure(tmp_path, "GET m;" + TRIAD).stderr
 
 
 def test_clear_forgets_the_positions_that_it_names(tmp_path):

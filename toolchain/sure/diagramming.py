@@ -29,7 +29,7 @@ class Drafter:
             self._note_part(
                 "on or beside the likeliest ways to fail" if likeliest else "nearest to the start", solution
             )
-        if study.variable and (not is_whole or len(set(study.structures)) > 1):
+        if study.variable and (not is_whole or len(set(study.structures)) > 1 or self._chain.holding):
             self.notes.append(f"This is the model {study.details(point)[0]}.")
         self.nodes, self.arrows = self._nodes(), self._arrows()
 

@@ -99,6 +99,8 @@ class Graphics:
                 return
             self._outputs.add_input(path, data)
         found = read_positions(program_source(data, str(path)))
+        if not found:
+            self._warn(warning(f"{path} holds no positions; the states are placed automatically", place))
         self.look = replace(self.look, positions={**self.look.positions, **found})
 
     def forget(self, statement: syntax.Clear, source: Excerpt) -> None:

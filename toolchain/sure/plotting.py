@@ -13,6 +13,8 @@ from toolchain.views.plot import Band
 
 # Without a sweep, the plot covers the last two decades of the mission.
 _TIME_SHARES = [10 ** (step / 6) for step in range(-12, 0)]
+# An upper bound below this is only the allowance for underflow, and would stretch an axis over 300 decades.
+_UNDERFLOW = 1e-250
 
 _histories: WeakKeyDictionary[Record, list[tuple[float, Solution]]] = WeakKeyDictionary()
 
@@ -30,7 +32,7 @@ def run_band(record: Record, name: str) -> Band:
         study.variable or "TIME",
         [value for value, _ in points],
         [solution.lower for _, solution in points],
-        [solution.upper for _, solution in points],
+        [solution.upper if solution.upper > _UNDERFLOW else solution.lower for _, solution in points],
         is_estimate=any(solution.is_estimate for _, solution in points),
         is_void=record.void is not None,
     )

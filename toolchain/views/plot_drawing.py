@@ -80,9 +80,11 @@ def _draw_panel(axes: Axes, plot: Plot, bands: Sequence[Band]) -> list[tuple[Art
         axes.set_xscale("log", nonpositive="mask")
     if y_is_log:
         axes.set_yscale("log", nonpositive="mask")
-    entries = [entry for index, band in enumerate(bands) for entry in _draw_band(axes, band, index, len(bands) == 1)]
+    entries = [
+        entry for index, band in enumerate(bands) for entry in _draw_band(axes, band, index, len(plot.bands) == 1)
+    ]
     is_probability = bands[0].is_probability
-    if len(bands) > 1 and any(band.is_probability and not band.is_estimate for band in bands):
+    if len(plot.bands) > 1 and any(band.is_probability and not band.is_estimate for band in bands):
         entries.append((Line2D([], [], color="#555555", linestyle="--", linewidth=1), "dashed: lower bounds"))
     if is_probability and plot.requirement is not None:
         line = axes.axhline(plot.requirement, color="black", linestyle="-.", linewidth=1.1)

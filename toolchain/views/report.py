@@ -10,11 +10,14 @@ from toolchain.core.diagnostics import Diagnostic
 from toolchain.core.version import VERSION
 from toolchain.views.diagram import Diagram
 from toolchain.views.diagram_forms import diagram_svg
-from toolchain.views.explanation import Explanation, values_text
+from toolchain.views.explanation import Explanation
+from toolchain.views.geometry import lay_out
 from toolchain.views.inputs import Input
 from toolchain.views.markup import render
 from toolchain.views.plot import Plot
 from toolchain.views.plot_drawing import plot_bytes
+
+_WIDEST = 1100  # pixels
 
 
 @dataclass(frozen=True)
@@ -79,7 +82,7 @@ def report_html(report: Report) -> str:
         version=VERSION,
         plot_svg=_inline_plot,
         diagram_svg=lambda diagram: Markup(diagram_svg(diagram, has_caption=False)),
-        values_text=values_text,
+        is_wide=_is_wide,
         percent=_percent,
     )
 
@@ -88,6 +91,12 @@ def _inline_plot(plot: Plot) -> Markup:
     svg = plot_bytes(plot, ".svg").decode()
     # Every plot gives its groups the same ids, and nothing refers to them.
     return Markup(re.sub(r'<g id="[^"]*"', "<g", svg[svg.index("<svg") :]))
+
+
+def _is_wide(diagram: Diagram) -> bool:
+    """Too wide to read within the column of text. It gets the whole window, and a page on its side."""
+    drawing = lay_out(diagram)
+    return drawing.width > max(_WIDEST, 1.4 * drawing.height)
 
 
 def _percent(share: float) -> str:
