@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
-from toolchain.core.diagnostics import Diagnostic, Place, error
+from toolchain.core.diagnostics import Diagnostic, Place, ToolchainError, error
 from toolchain.total.columns import TABLES, Table
 from toolchain.total.limits import MAX_VALUES
 from toolchain.total.revision import Revision, row_texts
@@ -88,6 +88,14 @@ class Draft:
             target = target | {"column": column if column in TABLES[target["table"]].keys else None}
         is_placed = place and (target or place.cell or (place.line and place != self.revision.old.place))
         return message(replace(diagnostic, place=place if is_placed else None)) | {"target": target}
+
+
+def diagnostics_of(failure: Exception) -> tuple[Diagnostic, ...]:
+    if isinstance(failure, ToolchainError):
+        return failure.diagnostics
+    if isinstance(failure, MemoryError):
+        return (Diagnostic("there is not enough memory for this model"),)
+    return (Diagnostic(f"internal error: {failure!r}", hint="this is a fault in the program"),)
 
 
 def message(diagnostic: Diagnostic) -> Json:

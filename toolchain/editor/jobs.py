@@ -19,6 +19,7 @@ class Task:
     method: str
     requirement: float | None
     wants_report: bool
+    is_saved: bool
 
 
 @dataclass(frozen=True)

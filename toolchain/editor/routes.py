@@ -6,10 +6,11 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from flask import Flask, Response, render_template, request
+from werkzeug.exceptions import BadRequest, HTTPException
 
 from toolchain.core.decoding import plain_punctuation
-from toolchain.core.diagnostics import ToolchainError, error, printable
-from toolchain.editor.draft import Draft, Json, MalformedError, message
+from toolchain.core.diagnostics import error, printable
+from toolchain.editor.draft import Draft, Json, MalformedError, diagnostics_of, message
 from toolchain.editor.guards import guard
 from toolchain.editor.jobs import Job, Task
 from toolchain.editor.workspace import ChangedOnDiskError, Edit, Workspace
@@ -44,9 +45,7 @@ class Editor:
         on_tables = (self.open, self.check, self.assist, self.save, self.download)
         for action in (*on_tables, self.solve, self.progress, self.cancel):
             app.post(f"/{token}/{action.__name__}")(action)
-        app.register_error_handler(MalformedError, lambda _: ("This request is malformed.\n", 400))
-        app.register_error_handler(ChangedOnDiskError, lambda _: {"changedOnDisk": True})
-        app.register_error_handler(ToolchainError, lambda failure: {"refused": list(map(message, failure.diagnostics))})
+        app.register_error_handler(Exception, _answer_to)
 
     def close(self) -> None:
         if self._solving:
@@ -77,7 +76,8 @@ class Editor:
         if method not in METHODS:
             raise MalformedError
         data, saved = edit.saved()
-        task = Task(str(self._workspace.path), data, method, _requirement(), _field("report") is True)
+        name, wants_report = str(self._workspace.path), _field("report") is True
+        task = Task(name, data, method, _requirement(), wants_report, self._workspace.holds(data))
         with self._starting:
             self.close()
             number = self._solving.number + 1 if self._solving else 1
@@ -105,6 +105,17 @@ class Editor:
 
     def _edit(self) -> Edit:
         return self._workspace.edit(_field("opened"), _field("tables"))
+
+
+def _answer_to(failure: Exception) -> Json | HTTPException:
+    """What a user can bring about is an ordinary answer, which the page shows."""
+    if isinstance(failure, HTTPException):
+        return failure
+    if isinstance(failure, MalformedError):
+        return BadRequest()
+    if isinstance(failure, ChangedOnDiskError):
+        return {"changedOnDisk": True}
+    return {"refused": list(map(message, diagnostics_of(failure)))}
 
 
 def _field(name: str) -> Any:

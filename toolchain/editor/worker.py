@@ -7,7 +7,8 @@ import threading
 from typing import BinaryIO
 
 from toolchain.core import progress
-from toolchain.core.diagnostics import Diagnostic, ToolchainError
+from toolchain.core.diagnostics import Diagnostic
+from toolchain.editor.draft import diagnostics_of
 from toolchain.editor.jobs import Outcome, Task
 from toolchain.editor.results import page_results
 from toolchain.pipeline import generate_model
@@ -23,17 +24,19 @@ def perform(task: Task) -> Outcome:
         progress.report("generating the model")
         description = description_from_bytes(task.data, task.name, found.append)
         model = generate_model(description, {}, found.append)
+        said = list(found)
         progress.report("solving")
         session = Session(Options(model.defines, task.method, task.requirement), found.append)
         session.run_file(model)
         [record] = session.interpreter.records
-        return Outcome((*found, *record.diagnostics()), page_results(record))
-    except ToolchainError as failure:
-        return Outcome((*failure.diagnostics, *found))
-    except MemoryError:
-        return Outcome((Diagnostic("there is not enough memory for this model"),))
+        report = None
+        if task.wants_report:
+            from toolchain.editor.report import report_of  # Matplotlib is slow to import
+
+            report = report_of(task, description, model, session.interpreter, said)
+        return Outcome((*found, *record.diagnostics()), page_results(record), report)
     except Exception as failure:
-        return Outcome((Diagnostic(f"internal error: {failure!r}", hint="this is a fault in the program"),))
+        return Outcome((*diagnostics_of(failure), *found))
 
 
 def _send(channel: BinaryIO, news: str | Outcome | None) -> None:

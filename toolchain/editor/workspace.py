@@ -65,6 +65,9 @@ class Workspace:
         except ToolchainError:
             return True
 
+    def holds(self, data: bytes) -> bool:
+        return not self.has_changed(_version(data))
+
     def save(self, data: bytes, expected: object) -> str:
         """Replaces the file if it is still the version `expected`, and gives the new version."""
         with self._saving:

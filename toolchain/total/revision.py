@@ -22,7 +22,8 @@ class Revision:
         return sorted(set(range(len(self.old.rows(table)))).difference(self.origins.get(table.name, ())))
 
     def touches(self, table: Table) -> bool:
-        return texts(self.old, table) != texts(self.new, table)
+        loses_rows = table.shape != "settings" and bool(self.removed(table))
+        return loses_rows or texts(self.old, table) != texts(self.new, table)
 
 
 def row_texts(row: Row) -> dict[str, str]:

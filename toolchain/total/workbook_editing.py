@@ -76,8 +76,8 @@ class _SheetEditor:
             self.heads = {key: (self.last_row, at) for at, key in enumerate(self.table.keys, 1)}
             for at, key in enumerate(self.table.keys, 1):
                 self._put(self.last_row, at, key, revision.new.place)
-        for origin in revision.removed(self.table):
-            for row, column in self._cells_of(old[origin]):
+        for gone in revision.removed(self.table):
+            for row, column in self._cells_of(old[gone]):
                 self._put(row, column, "", revision.new.place)
         for origin, new in revision.rows(self.table):
             before = None if origin is None else old[origin]

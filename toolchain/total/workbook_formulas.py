@@ -23,8 +23,8 @@ _REFERENCE = re.compile(
     r"(?:(?:'((?:[^':]|'')+)'|([^'!:]+))!)?([A-Z]{1,3}\d+(?::[A-Z]{1,3}\d+)?|[A-Z]{1,3}:[A-Z]{1,3}|\d+:\d+)",
     re.IGNORECASE,
 )
-_READS_ANYWHERE = re.compile(r":|INDIRECT|OFFSET", re.IGNORECASE)
-_DEEPEST_NAME = 5
+_READS_ANYWHERE = re.compile(r":|INDIRECT|OFFSET|(SUM|AVERAGE)IF\(", re.IGNORECASE)  # beyond the cells that they name
+_ABSOLUTE = re.compile(r".+!\$[A-Z]+\$\d+(:\$[A-Z]+\$\d+)?")
 
 
 @dataclass(frozen=True)
@@ -51,10 +51,13 @@ def position_of(place: Place) -> Position:
 class Formulas:
     def __init__(self, data: bytes) -> None:
         with warnings.catch_warnings(action="ignore"):
-            self._book = load_workbook(io.BytesIO(data), keep_links=False)
-        self.titles = self._book.sheetnames
+            book = load_workbook(io.BytesIO(data), keep_links=False)
+        self.titles = book.sheetnames
         self.texts: dict[Position, str] = {}
-        for page in self._book.worksheets:
+        self._names: dict[str, dict[str, str]] = {}  # for each sheet, the cells behind each name
+        for page in book.worksheets:
+            names = {name.lower(): named.value for scope in (book, page) for name, named in scope.defined_names.items()}
+            self._names[page.title] = {name: at for name, at in names.items() if _ABSOLUTE.fullmatch(at or "")}
             cells = stored_cells(page)
             for at, cell in cells:
                 if cell.data_type == "f" and isinstance(cell.value, str):
@@ -75,7 +78,7 @@ class Formulas:
                 queue.append(reader)
         return stale
 
-    def _areas(self, formula: str, sheet: str, depth: int = 0) -> Iterator[_Area]:
+    def _areas(self, formula: str, sheet: str) -> Iterator[_Area]:
         """What cannot be followed may read anything."""
         try:
             tokens: Any = Tokenizer(formula).items
@@ -86,14 +89,9 @@ class Formulas:
             if token.type == "FUNC" and _READS_ANYWHERE.search(token.value):
                 yield _Area()
             elif token.subtype == "RANGE":
-                names = {**self._book.defined_names, **self._book[sheet].defined_names}
-                meanings = {name.lower(): named.value for name, named in names.items()}
-                if found := _REFERENCE.fullmatch(re.sub(r"\$(?!.*!)", "", token.value)):
-                    yield _area((found[1] or found[2] or sheet).replace("''", "'"), found[3])
-                elif "$" in (meaning := meanings.get(token.value.lower(), "")) and depth < _DEEPEST_NAME:
-                    yield from self._areas(f"={meaning}", sheet, depth + 1)
-                else:
-                    yield _Area()
+                reference = self._names[sheet].get(token.value.lower(), token.value)
+                found = _REFERENCE.fullmatch(re.sub(r"\$(?!.*!)", "", reference))
+                yield _area((found[1] or found[2] or sheet).replace("''", "'"), found[3]) if found else _Area()
 
 
 def _area(sheet: str, cells: str) -> _Area:

@@ -92,7 +92,7 @@ class _TableEditor:
         elif node.kind == ("list" if table.shape in ("records", "lines") else "mapping"):
             items = list(enumerate(items_of(node)))
             if table.shape == "pairs":
-                self.slots = [at for at, (name, _) in items if _entry(node, key_of(name.text)) == at]
+                self.slots = sorted({key_of(name.text): at for at, (name, _) in reversed(items)}.values())
             else:
                 kinds = ("mapping",) if table.shape == "records" else ("mapping", "list", "value")
                 self.slots = [at for at, (_, item) in items if item.kind in kinds and not item.empty]

@@ -28,6 +28,7 @@ async function open() {
 function changed(cell) {
   if (cell) {
     drawTables(draft);
+    showMessages();
     goTo(cell);
   }
   showState();

@@ -13,7 +13,7 @@ export function messageItem({ severity, text, where, details, hint, target }) {
     [...details, hint].filter(Boolean).map((line) => element("small", {}, line)));
 }
 
-export function showMessages(messages) {
+export function showMessages(messages = shown) {
   shown = messages;
   for (const list of document.querySelectorAll("main .messages")) list.replaceChildren();
   for (const field of document.querySelectorAll(".field[data-severity]")) mark(field, null);

@@ -67,10 +67,26 @@ function grid(draft, table, rows) {
       table.columns.map((column) => element("td", {}, field(draft, table, row, column, `${table.name}, row ${at + 1}`))),
       element("td", { className: "tools" }, tool("duplicate", "Duplicate row", duplicateRow), tool("remove", "Remove row", removeRow)));
   };
-  return element("div", { className: "scroller" },
+  const heads = table.columns.map(head);
+  const more = element("button", { className: "more", title: "More columns", tabIndex: -1, hidden: true });
+  const scroller = element("div", { className: "scroller" },
     element("table", {},
-      element("thead", {}, element("tr", {}, element("td"), table.columns.map(head), element("td", { className: "tools" }))),
+      element("thead", {}, element("tr", {}, element("td"), heads, element("td", { className: "tools" }, more))),
       element("tbody", {}, rows.map(line))));
+  offerMoreColumns(scroller, heads, more);
+  return scroller;
+}
+
+// A scroll bar may be invisible, and a value out of sight still counts.
+function offerMoreColumns(scroller, heads, button) {
+  const update = () => {
+    const edge = button.parentElement.getBoundingClientRect().left + 1;
+    const beyond = heads.filter((head) => head.getBoundingClientRect().right > edge).length;
+    Object.assign(button, { hidden: !beyond, textContent: `+${beyond} ›` });
+  };
+  new ResizeObserver(update).observe(scroller);
+  scroller.onscroll = scroller.oninput = update;
+  button.onclick = () => scroller.scrollBy({ left: scroller.clientWidth * 0.6, behavior: "smooth" });
 }
 
 function field(draft, table, row, column, where) {
