@@ -8,7 +8,7 @@ from toolchain.assist.api import generate
 
 _TRANSITION = re.compile(r"^(\d+)(?:\(\* (.*?) \*\))?, (\d+)(?:\(\* (.*?) \*\))? = (.*);$", re.MULTILINE)
 _CONSTANT = re.compile(r"^([A-Z]\w*) = (.*);$", re.MULTILINE)
-_FUNCTIONS = {"ABS": abs, "SQRT": math.sqrt, "COMB": math.comb}
+_FUNCTIONS = {"ABS": abs, "EXP": math.exp, "SQRT": math.sqrt, "COMB": math.comb}
 
 
 @dataclass(frozen=True)
