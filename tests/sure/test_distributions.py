@@ -12,7 +12,10 @@ import pytest
 from tests.support import close, invoke, shell
 from tests.sure.models import failure, points, refusal
 from tests.sure.references import as_text, by_mpmath, in_stages, random_chain, with_erlangs
-from toolchain import generate
+from tests.sure.test_bulk import GAPS, NOISE, by_grammar, in_bulk
+from toolchain import ToolchainError, generate, solve
+from toolchain.solvers.distributions import NoDistributionError
+from toolchain.sure.symbolic import Evaluator
 
 SWINGING = "1 - EXP(-T) - 0.5*EXP(-T)*SIN(T)"
 
@@ -111,6 +114,46 @@ def test_ways_to_write_a_distribution_and_to_sweep_it(law):
     for guard in ("", "IF 1 = 1 THEN"):  # which takes it from the bulk reader to the parser
         for point in points(f"R = 7; {guard} 1,2 = {law};", R="0.1 TO 0.3 BY 0.1"):
             assert close(point.upper, 1 - (1 + 10 * point.value) * math.exp(-10 * point.value), 1e-12)
+
+
+def test_the_bulk_reader_and_the_grammar_agree():
+    laws = [
+        "CDF ( T : 1 - 0.1234567890123456789012 * EXP ( - A * T ) * COS ( T ) )",
+        "cdf ( a : 1 - exp ( - 2 * a ) ** 3 )",
+        "ERLANG ( A + 1 , 1E4 / 3 )",
+        "CDF * ERLANG",
+    ]
+
+    def reading(reader, text):
+        try:
+            model = reader(text)
+            evaluator = Evaluator(model.scope.formulas, model.scope.formulas.at(None))
+            laws = [model.laws[row] for row in model.transitions.columns()[2]]
+            return [(law.is_distribution, evaluator.function(law.nodes[0])) for law in laws]
+        except (ToolchainError, NoDistributionError):
+            return None
+
+    random, accepted = Random(1), 0
+    for _ in range(300):
+        tokens = f"1 , 2 = {random.choice(laws)} ;".split()
+        if random.random() < 0.5:
+            tokens[random.randrange(len(tokens) - 1)] = random.choice([*NOISE, ":", "T"])
+        text = "A = 2; CDF = 3; ERLANG = 4;" + "".join(token + random.choice(GAPS) for token in tokens)
+        found = reading(in_bulk, text)
+        assert found == reading(by_grammar, text), text
+        accepted += found is not None
+    assert accepted > 100
+
+
+def test_a_large_model_takes_stages_but_no_sines():
+    line = "".join(f"{n},{n + 1} = 1E4;" for n in range(2, 400))
+    assert close(
+        failure(f"1,2 = ERLANG(1, 1E4); {line}", TIME=0.04),
+        float(mpmath.gammainc(399, 0, 400, regularized=True)),
+        1e-10,
+    )
+    with pytest.raises(ToolchainError, match=r"<text>:1:1: .*exponential stages, and this model is too large"):
+        solve(text=f"1,2 = CDF(T: {SWINGING}); {line}", method="exact")
 
 
 def test_the_names_are_not_reserved():

@@ -8,6 +8,8 @@ from pathlib import Path
 import click
 
 from toolchain.cli.common import Command, common_options, define_option, output_option, show
+from toolchain.cli.solver_flags import SolverFlags
+from toolchain.cli.solving import Printer
 from toolchain.core import progress
 from toolchain.core.files import STDIN_NAME, STREAM, find_input, write_output
 
@@ -77,7 +79,8 @@ def main(
     from toolchain.sure.submodels import coincide
 
     documents = [Document.from_path(p) if p else Document.from_pipe(STDIN_NAME, sys.stdin.buffer) for p in paths]
-    record, inputs = coincide(documents, pairs, defines, show, renewal=method == "renewal")
+    options = Printer(SolverFlags(output=output), paths).options(defines, can_ask=None not in paths)
+    record, inputs = coincide(documents, pairs, options, show, renewal=method == "renewal")
     pieces: Iterable[str] = (f"{line}\n" for line in listing(record))
     if format != "text":
         pieces = as_json([record], {}) if format == "json" else as_csv([record])

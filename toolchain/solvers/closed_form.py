@@ -8,6 +8,7 @@ import numpy as np
 from toolchain.core import progress
 from toolchain.solvers.chain import Chain, Indices, StateBounds
 from toolchain.solvers.inversion import invert
+from toolchain.solvers.markov import as_markov, markov_remarks
 from toolchain.solvers.phase_system import PhaseSystem, Vector, phase_system
 from toolchain.solvers.solution import ClosedForms, Formula, Remark, Solution
 from toolchain.solvers.transforms import transforms
@@ -17,6 +18,10 @@ _FITTED = Remark(
     "bound",
     "ESTIMATE",
     is_warning=True,
+)
+_MAY_LAST = Remark(
+    "the total's limit is below 1: the system may never fail, so its mean and variance are those of the cases where "
+    "it does, and as a CDF it is a transition that may never be taken"
 )
 _RANGES = Remark("the initial probabilities are ranges, and the formulas start from their upper ends")
 
@@ -48,6 +53,9 @@ def solve_system(
     upper = formulas(system.upper_start)
     lower = upper if system.lower_start == system.upper_start else formulas(system.lower_start)
 
+    may_last = 0 < upper[ended][0].limit < 1 - 1e-12 and lower is upper
+    remarks = (_FITTED,) * system.is_fitted + (_RANGES,) * (lower is not upper) + (_MAY_LAST,) * may_last
+
     def solution(point: int) -> Solution:
         def bounds(wanted: Indices) -> StateBounds:
             values = ([side[alone[state]][point].value for state in wanted.tolist()] for side in (lower, upper))
@@ -65,13 +73,17 @@ def solve_system(
             bounds(prunes),
             None if operational is None else bounds(operational),
             is_estimate=system.is_fitted,
-            remarks=(_FITTED,) * system.is_fitted + (_RANGES,) * (lower is not upper),
+            remarks=remarks,
             closed_forms=ClosedForms(upper[dead][point], upper[ended][point] if ended != dead else None, each),
         )
 
     return [solution(point) for point in range(len(times))]
 
 
-def as_exact(solution: Solution, remarks: tuple[Remark, ...]) -> Solution:
-    """The values alone, for `--method exact`."""
-    return replace(solution, method="exact", closed_forms=None, is_estimate=bool(remarks), remarks=remarks)
+def values_alone(chain: Chain, times: Sequence[float], *, operational: bool) -> list[Solution]:
+    """For `--method exact`, where a distribution has no exponential stages."""
+    remarks = markov_remarks(chain)
+    return [
+        replace(solution, method="exact", closed_forms=None, is_estimate=bool(remarks), remarks=remarks)
+        for solution in solve_closed_form(as_markov(chain), times, operational=operational)
+    ]

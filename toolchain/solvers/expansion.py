@@ -12,7 +12,7 @@ from toolchain.solvers.chain import Chain, ChainError, Flags, Graph, Indices, Ki
 from toolchain.solvers.distributions import erlang
 from toolchain.solvers.exponomial import rational, real
 from toolchain.solvers.races import Stage, race, racing_states
-from toolchain.solvers.solution import PathBounds, Solution
+from toolchain.solvers.solution import PathBounds, Remark, Solution
 
 # Two moments give close bounds on a stay that is shorter than this share of the mission. Neither number is round, so
 # that no model sits on it.
@@ -23,6 +23,10 @@ _MOST_TRANSITIONS = 100_000_000
 _Whole = NDArray[np.signedinteger[Any]]
 _Law = tuple[Kind, float, float, float, float]  # a row of `Laws`
 _IDLE: _Law = (Kind.SLOW, 0, 0, 0, 0)  # keeps a state that is never left from counting as a death state
+_SLOW = Remark(
+    "a slow distribution that is no row of exponential stages counts by its two moments alone here; --method exact "
+    "uses all of it"
+)
 
 
 class NoStagesError(TooCostlyError):
@@ -57,7 +61,8 @@ class Expansion:
             route = tuple(state for state in path.states if self.owner[state] == state)
             same = paths.get(route, PathBounds(route, 0, 0))
             paths[route] = PathBounds(route, same.lower + path.lower, min(same.upper + path.upper, 1.0))
-        return replace(solution, operational=found, paths=tuple(paths.values()))
+        remarks = solution.remarks + (_SLOW,) * (self.has_slow_moments and solution.lower < solution.upper / 2)
+        return replace(solution, operational=found, paths=tuple(paths.values()), remarks=remarks)
 
 
 @dataclass

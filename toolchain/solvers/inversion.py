@@ -3,15 +3,15 @@
 import math
 import re
 from collections.abc import Sequence
-from functools import lru_cache
-from typing import Any, NamedTuple, cast
+from typing import Any, NamedTuple
 
 from flint import acb, acb_poly, arb, ctx, fmpq, fmpq_poly
 
 from toolchain.solvers.chain import TooCostlyError
 from toolchain.solvers.exponomial import rational, real
+from toolchain.solvers.roots import roots
 from toolchain.solvers.solution import Formula, Term
-from toolchain.solvers.transforms import Factor, Transform
+from toolchain.solvers.transforms import Transform
 
 _VALUE_DIGITS = 12
 _SPARE_DIGITS = 3
@@ -49,22 +49,13 @@ def invert(transform: Transform, times: Sequence[float], *, is_distribution: boo
     )
 
 
-@lru_cache(maxsize=1024)
-def _roots(factor: Factor, _bits: int) -> list[acb]:
-    """The real ones, and one of each conjugate pair."""
-    if len(factor) == 2:
-        return [acb(-factor[0])]
-    roots = cast(list[tuple[acb, int]], fmpq_poly(list(factor)).complex_roots())
-    return [root for root, _ in roots if not root.imag < 0]
-
-
 def _balls(transform: Transform) -> list[_Ball]:
     """The partial fractions, by dividing the two Taylor series at each pole."""
     most = max(transform.factors.values(), default=0)
     tops, bottoms = _taylor(transform.numerator, most), _taylor(transform.denominator, 2 * most)
     balls = []
     for factor, count in transform.factors.items():
-        for root in _roots(factor, ctx.prec):
+        for root in roots(factor, ctx.prec):
             # At a rational pole the numbers are exact, which spares the precision that a high power would eat.
             at = -factor[0] if len(factor) == 2 and count > 1 else None
             top = [exact(at) if at is not None else ball(root) for exact, ball in tops[:count]]

@@ -9,7 +9,7 @@ from itertools import groupby
 import numpy as np
 
 from toolchain.solvers.chain import Chain, StateBounds, TooCostlyError
-from toolchain.solvers.markov import as_markov, is_markov, markov_remarks
+from toolchain.solvers.markov import is_markov
 from toolchain.solvers.solution import Problem, Remark, Solution
 from toolchain.solvers.spreading import solve_groups
 
@@ -107,13 +107,16 @@ def _exact(seconds_each: float | None, points: Sequence[Problem]) -> list[Soluti
     solve = partial(solve_exact, times=times, operational=operational, most_seconds=most_seconds)
     if not chain.laws.distributions:
         return solve(chain)
-    from toolchain.solvers.closed_form import as_exact, solve_closed_form
+    from toolchain.solvers.closed_form import values_alone
     from toolchain.solvers.expansion import NoStagesError, in_stages
 
-    with suppress(NoStagesError):
+    try:
         return in_stages(chain, times).solved(solve)
-    remarks = markov_remarks(chain)
-    return [as_exact(found, remarks) for found in solve_closed_form(as_markov(chain), times, operational=operational)]
+    except NoStagesError as reason:
+        try:
+            return values_alone(chain, times, operational=operational)
+        except TooCostlyError as failure:
+            raise TooCostlyError(f"{reason.message}, and {failure.message}", reason.transition, failure.hint) from None
 
 
 def _closed_form(points: Sequence[Problem]) -> list[Solution]:

@@ -84,14 +84,17 @@ def phase_system(chain: Chain) -> PhaseSystem:
         shapes = _shapes(stay)
         check_size(len(system.phases) + len(shapes))
         index = {shape: len(system.phases) + offset for offset, shape in enumerate(shapes)}
+        # Each phase is scaled by its coefficient in the survival, which keeps the numbers of an Erlang short.
         weights = dict(stay.survival.terms)
-        system.phases += [Phase(state, weights.get(shape, ZERO)) for shape in shapes]
-        system.entry[state] = {index[shape]: ONE for shape in shapes if shape.at_zero}
+        scale = dict.fromkeys(shapes, ONE) | weights
+        system.phases += [Phase(state, ONE if shape in weights else ZERO) for shape in shapes]
+        system.entry[state] = {index[shape]: scale[shape] for shape in shapes if shape.at_zero}
         for shape in shapes:
             for part, factor in shape.slope():
-                system.phases[index[part]].drift[index[shape]] = factor
+                system.phases[index[part]].drift[index[shape]] = factor * scale[shape] / scale[part]
         for transition, density in zip(taken, stay.densities, strict=True):
-            flows += [(system.phases[index[shape]], int(graph.dest[transition]), c) for shape, c in density.terms]
+            dest = int(graph.dest[transition])
+            flows += [(system.phases[index[shape]], dest, c / scale[shape]) for shape, c in density.terms]
     for phase, dest, coefficient in flows:
         add(phase.jumps, system.entry[dest], coefficient)
     initial = chain.initial
@@ -106,14 +109,14 @@ def phase_system(chain: Chain) -> PhaseSystem:
 
 def _shapes(stay: Race) -> list[Shape]:
     """Those of a stay, with all that their derivatives bring in."""
-    shapes = {
-        shape._replace(power=power, is_sine=is_sine)
-        for function in (stay.survival, *stay.densities)
-        for shape, _ in function.terms
-        for power in range(shape.power + 1)
-        for is_sine in {False, bool(shape.frequency)}
-    }
-    return sorted(shapes)
+    terms = sorted(term for function in (stay.survival, *stay.densities) for term in function.terms)
+    highest = {(shape.exponent, shape.frequency): shape.power for shape, _ in terms}
+    return [
+        Shape(power, exponent, frequency, is_sine)
+        for (exponent, frequency), most in highest.items()
+        for power in range(most + 1)
+        for is_sine in (False, True)[: 1 + bool(frequency)]
+    ]
 
 
 def _stay(chain: Chain, exits: Sequence[int]) -> tuple[list[int], Race]:

@@ -78,6 +78,7 @@ class LawTable:
             except NoDistributionError as failure:
                 place = structure.statement(np.argmax(structure.graph.law == row)).whole
                 errors.add(error(failure.message, place, hint=failure.hint, details=details))
+        errors.found.sort(key=lambda fault: (fault.place and fault.place.line) or 0)
         errors.raise_any()
         return found
 

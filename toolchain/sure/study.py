@@ -19,7 +19,6 @@ from toolchain.sure.start import distribution, start_state
 
 _Arrays = TypeVar("_Arrays", Laws, StateBounds, HoldingTimes)
 
-_MOST_UNROUNDED = 20_000  # laws; a model with more is far too large for a closed form
 _BESIDE = rf"[0-9]+\s*((?:{COMMENT.pattern})?)\s*"
 _ENDS = re.compile(rf"{_BESIDE},\s*{_BESIDE}=", re.DOTALL)
 
@@ -57,7 +56,10 @@ class Study:
 
     def unrounded_problems(self) -> list[Problem]:
         """The problems, with the exact numbers that a closed form needs."""
-        if len(self.law_texts) > _MOST_UNROUNDED:
+        from toolchain.solvers.network import Reach
+        from toolchain.solvers.phase_system import MOST_PHASES
+
+        if Reach(self.problems[0].chain).live > MOST_PHASES:  # it will be refused
             return self.problems
         laws: dict[Laws, Laws] = {}
         for value, problem in zip(self.values, self.problems, strict=True):

@@ -1,6 +1,6 @@
 """Reads the two submodels of `coincide`, and makes one run of them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
 from pathlib import Path
@@ -122,10 +122,10 @@ class _JointRecord(Record):
 
 
 def coincide(
-    documents: Sequence[Document], pairs: Sequence[Pair], defines: Mapping[str, str], warn: Reporter, *, renewal: bool
+    documents: Sequence[Document], pairs: Sequence[Pair], options: Options, warn: Reporter, *, renewal: bool
 ) -> tuple[Record, list[Path | None]]:
     """The run, and every file that was read for it. `pairs` holds the states' numbers."""
-    parts = _read(documents, defines, warn)
+    parts = _read(documents, options, warn)
     study = _JointStudy(*parts)
     (first, second), file = study.parts, " and ".join(document.name for document in documents)
     solutions: list[Solution] = []
@@ -149,13 +149,13 @@ def coincide(
     return _JointRecord(1, file, study, solutions, None, None, "closed-form"), parts[0].inputs + parts[1].inputs
 
 
-def _read(documents: Sequence[Document], defines: Mapping[str, str], warn: Reporter) -> list[_Submodel]:
+def _read(documents: Sequence[Document], options: Options, warn: Reporter) -> list[_Submodel]:
     def report(diagnostic: Diagnostic) -> None:
         if diagnostic.message != NO_DEATH_STATE:  # a submodel may well fail only by coincidence
             warn(diagnostic)
 
     errors, parts = Errors(), []
-    sessions = [Session(Options(defines), report) for _ in documents]
+    sessions = [Session(options, report) for _ in documents]
     for order, document, session in zip(("first", "second"), documents, sessions, strict=True):
         with errors.gather():
             study = _only_study(session, document)

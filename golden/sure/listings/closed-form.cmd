@@ -1,0 +1,1 @@
+sure closed-form.mod --method closed-form
