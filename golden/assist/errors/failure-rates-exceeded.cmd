@@ -1,0 +1,1 @@
+assist failure-rates-exceeded.ast --max-failures 2

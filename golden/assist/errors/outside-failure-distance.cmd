@@ -1,0 +1,1 @@
+assist outside-failure-distance.ast --max-failures 1

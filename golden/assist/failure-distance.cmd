@@ -1,0 +1,1 @@
+assist failure-distance.ast --max-failures 0 --distance exact --cuts && cat failure-distance.mod
