@@ -5,7 +5,8 @@ import re
 from itertools import product
 
 import numpy as np
-from scipy.linalg import expm
+from scipy.sparse import csr_array
+from scipy.sparse.linalg import expm_multiply
 
 CONSTANTS = {"LA": 2e-3, "LB": 5e-3, "NU": 0.3, "SHAPE": 0.4}
 TIME = 40
@@ -88,7 +89,8 @@ class System:
         for state, reached, _, rate in self.moves(constants):
             generator[places[state], places[reached]] += rate
             generator[places[state], places[state]] -= rate
-        return expm(generator * TIME)[0, [places[state] for state in self.dead]].sum()
+        final = expm_multiply(csr_array(generator.T * TIME), np.eye(len(places))[0])
+        return final[[places[state] for state in self.dead]].sum()
 
     def _named(self, state):
         return dict(zip(self.names, state, strict=True))

@@ -15,7 +15,7 @@ from toolchain.assist.packing import Column
 _Known = dict[Event, Column]
 _Step = Callable[[_Known], Column]
 
-_MOST_SUMS = 1 << 20  # of states times cuts, at one time
+_MOST_SUMS = 1 << 18  # of states times cuts, at one time
 
 
 class Distances:
@@ -117,16 +117,20 @@ def _at_least(needed: int, a: Sequence[Event], b: Sequence[Event], c: Sequence[E
 
 
 class _NearestCut:
+    """The least, over a gate's cuts, of what their inputs lack."""
+
     def __init__(self, cuts: list[list[Input]]) -> None:
-        self._columns: dict[Input, int] = {}
-        columns = [self._columns.setdefault(event, len(self._columns)) for cut in cuts for event in cut]
-        self._members = np.zeros((len(cuts), len(self._columns)), np.float32)
-        self._members[np.repeat(np.arange(len(cuts)), [len(cut) for cut in cuts]), columns] = 1
+        self._rows: dict[Input, int] = {}
+        by_length: dict[int, list[list[int]]] = {}
+        for cut in cuts:
+            by_length.setdefault(len(cut), []).append([self._rows.setdefault(event, len(self._rows)) for event in cut])
+        self._tables = [np.array(table) for table in by_length.values()]
 
     def __call__(self, known: _Known) -> Column:
-        lacking = np.array([known[event] for event in self._columns])
-        size, real = max(16, _MOST_SUMS // len(self._members)), np.promote_types(lacking.dtype, np.float32)
-        nearest: Column = np.empty_like(lacking[0])
-        for start in range(0, len(nearest), size):
-            nearest[start : start + size] = (self._members @ lacking[:, start : start + size].astype(real)).min(axis=0)
+        lacking = np.array([known[event] for event in self._rows])
+        size = max(1, _MOST_SUMS // lacking.shape[1])
+        parts = (table[start : start + size] for table in self._tables for start in range(0, len(table), size))
+        nearest: Column = reduce(
+            np.minimum, (reduce(np.add, (lacking[rows] for rows in part.T)).min(axis=0) for part in parts)
+        )
         return nearest
