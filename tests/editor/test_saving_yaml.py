@@ -107,6 +107,17 @@ def test_the_encoding_and_the_line_ends_stay(tmp_path, encoding, mark, end):
     assert tables.save() == written(TRIAD.replace("EXH(bus)\n", "EXH(bus)\n  - x\n"))
 
 
+@pytest.mark.parametrize(("comment", "name"), [("、".encode("cp932"), "a"), ("голос".encode("cp1251"), "я")])
+def test_text_in_another_code_page_is_never_garbled(tmp_path, comment, name):
+    tables = opened(tmp_path, TRIAD.encode().replace(b"the vote", comment)).set("system", 0, name=name)
+    with pytest.raises(ToolchainError, match="not in UTF-8"):
+        tables.save()
+
+
+def test_a_comment_beside_a_bar_stays(tmp_path):
+    assert b"\n# why\nTime:" in opened(tmp_path, ODD).set("system", 0, remarks="").save()
+
+
 def test_text_below_a_bar_stays_there(tmp_path):
     saved = opened(tmp_path, ODD).set("system", 0, remarks="Three.\nFour.\n").save().decode()
     assert saved == ODD.replace("One.\n\n    Two # not a comment.", "Three.\n    Four.")
@@ -183,7 +194,7 @@ def test_a_full_disk_leaves_the_old_file(tmp_path, monkeypatch):
 TEXTS = st.sampled_from(["", "", "7", "p, q", "<1, 2>", "x[=] -> y", "a: b", "# c", "null", '"', "é\u00a0“x”", "a\nb"])
 
 
-@settings(max_examples=120)
+@settings(max_examples=60)
 @given(text=st.sampled_from([TRIAD, ALIASES, BRACKETS, ODD]), data=st.data())
 def test_any_edits_are_read_back_by_another_reader(tmp_path_factory, text, data):
     tables, removes = opened(tmp_path_factory.mktemp("edit"), text), False

@@ -15,6 +15,7 @@ from tests.editor.serving import SLOW, TRIAD
 from tests.support import BIN, ROOT, invoke
 from toolchain.editor.jobs import Job, Task
 from toolchain.editor.routes import Editor
+from toolchain.editor.server import listening
 from toolchain.editor.worker import perform
 from toolchain.editor.workspace import Workspace
 
@@ -174,6 +175,12 @@ def test_what_cannot_be_edited_is_refused(tmp_path, name, words):
     done = invoke("total", "edit", name, "--no-browser", folder=tmp_path)
     assert (done.status, done.stdout) == (1, "")
     assert words in done.stderr
+
+
+def test_it_listens_on_loopback_alone(tmp_path):
+    (tmp_path / "a.yaml").write_text(TRIAD)
+    with listening(str(tmp_path / "a.yaml"), 0) as (address, server):
+        assert server.socket.getsockname() == ("127.0.0.1", urlsplit(address).port)
 
 
 def test_a_port_in_use_is_refused(tmp_path):

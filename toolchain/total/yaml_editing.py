@@ -43,7 +43,7 @@ def _encoded_like(data: bytes, old: str, new: str) -> bytes:
             if tidy(raw := data.decode(encoding)) == old:
                 line_end = max(("\r\n", "\n", "\r"), key=lambda end: raw.count(end) * len(end) + (end == "\n") / 2)
                 return ("\ufeff" * raw.startswith("\ufeff") + new.replace("\n", line_end)).encode(encoding)
-    return new.encode()
+    raise error("saving would garble this file's text, which is not in UTF-8", hint="convert the file to UTF-8 first")
 
 
 def _entry(mapping: YamlNode, key: str) -> int | None:

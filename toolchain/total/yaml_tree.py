@@ -85,7 +85,8 @@ def _tree(source: Source) -> YamlTree:
         elif isinstance(event, events.ScalarEvent):
             text = "" if event.style is None and event.value in _NULLS else event.value
             node, anchor = YamlNode("value", start, end, text), event.anchor
-            scalars.append((start, end))
+            # A comment may stand beside the | or > that opens a block of text.
+            scalars.append((max(start, source.text.find("\n", start)) if event.style in ("|", ">") else start, end))
             values += 1 + len(text) // 100
             node.size += len(text) // 100
         elif isinstance(event, events.AliasEvent):

@@ -74,9 +74,10 @@ export function paste(draft, cell, grid) {
   const pasted = lines.map((line) => Object.fromEntries(line.map((text, at) => [columns[at], text]).filter(([key]) => keys.includes(key))));
   const rows = [...draft.tables[cell.table]];
   const here = rowOf(draft, cell);
-  if (!isSettings && (!here || (hasHeader && !isBlank(here)))) return insert(draft, cell, pasted.map((cells) => draft.newRow(cells)), 1);
-  if (!isSettings && hasHeader) {
-    return insert(draft, cell, pasted.map((cells) => draft.newRow(cells)), 0, rows.filter((row) => row !== here));
+  if (!isSettings && (hasHeader || !here)) {
+    const added = pasted.map((cells) => draft.newRow(cells));
+    if (here && isBlank(here)) return insert(draft, cell, added, 0, rows.filter((row) => row !== here));
+    return insert(draft, cell, added, 1);
   }
   pasted.forEach((cells, offset) => {
     const at = indexOf(draft, cell) + offset;
