@@ -19,7 +19,7 @@ from toolchain.core.files import STDIN_NAME, STREAM, read_bytes
 from toolchain.sure.document import Document
 from toolchain.sure.specials import SPECIALS
 from toolchain.total.columns import CONSTANTS, SYSTEM, TABLES
-from toolchain.total.forms import YAML_SUFFIXES, description_from_bytes, open_description
+from toolchain.total.forms import YAML_SUFFIXES, description_from_bytes, is_workbook, open_description
 from toolchain.total.limits import MAX_UNPACKED_BYTES
 from toolchain.total.sizes import check_size
 from toolchain.total.tables import Description
@@ -103,20 +103,26 @@ class Opened:
 
 
 def open_for_review(name: str, warn: Reporter) -> Opened:
-    """A description with its checksums. YAML is shown as its text, which has the comments, and the rest as tables."""
+    """A description with the checksums of its files."""
     if name == STREAM:
         data = sys.stdin.buffer.read(MAX_UNPACKED_BYTES + 1)
         check_size(len(data), MAX_UNPACKED_BYTES, STDIN_NAME)
-        description, paths = description_from_bytes(data, STDIN_NAME, warn), list[Path]()
-        inputs = [Input(STDIN_NAME, hashlib.sha256(data).hexdigest())]
-    else:
-        description, paths = open_description(name, warn)
-        inputs = [Input(str(path), file_checksum(path)) for path in paths]
+        description = description_from_bytes(data, STDIN_NAME, warn)
+        return Opened(description, [], [as_input(description, STDIN_NAME, data)])
+    description, paths = open_description(name, warn)
+    inputs = [Input(str(path), file_checksum(path)) for path in paths]
     if paths and paths[0].suffix.lower() in YAML_SUFFIXES and paths[0].is_file():
-        inputs[0] = replace(inputs[0], text=decode(read_bytes(paths[0]), name))
-    if inputs and (not inputs[0].text or inputs[0].is_cut):
-        inputs[0] = replace(inputs[0], text="", sheets=list(_sheets(description)))
+        inputs[0] = as_input(description, str(paths[0]), read_bytes(paths[0]))
+    elif inputs:
+        inputs[0] = replace(inputs[0], sheets=list(_sheets(description)))
     return Opened(description, paths, inputs)
+
+
+def as_input(description: Description, name: str, data: bytes) -> Input:
+    """YAML is shown as its text, which has the comments. A workbook, or text too long to show, is shown as tables."""
+    text = "" if is_workbook(data, name) else decode(data, name)
+    given = Input(name, hashlib.sha256(data).hexdigest(), text)
+    return given if text and not given.is_cut else replace(given, text="", sheets=list(_sheets(description)))
 
 
 def _sheets(description: Description) -> Iterator[Sheet]:

@@ -91,7 +91,9 @@ def test_edit_mend_add_solve_and_save(page, edit, tmp_path):
         .replace("EXH(bus)\n", "EXH(bus)\n  - EXH(io)\n")
     )
     listed = invoke("total", "run", path, folder=tmp_path).stdout
-    assert re.search(r"TOTAL +(\S+) +(\S+)", listed).groups() == tuple(bounds)
+    nearest = [float(bound) for bound in re.search(r"TOTAL +(\S+) +(\S+)", listed).groups()]
+    lower, upper = map(float, bounds)
+    assert nearest[0] * (1 - 1e-5) < lower <= nearest[0] <= nearest[1] <= upper < nearest[1] * (1 + 1e-5)
     assert page.text_content("#listing") + "\n" == listed
 
     rate.fill("3e-4")

@@ -127,7 +127,9 @@ def test_a_sweep_has_the_bounds_of_the_command_line(tmp_path):
     results = perform(Task("a.yaml", text.encode(), "auto", 1e-5, wants_report=False, is_saved=True)).results
     assert results["listing"] + "\n" == listed
     assert [point["verdict"] for point in results["points"]] == ["met", "met", "not met"]
-    assert all("   ".join(point["bounds"]) in listed for point in results["points"])
+    rows = re.findall(r"^ \S+ +(\S+E-\d+) +(\S+E-\d+)", listed, re.MULTILINE)
+    for point, row in zip(results["points"], rows, strict=True):
+        assert all(close(float(shown), float(bound), 1e-5) for shown, bound in zip(point["bounds"], row, strict=True))
 
 
 @pytest.mark.parametrize(

@@ -1,9 +1,9 @@
-"""A run as the page shows it. Numbers travel as the listing's text, so that the page never rounds a bound."""
+"""A run as the page shows it. Bounds travel as text, rounded outwards, so that the page never rounds one."""
 
 from toolchain.editor.draft import Json
 from toolchain.sure import rounding
 from toolchain.sure.formats import as_run
-from toolchain.sure.listing import bounds, listing
+from toolchain.sure.listing import listing
 from toolchain.sure.record import Record
 from toolchain.sure.results import Point
 from toolchain.sure.verdicts import verdict_lines, worst
@@ -14,7 +14,7 @@ def page_results(record: Record) -> Json:
     verdict = None
     if record.decisions:
         verdict = {"word": worst([record]).value, "text": next(verdict_lines(record))}
-    points = [_point(point, run.method) for point in run.points]
+    points = [_point(point) for point in run.points]
     for point, decision in zip(points, record.decisions or (), strict=False):
         point["verdict"] = decision.verdict.value
     return {
@@ -27,14 +27,14 @@ def page_results(record: Record) -> Json:
     }
 
 
-def _point(point: Point, method: str) -> Json:
+def _point(point: Point) -> Json:
     def share(upper: float) -> float:
         return min(1, upper / point.upper) if point.upper else 0
 
     causes = [
         {
             "label": state.label or f"state {state.state}",
-            "bounds": bounds(state.lower, state.upper, method),
+            "bounds": (rounding.down(state.lower), rounding.up(state.upper)),
             "share": share(state.upper),
         }
         for state in sorted(point.death_states, key=lambda state: -state.upper)
@@ -44,6 +44,6 @@ def _point(point: Point, method: str) -> Json:
     return {
         "value": None if point.value is None else f"{point.value:.6G}",
         "time": f"{point.time:.12g}",
-        "bounds": bounds(point.lower, point.upper, method),
+        "bounds": (rounding.down(point.lower), rounding.up(point.upper)),
         "causes": causes,
     }

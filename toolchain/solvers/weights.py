@@ -26,6 +26,7 @@ class Weights:
 
 def exit_weights(network: Network) -> Weights:
     laws, source, size = network.chain.laws, network.source, network.size
+    assert not laws.distributions, "these must be expanded first, or they would count as rates of 0"
     is_general = np.zeros(size, dtype=bool)
     is_general[source[(laws.kind == Kind.GENERAL)[network.law]]] = True
     general = is_general[source]

@@ -74,12 +74,19 @@ def show(model: Model, item: tuple[Word, ...], source: Excerpt, guard: Node | No
         sources, dests, laws = model.transitions.columns()
         for index in np.flatnonzero((sources == states[0]) & (dests == states[1])).tolist():
             law = model.laws[laws[index]]
-            nodes = {part: law.nodes[column] for part, column in _LAW_PARTS[law.kind].items()}
+            if law.is_distribution:
+                yield f"{title}: {law.text}"
+            nodes = (
+                {}
+                if law.is_distribution
+                else {part: law.nodes[column] for part, column in _LAW_PARTS[law.kind].items()}
+            )
             found.append((nodes, model.transitions.origins.guarded.get(index)))
     if not found:
         yield f"{title} NOT FOUND"
     for nodes, own_guard in found:
-        yield from _shown(scope, f"{title}: ", nodes, [guard, own_guard])
+        if nodes:
+            yield from _shown(scope, f"{title}: ", nodes, [guard, own_guard])
 
 
 def calculate(scope: Scope, node: Node, text: str, place: Place) -> Curve:
