@@ -22,7 +22,7 @@ OLDER = dict.fromkeys(("old", "old.drn", "old.xlsx", "old.png"), "older")
 # The signal comes between two blocks of a real write, where no timer could put it every time.
 SIGNAL_IN_MID_WRITE = """
 import os, sys
-from toolchain.assist import modfile
+from toolchain.assist.writing import modfile
 from toolchain.cli.assist import main
 
 lines = modfile.transition_lines

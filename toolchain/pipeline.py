@@ -16,12 +16,12 @@ from toolchain.assist.settings import OPTIONS
 from toolchain.core.decoding import decode, program_source
 from toolchain.core.diagnostics import Diagnostic, Place, Reporter, ToolchainError
 from toolchain.core.files import STDIN_NAME, STREAM, read_bytes
-from toolchain.sure.document import Document
-from toolchain.sure.specials import SPECIALS
+from toolchain.sure.modelling.specials import SPECIALS
+from toolchain.sure.reading.document import Document
 from toolchain.total.columns import CONSTANTS, SYSTEM, TABLES
-from toolchain.total.forms import YAML_SUFFIXES, description_from_bytes, is_workbook, open_description
+from toolchain.total.forms.sizes import check_size
+from toolchain.total.forms.storage import YAML_SUFFIXES, description_from_bytes, is_workbook, open_description
 from toolchain.total.limits import MAX_UNPACKED_BYTES
-from toolchain.total.sizes import check_size
 from toolchain.total.tables import Description
 from toolchain.total.translation import Translation, translate_description
 from toolchain.views.inputs import Input, Sheet, file_checksum

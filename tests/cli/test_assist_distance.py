@@ -51,5 +51,5 @@ def test_wrong_flags(folder, flags):
 def test_an_ordinary_model_loads_none_of_this(folder):
     script = "import sys, toolchain; toolchain.generate('m'); print(*sys.modules)"
     loaded = shell(f'{sys.executable} -c "{script}"', folder).stdout.split()
-    assert "toolchain.assist.explore" in loaded
-    assert not {f"toolchain.assist.{name}" for name in ("fault_tree", "narrowing", "outflow")} & set(loaded)
+    assert "toolchain.assist.exploring.explore" in loaded
+    assert not {f"toolchain.assist.{name}" for name in ("distance", "exploring.outflow")} & set(loaded)

@@ -10,9 +10,9 @@ import pytest
 
 import toolchain
 from tests.support import close, invoke, shell
-from toolchain.sure.document import Document
+from toolchain.sure.drawing.pictures import band_of
 from toolchain.sure.interpreter import Options
-from toolchain.sure.pictures import band_of
+from toolchain.sure.reading.document import Document
 from toolchain.sure.session import Session
 
 TRIAD = "LAMBDA = 1E-4; 1,2 = 3*LAMBDA; 2,3 = 2*LAMBDA; 2,4 = <3E-4, 1E-3>; 4,5 = LAMBDA;"

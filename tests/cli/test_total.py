@@ -9,8 +9,8 @@ import pytest
 from tests.support import ROOT, close, invoke
 from tests.total.test_examples import failed_by, two_of_three
 from tests.total.test_forms import SMALL
-from toolchain.pipeline import Origins
 from toolchain.core.diagnostics import Place, warning
+from toolchain.pipeline import Origins
 from toolchain.total.translation import Translation
 
 

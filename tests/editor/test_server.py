@@ -12,7 +12,7 @@ import pytest
 
 from tests.editor.editing import opened
 from tests.editor.serving import SLOW, TRIAD
-from tests.support import BIN, ROOT, invoke
+from tests.support import BIN, ROOT, close, invoke
 from toolchain.editor.jobs import Job, Task
 from toolchain.editor.routes import Editor
 from toolchain.editor.server import listening
@@ -127,7 +127,7 @@ def test_a_sweep_has_the_bounds_of_the_command_line(tmp_path):
     results = perform(Task("a.yaml", text.encode(), "auto", 1e-5, wants_report=False, is_saved=True)).results
     assert results["listing"] + "\n" == listed
     assert [point["verdict"] for point in results["points"]] == ["met", "met", "not met"]
-    rows = re.findall(r"^ \S+ +(\S+E-\d+) +(\S+E-\d+)", listed, re.MULTILINE)
+    rows = re.findall(r"TOTAL +(\S+) +(\S+)", listed)
     for point, row in zip(results["points"], rows, strict=True):
         assert all(close(float(shown), float(bound), 1e-5) for shown, bound in zip(point["bounds"], row, strict=True))
 

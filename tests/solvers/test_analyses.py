@@ -7,10 +7,10 @@ import pytest
 from tests.solvers.chains import chain, fast, general
 from tests.solvers.test_states import TRIAD
 from tests.support import close
-from toolchain.solvers import mean_time
-from toolchain.solvers.likeliest import likeliest_ways
-from toolchain.solvers.mean_time import mean_time_to_failure
-from toolchain.solvers.sensitivity import Sensitivity
+from toolchain.solvers.analyses import mean_time
+from toolchain.solvers.analyses.likeliest import likeliest_ways
+from toolchain.solvers.analyses.mean_time import mean_time_to_failure
+from toolchain.solvers.analyses.sensitivity import Sensitivity
 from toolchain.solvers.solution import Problem
 
 

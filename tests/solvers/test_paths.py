@@ -11,9 +11,11 @@ import pytest
 from tests.solvers.chains import chain, fast, general
 from tests.support import ROOT, close
 from toolchain.core import progress
-from toolchain.solvers import path_budget, path_steps, path_tally
 from toolchain.solvers.chain import ChainError, HoldingTimes, Kind, TooCostlyError
-from toolchain.solvers.paths import solve_paths
+from toolchain.solvers.paths import budget as path_budget
+from toolchain.solvers.paths import steps as path_steps
+from toolchain.solvers.paths import tally as path_tally
+from toolchain.solvers.paths.solve import solve_paths
 from toolchain.solvers.solution import Problem, Settings
 
 TRANSIENT = [(1, 2, 1e-2), (2, 1, general(1e-4, 1e-4)), (2, 3, 1e-2)]
@@ -245,7 +247,8 @@ def test_a_chain_deeper_than_the_stack():
 
 def test_a_small_model_needs_no_scipy():
     script = (
-        "import sys; from tests.solvers.chains import chain; from toolchain.solvers.paths import Problem, solve_paths;"
+        "import sys; from tests.solvers.chains import chain;"
+        "from toolchain.solvers.paths.solve import Problem, solve_paths;"
         "solve_paths(Problem(chain([(1, 2, 1.0), (2, 1, 1e6), (2, 3, 1.0)]))); sys.exit('scipy' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", script], cwd=ROOT).returncode == 0

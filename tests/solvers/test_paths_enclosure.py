@@ -9,9 +9,10 @@ import numpy as np
 import pytest
 
 from tests.solvers.phase_models import ORACLE_FLOOR, random_model
-from toolchain.solvers import path_budget, path_steps
 from toolchain.solvers.chain import HoldingTimes, Kind
-from toolchain.solvers.paths import solve_paths
+from toolchain.solvers.paths import budget as path_budget
+from toolchain.solvers.paths import steps as path_steps
+from toolchain.solvers.paths.solve import solve_paths
 from toolchain.solvers.solution import Problem, Settings
 
 SEEDS = range(1000, 1000 + int(os.environ.get("ENCLOSURE_CASES", 30)))

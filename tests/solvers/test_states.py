@@ -7,12 +7,14 @@ import pytest
 
 from tests.solvers.chains import chain, fast, general
 from tests.support import close
-from toolchain.solvers import closure, state_steps, states
 from toolchain.solvers.chain import ChainError
 from toolchain.solvers.exact import solve_exact
 from toolchain.solvers.methods import by_states
 from toolchain.solvers.solution import Problem
-from toolchain.solvers.states import solve_states
+from toolchain.solvers.states import closure
+from toolchain.solvers.states import solve as states
+from toolchain.solvers.states import steps as state_steps
+from toolchain.solvers.states.solve import solve_states
 
 L = 1e-4
 # The triad with a spare, whose probability of failure at 10 hours is 1.55728700791e-9.

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 from tests.support import close
-from toolchain.solvers import path_budget
-from toolchain.solvers.path_budget import Budget
-from toolchain.solvers.traversal import algebraic, occupancy, passed
+from toolchain.solvers.paths import budget as path_budget
+from toolchain.solvers.paths.budget import Budget
+from toolchain.solvers.paths.traversal import algebraic, occupancy, passed
 
 pytestmark = pytest.mark.filterwarnings("ignore::RuntimeWarning")
 

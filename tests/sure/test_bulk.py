@@ -9,9 +9,9 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from toolchain.core.diagnostics import ToolchainError
-from toolchain.sure import bulk, document
 from toolchain.sure.interpreter import Interpreter, Options
-from toolchain.sure.parser import parse
+from toolchain.sure.reading import bulk, document
+from toolchain.sure.reading.parser import parse
 from toolchain.sure.session import Session
 
 PRELUDE = "A = 2; B1 = 3; FASTER = 5; E5 = 7;\n"

@@ -14,8 +14,8 @@ from tests.sure.models import failure, points, refusal
 from tests.sure.references import as_text, by_mpmath, in_stages, random_chain, with_erlangs
 from tests.sure.test_bulk import GAPS, NOISE, by_grammar, in_bulk
 from toolchain import ToolchainError, generate, solve
-from toolchain.solvers.distributions import NoDistributionError
-from toolchain.sure.symbolic import Evaluator
+from toolchain.solvers.symbolic.distributions import NoDistributionError
+from toolchain.sure.modelling.symbolic import Evaluator
 
 SWINGING = "1 - EXP(-T) - 0.5*EXP(-T)*SIN(T)"
 

@@ -9,8 +9,8 @@ import pytest
 from tests.support import ROOT, close, invoke
 from tests.sure.models import failure
 from toolchain.core.diagnostics import ToolchainError
-from toolchain.sure import document
 from toolchain.sure.api import solve
+from toolchain.sure.reading import document
 
 MODEL = '(* Défaut *)\nREAD "part";\nLAMBDA = 1E-3;\n1,2 = 3*LAMBDA - PART;\n1,3 = LAMBDA;\nTIME = 5;\n'
 SPELLINGS = {

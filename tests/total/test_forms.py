@@ -8,11 +8,11 @@ from hypothesis import strategies as st
 
 from tests.support import ROOT
 from toolchain.core.diagnostics import ToolchainError
-from toolchain.total.checker import check
+from toolchain.total.checking.checker import check
 from toolchain.total.columns import DEGRADE_WORDS, SYSTEM
-from toolchain.total.forms import description_from_yaml, find_description, read_description, write_description
+from toolchain.total.forms.storage import description_from_yaml, find_description, read_description, write_description
+from toolchain.total.forms.yaml_writer import yaml_text
 from toolchain.total.tables import Cell, Description, Row
-from toolchain.total.yaml_writer import yaml_text
 
 FORMS = ["out.yaml", "out.xlsx", "out"]
 SMALL = "components:\n  - name: cpu\n    count: 3\n    failure_rate: 1e-4\nfailure_conditions:\n  - MAJ(cpu)\n"

@@ -10,7 +10,7 @@ from tests.support import ROOT, invoke
 from tests.total import manual
 from tests.total.test_forms import SMALL
 from toolchain.total.columns import TABLES
-from toolchain.total.schema import schema_text
+from toolchain.total.forms.schema import schema_text
 
 STALE = "run: python -m tests.total.manual"
 

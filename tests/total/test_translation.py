@@ -12,9 +12,10 @@ from tests.support import ROOT, close, invoke, shell
 from tests.total.pipeline import point, points
 from toolchain.assist.api import generate
 from toolchain.core.diagnostics import ToolchainError
-from toolchain.total import branching, scope
 from toolchain.total.api import translate
-from toolchain.total.forms import description_from_yaml
+from toolchain.total.checking import scope
+from toolchain.total.deriving import branching
+from toolchain.total.forms.storage import description_from_yaml
 from toolchain.total.translation import translate_description
 
 FLIGHT_COMPUTER = (ROOT / "golden" / "total" / "flight-computer.yaml").read_text()

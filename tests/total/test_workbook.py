@@ -16,8 +16,8 @@ from tests.support import ROOT
 from tests.total.test_forms import RICH, comments, content, failure_rate, no_warning
 from toolchain.core.diagnostics import ToolchainError
 from toolchain.total.columns import TABLES
-from toolchain.total.forms import description_from_bytes, description_from_yaml, read_description
-from toolchain.total.workbook_writer import workbook_bytes
+from toolchain.total.forms.storage import description_from_bytes, description_from_yaml, read_description
+from toolchain.total.forms.workbook_writer import workbook_bytes
 
 SHEET = "xl/worksheets/sheet1.xml"
 

@@ -4,21 +4,21 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from toolchain.assist.explore import Exploration
-from toolchain.assist.findings import Ends, warnings
+from toolchain.assist.exploring.explore import Exploration
+from toolchain.assist.exploring.findings import Ends, warnings
+from toolchain.assist.exploring.trimming import check_trimming
 from toolchain.assist.limits import DEFAULT_MAX_STATES, MOST_STATES, deep_recursion
-from toolchain.assist.modfile import ModFile
-from toolchain.assist.parser import parse
-from toolchain.assist.program import Program
-from toolchain.assist.resolve import resolve
+from toolchain.assist.reading.parser import parse
+from toolchain.assist.resolving.program import Program
+from toolchain.assist.resolving.resolve import resolve
+from toolchain.assist.resolving.space import counted
 from toolchain.assist.settings import Ask, Defines, Settings, definable
-from toolchain.assist.space import counted
-from toolchain.assist.trimming import check_trimming
+from toolchain.assist.writing.modfile import ModFile
 from toolchain.core.diagnostics import Errors, Place, Reporter, note
 from toolchain.core.source import Source
 
 if TYPE_CHECKING:
-    from toolchain.assist.truncation import Truncation
+    from toolchain.assist.distance.truncation import Truncation
 
 
 def build(
@@ -55,7 +55,7 @@ def own_defines(source: Source, defines: Defines) -> dict[str, str | float | boo
 
 
 def _truncation(program: Program, max_failures: int, distance: str, warn: Reporter) -> "Truncation":
-    from toolchain.assist.truncation import Truncation  # ordinary models need none of this
+    from toolchain.assist.distance.truncation import Truncation  # ordinary models need none of this
 
     with deep_recursion():
         truncation = Truncation(program, max_failures, distance)

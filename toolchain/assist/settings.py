@@ -3,8 +3,8 @@
 import re
 from collections.abc import Callable, Mapping
 
-from toolchain.assist import syntax
-from toolchain.assist.parser import parse_value
+from toolchain.assist.reading import syntax
+from toolchain.assist.reading.parser import parse_value
 from toolchain.core.decoding import program_source
 from toolchain.core.diagnostics import error
 

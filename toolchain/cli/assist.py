@@ -15,7 +15,7 @@ from toolchain.core.decoding import decode, program_source
 from toolchain.core.diagnostics import note, printable
 
 if TYPE_CHECKING:
-    from toolchain.assist.program import Program
+    from toolchain.assist.resolving.program import Program
 
 _NASA_FLAG = re.compile(r"-([A-Za-z][A-Za-z_]*)([=:]\d+)?")
 _NASA_MEANINGS = {"pipe": "-pipe", "auto": "-auto", "nostats": "-nostats", "xref": "-xref", "map": "-xref"}
@@ -88,9 +88,9 @@ def main(
     FILE may be '-' for standard input. NASA's other flags, such as -bat and -wid=132, are accepted and ignored.
     """
     from toolchain.assist.generation import build
-    from toolchain.assist.resolve import resolve
+    from toolchain.assist.resolving.resolve import resolve
     from toolchain.assist.settings import Settings
-    from toolchain.assist.xref import cross_reference
+    from toolchain.assist.writing.xref import cross_reference
 
     if distance and max_failures is None:
         raise click.UsageError("--distance needs --max-failures")
@@ -134,7 +134,7 @@ def ask(prompt: str) -> str | None:
 
 
 def _cuts(program: "Program") -> str:
-    from toolchain.assist.truncation import minimal_cuts
+    from toolchain.assist.distance.truncation import minimal_cuts
 
     text = "".join(f"{line}\n" for line in minimal_cuts(program).lines())
     progress.clear()

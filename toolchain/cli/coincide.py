@@ -73,9 +73,9 @@ def main(
         raise click.UsageError("only one submodel can come from standard input")
     paths: list[Path | None] = [None if name == STREAM else find_input(name, [".mod"]) for name in files]
 
-    from toolchain.sure.document import Document
-    from toolchain.sure.formats import as_csv, as_json
-    from toolchain.sure.listing import listing
+    from toolchain.sure.printing.formats import as_csv, as_json
+    from toolchain.sure.printing.listing import listing
+    from toolchain.sure.reading.document import Document
     from toolchain.sure.submodels import coincide
 
     documents = [Document.from_path(p) if p else Document.from_pipe(STDIN_NAME, sys.stdin.buffer) for p in paths]

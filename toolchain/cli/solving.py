@@ -17,10 +17,10 @@ from toolchain.core.diagnostics import Place, error, note
 from toolchain.core.files import STREAM, open_output, refuse_overwrite, write_output
 
 if TYPE_CHECKING:
-    from toolchain.sure.document import Document
-    from toolchain.sure.gallery import Gallery
+    from toolchain.sure.drawing.gallery import Gallery
     from toolchain.sure.interpreter import Options
     from toolchain.sure.outputs import Answer, Listing
+    from toolchain.sure.reading.document import Document
     from toolchain.sure.record import Record
     from toolchain.sure.session import Session
     from toolchain.views.explanation import Explanation
@@ -44,7 +44,7 @@ class Printer:
 
     @cached_property
     def gallery(self) -> "Gallery":
-        from toolchain.sure.gallery import Gallery
+        from toolchain.sure.drawing.gallery import Gallery
 
         return Gallery(self.flags.require)
 
@@ -91,13 +91,13 @@ class Printer:
         outputs.write(show)
 
     def finish(self) -> Status:
-        from toolchain.sure.formats import as_csv, as_json
         from toolchain.sure.outputs import Listing
+        from toolchain.sure.printing.formats import as_csv, as_json
 
         self._check_files()
         pictures = self._drawn()
         if self.flags.export is not None:
-            from toolchain.sure.exporting import export
+            from toolchain.sure.printing.exporting import export
 
             export(self._records, self.flags.export, self._inputs, show)
         if not self._is_direct:
@@ -135,7 +135,7 @@ class Printer:
         return pictures
 
     def _explanation(self, record: "Record") -> "Explanation":
-        from toolchain.sure.explanation import explain
+        from toolchain.sure.printing.explanation import explain
 
         if record not in self._explanations:
             self._explanations[record] = explain(record)
@@ -148,7 +148,7 @@ class Printer:
         for item in items:
             yield item
             if self.flags.explain and isinstance(item, Listing):
-                from toolchain.sure.explanation_forms import explanation_lines
+                from toolchain.sure.printing.explanation_forms import explanation_lines
 
                 found = self._explanation(item.record)
                 if self.flags.format != "json":
@@ -156,7 +156,7 @@ class Printer:
 
     def _report(self, item: "Listing") -> None:
         """A listing holds the run's remarks. Warnings go to standard error too, unless that shows them twice."""
-        from toolchain.sure.verdicts import verdict_lines, worst
+        from toolchain.sure.printing.verdicts import verdict_lines, worst
 
         record = item.record
         self._statuses.add(Status.__members__.get(worst([record]).name, Status.DONE))

@@ -45,7 +45,7 @@ def solve_side_by_side(
     paths: Sequence[Path], defines: dict[str, str], printer: "Printer", workers: "Workers", errors: Errors
 ) -> None:
     """Threads read the files ahead, and the workers solve them. The output is that of a serial run."""
-    from toolchain.sure.document import Document
+    from toolchain.sure.reading.document import Document
     from toolchain.sure.session import Session
 
     ahead = printer.flags.jobs if printer.flags.jobs > 1 else _FILES_FOR_A_CLUSTER
@@ -79,7 +79,7 @@ def _start(
     from concurrent.futures import Future
 
     from toolchain.solvers.spreading import spreading_over
-    from toolchain.sure.document import Document
+    from toolchain.sure.reading.document import Document
     from toolchain.sure.session import Session
 
     outcome: Future[tuple[Session, list[Diagnostic]]] = Future()

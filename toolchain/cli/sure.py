@@ -45,7 +45,7 @@ def main(files: tuple[str, ...], defines: dict[str, str], quiet: bool, **flags: 
     errors.raise_any()
 
     _load_interpreter()
-    from toolchain.sure.document import Document
+    from toolchain.sure.reading.document import Document
 
     printer = Printer(SolverFlags(**flags), paths)
     named = [path for path in paths if path is not None and path.is_file()]

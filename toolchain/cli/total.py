@@ -86,7 +86,7 @@ def new(file: str, quiet: bool) -> None:
       total new system.xlsx    a workbook, with drop-down lists and help on each column
       total new system/        a folder of CSV files
     """
-    from toolchain.total.starter import write_starter
+    from toolchain.total.forms.starter import write_starter
 
     if file != STREAM and not Path(file).suffix and not file.endswith(("/", os.sep)):
         file += ".yaml"
@@ -111,7 +111,7 @@ def convert(file: str, output: str, quiet: bool) -> None:
       total convert system.xlsx tables/       a folder of CSV files
       total convert tables/ system.yaml
     """
-    from toolchain.total.forms import open_description, write_description
+    from toolchain.total.forms.storage import open_description, write_description
 
     description, inputs = open_description(file, show)
     write_description(description, output, inputs=inputs)

@@ -25,7 +25,7 @@ def main(file: str, output: str | None, defines: dict[str, str], quiet: bool) ->
 
     FILE may be '-' for standard input.
     """
-    from toolchain.total.forms import find_description, open_description
+    from toolchain.total.forms.storage import find_description, open_description
     from toolchain.total.translation import translate_description
 
     description, inputs = open_description(file, common.show)

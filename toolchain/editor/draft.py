@@ -6,8 +6,8 @@ from typing import Any
 
 from toolchain.core.diagnostics import Diagnostic, Place, ToolchainError, error
 from toolchain.total.columns import TABLES, Table
+from toolchain.total.forms.revision import Revision, row_texts
 from toolchain.total.limits import MAX_VALUES
-from toolchain.total.revision import Revision, row_texts
 from toolchain.total.tables import Cell, Description, Row
 
 Json = dict[str, Any]

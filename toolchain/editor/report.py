@@ -6,9 +6,9 @@ from pathlib import Path
 from toolchain.core.diagnostics import Diagnostic, warning
 from toolchain.editor.jobs import Task
 from toolchain.pipeline import GeneratedModel, Opened, as_input
-from toolchain.sure.explanation import explain
-from toolchain.sure.gallery import Gallery
+from toolchain.sure.drawing.gallery import Gallery
 from toolchain.sure.interpreter import Interpreter
+from toolchain.sure.printing.explanation import explain
 from toolchain.total.tables import Description
 
 _NAME = "report.html"

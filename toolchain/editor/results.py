@@ -1,12 +1,12 @@
 """A run as the page shows it. Bounds travel as text, rounded outwards, so that the page never rounds one."""
 
 from toolchain.editor.draft import Json
-from toolchain.sure import rounding
-from toolchain.sure.formats import as_run
-from toolchain.sure.listing import listing
+from toolchain.sure.printing import rounding
+from toolchain.sure.printing.formats import as_run
+from toolchain.sure.printing.listing import listing
+from toolchain.sure.printing.verdicts import verdict_lines, worst
 from toolchain.sure.record import Record
 from toolchain.sure.results import Point
-from toolchain.sure.verdicts import verdict_lines, worst
 
 
 def page_results(record: Record) -> Json:

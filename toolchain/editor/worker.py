@@ -14,7 +14,7 @@ from toolchain.editor.results import page_results
 from toolchain.pipeline import generate_model
 from toolchain.sure.interpreter import Options
 from toolchain.sure.session import Session
-from toolchain.total.forms import description_from_bytes
+from toolchain.total.forms.storage import description_from_bytes
 
 
 def perform(task: Task) -> Outcome:

@@ -13,7 +13,7 @@ from toolchain.solvers.markov import as_markov, markov_remarks
 from toolchain.solvers.network import Network, Reach
 from toolchain.solvers.poisson import poisson
 from toolchain.solvers.solution import Remark, Solution
-from toolchain.solvers.weights import total_rates
+from toolchain.solvers.states.weights import total_rates
 
 ACCURACY = 1e-10
 """The relative error of a result."""

@@ -78,14 +78,14 @@ def _by_chain(problems: Sequence[Problem]) -> list[list[Problem]]:
 
 
 def _paths(step_limit: int | None, points: Sequence[Problem]) -> list[Solution]:
-    from toolchain.solvers.paths import solve_paths
+    from toolchain.solvers.paths.solve import solve_paths
 
     [problem] = points
     return _bounded(points, lambda chain: [solve_paths(replace(problem, chain=chain), step_limit=step_limit)])
 
 
 def _states(persistent: bool, points: Sequence[Problem]) -> list[Solution]:
-    from toolchain.solvers.states import solve_states
+    from toolchain.solvers.states.solve import solve_states
 
     return _bounded(points, lambda chain: solve_states(chain, _times(points), persistent=persistent))
 
@@ -93,7 +93,7 @@ def _states(persistent: bool, points: Sequence[Problem]) -> list[Solution]:
 def _bounded(points: Sequence[Problem], solve: Callable[[Chain], list[Solution]]) -> list[Solution]:
     if not points[0].chain.laws.distributions:
         return solve(points[0].chain)
-    from toolchain.solvers.expansion import for_bounds
+    from toolchain.solvers.symbolic.expansion import for_bounds
 
     # Widened for what turning distributions into doubles has rounded.
     return [as_bounds(solution) for solution in for_bounds(points[0].chain, _times(points)).solved(solve)]
@@ -107,8 +107,8 @@ def _exact(seconds_each: float | None, points: Sequence[Problem]) -> list[Soluti
     solve = partial(solve_exact, times=times, operational=operational, most_seconds=most_seconds)
     if not chain.laws.distributions:
         return solve(chain)
-    from toolchain.solvers.closed_form import values_alone
-    from toolchain.solvers.expansion import NoStagesError, in_stages
+    from toolchain.solvers.symbolic.closed_form import values_alone
+    from toolchain.solvers.symbolic.expansion import NoStagesError, in_stages
 
     try:
         return in_stages(chain, times).solved(solve)
@@ -120,7 +120,7 @@ def _exact(seconds_each: float | None, points: Sequence[Problem]) -> list[Soluti
 
 
 def _closed_form(points: Sequence[Problem]) -> list[Solution]:
-    from toolchain.solvers.closed_form import solve_closed_form
+    from toolchain.solvers.symbolic.closed_form import solve_closed_form
 
     return solve_closed_form(points[0].chain, _times(points), operational=points[0].settings.operational)
 

@@ -25,9 +25,9 @@ def solve(
     """
     # Imported here so that importing the package loads no NumPy.
     from toolchain.solvers.methods import METHODS
-    from toolchain.sure.document import Document
-    from toolchain.sure.formats import as_run
     from toolchain.sure.interpreter import Options
+    from toolchain.sure.printing.formats import as_run
+    from toolchain.sure.reading.document import Document
     from toolchain.sure.session import Session
 
     if (path is None) == (text is None):

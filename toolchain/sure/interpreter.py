@@ -6,19 +6,20 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from toolchain.core.diagnostics import Diagnostic, Place, Reporter, ToolchainError, error, nearest, note, warning
-from toolchain.sure import queries, syntax
-from toolchain.sure.defines import Defines, parse_definition
-from toolchain.sure.document import Excerpt
-from toolchain.sure.formulas import Node
-from toolchain.sure.graphics import Graphics
-from toolchain.sure.listing import listing
-from toolchain.sure.model import Model
+from toolchain.sure import queries
+from toolchain.sure.drawing.graphics import Graphics
+from toolchain.sure.modelling.defines import Defines, parse_definition
+from toolchain.sure.modelling.formulas import Node
+from toolchain.sure.modelling.model import Model
+from toolchain.sure.modelling.scope import Scope
+from toolchain.sure.modelling.specials import SPECIALS
+from toolchain.sure.modelling.study import Study
 from toolchain.sure.outputs import Answer, Listing, Outputs
-from toolchain.sure.phases import initial_probabilities
+from toolchain.sure.printing.listing import listing
+from toolchain.sure.printing.phases import initial_probabilities
+from toolchain.sure.reading import syntax
+from toolchain.sure.reading.document import Excerpt
 from toolchain.sure.record import Record, solve_study
-from toolchain.sure.scope import Scope
-from toolchain.sure.specials import SPECIALS
-from toolchain.sure.study import Study
 
 Asker = Callable[[str], str | None]
 """Gets the value of a name for INPUT, or None if nobody answers."""

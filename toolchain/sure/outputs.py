@@ -8,11 +8,11 @@ from pathlib import Path
 
 from toolchain.core.diagnostics import Place, Reporter, ToolchainError, error, note, warning
 from toolchain.core.files import refuse_overwrite, write_output
-from toolchain.sure.document import Document
-from toolchain.sure.listing import listing
+from toolchain.sure.printing.listing import listing
+from toolchain.sure.printing.verdicts import verdict_lines
 from toolchain.sure.queries import Curve
+from toolchain.sure.reading.document import Document
 from toolchain.sure.record import Record
-from toolchain.sure.verdicts import verdict_lines
 from toolchain.views.diagram import Look
 from toolchain.views.inputs import MOST_SHOWN_BYTES, Input, file_checksum
 

@@ -9,16 +9,16 @@ import numpy as np
 from toolchain.core.arithmetic import NoValueError, Number
 from toolchain.core.diagnostics import Place, did_you_mean, error
 from toolchain.solvers.chain import Kind
-from toolchain.sure import rounding
-from toolchain.sure.document import Excerpt
-from toolchain.sure.formulas import Fault, Node, Value
-from toolchain.sure.laws import refusal
-from toolchain.sure.listing import bounds, row, table_head
-from toolchain.sure.model import Model
-from toolchain.sure.parser import state_number
+from toolchain.sure.modelling.formulas import Fault, Node, Value
+from toolchain.sure.modelling.laws import refusal
+from toolchain.sure.modelling.model import Model
+from toolchain.sure.modelling.scope import Scope
+from toolchain.sure.printing import rounding
+from toolchain.sure.printing.listing import bounds, row, table_head
+from toolchain.sure.reading.document import Excerpt
+from toolchain.sure.reading.parser import state_number
+from toolchain.sure.reading.syntax import Word
 from toolchain.sure.record import Record
-from toolchain.sure.scope import Scope
-from toolchain.sure.syntax import Word
 
 _LAW_PARTS = {
     Kind.SLOW: {"RATE": 0},

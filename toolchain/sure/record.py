@@ -9,7 +9,7 @@ from toolchain.solvers.chain import ChainError, Indices, TooCostlyError
 from toolchain.solvers.methods import solve_run
 from toolchain.solvers.solution import Problem, Remark, Solution
 from toolchain.solvers.verdict import Decision, Verdict, decide
-from toolchain.sure.study import Study
+from toolchain.sure.modelling.study import Study
 
 _NOTABLE_SHARE = 0.01
 

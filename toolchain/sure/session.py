@@ -9,13 +9,13 @@ from pathlib import Path
 from toolchain.core import annotations
 from toolchain.core.diagnostics import Errors, Place, Reporter, ToolchainError, error, warning
 from toolchain.core.files import find_input
-from toolchain.sure import syntax
-from toolchain.sure.document import Document, Excerpt
 from toolchain.sure.interpreter import Interpreter, Options
-from toolchain.sure.markings import check_format
-from toolchain.sure.parser import parse
-from toolchain.sure.reader import SpecialComment, Stretch, pieces
-from toolchain.sure.scope import UndefinedError
+from toolchain.sure.modelling.markings import check_format
+from toolchain.sure.modelling.scope import UndefinedError
+from toolchain.sure.reading import syntax
+from toolchain.sure.reading.document import Document, Excerpt
+from toolchain.sure.reading.parser import parse
+from toolchain.sure.reading.reader import SpecialComment, Stretch, pieces
 
 MAX_READ_DEPTH = 20
 MAX_READS = 1_000

@@ -7,16 +7,16 @@ from pathlib import Path
 
 from toolchain.core.diagnostics import Diagnostic, Errors, Place, Reporter, error
 from toolchain.solvers.chain import ChainError, Indices
-from toolchain.solvers.coincidence import JointStates, Pair, solve_coincidence
-from toolchain.solvers.phase_system import PhaseSystem, phase_system
 from toolchain.solvers.solution import Problem, Solution
-from toolchain.sure.document import Document
-from toolchain.sure.graphs import NO_DEATH_STATE
+from toolchain.solvers.symbolic.coincidence import JointStates, Pair, solve_coincidence
+from toolchain.solvers.symbolic.phase_system import PhaseSystem, phase_system
 from toolchain.sure.interpreter import Options
-from toolchain.sure.markings import Markings
+from toolchain.sure.modelling.graphs import NO_DEATH_STATE
+from toolchain.sure.modelling.markings import Markings
+from toolchain.sure.modelling.study import Study
+from toolchain.sure.reading.document import Document
 from toolchain.sure.record import Record
 from toolchain.sure.session import Session
-from toolchain.sure.study import Study
 
 _COINCIDENCE = (0, "coincidence")
 _MOST_LISTED = 12

@@ -18,7 +18,7 @@ def translate(
     `defines` replaces constants, rates and the time, as `-D` does. `warn` is given each warning and note as it
     arises. Raises `ToolchainError` if the description is wrong.
     """
-    from toolchain.total.forms import description_from_yaml, find_description, read_description
+    from toolchain.total.forms.storage import description_from_yaml, find_description, read_description
     from toolchain.total.translation import translate_description
 
     if (path is None) == (text is None):

@@ -7,7 +7,7 @@ from typing import Literal
 
 from toolchain.core.arithmetic import Number
 from toolchain.core.diagnostics import Place
-from toolchain.total.syntax import Node
+from toolchain.total.checking.syntax import Node
 from toolchain.total.terms import Leaf, Term, leaves
 
 _SLOW_UP_TO = 100  # rate × time

@@ -4,14 +4,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from toolchain.core.diagnostics import Place, Reporter
-from toolchain.total.checker import check
-from toolchain.total.layout import Layout
-from toolchain.total.names import Names
-from toolchain.total.review import review
-from toolchain.total.rules import make_sections
+from toolchain.total.checking.checker import check
+from toolchain.total.checking.review import review
+from toolchain.total.deriving.layout import Layout
+from toolchain.total.deriving.rules import make_sections
+from toolchain.total.deriving.trimming import plan_trimming
 from toolchain.total.tables import Description
-from toolchain.total.trimming import plan_trimming
-from toolchain.total.writer import write_assist
+from toolchain.total.writing.names import Names
+from toolchain.total.writing.writer import write_assist
 
 
 @dataclass(frozen=True)

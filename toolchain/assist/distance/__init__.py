@@ -1,0 +1,1 @@
+"""Failure-distance bounds, loaded only for `--max-failures` and `--cuts`."""

@@ -1,0 +1,81 @@
+"""The failure bag of each rule: the components that fail together when it fires."""
+
+from dataclasses import dataclass
+from functools import cache
+
+from toolchain.assist.distance.narrowing import Region
+from toolchain.assist.resolving.nodes import Kind, Node
+from toolchain.assist.resolving.program import Program, Rule, Update
+from toolchain.core.diagnostics import Errors, error
+
+
+@dataclass(frozen=True)
+class Bag:
+    rule: Rule
+    size: int
+    region: Region  # takes in every live state in which the rule fires
+
+
+def failure_bags(program: Program, classes: tuple[int, ...]) -> list[Bag]:
+    """Those that are not empty. Refuses a rule that is fast, or does anything but add to the FAILED variables."""
+    graph, errors, bags, failed = program.graph, Errors(), [], frozenset(classes)
+    live = Region().where(graph.negation(graph.gate("OR", [test.holds for test in program.deaths]))) or Region()
+    where = cache(live.where)
+    for rule in program.rules:
+        with errors.gather():
+            if rule.fast:
+                hint = "make the recovery part of the failure, with a coverage factor, or use PRUNEIF instead"
+                raise error("--max-failures cannot take a fast rule", rule.written.rate[0].span.place, hint=hint)
+            region = where(rule.guard)
+            updates = [update for update in rule.updates if update.stands is not graph.false]
+            size = sum(_added(program, update, failed, region) for update in updates)
+            if size and region is not None:
+                bags.append(Bag(rule, size, region))
+    errors.raise_any()
+    return bags
+
+
+def _added(program: Program, update: Update, failed: frozenset[int], region: Region | None) -> int:
+    places = [place for place in range(int(update.place.low), int(update.place.high) + 1) if place in failed]
+    if not places:
+        return 0
+    variable, span = program.variables[places[0]], update.span
+    name = variable.name if update.place.is_literal else "an element of " + variable.name.partition("[")[0]
+    value = update.value.args[0] if update.value.op == "within" else update.value
+    step = _step(value, update.place)
+    if variable.boolean and value.is_literal:
+        step = 1 if value.value else -1
+        if step > 0 and region and any(region.bounds(program.graph.column(at, Kind.BOOLEAN, 0, 1))[1] for at in places):
+            message = f"{name} may be TRUE already, so it is not clear how many components fail"
+            raise error(message, span.place, hint=f"add NOT {variable.name} to the condition")
+    if step is None:
+        hint = "write X++, X = X + constant, or B = TRUE"
+        raise error(f"{name} counts failed components, so a rule can only add a constant to it", span.place, hint=hint)
+    if step < 0:
+        raise error(f"this repairs {name}, and --max-failures is for systems without repair", span.place)
+    return step
+
+
+def _step(value: Node, place: Node) -> int | None:
+    """n, if the value is that of the variable at `place` plus n."""
+    step = 0
+    while value.op in ("+", "-") and value.kind is Kind.WHOLE:
+        left, right = value.args
+        if right.is_literal:
+            value, step = left, step + int(right.low if value.op == "+" else -right.low)
+        elif left.is_literal and value.op == "+":
+            value, step = right, step + int(left.low)
+        else:
+            return None
+    if value.op == "pick" and value.args[0].args[0].op == "column":
+        first, index = value.args[0].args[0].value, value.args[1]
+        if first and place.op == "+" and place.args[1].is_literal and place.args[1].value == first:
+            return step if _alike(place.args[0], index) else None
+        return step if not first and _alike(place, index) else None
+    return step if value.op == "column" and place.is_literal and value.value == place.value else None
+
+
+def _alike(one: Node, other: Node) -> bool:
+    """Equal, but for their places in the text."""
+    same_head = (one.op, one.value, len(one.args)) == (other.op, other.value, len(other.args))
+    return one is other or (same_head and all(map(_alike, one.args, other.args)))

@@ -1,0 +1,182 @@
+"""The fault tree that the DEATHIFs spell out (Suñé and Carrasco, section II)."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import combinations
+
+from toolchain.assist.limits import MAX_CLASS, MAX_COMBINATIONS, past_limit
+from toolchain.assist.reading import syntax
+from toolchain.assist.resolving.expressions import Context, Resolver
+from toolchain.assist.resolving.nodes import Kind, Node, in_order
+from toolchain.assist.resolving.program import Program
+from toolchain.core.diagnostics import Errors, error
+
+_MIRRORED = {"<": ">", "<=": ">=", ">": "<", ">=": "<=", "=": "=", "<>": "<>"}
+_FORMS = "use AND, OR, ANY, ALL and COUNT(...) >= k over X >= n, X > n or a Boolean, for FAILED variables"
+
+
+@dataclass(frozen=True, eq=False)
+class Input:
+    """At least `count` components have failed, of the class whose variable has this place in the state."""
+
+    place: int
+    count: int
+
+
+@dataclass(frozen=True, eq=False)
+class Gate:
+    """At least `needed` of the inputs hold: one for OR, all for AND. No two are thresholds on the same variable."""
+
+    needed: int
+    inputs: tuple["Event", ...]
+
+
+Event = Input | Gate
+
+
+@dataclass(frozen=True)
+class FaultTree:
+    classes: tuple[int, ...]  # the places of the FAILED variables
+    events: tuple[Event, ...]  # each after its inputs
+
+    @property
+    def root(self) -> Event:
+        return self.events[-1]
+
+
+@dataclass(frozen=True)
+class _Unfit:
+    reason: str
+
+
+_Reading = Event | bool | _Unfit
+
+
+def failed_variables(program: Program) -> tuple[int, ...]:
+    statement = program.script.listing("FAILED")
+    if statement is None:
+        hint = "after SPACE, name the variables that count failed components, as in FAILED (CPU, MEM);"
+        raise error("--max-failures and --cuts need a FAILED statement", program.start_span.place, hint=hint)
+    errors, places = Errors(), set[int]()
+    for item in statement.items:
+        with errors.gather():
+            places.update(_places(program, item))
+    errors.raise_any()
+    return tuple(sorted(places))
+
+
+def fault_tree(program: Program, classes: tuple[int, ...]) -> FaultTree:
+    builder, errors = _Builder(program, classes), Errors()
+    for node in in_order(test.holds for test in program.deaths):
+        if node.kind is Kind.BOOLEAN:
+            builder.read(node)
+    for test in program.deaths:
+        if isinstance(unfit := builder.readings[test.holds], _Unfit):
+            message = f"this DEATHIF is no fault tree: {unfit.reason}"
+            errors.add(error(message, test.written.condition.span.place, hint=_FORMS))
+    errors.raise_any()
+    root = builder.gate(1, [builder.readings[test.holds] for test in program.deaths])
+    if not isinstance(root, Input | Gate):
+        span = program.deaths[0].written.span if program.deaths else program.start_span
+        raise error(
+            f"there is no fault tree: {'a DEATHIF always holds' if root else 'no DEATHIF can hold'}", span.place
+        )
+    # What merging has dropped must not count as fan-out.
+    used: set[Event] = {root}
+    for event in reversed(builder.events.values()):
+        if event in used and isinstance(event, Gate):
+            used.update(event.inputs)
+    return FaultTree(classes, tuple(event for event in builder.events.values() if event in used))
+
+
+def _places(program: Program, item: syntax.Expr) -> list[int]:
+    scope = program.scope
+    nodes = [scope.folding.fold(scope.known(term)) for term in Resolver(scope).terms(item, Context())]
+    if any(node.op != "column" for node in nodes):
+        raise error("FAILED lists state variables, and this is not one", item.span.place)
+    places = [int(node.value) for node in nodes]
+    for place in places:
+        variable = program.variables[place]
+        if program.start[place]:
+            message = f"{variable.name} counts failed components, so it must start at 0 or FALSE"
+            raise error(message, program.start_span.place)
+        if variable.high > MAX_CLASS:
+            raise past_limit(f"{variable.name} counts", MAX_CLASS, "components", item.span)
+    return places
+
+
+class _Builder:
+    """Makes equal events one, whatever the order of their inputs."""
+
+    def __init__(self, program: Program, classes: tuple[int, ...]) -> None:
+        self._variables, self._classes = program.variables, set(classes)
+        self.events: dict[tuple[int, int | frozenset[Event]], Event] = {}
+        self.readings: dict[Node, _Reading] = {}
+
+    def read(self, node: Node) -> None:
+        """The conditions in it must have been read."""
+        reading: _Reading
+        if node.is_literal:
+            reading = bool(node.value)
+        elif node.op == "column":
+            reading = self._input(node, 1)
+        elif node.op in ("AND", "OR"):
+            reading = self.gate(len(node.args) if node.op == "AND" else 1, [self.readings[arg] for arg in node.args])
+        elif node.op in _MIRRORED:
+            reading = self._comparison(node.op, *node.args)
+        else:
+            reading = _Unfit(
+                "it has a NOT or an ELSE" if node.op == "NOT" else "an index in it is not a valid constant"
+            )
+        self.readings[node] = reading
+
+    def gate(self, needed: int, readings: Sequence[_Reading]) -> _Reading:
+        if unfit := next((reading for reading in readings if isinstance(reading, _Unfit)), None):
+            return unfit
+        inputs = [reading for reading in readings if isinstance(reading, Input | Gate)]
+        needed -= readings.count(True)
+        if not 0 < needed <= len(inputs):
+            return needed <= 0
+        merged = _merged(inputs, largest=needed > 1)
+        if needed == len(inputs):
+            needed = len(merged)
+        elif needed > 1 and len(merged) < len(inputs):
+            if math.comb(len(inputs), needed) > MAX_COMBINATIONS:
+                return _Unfit(f"a COUNT that repeats a variable is limited to {MAX_COMBINATIONS:,} combinations")
+            return self.gate(1, [self.gate(needed, chosen) for chosen in combinations(inputs, needed)])
+        if len(merged) == 1:
+            return merged[0]
+        return self.events.setdefault((needed, frozenset(merged)), Gate(needed, merged))
+
+    def _comparison(self, op: str, left: Node, right: Node) -> _Reading:
+        if left.is_literal:
+            op, left, right = _MIRRORED[op], right, left
+        if not right.is_literal or not (left.op in ("column", "COUNT") or left.kind is Kind.BOOLEAN):
+            return _Unfit("it compares something other than one variable, or one COUNT, with a constant")
+        if op == ">=" or (op == "=" and right.low == left.high):
+            least = math.ceil(right.low)
+        elif op == ">" or (op == "<>" and right.low == 0):
+            least = math.floor(right.low) + 1
+        elif left.op == "column" and isinstance(unfit := self._input(left, 0), _Unfit):
+            return unfit
+        else:
+            return _Unfit(f"one more failure could make its comparison with {op} false again")
+        if left.op == "column":
+            return self._input(left, least)
+        return self.gate(least, [self.readings[arg] for arg in (left.args if left.op == "COUNT" else (left,))])
+
+    def _input(self, column: Node, count: int) -> _Reading:
+        place = int(column.value)
+        if place not in self._classes:
+            return _Unfit(f"{self._variables[place].name} is not listed in FAILED")
+        if not 0 < count <= column.high:
+            return count <= 0
+        return self.events.setdefault((place, count), Input(place, count))
+
+
+def _merged(inputs: Sequence[Event], *, largest: bool) -> tuple[Event, ...]:
+    """Each input once, and one threshold for each variable. Without that, equation 8 would count a failure twice."""
+    thresholds = sorted((event for event in inputs if isinstance(event, Input)), key=lambda event: event.count)
+    kept = {event.place: event for event in (thresholds if largest else reversed(thresholds))}
+    return (*kept.values(), *dict.fromkeys(event for event in inputs if isinstance(event, Gate)))

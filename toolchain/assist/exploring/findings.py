@@ -1,0 +1,81 @@
+"""What a finished search shows: the states without exits, and the warnings."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from toolchain.assist.exploring.explore import Exploration
+from toolchain.assist.exploring.fates import LIVE
+from toolchain.assist.exploring.faults import loop_indices
+from toolchain.assist.exploring.packing import Column
+from toolchain.assist.resolving.space import counted
+from toolchain.core.diagnostics import Diagnostic, warning
+
+_MOST_LINES = 10
+
+
+@dataclass(frozen=True)
+class Ends:
+    """The states of their own that have no exit, by place. Under ONEDEATH OFF, the dead ones are among them."""
+
+    places: Column
+    verdicts: Column
+
+    @classmethod
+    def of(cls, found: Exploration) -> "Ends":
+        stuck = np.ones(len(found.states), bool)
+        stuck[found.transitions.filled[0]] = False
+        return cls(stuck.nonzero()[0], found.fates.verdicts(found.states.keys[:, stuck]))
+
+
+def warnings(found: Exploration, ends: Ends) -> Iterator[Diagnostic]:
+    """Each kind once, with a count and an example."""
+    program = found.program
+    fired = np.zeros(len(program.rules), bool)
+    fired[found.transitions.filled[1]] = True
+    if not found.fates.deaths:
+        hint = "without one, only a state with no exit counts as a failure"
+        yield warning("the model has no DEATHIF", program.start_span.place, hint=hint)
+    yield from _stuck(found, ends.places[ends.verdicts == LIVE])
+    if not found.is_truncated:
+        yield from _never_fired(found, fired)
+    yield from _assigned_twice(found, fired)
+    for assertion, states in sorted(found.fates.violations.items(), key=lambda pair: pair[0].span.start):
+        example = f"such as {found.packing.describe(states.keys[:, :1])}"
+        message = f"this ASSERT is false in {counted(len(states), 'state')}"
+        yield warning(message, assertion.condition.span.place, details=[example])
+
+
+def _stuck(found: Exploration, places: Column) -> Iterator[Diagnostic]:
+    if len(places):
+        state = found.packing.describe(found.states.keys[:, places[:1]])
+        yield warning(
+            f"there is no exit from {counted(len(places), 'live state')}, which SURE will count as failure",
+            found.program.start_span.place,
+            details=[f"such as {state}, {found.whereabouts(int(places[0]))}"],
+            hint="add a rule that leaves it, or a DEATHIF if it is a failure",
+        )
+
+
+def _never_fired(found: Exploration, fired: Column) -> Iterator[Diagnostic]:
+    used = {rule.written for rule, fires in zip(found.program.rules, fired, strict=True) if fires}
+    if idle := [rule for rule in found.program.script.rules if rule not in used]:
+        lines = [str(rule.span.line) for rule in idle[:_MOST_LINES]] + ["..."] * (len(idle) > _MOST_LINES)
+        many = f"{len(idle):,} rules never fire, on lines {', '.join(lines)}"
+        yield warning(many if len(idle) > 1 else "1 rule never fires", idle[0].span.place)
+
+
+def _assigned_twice(found: Exploration, fired: Column) -> Iterator[Diagnostic]:
+    twice = [
+        (found.program.rules[number], update)
+        for number, update in sorted(found.successors.assigns_twice.items())
+        if fired[number]
+    ]
+    if twice:
+        (rule, update), count = twice[0], len({rule.written for rule, _ in twice})
+        yield warning(
+            f"a variable is assigned twice in {counted(count, 'rule')}; the last assignment stands",
+            update.span.place,
+            details=[f"with {loop_indices(rule)}"] if rule.indices else [],
+        )

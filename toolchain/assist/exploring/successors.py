@@ -1,0 +1,107 @@
+"""Applies every rule to a batch of states."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from toolchain.assist.exploring.columns import Plan, at
+from toolchain.assist.exploring.faults import Check, FaultError
+from toolchain.assist.exploring.packing import Column, Keys, Packing
+from toolchain.assist.resolving.graph import Graph
+from toolchain.assist.resolving.nodes import Node
+from toolchain.assist.resolving.program import Rule, Update
+
+_MOST_WORDS = 1 << 21  # of destinations in one batch
+
+
+class Moves(NamedTuple):
+    """The transitions from the first `taken` states of a batch: by source, and then in the order of the rules."""
+
+    taken: int
+    sources: Column
+    rules: Column
+    keys: Keys
+
+
+class Successors:
+    """Most updates set a constant or take a step. Those of all rules are done at once, as `(state & keep) + add`."""
+
+    def __init__(self, rules: Sequence[Rule], graph: Graph, packing: Packing, live: Node) -> None:
+        self._packing, self._rules = packing, rules
+        self.assigns_twice: dict[int, Update] = {}
+        self._keep = np.full((packing.width, len(rules)), 2**64 - 1, np.uint64)
+        self._add = np.zeros((packing.width, len(rules)), np.uint64)
+        guards = [graph.gate("AND", [live, rule.guard]) for rule in rules]
+        self._checks: list[Check] = []
+        self._computed: dict[int, list[Update]] = {}
+        watched: list[tuple[Node, Node]] = []
+        for number, (rule, guard) in enumerate(zip(rules, guards, strict=True)):
+            for check, by_spare_bit in _checks(rule, guard, graph):
+                self._checks.append(check)
+                watched += [] if by_spare_bit else [(check.when, check.node)]
+            self._prepare(number, rule, graph)
+        fault = graph.any_fault(watched) or graph.false
+        parts = [part for updates in self._computed.values() for u in updates for part in (u.place, u.value, u.stands)]
+        self._plan = Plan([fault, *guards, *parts], packing)
+        self.batch = self._plan.batch
+
+    def __call__(self, keys: Keys) -> Moves:
+        """Raises `FaultError` if a rule fails in one of the states."""
+        fault, *values = self._plan(keys)
+        if np.count_nonzero(fault):
+            raise FaultError(int(fault.argmax()), self._checks)
+        fires = np.empty((len(self._rules), keys.shape[1]), bool)
+        for number in range(len(fires)):
+            fires[number] = values[number]
+        while fires.shape[1] > 1 and np.count_nonzero(fires) * len(keys) > _MOST_WORDS:
+            fires = fires[:, : fires.shape[1] // 2]
+        rules, sources = np.divmod(fires.ravel().nonzero()[0], fires.shape[1])
+        reached = keys.take(sources, axis=1) & self._keep.take(rules, axis=1)
+        reached += self._add.take(rules, axis=1)
+        if np.count_nonzero(astray := self._packing.out_of_range(reached)):
+            raise FaultError(int(sources[astray.any(axis=0)].min()), self._checks)
+        if self._computed:
+            self._compute(iter(values[len(fires) :]), rules, sources, reached)
+        if fires.shape[1] == 1:
+            return Moves(1, sources, rules, reached)
+        order = sources.astype(np.uint16).argsort(kind="stable")
+        return Moves(fires.shape[1], sources[order], rules[order], reached.take(order, axis=1))
+
+    def _prepare(self, number: int, rule: Rule, graph: Graph) -> None:
+        packing = self._packing
+        in_order = not all(update.place.is_literal for update in rule.updates)
+        for update in rule.updates:
+            if update.stands is graph.false:
+                self.assigns_twice.setdefault(number, update)
+            elif in_order or (update.step is None and not update.value.is_literal):
+                self._computed.setdefault(number, []).append(update)
+            else:
+                place = int(update.place.low)
+                word, shift = packing.words[place], int(packing.shifts[place])
+                if update.step is None:
+                    self._keep[word, number] &= ~(packing.masks[place] << packing.shifts[place])
+                added = int(update.value.low) - packing.variables[place].low if update.step is None else update.step
+                self._add[word, number] = (int(self._add[word, number]) + (added << shift)) % 2**64
+
+    def _compute(self, values: Iterator[Column], rules: Column, sources: Column, reached: Keys) -> None:
+        ends = rules.searchsorted(np.arange(len(self._rules) + 1)).tolist()
+        for number, updates in self._computed.items():
+            part = slice(ends[number], ends[number + 1])
+            states = sources[part]
+            for update in updates:
+                place, value, stands = next(values), next(values), next(values)
+                if len(states):
+                    self._packing.assign(reached[:, part], at(place, states), at(value, states))
+                    if not update.stands.is_literal and not at(stands, states).all():
+                        self.assigns_twice.setdefault(number, update)
+
+
+def _checks(rule: Rule, guard: Node, graph: Graph) -> Iterator[tuple[Check, bool]]:
+    """What must have a value, and whether the packing's spare bits already watch it."""
+    yield Check(rule, graph.true, guard), False
+    for update in rule.updates:
+        yield Check(rule, guard, update.place), False
+        if update.value.fault:
+            yield Check(rule, graph.gate("AND", [guard, update.stands]), update.value), update.step is not None
+    yield Check(rule, guard, graph.opaque(term.value for term in rule.rate_terms)), False

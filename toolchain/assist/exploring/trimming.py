@@ -1,0 +1,94 @@
+"""Checks what trimming assumes: that a trimmed state needs one more slow transition to die, which comes at
+the rate TRIMOMEGA at most."""
+
+import numpy as np
+
+from toolchain.assist.exploring.explore import Exploration
+from toolchain.assist.exploring.fates import LIVE, Fates
+from toolchain.assist.exploring.faults import FaultError
+from toolchain.assist.exploring.packing import Keys
+from toolchain.assist.exploring.successors import Successors
+from toolchain.assist.exploring.table import StateTable
+from toolchain.assist.resolving.terms import Term
+from toolchain.assist.settings import OMEGA
+from toolchain.core import progress
+from toolchain.core.diagnostics import Diagnostic, warning
+from toolchain.core.source import Span
+
+_TOO_SMALL = f"trimming does not hold: the slow rates out of a state add up to more than {OMEGA}"
+_FAST_DEATH = "trimming does not hold: fast transitions alone may lead from a trimmed state to death or pruning"
+
+
+def check_trimming(found: Exploration, max_states: int) -> dict[str, Diagnostic]:
+    """Each reason why the upper bound is void, with its warning."""
+    if not found.numbering.trim:
+        return {}
+    destinations = found.transitions.filled[2]
+    sinks, keys = destinations[destinations < found.numbering.start], found.sunk.filled
+    trimmed = keys[:, sinks == found.numbering.trim[0]]
+    # Under TRIM FULL a pruned state is given one more slow transition too. Being pruned again does it no harm.
+    waiting = keys[:, np.isin(sinks, found.numbering.waiting)]
+    after_trimming, after_pruning = StateTable(len(keys)), StateTable(len(keys))
+    after_trimming.number(trimmed)
+    after_pruning.number(waiting)
+    voids = {
+        _FAST_DEATH: _follow(found, after_trimming, max_states, pruning=True)
+        or _follow(found, after_pruning, max_states, pruning=False),
+        _TOO_SMALL: _check_omega(found, np.hstack([after_trimming.keys, after_pruning.keys])),
+    }
+    return {reason: void for reason, void in voids.items() if void}
+
+
+def _check_omega(found: Exploration, left_out: Keys) -> Diagnostic | None:
+    """Rates that only SURE can evaluate are left out of the sums."""
+    from toolchain.assist.exploring.outflow import largest_excess
+
+    program, omega = found.program, found.program.scope.meanings.get(OMEGA)
+    if not left_out.shape[1] or not isinstance(omega, Term) or not omega.value.is_literal:
+        return None
+    slow = [rule for rule in program.rules if not rule.fast and not rule.rate_terms[0].unknown]
+    keys = np.hstack([found.states.keys, left_out])
+    if (excess := largest_excess(program, found.packing, keys, slow, omega.value.low)) is None:
+        return None
+    return _void(
+        f"{OMEGA} is {omega.value.low:.10g}, but the slow rates out of a state add up to {excess.rate:.10g}",
+        program.definitions[OMEGA][1],
+        f"that state is {found.packing.describe(keys[:, [excess.state]])}",
+        hint=f"raise {OMEGA} to the largest sum of slow rates out of any state",
+    )
+
+
+def _follow(found: Exploration, seen: StateTable, max_states: int, *, pruning: bool) -> Diagnostic | None:
+    """Adds to `seen` the states that fast transitions lead to."""
+    program, packing = found.program, found.packing
+    fast = [rule for rule in program.rules if rule.fast]
+    if not fast or not len(seen):
+        return None
+    successors = Successors(fast, program.graph, packing, program.graph.true)
+    fates, done = Fates(program, packing, assertions=False), 0
+    origin = "a trimmed state" if pruning else "a state that TRIM FULL prunes"
+    while done < len(seen) <= max_states:
+        batch = seen.keys[:, done : done + successors.batch]
+        try:
+            moves = successors(batch)
+            verdicts = fates.verdicts(moves.keys)
+        except FaultError:
+            return _void(f"a rule or a test has no value in a state that follows {origin}", fast[0].written.span)
+        if (fatal := (verdicts != LIVE) & (pruning | (verdicts <= fates.deaths))).any():
+            move = int(fatal.argmax())
+            test = fates.statements[verdicts[move] - 1]
+            return _void(
+                f"fast transitions alone lead from {origin} to the {test.keyword} on line {test.span.line}",
+                fast[moves.rules[move]].written.span,
+                f"the last is this one, from {packing.describe(batch[:, [moves.sources[move]]])}",
+            )
+        seen.number(moves.keys)
+        done += moves.taken
+        progress.report(f"checking the trimmed states: {done:,}")
+    if done < len(seen):
+        return _void(f"more than {max_states:,} states follow {origin}, too many to check", fast[0].written.span)
+    return None
+
+
+def _void(reason: str, span: Span, *details: str, hint: str = "use TRIM OFF") -> Diagnostic:
+    return warning(f"trimming voids the upper bound: {reason}", span.place, details=details, hint=hint)

@@ -1,0 +1,1 @@
+"""From syntax to a `Program`: names resolved, loops unrolled, expressions as one graph."""

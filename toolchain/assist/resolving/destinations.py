@@ -1,0 +1,95 @@
+"""Resolves what follows TRANTO into updates of the state."""
+
+from dataclasses import replace
+
+from toolchain.assist.reading import syntax
+from toolchain.assist.resolving import arrays
+from toolchain.assist.resolving.expressions import Context
+from toolchain.assist.resolving.nodes import Kind, Node
+from toolchain.assist.resolving.program import Update, Variable
+from toolchain.assist.resolving.scope import STATE_VARIABLE
+from toolchain.assist.resolving.space import StateSpace
+from toolchain.assist.resolving.terms import Term
+from toolchain.core.diagnostics import error
+from toolchain.core.source import Span
+
+
+def resolve_destination(space: StateSpace, rule: syntax.Rule, context: Context) -> tuple[Update, ...]:
+    if isinstance(rule.destination, tuple):
+        return _last_stands(space, [_assignment(space, assignment, context) for assignment in rule.destination])
+    entries = zip(space.variables, space.entries(rule.destination, context), strict=True)
+    return tuple(
+        _update(space, variable, space.scope.graph.literal(place), entry[0], entry[1], entry[1])
+        for place, (variable, entry) in enumerate(entries)
+        if entry is not None
+    )
+
+
+def _assignment(space: StateSpace, assignment: syntax.Assignment, context: Context) -> Update:
+    scope, target = space.scope, assignment.target
+    role = "loop index" if target.word in context.local else scope.role(target.word)
+    if role is None:
+        raise scope.undefined(target)
+    if role != STATE_VARIABLE:
+        raise error(f"only a state variable can change, not the {role} {target.word}", target.span.place)
+    if target.form == "name":
+        first = int(space.resolver.term(target, context).value.value)
+        place = scope.graph.literal(first)
+    else:
+        array, indices = space.resolver.indexed(target, context)
+        first = int(array.elements[0].value.value)
+        place = arrays.offset(scope, array, [index for index in indices if index], target, first)
+    if place.is_literal:
+        variable = space.variables[int(place.low)]
+    else:
+        variable = replace(space.variables[first], name=f"an element of {target.word}")
+    term = space.resolver.term(assignment.value, context)
+    return _update(space, variable, place, term, assignment.value.span, assignment.span)
+
+
+def _update(space: StateSpace, variable: Variable, place: Node, term: Term, value_span: Span, span: Span) -> Update:
+    value = space.value_for(variable, term, value_span)
+    step = _step(value, place)
+    return Update(
+        span,
+        place,
+        space.checked(variable, value, f"{variable.name} would become {{}}", span),
+        space.scope.graph.true,
+        step if step is not None and abs(step) <= variable.high - variable.low else None,
+    )
+
+
+def _step(value: Node, place: Node) -> int | None:
+    def is_target(node: Node) -> bool:
+        return node.op == "column" and place.is_literal and node.value == place.value
+
+    if is_target(value):
+        return 0
+    if value.op in ("+", "-") and value.kind is Kind.WHOLE:
+        left, right = value.args
+        if is_target(left) and right.is_literal:
+            return int(right.low if value.op == "+" else -right.low)
+        if is_target(right) and left.is_literal and value.op == "+":
+            return int(left.low)
+    return None
+
+
+def _last_stands(space: StateSpace, updates: list[Update]) -> tuple[Update, ...]:
+    graph = space.scope.graph
+    if all(update.place.is_literal for update in updates):
+        last = {update.place: update for update in updates}
+        return tuple(each if last[each.place] is each else replace(each, stands=graph.false) for each in updates)
+    space.scope.spend(len(updates) ** 2 // 2, updates[0].span)
+    marked = []
+    for position, update in enumerate(updates, 1):
+        place = update.place
+        rivals = [
+            later.place
+            for later in updates[position:]
+            if later.place.low <= place.high and place.low <= later.place.high
+        ]
+        # Beside an index that reads the state, a step may be overwritten, so it is checked like any other value.
+        marked.append(
+            replace(update, stands=graph.gate("AND", [graph.compare("<>", place, r) for r in rivals]), step=None)
+        )
+    return tuple(marked)

@@ -1,0 +1,189 @@
+"""Makes nodes: folds what is constant, shares what is equal, and works out where each can fail."""
+
+import operator
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from toolchain.assist.limits import MAX_WHOLE
+from toolchain.assist.resolving.intervals import UNBOUNDED, may_be_zero, result_bounds
+from toolchain.assist.resolving.nodes import Kind, Node, not_whole, outside
+from toolchain.core import arithmetic
+from toolchain.core.source import Span
+
+COMPARISONS = {
+    "=": operator.eq,
+    "<>": operator.ne,
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+}
+_KEEP_WHOLE = {"+", "-", "*", "negate", "DIV", "MOD", "ABS", "MIN", "MAX", "SUM", "COUNT"}
+
+
+class Graph:
+    def __init__(self) -> None:
+        self._nodes: dict[tuple[object, ...], Node] = {}
+        self.true, self.false = self.literal(True), self.literal(False)
+
+    def literal(self, value: float) -> Node:
+        whole = isinstance(value, int) and abs(value) < MAX_WHOLE
+        kind = Kind.BOOLEAN if isinstance(value, bool) else Kind.WHOLE if whole else Kind.REAL
+        return self._node("literal", kind, value=value, bounds=(value, value))
+
+    def column(self, place: int, kind: Kind, low: int, high: int) -> Node:
+        return self._node("column", kind, value=place, bounds=(low, high))
+
+    def failure(self, message: str, span: Span, kind: Kind = Kind.WHOLE) -> Node:
+        """An error that counts only if it is reached: a guard may protect it."""
+        return self._node("failure", kind, value=message, bounds=(0, 0), own=self.true, span=span)
+
+    def opaque(self, args: Iterable[Node]) -> Node:
+        return self._node("opaque", Kind.REAL, tuple(arg for arg in args if arg.fault), bounds=UNBOUNDED)
+
+    def negation(self, arg: Node) -> Node:
+        return self.literal(not arg.value) if arg.is_literal else self._node("NOT", Kind.BOOLEAN, (arg,))
+
+    def gate(self, op: str, args: Iterable[Node]) -> Node:
+        """AND or OR, in which each input guards those after it."""
+        deciding = self.literal(op == "OR")
+        kept: list[Node] = []
+        for arg in args:
+            if arg is deciding and not any(earlier.fault for earlier in kept):
+                return deciding
+            if arg is deciding or not arg.is_literal:
+                kept.append(arg)
+            if arg is deciding:
+                break
+        if len(kept) < 2:
+            return kept[0] if kept else self.negation(deciding)
+        fault = None
+        for arg in reversed(kept):
+            if fault is not None:
+                fault = self._flag("AND", arg if op == "AND" else self._flag("NOT", arg), fault)
+            fault = self._either(arg.fault, fault)
+        return self._intern("", op, Kind.BOOLEAN, tuple(kept), 0, (0, 1), fault, None)
+
+    def compare(self, op: str, left: Node, right: Node) -> Node:
+        if left.is_literal and right.is_literal:
+            return self.literal(COMPARISONS[op](left.low, right.low))
+        return self._node(op, Kind.BOOLEAN, (left, right))
+
+    def calculate(self, op: str, args: Sequence[Node], span: Span) -> Node:
+        """An operator or a function whose result is a number."""
+        if failed := next((arg for arg in args if arg.op == "failure" and arg.kind is not Kind.BOOLEAN), None):
+            return failed
+        if all(arg.is_literal for arg in args):
+            try:
+                return self.literal(calculate(op, *(arg.low for arg in args)))
+            except arithmetic.NoValueError as failure:
+                return self.failure(str(failure), span)
+        if op == "CYC":
+            one = self.literal(1)
+            remainder = self.calculate("MOD", (self.calculate("-", (args[0], one), span), args[1]), span)
+            return self.calculate("+", (remainder, one), span)
+        if op not in _KEEP_WHOLE or any(arg.kind is Kind.REAL for arg in args):
+            return self._real(op, tuple(args), span)
+        low, high = result_bounds(op, args)
+        if max(-low, high) >= MAX_WHOLE:
+            return self.whole(self._real(op, tuple(args), span), span)
+        by_zero = op in ("DIV", "MOD") and may_be_zero(args[1])
+        own = self._flag("=", args[1], self.literal(0)) if by_zero else None
+        return self._node(op, Kind.WHOLE, tuple(args), bounds=(low, high), own=own, span=span)
+
+    def whole(self, arg: Node, span: Span) -> Node:
+        if arg.kind is not Kind.REAL:
+            return arg
+        if arg.is_literal:
+            exact = arg.low == int(arg.low) and abs(arg.low) < MAX_WHOLE
+            return self.literal(int(arg.low)) if exact else self.failure(not_whole(arg.low), span)
+        low, high = (int(min(max(end, 1 - MAX_WHOLE), MAX_WHOLE - 1)) for end in (arg.low, arg.high))
+        own = self._flag("<>", self._intern("", "whole", Kind.WHOLE, (arg,), 0, (low, high), None, None), arg)
+        return self._node("whole", Kind.WHOLE, (arg,), bounds=(low, high), own=own, span=span)
+
+    def within(self, arg: Node, low: int, high: int, subject: str, span: Span) -> Node:
+        """`arg`, which must be a whole number in `low..high`."""
+        arg = self.whole(arg, span)
+        if arg.op == "failure" or low <= arg.low <= arg.high <= high:
+            return arg
+        if arg.is_literal:
+            return self.failure(outside(subject, arg.low, low, high), span)
+        own = self._flag("OR", self._flag("<", arg, self.literal(low)), self._flag(">", arg, self.literal(high)))
+        return self._node("within", Kind.WHOLE, (arg,), bounds=(low, high), own=own, span=span, subject=subject)
+
+    def table(self, elements: Sequence[Node]) -> Node:
+        kind = Kind.REAL if any(element.kind is Kind.REAL for element in elements) else elements[0].kind
+        bounds = min(element.low for element in elements), max(element.high for element in elements)
+        return self._node("table", kind, tuple(elements), bounds=bounds)
+
+    def pick(self, table: Node, place: Node) -> Node:
+        return self._node("pick", table.kind, (table, place), bounds=(table.low, table.high))
+
+    def any_fault(self, checks: Iterable[tuple[Node, Node]]) -> Node | None:
+        """True where, for some pair, the first holds and the second has no value."""
+        faults = dict.fromkeys(self._flag("AND", when, node.fault) for when, node in checks if node.fault)
+        return self._flag("OR", *faults) if faults else None
+
+    def _real(self, op: str, args: tuple[Node, ...], span: Span) -> Node:
+        bounds = UNBOUNDED if op in ("DIV", "MOD") else result_bounds(op, args)
+        unchecked = self._intern("", op, Kind.REAL, args, 0, bounds, None, None)
+        own = self._flag("NOT", self._flag("finite", unchecked)) if bounds == UNBOUNDED else None
+        return self._node(op, Kind.REAL, args, bounds=bounds, own=own, span=span)
+
+    def _flag(self, op: str, *args: Node) -> Node:
+        """A part of a fault, which has no fault of its own."""
+        return self._intern("", op, Kind.BOOLEAN, args, 0, (0, 1), None, None)
+
+    def _either(self, *faults: Node | None) -> Node | None:
+        present = list(dict.fromkeys(fault for fault in faults if fault))
+        return self._flag("OR", *present) if len(present) > 1 else next(iter(present), None)
+
+    def _node(
+        self,
+        op: str,
+        kind: Kind,
+        args: tuple[Node, ...] = (),
+        *,
+        value: float | str = 0,
+        bounds: tuple[float, float] = (0, 1),
+        own: Node | None = None,
+        span: Span | None = None,
+        subject: str = "",
+    ) -> Node:
+        faults = [arg.fault for arg in args if arg.fault]
+        fault = self._either(*faults, own) if faults else own
+        # A node that can fail is shared only within one place in the text, so that a message points at the right one.
+        return self._intern(subject, op, kind, args, value, bounds, fault, span if own else None)
+
+    def _intern(
+        self,
+        subject: str,
+        op: str,
+        kind: Kind,
+        args: tuple[Node, ...],
+        value: float | str,
+        bounds: tuple[float, float],
+        fault: Node | None,
+        span: Span | None,
+    ) -> Node:
+        key = (op, kind.name, args, value, bounds, fault, span, subject)
+        if (node := self._nodes.get(key)) is None:
+            node = self._nodes[key] = Node(len(self._nodes), op, kind, args, value, *bounds, fault, span, subject)
+        return node
+
+
+def calculate(op: str, *values: Any) -> float:
+    """One operation on single numbers. Raises `NoValueError`."""
+    match op:
+        case "negate":
+            return arithmetic.apply("-", 0, values[0])
+        case "MIN" | "MAX":
+            return arithmetic.apply("+", 0, min(values) if op == "MIN" else max(values))
+        case "SUM" | "COUNT":
+            total: float = 0
+            for value in values:
+                total = arithmetic.apply("+", total, value)
+            return total
+        case "DIV" | "MOD" | "CYC" if isinstance(values[0], float) and abs(values[0]) >= MAX_WHOLE:
+            raise arithmetic.NoValueError(not_whole(values[0]))
+    return arithmetic.apply(op, *values)

@@ -1,0 +1,91 @@
+"""A resolved program: loops unrolled, functions inlined, names and types checked."""
+
+from dataclasses import dataclass
+
+from toolchain.assist.reading import syntax
+from toolchain.assist.resolving.graph import Graph
+from toolchain.assist.resolving.nodes import Node
+from toolchain.assist.resolving.scope import Scope
+from toolchain.assist.resolving.terms import Template, Term
+from toolchain.core.annotations import Annotation
+from toolchain.core.source import Span
+
+OFF, ON, FULL = range(3)
+
+
+@dataclass(frozen=True)
+class Options:
+    comment: int = ON
+    echo: int = OFF
+    modstats: int = ON
+    onedeath: int = ON
+    trim: int = OFF
+
+
+@dataclass(frozen=True)
+class Variable:
+    """One number or truth value in the state, such as `BAD[2]`."""
+
+    name: str
+    low: int
+    high: int
+    boolean: bool
+
+
+@dataclass(frozen=True)
+class Update:
+    span: Span
+    place: Node  # in the state; a literal, unless an index reads the state
+    value: Node  # fails outside the variable's range
+    stands: Node  # false where a later assignment of the same rule replaces it
+    step: int | None  # n, if this is `X = X + n`
+
+
+@dataclass(frozen=True)
+class Rule:
+    written: syntax.Rule
+    indices: tuple[tuple[str, int], ...]  # of the loops around it
+    guard: Node
+    updates: tuple[Update, ...]
+    fast: bool
+    rate: Template
+    rate_terms: tuple[Term, ...]  # the numbers in it; a slow rate is one
+
+
+@dataclass(frozen=True)
+class Test:
+    """One repetition of a DEATHIF, PRUNEIF or ASSERT. `holds` includes the conditions of the blocks around it."""
+
+    written: syntax.Test
+    indices: tuple[tuple[str, int], ...]
+    holds: Node
+
+
+@dataclass(frozen=True)
+class Program:
+    script: syntax.Script
+    scope: Scope
+    options: Options
+    preamble: tuple[str, ...]  # constants and quoted text, as SURE statements
+    annotations: tuple[Annotation, ...]  # those that go on to SURE
+    variables: tuple[Variable, ...]
+    start: tuple[int, ...]
+    start_span: Span
+    rules: tuple[Rule, ...]  # the fast ones first
+    deaths: tuple[Test, ...]
+    prunes: tuple[Test, ...]
+    assertions: tuple[Test, ...]
+
+    @property
+    def graph(self) -> Graph:
+        return self.scope.graph
+
+    @property
+    def definitions(self) -> dict[str, tuple[str, Span]]:
+        """What each name is, and where it is defined."""
+        return self.scope.definitions
+
+    @property
+    def fixed(self) -> list[str]:
+        """The constants whose values have been built into the model so far."""
+        return [name for name in self.definitions if name in self.scope.folding.constants]

@@ -1,0 +1,130 @@
+"""Flattens IF and FOR blocks into lists of rules and tests, each with its whole condition."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+
+from toolchain.assist.limits import MAX_UNROLLED, LimitError, past_limit
+from toolchain.assist.reading import syntax
+from toolchain.assist.resolving.destinations import resolve_destination
+from toolchain.assist.resolving.expressions import Context
+from toolchain.assist.resolving.nodes import Node
+from toolchain.assist.resolving.program import Rule, Test
+from toolchain.assist.resolving.rates import is_distribution, resolve_rate
+from toolchain.assist.resolving.scope import CONSTANT
+from toolchain.assist.resolving.space import StateSpace
+from toolchain.assist.resolving.terms import Template, Term
+from toolchain.core.diagnostics import Errors, error
+from toolchain.core.source import Span
+
+
+@dataclass(frozen=True)
+class _Block:
+    guard: Node
+    context: Context
+    indices: tuple[tuple[str, int], ...] = ()
+    repeats: int = 1
+
+
+class Unroller:
+    def __init__(self, space: StateSpace, errors: Errors, quote: Callable[[syntax.Text], None]) -> None:
+        self.space, self.resolver, self.scope, self.graph = space, space.resolver, space.scope, space.scope.graph
+        self.rules: list[Rule] = []
+        self.tests: list[Test] = []
+        self._errors, self._quote = errors, quote
+        self._quoted: set[syntax.Text] = set()
+        self._numbers: dict[int, Term] = {}
+        self._unrolled = 0
+
+    def unroll(self, statement: syntax.Statement) -> None:
+        self._statements([statement], _Block(self.graph.true, Context()))
+
+    def _statements(self, statements: Iterable[syntax.Statement], block: _Block) -> None:
+        for statement in statements:
+            with self._errors.gather():
+                self._statement(statement, block)
+
+    def _statement(self, statement: syntax.Statement, block: _Block) -> None:
+        match statement:
+            case syntax.Rule():
+                self._rule(statement, block)
+            case syntax.Test():
+                self._test(statement, block)
+            case syntax.If():
+                condition = self._condition(statement.condition, block) if statement.condition else self.graph.true
+                self._statements(statement.body, self._under(block, condition))
+                self._statements(statement.otherwise, self._under(block, self.graph.negation(condition)))
+            case syntax.For():
+                self._loop(statement, block)
+            case syntax.Text():
+                if statement not in self._quoted:
+                    self._quoted.add(statement)
+                    self._quote(statement)
+            case syntax.Broken():
+                self.scope.spoiled |= statement.names
+            case syntax.Space(span) | syntax.Start(span) | syntax.Listing(span):
+                raise error("this cannot stand inside an IF or a FOR", span.place)
+            case _:
+                self.scope.spoiled.add(statement.name.word)
+                hint = "move it above the block; an assignment needs TRANTO before it"
+                raise error("a definition cannot stand inside an IF or a FOR", statement.name.span.place, hint=hint)
+
+    def _condition(self, condition: syntax.Expr, block: _Block) -> Node:
+        """A wrong condition counts as true, so that what it guards is checked too."""
+        with self._errors.gather():
+            return self.resolver.value(condition, block.context, boolean=True)
+        return self.graph.true
+
+    def _under(self, block: _Block, *conditions: Node) -> _Block:
+        return replace(block, guard=self.graph.gate("AND", [block.guard, *conditions]))
+
+    def _rule(self, rule: syntax.Rule, block: _Block) -> None:
+        self._count(1, rule.span)
+        guard = self._under(block, self._condition(rule.condition, block)).guard if rule.condition else block.guard
+        rate: tuple[Template, tuple[Term, ...]] = Template(""), ()
+        with self._errors.gather():
+            rate = resolve_rate(self.resolver, rule, block.context)
+        updates = resolve_destination(self.space, rule, block.context)
+        if guard is not self.graph.false:
+            fast = rule.pace != "slow" or is_distribution(self.resolver, rule)
+            self.rules.append(Rule(rule, block.indices, guard, updates, fast, *rate))
+
+    def _test(self, test: syntax.Test, block: _Block) -> None:
+        self._count(1, test.span)
+        condition = self._condition(test.condition, block)
+        if test.keyword == "ASSERT":
+            holds = self.graph.gate("OR", [self.graph.negation(block.guard), condition])
+        else:
+            holds = self._under(block, condition).guard
+        self.tests.append(Test(test, block.indices, holds))
+
+    def _loop(self, loop: syntax.For, block: _Block) -> None:
+        name, graph = loop.index.word, self.graph
+        role = "outer loop's index" if name in block.context.local else self.scope.role(name)
+        if role not in (None, CONSTANT):
+            raise error(f"the {role} {name} cannot be the index of this loop", loop.index.span.place)
+        for bounds in loop.ranges:
+            first, last = (
+                graph.whole(self.resolver.value(end, block.context, boolean=False), end.span) for end in bounds
+            )
+            # Bounds that read the state become a condition on each value that they might allow. The body of an
+            # empty loop is read once, under a false condition, so that its mistakes are found.
+            values = range(int(first.low), int(max(first.low, last.high)) + 1)
+            repeats = block.repeats * len(values)
+            self._count(0, loop.span, ahead=repeats)
+            for value in values:
+                self.scope.spend(1, loop.span)
+                index = self._numbers.setdefault(value, Term(graph.literal(value)))
+                inner = _Block(
+                    block.guard,
+                    Context({**block.context.local, name: index}),
+                    (*block.indices, (name, value)),
+                    repeats,
+                )
+                inside = graph.compare("<=", first, index.value), graph.compare("<=", index.value, last)
+                self._statements(loop.body, self._under(inner, *inside))
+
+    def _count(self, statements: int, span: Span, ahead: int = 0) -> None:
+        self._unrolled += statements
+        if max(self._unrolled, ahead) > MAX_UNROLLED:
+            hint = "a bound that reads a state variable counts with that variable's whole range"
+            raise LimitError(past_limit("the loops unroll to", MAX_UNROLLED, "statements", span, hint))

@@ -1,0 +1,1 @@
+"""The .mod file, and the list of names."""

@@ -1,0 +1,98 @@
+"""The transitions of a .mod file, as blocks of bytes."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from toolchain.assist.exploring.columns import Plan, at, distinct
+from toolchain.assist.exploring.explore import Exploration
+from toolchain.assist.exploring.packing import Column, Keys
+from toolchain.assist.resolving.terms import Template, number_text
+from toolchain.assist.writing.lettering import digits, joined, rows
+from toolchain.core import progress
+
+_BLOCK_BYTES = 1 << 23
+
+
+def transition_lines(found: Exploration) -> Iterator[bytes]:
+    rates, comments = _Rates(found), _Comments(found) if found.program.options.comment else None
+    transitions, start = found.transitions.filled, 0
+    size = max(1, _BLOCK_BYTES // (24 + rates.width + (8 * len(found.program.variables) if comments else 0)))
+    while start < transitions.shape[1]:
+        # The limit on sources keeps the rates' columns within their bounds.
+        sources = transitions[0, start : start + size]
+        stop = start + int(sources.searchsorted(sources[0] + rates.batch))
+        sources, rules, destinations = transitions[:, start:stop]
+        keys, local = found.states.keys[:, sources[0] : sources[-1] + 1], sources - sources[0]
+        leaving, entering = comments.beside(keys, local, destinations) if comments else ([], [])
+        numbers = digits(sources + found.numbering.start)
+        yield joined([numbers, *leaving, b", ", digits(destinations), *entering, rates.texts(keys, local, rules)])
+        start = stop
+        progress.report(f"writing: {start:,} of {transitions.shape[1]:,} transitions")
+
+
+class _Rates:
+    """Makes a rate's text once for each different set of the values that it reads in a block."""
+
+    def __init__(self, found: Exploration) -> None:
+        numbers: dict[Template, int] = {}
+        of_rule = [numbers.setdefault(rule.rate, len(numbers)) for rule in found.program.rules]
+        self._templates = list(numbers)
+        self._of_rule = np.array(of_rule, np.min_scalar_type(len(numbers)))
+        self._slots = list(dict.fromkeys(slot for template in numbers for slot in template.slots))
+        self._plan = Plan(self._slots, found.packing)
+        self.batch = self._plan.batch
+        self.width = max((len(template.text) for template in numbers), default=0)
+
+    def texts(self, keys: Keys, sources: Column, rules: Column) -> Column:
+        with np.errstate(all="ignore"):
+            columns = dict(zip(self._slots, self._plan(keys), strict=True))
+        templates = self._of_rule[rules]
+        order = templates.argsort(kind="stable")
+        counts = np.bincount(templates)
+        ends = counts.cumsum()
+        which, texts = np.empty(len(rules), np.intp), list[str]()
+        for number in counts.nonzero()[0]:
+            template, moves = self._templates[number], order[ends[number] - counts[number] : ends[number]]
+            if template.slots:
+                values, kinds = distinct([at(columns[slot], sources[moves]) for slot in template.slots])
+                which[moves] = kinds + len(texts)
+                texts += [template.text.format(*map(number_text, row)) for row in values]
+            else:
+                which[moves] = len(texts)
+                texts.append(template.text)
+        return rows([f" = {text};\n".encode() for text in texts]).take(which, axis=0)
+
+
+class _Comments:
+    """The values of the states. One that ends in a shared state shows what it was, and what became of it."""
+
+    def __init__(self, found: Exploration) -> None:
+        self._found, self._sunk = found, 0
+        self._truths = np.array([variable.boolean for variable in found.program.variables]).nonzero()[0]
+        numbering = found.numbering
+        words = [
+            b" DEATH" if n in numbering.deaths else b" TRIM" if n in numbering.trim else b" PRUNE"
+            for n in range(numbering.start)
+        ]
+        self._closings = rows([word + b" *)" for word in (*words, b"")])
+
+    def beside(
+        self, keys: Keys, sources: Column, destinations: Column
+    ) -> tuple[list[Column | bytes], list[Column | bytes]]:
+        """The comments of a block's sources and destinations. Blocks must come in order."""
+        found, start = self._found, self._found.numbering.start
+        reached = found.states.keys[:, np.maximum(destinations - start, 0)]
+        shared = (destinations < start).nonzero()[0]
+        reached[:, shared] = found.sunk.filled[:, self._sunk : self._sunk + len(shared)]
+        self._sunk += len(shared)
+        closings = self._closings.take(destinations, axis=0, mode="clip")
+        return [b"(* ", self._values(keys).take(sources, axis=0), b" *)"], [b"(* ", self._values(reached), closings]
+
+    def _values(self, keys: Keys) -> Column:
+        values = self._found.packing.unpack(keys).T
+        numbers = digits(values)
+        text = np.full((*values.shape, numbers.shape[2] + 1), ord(","), np.uint8)
+        text[:, :, :-1] = numbers
+        text[:, self._truths, -2] = np.where(values[:, self._truths], ord("T"), ord("F"))
+        return text.reshape(len(text), -1)[:, :-1]

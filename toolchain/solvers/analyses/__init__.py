@@ -1,0 +1,1 @@
+"""What `--explain` adds to a result."""

@@ -1,0 +1,1 @@
+"""`--method paths`: White's and Lee's theorems."""

@@ -1,0 +1,1 @@
+"""`--method states`: bounds state by state. docs/states.md derives them."""

@@ -1,0 +1,117 @@
+"""`--method states`: which states to follow and which to call fast, and the bounds that come of it."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from functools import cache
+
+import numpy as np
+
+from toolchain.solvers.chain import Chain, ChainError
+from toolchain.solvers.network import Network, Reach
+from toolchain.solvers.recoveries import EPSILON, general_exits, recoveries
+from toolchain.solvers.solution import Remark, Solution
+from toolchain.solvers.states.steps import Absorbed, absorb
+from toolchain.solvers.states.weights import Weights, exit_weights
+
+SMALLEST = 1e-280
+"""Underflow may have taken this much, so a lower bound gives it up and an upper bound adds it."""
+
+# A large model is solved first on the states nearest to its start, and on eight times as many until the rest is
+# negligible.
+_FEWEST_STATES = 10_000
+_GROWTH = 8
+_NEGLIGIBLE = 1e-9
+
+# An exponential state is slow up to about this rate × time. Bounds that are still wider than a rung's relative
+# width get another pass, with as many states slow as that rung's work (steps × transitions) allows.
+_USUAL_STEPS = 300
+_RUNGS = ((1e-3, 1e8), (0.3, 1e9))
+_STEP_OVERHEAD = 10_000
+
+
+def solve_states(chain: Chain, times: Sequence[float], *, persistent: bool = True) -> list[Solution]:
+    """Bounds at each of the times. Without `persistent`, wide bounds get no second, slower pass."""
+    if chain.holding is not None:
+        raise ChainError("--method states needs means and deviations, which LEE omits", hint="use --method paths")
+    if len(exits := general_exits(chain)):
+        recoveries(chain, exits)
+    reach = Reach(chain)
+    sizes = [reach.live]
+    while sizes[-1] >= _GROWTH * _FEWEST_STATES:
+        sizes.append(sizes[-1] // _GROWTH)
+
+    @cache
+    def part(size: int) -> tuple[Network, Weights]:
+        network = reach.network(size)
+        return network, exit_weights(network)
+
+    solutions: dict[float, Solution] = {}
+    for size in reversed(sizes):
+        if pending := [time for time in dict.fromkeys(times) if time not in solutions]:
+            network, weights = part(size)
+            for time, found in _passes(network, weights, pending, persistent).items():
+                if network.is_whole or found.lost <= _NEGLIGIBLE * found.upper.sum() + SMALLEST:
+                    solutions[time] = _solution(network, found)
+    return [solutions[time] for time in times]
+
+
+def _passes(network: Network, weights: Weights, times: list[float], persistent: bool) -> dict[float, Absorbed]:
+    """Times that agree on which states are fast share one pass."""
+    rates = np.unique(weights.total_rate[network.can_end])
+    best: dict[float, Absorbed] = {}
+    tried: dict[float, float] = {}
+    rungs = [(width, work / (len(network.source) + _STEP_OVERHEAD)) for width, work in _RUNGS if persistent]
+    for width, steps in [(0, None), *rungs]:
+        groups = defaultdict(list)
+        for time in times:
+            cut = _usual_cut(time) if steps is None else steps / max(time, 1e-300)
+            fastest_slow = float(rates[np.searchsorted(rates, cut, side="right") - 1])
+            if time not in best or (fastest_slow > tried[time] and _width(network, best[time]) > width):
+                groups[fastest_slow].append(time)
+                tried[time] = fastest_slow
+        for fastest_slow, group in groups.items():
+            is_fast = weights.is_general | (weights.total_rate > fastest_slow)
+            for time, found in zip(group, absorb(network, weights, is_fast, group), strict=True):
+                if time not in best or _width(network, found) < _width(network, best[time]):
+                    best[time] = found
+    return best
+
+
+def _usual_cut(time: float) -> float:
+    """One to a decade, so that a sweep needs few passes, and not a round number, at which a rate might sit."""
+    return math.sqrt(2) * 10.0 ** math.floor(math.log10(_USUAL_STEPS / math.sqrt(2) / max(time, 1e-300)))
+
+
+def _width(network: Network, found: Absorbed) -> float:
+    # What left a part of the model is mended by a larger part, not by more steps.
+    upper = found.upper.sum() + found.lost
+    gap = upper - found.lower.sum() - (0 if network.is_whole else found.lost)
+    return float(gap / max(upper, SMALLEST))
+
+
+def _solution(network: Network, found: Absorbed) -> Solution:
+    graph, is_prune = network.chain.graph, network.is_prune
+    rounding = (len(found.upper) + 256) * EPSILON
+    lost = found.lost + SMALLEST * bool(len(found.upper))
+    lower = np.clip(found.lower * (1 - rounding) - SMALLEST, 0, 1)
+    upper = found.upper * (1 + rounding)
+    each = np.minimum(upper + lost, 1)
+    total = min(float(upper.sum()) + lost, 1.0) if len(upper) else 0.0
+    return Solution(
+        "states",
+        lower=min(float(lower[~is_prune].sum()), total),
+        upper=total,
+        pruned=min(float(upper[is_prune].sum()) + found.lost, total),
+        deaths=network.bounds_of(graph.death_states, lower, each, first=network.live),
+        prunes=network.bounds_of(graph.prune_states, lower, each, first=network.live),
+        remarks=_remarks(found, total),
+    )
+
+
+def _remarks(found: Absorbed, total: float) -> tuple[Remark, ...]:
+    if found.lost <= 1e-3 * total or found.lost <= SMALLEST:
+        return ()
+    what = "is left too rarely to follow" if found.has_endless_cycle else "was not followed to its end"
+    message = f"a cycle of fast states {what}, so the upper bound counts what stays in it as failed"
+    return (Remark(message, "FAST CYCLE", is_warning=True),)

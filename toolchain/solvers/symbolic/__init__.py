@@ -1,0 +1,1 @@
+"""Distributions and closed forms, in exact and ball arithmetic."""

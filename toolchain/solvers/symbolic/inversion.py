@@ -1,0 +1,120 @@
+"""From a rational transform to a formula in t, in ball arithmetic, at whatever precision makes its digits certain."""
+
+import math
+import re
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from flint import acb, acb_poly, arb, ctx, fmpq, fmpq_poly
+
+from toolchain.solvers.chain import TooCostlyError
+from toolchain.solvers.solution import Formula, Term
+from toolchain.solvers.symbolic.exponomial import rational, real
+from toolchain.solvers.symbolic.roots import roots
+from toolchain.solvers.symbolic.transforms import Transform
+
+_VALUE_DIGITS = 12
+_SPARE_DIGITS = 3
+_EARLY = 1000  # a formula stays right for missions this many times shorter, as a larger model may need
+_FIRST_BITS = 256
+_MOST_BITS = 16_384
+_BITS_TO_A_DIGIT = math.log2(10)
+
+
+class _Ball(NamedTuple):
+    coefficient: acb
+    power: int
+    exponent: acb
+
+
+def invert(transform: Transform, times: Sequence[float], *, is_distribution: bool) -> list[Formula]:
+    """One formula, with its value at each of the times."""
+    limit, mean, variance = transform.summary if is_distribution else (transform.summary[0], None, None)
+    moments = [rational(time) for time in times]
+    first = min(filter(None, moments), default=fmpq(1))
+    probes = [first / _EARLY, *filter(None, [*moments, mean and abs(mean)])]
+    bits = _FIRST_BITS
+    while bits <= _MOST_BITS:
+        with ctx.workprec(bits):
+            balls = _balls(transform)
+            values = {time: _value(balls, time) for time in probes}
+            if (terms := _certain_terms(balls, values, is_distribution)) is not None:
+                summary = [None if number is None else real(number) for number in (mean, variance)]
+                found = (values[time][0] if time else arb(transform.start) for time in moments)
+                return [Formula(terms, float(v), _decimal(v, _VALUE_DIGITS), real(limit), *summary) for v in found]
+        bits *= 2
+    raise TooCostlyError(
+        f"the terms of this closed form cancel so far that {_MOST_BITS:,} bits, the limit, do not settle them",
+        hint="sure --method states gives bounds",
+    )
+
+
+def _balls(transform: Transform) -> list[_Ball]:
+    """The partial fractions, by dividing the two Taylor series at each pole."""
+    most = max(transform.factors.values(), default=0)
+    tops, bottoms = _taylor(transform.numerator, most), _taylor(transform.denominator, 2 * most)
+    balls = []
+    for factor, count in transform.factors.items():
+        for root in roots(factor, ctx.prec):
+            # At a rational pole the numbers are exact, which spares the precision that a high power would eat.
+            at = -factor[0] if len(factor) == 2 and count > 1 else None
+            top = [exact(at) if at is not None else ball(root) for exact, ball in tops[:count]]
+            bottom = [exact(at) if at is not None else ball(root) for exact, ball in bottoms[count : 2 * count]]
+            series: list[Any] = []
+            for order in range(count):
+                series.append((top[order] - sum(bottom[order - k] * series[k] for k in range(order))) / bottom[0])
+            for power, coefficient in enumerate(reversed(series)):
+                balls.append(_Ball(acb(coefficient) / math.factorial(power), power, root))
+    return sorted(balls, key=lambda ball: (-float(ball.exponent.real), float(ball.exponent.imag), ball.power))
+
+
+def _taylor(polynomial: fmpq_poly, count: int) -> list[tuple[fmpq_poly, acb_poly]]:
+    """The polynomials that give its first Taylor coefficients."""
+    found = []
+    for order in range(1, count + 1):
+        found.append((polynomial, acb_poly(polynomial)))
+        polynomial = polynomial.derivative() / order
+    return found
+
+
+def _value(balls: Sequence[_Ball], time: fmpq) -> tuple[arb, arb]:
+    """The sum, and how far a relative error of 1 in every number could move it."""
+    t, value, reach = arb(time), arb(0), arb(0)
+    for coefficient, power, exponent in balls:
+        term = coefficient * t**power * (exponent * t).exp() * (1 if exponent.imag.is_zero() else 2)
+        value += term.real
+        reach += abs(term) * (1 + abs(exponent) * t)
+    return value, reach
+
+
+def _certain_terms(
+    balls: Sequence[_Ball], values: dict[fmpq, tuple[arb, arb]], is_distribution: bool
+) -> tuple[Term, ...] | None:
+    """With the digits that give each value, or None if the precision is too low for that."""
+    if not balls:
+        return ()
+    if not all(value.rel_accuracy_bits() > 64 for value, _ in values.values()):
+        return None
+    # A distribution must also be 0 at time 0, to within far less than any of its values.
+    at_zero = sum((abs(ball.coefficient) for ball in balls if is_distribution and not ball.power), arb(0))
+    lost = max(float(((reach + at_zero) / abs(value)).log()) for value, reach in values.values()) / math.log(10)
+    digits = _VALUE_DIGITS + _SPARE_DIGITS + math.ceil(max(lost, 0))
+    bits = (digits + _SPARE_DIGITS) * _BITS_TO_A_DIGIT
+    terms = []
+    for coefficient, power, exponent in balls:
+        parts = (coefficient.real, coefficient.imag, exponent.real, exponent.imag)
+        if not all(part.rel_accuracy_bits() > bits or (part.contains(0) and ctx.prec > 2 * bits) for part in parts):
+            return None
+        if not coefficient.contains(0):
+            a, b, c, d = (_decimal(part, digits) for part in parts)
+            terms.append(Term((a, b), power, (c, d)))
+            if d != "0":
+                terms.append(Term((a, _decimal(-parts[1], digits)), power, (c, f"-{d}")))
+    return tuple(terms)
+
+
+def _decimal(number: arb, digits: int) -> str:
+    if number.contains(0):
+        return "0"
+    mantissa, _, exponent = number.mid().str(digits, radius=False).partition("e")
+    return re.sub(r"(\.[0-9]*?)0*$", r"\1", mantissa).removesuffix(".") + f"E{exponent}" * bool(exponent)

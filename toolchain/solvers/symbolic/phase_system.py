@@ -1,0 +1,169 @@
+"""A chain as a linear system with exact rational coefficients.
+
+A state has a phase for each shape φ in its holding time. The phase holds ∫ entries(u)·φ(t − u) du, and so obeys a
+linear equation, whatever the distribution. It is no probability, and its coefficients may be negative.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+from flint import fmpq
+
+from toolchain.solvers.chain import Chain, ChainError, Kind, Laws, TooCostlyError
+from toolchain.solvers.network import Reach
+from toolchain.solvers.recoveries import general_exits, recoveries
+from toolchain.solvers.symbolic.distributions import NoDistributionError, fitted
+from toolchain.solvers.symbolic.exponomial import ONE, UNIT, ZERO, Exponomial, Shape, rational
+from toolchain.solvers.symbolic.races import Race, race, racing_states
+
+MOST_PHASES = 300
+
+Vector = dict[int, fmpq]  # by phase
+
+
+@dataclass
+class Phase:
+    state: int
+    weight: fmpq  # the probability of a state is the weighted sum of its phases
+    drift: Vector = field(default_factory=dict)  # what it adds to the slopes of its state's phases
+    jumps: Vector = field(default_factory=dict)  # and to those of the states that are entered from it
+
+
+@dataclass
+class PhaseSystem:
+    phases: list[Phase] = field(default_factory=list)
+    lower_start: Vector = field(default_factory=dict)
+    upper_start: Vector = field(default_factory=dict)
+    entry: dict[int, Vector] = field(default_factory=dict)  # for each state, just as it is entered
+    is_fitted: bool = False
+
+    def sum_of(self, states: Iterable[int]) -> Vector:
+        """The weights that give the probability of being in any of these states."""
+        wanted = set(states)
+        return {index: phase.weight for index, phase in enumerate(self.phases) if phase.state in wanted}
+
+    def is_exponential(self, state: int) -> bool:
+        return len(self.sum_of([state])) <= 1
+
+
+def add(target: Vector, source: Vector, factor: fmpq) -> None:
+    for index, value in source.items():
+        target[index] = target.get(index, ZERO) + value * factor
+
+
+def check_size(phases: int) -> None:
+    if phases > MOST_PHASES:
+        raise TooCostlyError(
+            f"this model is too large for a closed form: it has over {MOST_PHASES} states, which is the limit "
+            "(a state counts once for each term of its distributions)",
+            hint="sure --method states gives bounds at any size",
+        )
+
+
+def phase_system(chain: Chain) -> PhaseSystem:
+    """Of the states that can be reached. Each <mean, sd, p> gets a fitted distribution."""
+    if chain.holding is not None:
+        raise ChainError("a closed form needs distributions or moments, which LEE omits", hint="use --method paths")
+    reach = Reach(chain)
+    check_size(reach.live)
+    network, graph = reach.network(), chain.graph
+    check_size(len(network.states))
+    racing_states(chain)
+    if len(general := general_exits(chain)):
+        recoveries(chain, general)
+    exits: dict[int, list[int]] = defaultdict(list)
+    for transition in network.transitions.tolist():
+        exits[int(graph.source[transition])].append(transition)
+
+    system = PhaseSystem(is_fitted=bool(np.any(chain.laws.kind[network.law] == Kind.GENERAL)))
+    flows: list[tuple[Phase, int, fmpq]] = []
+    for state in network.states.tolist():
+        taken, stay = _stay(chain, exits[state])
+        shapes = _shapes(stay)
+        check_size(len(system.phases) + len(shapes))
+        index = {shape: len(system.phases) + offset for offset, shape in enumerate(shapes)}
+        # Each phase is scaled by its coefficient in the survival, which keeps the numbers of an Erlang short.
+        weights = dict(stay.survival.terms)
+        scale = dict.fromkeys(shapes, ONE) | weights
+        system.phases += [Phase(state, ONE if shape in weights else ZERO) for shape in shapes]
+        system.entry[state] = {index[shape]: scale[shape] for shape in shapes if shape.at_zero}
+        for shape in shapes:
+            for part, factor in shape.slope():
+                system.phases[index[part]].drift[index[shape]] = factor * scale[shape] / scale[part]
+        for transition, density in zip(taken, stay.densities, strict=True):
+            dest = int(graph.dest[transition])
+            flows += [(system.phases[index[shape]], dest, c / scale[shape]) for shape, c in density.terms]
+    for phase, dest, coefficient in flows:
+        add(phase.jumps, system.entry[dest], coefficient)
+    initial = chain.initial
+    for state, lower, upper in zip(
+        initial.states.tolist(), initial.lower.tolist(), initial.upper.tolist(), strict=True
+    ):
+        if upper:
+            add(system.lower_start, system.entry[state], rational(lower))
+            add(system.upper_start, system.entry[state], rational(upper))
+    return system
+
+
+def _shapes(stay: Race) -> list[Shape]:
+    """Those of a stay, with all that their derivatives bring in."""
+    terms = sorted(term for function in (stay.survival, *stay.densities) for term in function.terms)
+    highest = {(shape.exponent, shape.frequency): shape.power for shape, _ in terms}
+    return [
+        Shape(power, exponent, frequency, is_sine)
+        for (exponent, frequency), most in highest.items()
+        for power in range(most + 1)
+        for is_sine in (False, True)[: 1 + bool(frequency)]
+    ]
+
+
+def _stay(chain: Chain, exits: Sequence[int]) -> tuple[list[int], Race]:
+    """The exits of a state, in the order of their densities, and the race between them."""
+    graph, laws = chain.graph, chain.laws
+    kinds = {transition: laws.kind[graph.law[transition]] for transition in exits}
+    if Kind.GENERAL in kinds.values():
+        fast = [transition for transition in exits if kinds[transition] != Kind.SLOW]
+        inner = _fitted_race(chain, fast)
+    else:
+        fast = [transition for transition in exits if kinds[transition] == Kind.DISTRIBUTION]
+        try:
+            inner = race(tuple(laws.distributions[int(graph.law[transition])] for transition in fast))
+        except ChainError as failure:
+            raise ChainError(failure.message, fast[0]) from None
+    others = [transition for transition in exits if transition not in fast]
+    rates = [_numbers(laws, int(graph.law[transition]))[0] for transition in others]
+    unbeaten = Exponomial.decay(sum(rates, ZERO))
+    survival = inner.survival * unbeaten
+    return fast + others, Race(survival, (*(each * unbeaten for each in inner.densities), *map(survival.scaled, rates)))
+
+
+def _fitted_race(chain: Chain, exits: list[int]) -> Race:
+    """Each exit has the probability and the moments that `recoveries` gives it, but without their rounding."""
+    rows = [_numbers(chain.laws, law) for law in chain.graph.law[exits].tolist()]
+    fast_rate = sum((rate for rate, *_ in rows), ZERO)
+    general = sum((probability for *_, probability in rows), ZERO)
+    survival, densities = UNIT, []
+    for transition, (rate, given_mean, deviation, probability) in zip(exits, rows, strict=True):
+        if rate:
+            mean = 1 / fast_rate - sum((p * m for _, m, _, p in rows), ZERO) / (1 - general)
+            second = 2 * mean / fast_rate - sum((p * (m * m + d * d) for _, m, d, p in rows), ZERO) / (1 - general)
+            chance, variance = rate / fast_rate * (1 - general), second - mean**2
+        else:
+            mean, variance, chance = given_mean, deviation**2, probability if fast_rate else probability / general
+        try:
+            if not (mean > 0 and variance > 0):
+                raise NoDistributionError("its deviation is 0")
+            distribution = fitted(mean, variance).scaled(chance)
+        except NoDistributionError as failure:
+            message = f"no distribution can be fitted to this recovery for a closed form: {failure.message}"
+            raise ChainError(message, transition, "give it as ERLANG(stages, rate), or use --method states") from None
+        survival -= distribution
+        densities.append(distribution.derivative())
+    return Race(survival, tuple(densities))
+
+
+def _numbers(laws: Laws, row: int) -> tuple[fmpq, ...]:
+    columns = (laws.rate, laws.mean, laws.deviation, laws.probability)
+    return laws.rationals.get(row) or tuple(rational(float(column[row])) for column in columns)

@@ -1,0 +1,1 @@
+"""What the plots, diagrams and reports show. `views` draws them."""

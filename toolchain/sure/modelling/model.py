@@ -1,0 +1,186 @@
+"""A model as it is entered, up to its RUN."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import accumulate
+
+import numpy as np
+
+from toolchain.core.diagnostics import ToolchainError, error
+from toolchain.core.source import Source, Span
+from toolchain.solvers.chain import Kind
+from toolchain.sure.modelling.formulas import OF_TIME, Node
+from toolchain.sure.modelling.markings import Markings
+from toolchain.sure.modelling.scope import DISTRIBUTIONS, Scope
+from toolchain.sure.modelling.transitions import Origin, Transitions
+from toolchain.sure.reading import syntax
+from toolchain.sure.reading.document import Excerpt
+from toolchain.sure.reading.parser import parse_law, state_number
+from toolchain.sure.reading.reader import Stretch
+
+COMMENT = re.compile(r"\(\*.*?\*\)|\{[^}]*\}", re.DOTALL)
+
+_NOWHERE = Source("", "")
+
+
+@dataclass(frozen=True, slots=True)
+class BoundLaw:
+    kind: Kind
+    nodes: tuple[Node, Node, Node, Node]  # rate, mean, deviation, probability
+    text: str
+    is_distribution: bool  # then it counts as FAST, and stands in the place of the rate
+
+
+@dataclass(frozen=True)
+class StateEntry:
+    """What a statement says of one state."""
+
+    state: int
+    nodes: tuple[Node, ...]
+    span: Span
+    guard: Node | None
+
+
+class Model:
+    def __init__(self, scope: Scope) -> None:
+        self.scope = scope
+        self.markings = Markings()
+        self.transitions = Transitions()
+        self.laws: list[BoundLaw] = []
+        self.lee = False
+        self.holding_times: dict[int, list[StateEntry]] = {}
+        self.prune_states: list[StateEntry] = []
+        self.initial: list[list[StateEntry]] = []  # the last list whose guard holds stands
+        self._rows: dict[tuple[Kind, tuple[Node, ...]], int] = {}
+        self._rows_by_text: dict[bytes, int] = {}
+        self._revision = 0
+
+    def add_stretch(self, stretch: Stretch) -> Iterator[Excerpt]:
+        """Enters the transitions. Yields, each in its turn, the statements that the parser must look at."""
+        if self._revision != self.scope.revision:
+            self._rows_by_text, self._revision = {}, self.scope.revision
+        present = np.flatnonzero(np.bincount(stretch.text))
+        known, texts = self._rows_by_text, [stretch.texts[index] for index in present.tolist()]
+        rows = np.zeros(present[-1] + 1, dtype=np.int32)
+        rows[present] = [known[text] if text in known else self._row_of_text(text) for text in texts]
+        law = rows[stretch.text]
+        wrong = np.flatnonzero(law < 0).tolist()
+        for start, end in zip([0, *(index + 1 for index in wrong)], [*wrong, len(law)], strict=True):
+            if start < end:
+                origin = Origin(stretch.block, stretch.first + start)
+                self.transitions.add(stretch.source[start:end], stretch.dest[start:end], law[start:end], origin)
+            if end < len(law):
+                yield stretch.block.statement(stretch.first + end)
+
+    def add_transition(self, statement: syntax.Transition, source: Excerpt, guard: Node | None) -> None:
+        states = [[state_number(word, source)] for word in (statement.source, statement.dest)]
+        law = statement.law
+        row = self._row(law, source, COMMENT.sub(" ", source.text[law.start : law.end]), lazy=guard is not None)
+        self.transitions.add(states[0], states[1], [row], Origin(source, guard=guard))
+
+    def add_holding_time(self, statement: syntax.HoldingTime, source: Excerpt, guard: Node | None) -> None:
+        if not self.lee:
+            raise error("a holding time belongs to Lee's method", source.whole, hint="put LEE; before it")
+        if len(statement.parts) != 3:
+            raise error("a holding time has three parts: <mean, quantile, probability>", source.whole)
+        entry = self._entry(statement.state, statement.parts, source, guard)
+        entries = self.holding_times.setdefault(entry.state, [])
+        if entries and guard is None:
+            raise error(f"the holding time of state {entry.state} is already entered", entry.span.place)
+        entries.append(entry)
+
+    def add_prune_states(self, statement: syntax.PruneStates, source: Excerpt, guard: Node | None) -> None:
+        self.prune_states += [self._entry(word, (), source, guard) for word in statement.states]
+
+    def set_initial(self, statement: syntax.InitialProbabilities, source: Excerpt, guard: Node | None) -> None:
+        entries: dict[int, StateEntry] = {}
+        for state, *bounds in statement.entries:
+            entry = self._entry(state, tuple(bounds), source, guard)
+            if entries.setdefault(entry.state, entry) is not entry:
+                raise error(f"state {entry.state} is given two initial probabilities", entry.span.place)
+        self.initial.append(list(entries.values()))
+
+    def use_lee(self, source: Excerpt) -> None:
+        if any(law.kind in (Kind.FAST, Kind.GENERAL) for law in self.laws):
+            raise error("LEE must come before the first fast transition", source.whole)
+        self.lee = True
+
+    def clear_transitions(self) -> None:
+        self.transitions, self.holding_times = Transitions(), {}
+        self.laws, self._rows, self._rows_by_text = [], {}, {}
+
+    def _entry(
+        self, state: syntax.Word, parts: tuple[syntax.Expression, ...], source: Excerpt, guard: Node | None
+    ) -> StateEntry:
+        nodes = tuple(self.scope.bind(part, source, lazy=guard is not None) for part in parts)
+        return StateEntry(state_number(state, source), nodes, Span(source, state.start, state.end), guard)
+
+    def _row_of_text(self, data: bytes) -> int:
+        text = data.decode(errors="replace")
+        if (parsed := parse_law(text)) is None:
+            return -1
+        try:
+            row = self._rows_by_text[data] = self._row(parsed[0], _NOWHERE, text, numbers=iter(parsed[1]))
+        except ToolchainError:
+            return -1
+        return row
+
+    def _row(
+        self, law: syntax.Law, source: Source, text: str, *, lazy: bool = False, numbers: Iterator[str] | None = None
+    ) -> int:
+        kind = self._kind(law, source)
+        is_distribution = kind is Kind.DISTRIBUTION
+        bind = self._bind_distribution if is_distribution else self.scope.bind
+        parts = [bind(part, source, lazy=lazy, numbers=numbers) for part in law.parts]
+        zero = self.scope.formulas.number(0)
+        if kind is Kind.GENERAL:
+            nodes = (zero, parts[0], parts[1], parts[2] if len(parts) == 3 else self.scope.formulas.number(1))
+        else:
+            nodes = (zero, zero, zero, parts[0]) if kind is Kind.LEE else (parts[0], zero, zero, zero)
+        if (kind, nodes) not in self._rows:
+            self.laws.append(
+                BoundLaw(Kind.FAST if is_distribution else kind, nodes, " ".join(text.split()), is_distribution)
+            )
+            self._rows[kind, nodes] = len(self.laws) - 1
+        return self._rows[kind, nodes]
+
+    def _bind_distribution(
+        self, expression: syntax.Expression, source: Source, *, lazy: bool, numbers: Iterator[str] | None
+    ) -> Node:
+        first, *_, call = steps = expression.steps
+        place, formulas = source.place(call.start, call.end), self.scope.formulas
+        if call.text == "CDF":
+            if first.kind != "time" or call.arity != 2:
+                raise error("CDF must name its time first, as in CDF(T: 1 - EXP(-2*T))", place)
+            body = syntax.Expression(steps[1:-1])
+            return self.scope.bind(body, source, lazy=lazy, numbers=numbers, time=first.text)
+        if call.arity != 2:
+            raise error("ERLANG takes two arguments, as in ERLANG(stages, rate)", place)
+        # The first argument ends where, for the last time, just one value is waiting.
+        waiting = list(accumulate(1 - step.arity for step in steps[:-1]))
+        cut = len(waiting) - waiting[::-1].index(1)
+        arguments = (syntax.Expression(steps[:cut]), syntax.Expression(steps[cut:-1]))
+        nodes = [self.scope.bind(argument, source, lazy=lazy, numbers=numbers) for argument in arguments]
+        return formulas.operation("ERLANG", *nodes, formulas.number(OF_TIME))
+
+    def _kind(self, law: syntax.Law, source: Source) -> Kind:
+        last = law.parts[0].steps[-1]
+        is_distribution = last.kind == "call" and last.text in DISTRIBUTIONS and law.form != "bracketed"
+        if law.form == "slow" and not is_distribution:
+            return Kind.SLOW
+        if self.lee:
+            if law.form == "bracketed" and len(law.parts) == 1:
+                return Kind.LEE
+            message = "after LEE, a fast transition is written <probability>"
+            hint = "its time goes into @STATE = <mean, quantile, probability>;"
+        elif is_distribution:
+            return Kind.DISTRIBUTION
+        elif law.form == "fast":
+            return Kind.FAST
+        elif len(law.parts) in (2, 3):
+            return Kind.GENERAL
+        else:
+            message = "a recovery is written <mean, deviation> or <mean, deviation, probability>"
+            hint = "<probability> alone needs LEE; before it" if len(law.parts) == 1 else ""
+        raise error(message, source.place(law.start, law.end), hint=hint)

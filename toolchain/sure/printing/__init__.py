@@ -1,0 +1,1 @@
+"""Runs as listings, JSON, CSV and files for other programs."""

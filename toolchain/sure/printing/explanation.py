@@ -1,0 +1,111 @@
+"""Works out what `--explain` shows."""
+
+from functools import partial
+
+import numpy as np
+
+from toolchain.core import progress
+from toolchain.core.diagnostics import ToolchainError
+from toolchain.solvers.analyses.likeliest import Way, likeliest_ways
+from toolchain.solvers.analyses.mean_time import MeanTime, mean_time_to_failure
+from toolchain.solvers.analyses.sensitivity import Sensitivity
+from toolchain.solvers.chain import Kind, TooCostlyError
+from toolchain.solvers.solution import Problem
+from toolchain.sure.modelling.study import Study
+from toolchain.sure.record import Record
+from toolchain.views.explanation import Effect, Explanation, FailurePath, State, Step
+
+_MOST_PATHS = 10
+_LEAST_SHARE = 1e-3  # of the likeliest path's probability
+
+
+def explain(record: Record) -> Explanation:
+    point = max(range(len(record.solutions)), key=lambda index: record.solutions[index].upper)
+    return _Explainer(record, point).explanation()
+
+
+class _Explainer:
+    def __init__(self, record: Record, point: int) -> None:
+        self._record, self._study, self._point = record, record.study, point
+        self._problem = record.study.problems[point]
+        self._chain = self._problem.chain
+        self._notes: list[str] = []
+
+    def explanation(self) -> Explanation:
+        solution = self._record.solutions[self._point]
+        try:
+            sensitivity = Sensitivity(self._problem)
+            total, effects = sensitivity.probability, self._effects(sensitivity)
+        except TooCostlyError:
+            total, effects = solution.lower, []
+            self._notes.append("the sensitivities would cost too much")
+        if self._chain.holding is None:
+            progress.report("looking for the likeliest ways to fail")
+            paths = self._paths(total)
+            progress.report("working out the mean time to failure")
+            mean = mean_time_to_failure(self._chain)
+        else:
+            paths, mean = [], MeanTime(reason="it is not computed in LEE mode")
+            self._notes.append("in LEE mode, -D LIST=4 lists the paths with their bounds")
+        notes = tuple(self._notes)
+        return Explanation(self._point, tuple(paths), tuple(effects), mean.value, mean.reason, mean.at_least, notes)
+
+    def _effects(self, sensitivity: Sensitivity) -> list[Effect]:
+        constants = self._study.constants(self._point)
+        fixed = self._study.built_in()
+        built_in = [name for name in constants if name in fixed]
+        effects, stuck = [], []
+        for index, (name, value) in enumerate(constants.items(), 1):
+            if name in built_in:
+                continue
+            progress.report(f"sensitivity to {name} ({index} of {len(constants)})")
+            found = sensitivity.to(partial(_scaled, self._study, self._point, name)) if value else 0.0
+            if found is None:
+                stuck.append(name)
+            else:
+                effects.append(Effect(name, value, round(found, 5) + 0.0))
+        if built_in:
+            self._notes.append(f"built into the states, and so without a sensitivity: {', '.join(built_in)}")
+        if stuck and sensitivity.probability > 0:
+            self._notes.append(f"no sensitivity, since a small change gives no valid model: {', '.join(stuck)}")
+        if sensitivity.is_rough:
+            self._notes.append("the bounds are over 1% apart, so the shares and sensitivities are rough")
+        return sorted(effects, key=lambda effect: -abs(round(effect.sensitivity, 3)))
+
+    def _paths(self, total: float) -> list[FailurePath]:
+        ways = likeliest_ways(self._chain, _MOST_PATHS) if total > 0 else []
+        paths = [self._path(way, total) for way in ways if way.probability >= _LEAST_SHARE * ways[0].probability]
+        if paths and self._chain.laws.distributions:
+            from toolchain.solvers.symbolic.expansion import for_bounds
+
+            if for_bounds(self._chain, [self._chain.time]).has_slow_moments:
+                self._notes.append("a slow distribution counts as an exponential one here, so the shares are rough")
+        if paths and self._study.markings.variables and not any(path.start.values for path in paths):
+            self._notes.append(
+                "the file does not show the states' variables; generate it with assist -D COMMENT=ON, or use total run"
+            )
+        return paths
+
+    def _path(self, way: Way, total: float) -> FailurePath:
+        graph, laws = self._chain.graph, self._chain.laws
+        steps = []
+        for transition in way.transitions:
+            law = graph.law[transition]
+            kind = Kind(laws.kind[law])
+            rate = float(laws.rate[law]) if kind <= Kind.FAST else None
+            state = self._state(int(graph.dest[transition]), self._study.comments(self._point, transition)[1])
+            steps.append(Step(" ".join(self._study.law_texts[law].split()), kind.name.lower(), rate, state))
+        start = self._state(way.start, self._study.comments(self._point, way.transitions[0])[0] if steps else "")
+        return FailurePath(start, tuple(steps), way.probability, min(way.probability / total, 1.0))
+
+    def _state(self, state: int, comment: str) -> State:
+        states = np.array([state], dtype=np.int32)
+        [number], [label] = self._record.numbers(self._point, states), self._record.labels(self._point, states)
+        return State(number, self._study.markings.state_values(comment), label)
+
+
+def _scaled(study: Study, point: int, name: str, factor: float) -> Problem | None:
+    try:
+        return study.scaled(point, name, factor)
+    except ToolchainError:
+        return None

@@ -1,0 +1,180 @@
+"""From tables of cells to a System, with all independent errors reported together."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+
+from toolchain.core.diagnostics import Errors, Place, Reporter, ToolchainError, error, warning
+from toolchain.total import columns
+from toolchain.total.checking.dependencies import check_dependency, check_failure_condition, refuse_random_circles
+from toolchain.total.checking.hardware import check_component, check_pool
+from toolchain.total.checking.quantities import Quantities
+from toolchain.total.checking.rows import RowReader
+from toolchain.total.checking.scope import Scope
+from toolchain.total.columns import FORMAT, Table
+from toolchain.total.limits import MAX_GROUPS, MAX_SIZE, MAX_VALUE, MAX_WHOLE
+from toolchain.total.system import Dependency, FailureCondition, Group, Options, System, Variable
+from toolchain.total.tables import Cell, Description
+
+_TIME = "TIME"
+
+
+def check(description: Description, defines: Mapping[str, str], warn: Reporter) -> System:
+    """`defines` holds what `-D` gave, by names in upper case."""
+    return _Checker(description, defines, warn).system()
+
+
+class _Checker:
+    def __init__(self, description: Description, defines: Mapping[str, str], warn: Reporter) -> None:
+        self.description, self.warn = description, warn
+        self.errors = Errors()
+        self.quantities = Quantities(defines, replace(description.place, line=None, column=None))
+        self.scope = Scope(self.quantities)
+        # Values and hardware never stand in the same position, so each has its own names.
+        self.value_names: dict[str, Place | None] = {_TIME: None}
+        self.hardware_names: dict[str, Place | None] = {}
+
+    def system(self) -> System:
+        errors, quantities = self.errors, self.quantities
+        errors.add(ToolchainError(*self.description.errors))
+        head = self._settings(columns.SYSTEM)
+        self._constants(head)
+        if (version := head.count("format", MAX_WHOLE)) not in (FORMAT, None):
+            message = f"this description has format {version}, but this version reads format {FORMAT}"
+            raise error(message, head.row.place_of("format"))
+        groups = self._hardware()
+        self._variables()
+        dependencies, failure_conditions = self._dependencies(), self._failure_conditions()
+        options = self._options()
+        errors.raise_any()
+        quantities.check_defines(errors)
+        self._check_whole(groups, failure_conditions)
+        errors.raise_any()
+        for name, constant in quantities.constants.items():
+            if name not in quantities.used and name != _TIME:
+                self.warn(warning(f"nothing uses the constant {constant.name}", constant.place))
+        return System(
+            head.text("name"),
+            head.text("remarks"),
+            quantities.constants[_TIME],
+            tuple(quantities.constants.values()),
+            tuple(quantities.rates),
+            tuple(quantities.fixed),
+            tuple(pool for pool in self.scope.pools.values() if pool),
+            tuple(groups),
+            tuple(variable for variable in self.scope.variables.values() if variable),
+            tuple(dependencies),
+            tuple(failure_conditions),
+            options,
+        )
+
+    def _settings(self, table: Table) -> RowReader:
+        return RowReader(table, 1, self.description.settings(table), self.quantities, self.errors)
+
+    def _rows(self, table: Table) -> Iterator[RowReader]:
+        for number, row in enumerate(self.description.rows(table), 1):
+            yield RowReader(table, number, row, self.quantities, self.errors)
+
+    def _named_rows(self, table: Table, taken: dict[str, Place | None]) -> Iterator[tuple[str, RowReader]]:
+        for row in self._rows(table):
+            if (name := row.name()) is None:
+                continue
+            if name.upper() not in taken:
+                taken[name.upper()] = row.origin.place
+                yield name.upper(), row
+            elif first := taken[name.upper()]:
+                row.reject(error(f"the name {name} is used twice", row.origin.place, details=[f"first at {first}"]))
+            else:
+                row.reject(error(f"{name} is the mission time", row.origin.place, hint="set it with the key time"))
+
+    def _constants(self, head: RowReader) -> None:
+        cells = {_TIME: head.row.cells.get("time", Cell(head.word("time"), self.description.place))}
+        for _, row in self._named_rows(columns.CONSTANTS, self.value_names):
+            cells[row.text("name")] = row.row.cells.get("value", Cell("1", row.row.place))  # already reported
+        self.quantities.define_constants(cells, self.errors)
+        if (time := self.quantities.constants.get(_TIME)) and (min(time.values) < 0 or max(time.values) == 0):
+            self.errors.add(error("the mission time must be above 0", time.place))
+
+    def _hardware(self) -> list[Group]:
+        scope, groups = self.scope, list[Group]()
+        for name, row in self._named_rows(columns.POOLS, self.hardware_names):
+            scope.pools[name] = None
+            with self.errors.gather():
+                scope.pools[name] = check_pool(row, self.quantities, self.warn)
+        for name, row in self._named_rows(columns.COMPONENTS, self.hardware_names):
+            scope.components[name] = None
+            with self.errors.gather():
+                scope.components[name] = copies = check_component(row, scope.pools, self.quantities, self.warn)
+                groups += copies
+            if len(groups) > MAX_GROUPS:
+                message = f"there are more than {MAX_GROUPS:,} components and copies, which is the limit"
+                raise ToolchainError(*self.errors.found, *error(message, row.row.place_of("repeat")).diagnostics)
+        return groups
+
+    def _variables(self) -> None:
+        for name, row in self._named_rows(columns.VARIABLES, self.value_names):
+            self.scope.variables[name] = None
+            with self.errors.gather():
+                self.scope.variables[name] = _variable(row)
+
+    def _lines(self, table: Table) -> Iterator[tuple[Cell, RowReader]]:
+        return ((cell, row) for row in self._rows(table) for cell in row.row.cells.values())
+
+    def _dependencies(self) -> list[Dependency]:
+        found = []
+        for cell, row in self._lines(columns.DEPENDENCIES):
+            with self.errors.gather():
+                found += check_dependency(cell, row.origin, self.scope, self.warn)
+        with self.errors.gather():
+            refuse_random_circles(found)
+        return found
+
+    def _failure_conditions(self) -> list[FailureCondition]:
+        found = []
+        for cell, row in self._lines(columns.FAILURE_CONDITIONS):
+            with self.errors.gather():
+                found += check_failure_condition(cell, row.origin, self.scope)
+        return found
+
+    def _options(self) -> Options:
+        row = self._settings(columns.OPTIONS)
+        level = row.word("sure_prune")
+        return Options(
+            None if row.word("prune_after") == "none" else row.count("prune_after", MAX_VALUE - 1),
+            row.switch("count_spare_failures"),
+            row.choice("trim"),
+            row.row.place_of("trim"),
+            row.switch("assertions"),
+            row.switch("state_comments"),
+            None if level == "auto" else 0 if level == "none" else row.level("sure_prune"),
+        )
+
+    def _check_whole(self, groups: list[Group], failure_conditions: list[FailureCondition]) -> None:
+        place = self.description.place
+        if not groups:
+            self.errors.add(
+                error("the description has no components", place, hint="`total new` writes one to start from")
+            )
+        elif not failure_conditions and not any(group.coverage for group in groups):
+            hint = f"say under failure_conditions when the system has failed, such as MAJ({groups[0].name})"
+            self.errors.add(error("the description has no failure condition", place, hint=hint))
+
+
+def _variable(row: RowReader) -> Variable:
+    name, size = row.text("name"), row.count("size", MAX_SIZE, 1)
+    if row.word("start") in ("true", "false"):
+        for column, word in (("min", "false"), ("max", "true")):
+            if column in row and row.word(column) not in (word, str(int(word == "true"))):
+                row.reject(error(f"{name} is Boolean, so it has no {column}", row.row.place_of(column)))
+        row.finish()
+        return Variable(name, 0, 1, row.word("start") == "true", size, row.origin)
+    low, high, start = (row.count(column, MAX_VALUE) for column in ("min", "max", "start"))
+    row.finish()
+    low = low or 0
+    start = low if start is None else start
+    if high is None:
+        raise error(f"{name} has no max", row.row.place, hint="give one, or start it at true or false")
+    if high < low:
+        raise error(f"the max of {name} is below its min", row.row.place_of("max"))
+    if not low <= start <= high:
+        raise error(f"{name} starts outside its range, {low} to {high}", row.row.place_of("start"))
+    return Variable(name, low, high, start, size, row.origin)

@@ -1,0 +1,215 @@
+"""From the syntax of a condition to a formula over the system's parts and variables."""
+
+from dataclasses import dataclass, replace
+from math import lcm
+
+from toolchain.total import terms
+from toolchain.total.checking.scope import MANUAL_PREFIXES, OF_PARTS, Scope
+from toolchain.total.checking.syntax import Node, Parsed
+from toolchain.total.limits import MAX_WHOLE
+from toolchain.total.system import COUNTED, Group, Index, Measure, Stock, Variable
+from toolchain.total.tables import unknown
+from toolchain.total.terms import Term
+
+_FUNCTIONS = (*COUNTED, "MAJ", "EXH", "SPARES", "COUNT")
+
+
+@dataclass(frozen=True)
+class _Ratio:
+    """A number, kept as a fraction: NASA's ASSIST refuses reals in conditions, so comparisons are multiplied out."""
+
+    top: Term
+    most: int  # no value of `top` is larger in size
+    bottom: int = 1
+
+    def over(self, bottom: int) -> "_Ratio":
+        factor = bottom // self.bottom
+        return _Ratio(terms.times(factor, self.top), self.most * factor, bottom)
+
+
+@dataclass(frozen=True)
+class Resolver:
+    scope: Scope
+    parsed: Parsed
+    copy: int
+    has_cause: bool = False
+
+    def condition(self, node: Node) -> Term:
+        value = self._value(node)
+        if isinstance(value, _Ratio):
+            raise self.parsed.error("this is a number, but a condition is needed", node, "compare it: ... > 0")
+        return value
+
+    def index(self, reference: Node, owner: Group | Variable, *, every: bool = False) -> Index:
+        size = owner.count if isinstance(owner, Group) else owner.size
+        if not reference.parts:
+            if isinstance(owner, Variable) and size is not None:
+                raise self.parsed.error(f"{owner.name} is an array", reference, f"name an element: {owner.name}[1]")
+            return None
+        node = reference.parts[0]
+        if size is None:
+            raise self.parsed.error(f"{owner.name} is not an array", node, "give it a size")
+        if node.kind == "each" and node.text == "*":
+            if not every:
+                raise self.parsed.error("[*] can stand only in the target of an effect", node)
+            return "*"
+        if node.kind == "each":
+            if not self.has_cause:
+                raise self.parsed.error("[=] is the index of a dependency's cause, so it cannot stand here", node)
+            return "="
+        index = self.scope.quantities.whole(self.parsed, node, "an index")
+        if not 1 <= index <= size:
+            things = "part" if isinstance(owner, Group) else "element"
+            raise self.parsed.error(f"{owner.name} has no {things} {index}: they are numbered 1 to {size}", node)
+        return index
+
+    def _number(self, node: Node) -> _Ratio:
+        value = self._value(node)
+        if not isinstance(value, _Ratio):
+            hint = "COUNT(a, b) gives how many conditions hold"
+            raise self.parsed.error("this is a condition, but a number is needed", node, hint)
+        return value
+
+    def _value(self, node: Node) -> Term | _Ratio:
+        self.scope.count_term(self.parsed)
+        match node.kind:
+            case "name":
+                return self._name(node)
+            case "call":
+                return self._call(node)
+            case "logic":
+                return terms.build(node.text, *map(self.condition, node.parts))
+            case "prefix" if node.word == "NOT":
+                return terms.negation(self.condition(node.parts[0]))
+            case "prefix" if node.text == "+":
+                return self._number(node.parts[0])
+            case "prefix" if node.parts[0].kind != "number":
+                operand = self._number(node.parts[0])
+                return replace(operand, top=terms.negative(operand.top))
+            case "comparison":
+                return self._comparison(node)
+            case "sum":
+                return self._sum(node)
+            case "product":
+                return self._product(node)
+            case "power":
+                return self._power(node)
+        return self._whole(node)
+
+    def _whole(self, node: Node) -> _Ratio:
+        value = self.scope.quantities.whole(self.parsed, node, "a number in a condition")
+        return self._checked(_Ratio(value, value), node)
+
+    def _checked(self, ratio: _Ratio, node: Node) -> _Ratio:
+        if max(ratio.most, ratio.bottom) > MAX_WHOLE:
+            raise self.parsed.error(f"this can be above {MAX_WHOLE:,}, the limit for numbers in a condition", node)
+        return ratio
+
+    def _common(self, ratios: list[_Ratio], node: Node) -> list[_Ratio]:
+        bottom = lcm(*(ratio.bottom for ratio in ratios))
+        return [self._checked(ratio.over(bottom), node) for ratio in ratios]
+
+    def _comparison(self, node: Node) -> Term:
+        left = self._value(node.parts[0])
+        if isinstance(left, _Ratio):
+            first, second = self._common([left, self._number(node.parts[1])], node)
+            return terms.compare(first.top, node.text, second.top)
+        if node.text not in ("=", "<>"):
+            self._number(node.parts[0])
+        right = self.condition(node.parts[1])
+        if isinstance(right, bool):
+            return left if right == (node.text == "=") else terms.negation(left)
+        return terms.compare(terms.count_of([left, right]), "<>" if node.text == "=" else "=", 1)
+
+    def _sum(self, node: Node) -> _Ratio:
+        ratios = self._common([self._number(part) for part in node.parts], node)
+        signs = ("+", *node.operators)
+        tops = (r.top if sign == "+" else terms.negative(r.top) for sign, r in zip(signs, ratios, strict=True))
+        return self._checked(_Ratio(terms.plus(*tops), sum(ratio.most for ratio in ratios), ratios[0].bottom), node)
+
+    def _product(self, node: Node) -> _Ratio:
+        left = self._number(node.parts[0])
+        for operator, part in zip(node.operators, node.parts[1:], strict=True):
+            if operator == "*":
+                right = self._number(part)
+                left = _Ratio(terms.times(left.top, right.top), left.most * right.most, left.bottom * right.bottom)
+            elif operator == "/":
+                left = replace(left, bottom=left.bottom * self._constant(part, operator, 1))
+            elif left.bottom == 1:
+                left = replace(left, top=terms.build(operator, left.top, self._constant(part, operator, 1)))
+            else:
+                raise self.parsed.error(f"{operator} needs a whole number on its left, and / gives a fraction", node)
+            self._checked(left, node)
+        return left
+
+    def _power(self, node: Node) -> _Ratio:
+        base = self._number(node.parts[0])
+        # Past this only 0, 1 and -1 stay within the limit, and for them the exponent's parity is all that matters.
+        exponent = self._constant(node.parts[1], "**", 0)
+        exponent = min(exponent, 32 + exponent % 2)
+        size = self._checked(_Ratio(1, base.most**exponent, base.bottom**exponent), node)
+        return replace(size, top=terms.build("**", base.top, exponent)) if exponent else size
+
+    def _constant(self, node: Node, operator: str, least: int) -> int:
+        ratio = self._number(node)
+        if not isinstance(ratio.top, int) or ratio.top % ratio.bottom or ratio.top < least:
+            message = f"in a condition, {operator} needs a whole constant of at least {least} on its right"
+            hint = "multiply both sides instead: 2*FAILED(c) >= ACTIVE(c)" if operator == "/" else None
+            raise self.parsed.error(message, node, hint)
+        return ratio.top // ratio.bottom
+
+    def _name(self, node: Node) -> Term | _Ratio:
+        if node.word in ("TRUE", "FALSE") and not node.parts:
+            return node.word == "TRUE"
+        if variable := self.scope.variable(node.text):
+            measure = Measure("VALUE", variable, self.index(node, variable))
+            return measure if variable.boolean else _Ratio(measure, variable.high)
+        if node.word in self.scope.quantities.declared:
+            return self._whole(node)
+        if manual := self.scope.manual_name(node.text):
+            prefix, owner = manual
+            if bool(node.parts) != (prefix in OF_PARTS):
+                problem = "counts parts, so it takes no index" if node.parts else "is about one part: give its index"
+                raise self.parsed.error(f"{node.text} {problem}", node)
+            return self._measure(MANUAL_PREFIXES[prefix], node, owner)
+        raise self.scope.unknown_name(self.parsed, node)
+
+    def _call(self, node: Node) -> Term | _Ratio:
+        if node.word not in _FUNCTIONS:
+            place = self.parsed.cell.place_of(node.start, node.start + len(node.text))
+            raise unknown("function", node.text, _FUNCTIONS, place)
+        if node.word == "COUNT":
+            conditions = [condition for part in node.parts for condition in self._listed(part)]
+            return _Ratio(terms.count_of(conditions), len(conditions))
+        if len(node.parts) != 1 or node.parts[0].kind != "name":
+            raise self.parsed.error(f"{node.word} takes the name of one component", node)
+        return self._measure(node.word, node.parts[0], node.parts[0].text)
+
+    def _listed(self, node: Node) -> list[Term]:
+        array = self.scope.variable(node.text) if node.kind == "name" and not node.parts else None
+        if array and array.boolean and array.size:
+            return [Measure("VALUE", array, index + 1) for index in range(array.size)]
+        return [replace(self, copy=copy).condition(node) for copy in range(self.scope.copies(self.parsed, node))]
+
+    def _measure(self, function: str, node: Node, name: str) -> Term | _Ratio:
+        if node.parts and function not in COUNTED:
+            raise self.parsed.error(f"{function} is about a whole component, so it takes no index", node)
+        if function == "SPARES" and (pool := self.scope.pool(name)):
+            return _spares((pool,))
+        group = self.scope.group(self.parsed, node, name, self.copy)
+        match function:
+            case "SPARES":
+                return _spares(group.stocks)
+            case "INITIAL":
+                return _Ratio(group.count, group.count)
+            case "MAJ":
+                return Measure("MAJ", group)
+            case "EXH":
+                return terms.compare(Measure("WORKING", group), "=", 0)
+        measure = Measure(function, group, self.index(node, group))
+        return _Ratio(measure, group.count) if measure.index is None else measure
+
+
+def _spares(stocks: tuple[Stock, ...]) -> _Ratio:
+    available = (Measure("SPARES", stock) for stock in stocks if stock.count)
+    return _Ratio(terms.plus(*available), sum(stock.count for stock in stocks))

@@ -1,0 +1,128 @@
+"""Reading the cells of one row, each as its column says."""
+
+import re
+from collections.abc import Callable
+from typing import TypeVar
+
+from toolchain.core.diagnostics import Errors, ToolchainError, error
+from toolchain.total.checking.quantities import Quantities
+from toolchain.total.checking.syntax import KEYWORDS
+from toolchain.total.columns import Table
+from toolchain.total.spelling import date_error, looks_like_date, word_of
+from toolchain.total.system import Constant, Measured, Origin
+from toolchain.total.tables import Cell, Row, already_reported, unknown
+
+Value = TypeVar("Value")
+
+_SWITCHES = dict.fromkeys(("true", "yes", "on", "1"), True) | dict.fromkeys(("false", "no", "off", "0"), False)
+
+
+class RowReader:
+    """A wrong cell is reported and read as empty, so that the rest of the row is still checked."""
+
+    def __init__(self, table: Table, number: int, row: Row, quantities: Quantities, errors: Errors) -> None:
+        self.row = row
+        self.origin = Origin(table.name, number, row.place_of(table.keys[0]))
+        self._table, self._quantities, self._errors = table, quantities, errors
+        self._sound = True
+        for column in table.columns:
+            if column.required and column.name not in row.cells:
+                self.reject(error(f"this row of {table.name} has no {column.name}", row.place, hint=column.help))
+
+    def __contains__(self, column: str) -> bool:
+        return column in self.row.cells
+
+    def reject(self, failure: ToolchainError) -> None:
+        self._sound = False
+        self._errors.add(failure)
+
+    def finish(self) -> None:
+        if not self._sound:
+            raise already_reported()
+
+    def text(self, column: str) -> str:
+        return self.row.cells[column].text if column in self else ""
+
+    def word(self, column: str) -> str:
+        return word_of(self.row.cells[column]) if column in self else self._table.column(column).default
+
+    def name(self) -> str | None:
+        return self._read("name", _name)
+
+    def choice(self, column: str) -> str:
+        definition = self._table.column(column)
+
+        def read(cell: Cell) -> str:
+            word = word_of(cell)
+            if "on" in definition.choices and word in _SWITCHES:
+                return "on" if _SWITCHES[word] else "off"
+            if word in definition.choices:
+                return word
+            if looks_like_date(word):
+                raise date_error(cell.text, cell.place, column)
+            raise unknown(f"kind of {column}", cell.text, definition.choices, cell.place)
+
+        return self._read(column, read) or definition.default
+
+    def switch(self, column: str) -> bool:
+        if self.word(column) not in _SWITCHES:
+            self.reject(error(f"{column} must be true or false", self.row.place_of(column)))
+        return _SWITCHES.get(self.word(column), False)
+
+    def count(self, column: str, limit: int, least: int = 0) -> int | None:
+        def read(cell: Cell) -> int:
+            value = self._quantities.count(cell, column)
+            if value < least:
+                raise error(f"{column} must be at least {least}", cell.place)
+            if value > limit:
+                raise error(f"{column} is {value:,.10g}, above the limit of {limit:,}", cell.place)
+            return value
+
+        default = self._table.column(column).default
+        return int(default) if default and column not in self else self._read(column, read)
+
+    def level(self, column: str) -> float | None:
+        def read(cell: Cell) -> float:
+            if not 0 <= (value := self._quantities.number(cell)) < 1:
+                raise error(f"{column} must be at least 0 and below 1", cell.place)
+            return value
+
+        return self._read(column, read)
+
+    def rate(self, column: str) -> Constant | None:
+        def read(cell: Cell) -> Constant:
+            rate = self._quantities.rate(self._symbol(column), cell)
+            if self._table.column(column).kind == "probability" and max(rate.values) > 1:
+                message = f"{column} is a probability, so it cannot be {max(rate.values):g}"
+                raise error(message, rate.place, hint="write a number from 0 to 1, or a percentage such as 99%")
+            return rate
+
+        return self._read(column, read)
+
+    def recovery(self, column: str) -> Constant | Measured | None:
+        return self._read(column, lambda cell: self._quantities.recovery(self._symbol(column), cell))
+
+    def _symbol(self, column: str) -> str:
+        return self._table.column(column).prefix + self.text("name")
+
+    def _read(self, column: str, read: Callable[[Cell], Value]) -> Value | None:
+        if column not in self:
+            return None
+        cell, words = self.row.cells[column], self._table.column(column).choices
+        try:
+            return read(cell)
+        except ToolchainError as failure:
+            if words and cell.text.isalpha() and any("unknown constant" in d.message for d in failure.diagnostics):
+                hint = f"write {', '.join(words)}, a number or a constant"
+                failure = error(f"{column} cannot be '{cell.text[:60]}'", cell.place, hint=hint)
+            self.reject(failure)
+            return None
+
+
+def _name(cell: Cell) -> str:
+    if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]*", cell.text):
+        hint = "a name starts with a letter, and has only the letters A to Z, digits and underscores"
+        raise error(f"'{cell.text[:60]}' cannot be a name", cell.place, hint=hint)
+    if cell.text.upper() in KEYWORDS:
+        raise error(f"{cell.text} is a keyword, so it cannot be a name", cell.place)
+    return cell.text

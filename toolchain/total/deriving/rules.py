@@ -1,0 +1,181 @@
+"""The transition rules of a system, each with the rows that it comes from."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+from toolchain.core.diagnostics import Diagnostic, Reporter, error, warning
+from toolchain.total import terms
+from toolchain.total.checking.review import may_come_to_rest
+from toolchain.total.deriving.branching import Branch, Budget, Share, TooManyCasesError, every_branch
+from toolchain.total.deriving.cascade import Cascade
+from toolchain.total.deriving.crew import Update
+from toolchain.total.deriving.events import Complement, Event, Factors, events_of, start
+from toolchain.total.deriving.layout import Layout
+from toolchain.total.deriving.state import Slot
+from toolchain.total.system import WORKING, Constant, Dependency, Group, Measured, Origin, Status, Stock
+from toolchain.total.terms import Term
+
+
+@dataclass(frozen=True)
+class Rule:
+    guard: Term
+    updates: tuple[Update, ...]
+    rate: Factors | Measured
+    shares: tuple[Share, ...] = (Share(),)  # their sum multiplies the rate, or is a measured recovery's probability
+    fast: bool = False
+    rows: tuple[Origin, ...] = ()  # the dependencies that fire
+
+
+@dataclass(frozen=True)
+class Block:
+    """The rules of one event: for each part that is told apart, or else under None."""
+
+    title: str
+    rules: dict[int | None, list[Rule]]
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    origin: Origin | None
+    blocks: list[Block]
+
+
+def make_sections(layout: Layout, warn: Reporter) -> list[Section]:
+    system, maker = layout.system, _Maker(layout)
+    sections = [Section(group.name, group.origin, list(maker.blocks(group))) for group in system.groups]
+    sections += [Section(f"spares of {s.name}", s.origin, list(_spare_failures(layout, s))) for s in system.stocks]
+    sections = [section for section in sections if section.blocks]
+    if may_come_to_rest(layout):
+        sections.append(Section("states with no exit", None, [_rest(layout)]))
+    for conflict in maker.conflicts:
+        warn(conflict)
+    return sections
+
+
+class _Maker:
+    def __init__(self, layout: Layout) -> None:
+        self.layout, self.budget = layout, Budget()
+        self.conflicts: dict[Diagnostic, None] = {}
+        self.listeners: dict[tuple[Group, str], list[Dependency]] = {}
+        for row in layout.system.dependencies:
+            self.listeners.setdefault((row.group, row.cause), []).append(row)
+
+    def blocks(self, group: Group) -> Iterator[Block]:
+        for event in events_of(group):
+            if not event.statuses & self.layout.possible[group]:
+                continue
+            indices = range(1, group.count + 1) if group in self.layout.parts and event.change else [None]
+            try:
+                rules = {index: self._rules(group, event, index) for index in indices}
+            except TooManyCasesError as failure:
+                hint = "random targets multiply the ways, and so do rows with [=] that many parts fire at once"
+                details = [f"reached at {group.name}: {event.title}"]
+                raise error(f"{failure}, which is the limit", group.origin.place, details=details, hint=hint) from None
+            if any(rules.values()):
+                yield Block(event.title, rules)
+            if event.arrival and group.coverage:
+                yield self._uncovered(group, event, group.coverage)
+
+    def _rules(self, group: Group, event: Event, index: int | None) -> list[Rule]:
+        merged: dict[object, Rule] = {}
+        for rule in every_branch(lambda branch: self._rule(branch, group, event, index), self.budget):
+            key = frozenset(terms.conjuncts(rule.guard)), frozenset(rule.updates)
+            if other := merged.get(key):
+                rows = tuple(dict.fromkeys(other.rows + rule.rows))
+                rule = replace(other, shares=_added(other.shares, rule.shares[0]), rows=rows)
+            merged[key] = rule
+        return list(merged.values())
+
+    def _rule(self, branch: Branch, group: Group, event: Event, index: int | None) -> Rule:
+        cascade = Cascade(self.layout, self.listeners, branch)
+        start(event, cascade, group, index)
+        updates = cascade.finish()
+        guard, share = branch.facts.guard(), branch.share()
+        rows = tuple(dict.fromkeys(row.origin for row in cascade.fired))
+        _refuse_race(cascade, group, event, rows)
+        for first, second in cascade.conflicts:
+            message = f"one event can have two different effects on {first.target.name}, and then this one is dropped"
+            self.conflicts[warning(message, second.place, details=[f"the one at {first.place} stands"])] = None
+        rate, fast = event.rate, False
+        if not isinstance(rate, Measured):
+            if event.arrival:
+                rate = (group.coverage, *rate) if group.coverage else rate
+            else:
+                assert isinstance(rate[0], Constant)
+                fast = self.layout.system.is_fast(rate[0])
+        return Rule(guard, tuple(updates) or _no_change(self.layout), rate, (share,), fast, rows)
+
+    def _uncovered(self, group: Group, event: Event, coverage: Constant) -> Block:
+        assert self.layout.uncovered and not isinstance(event.rate, Measured)
+        parts = self.layout.count(group, event.statuses)
+        rule = Rule(
+            terms.compare(parts, ">", 0),
+            ((self.layout.uncovered, True),),
+            (Complement(coverage), *event.rate),
+            (Share(above=(parts,) if event.change else ()),),
+        )
+        return Block(f"{event.title}, and the fault is not covered", {None: [rule]})
+
+
+def _added(shares: tuple[Share, ...], new: Share) -> tuple[Share, ...]:
+    for number, old in enumerate(shares):
+        if (Counter(old.above), Counter(old.below)) == (Counter(new.above), Counter(new.below)):
+            return *shares[:number], replace(old, coefficient=old.coefficient + new.coefficient), *shares[number + 1 :]
+    return *shares, new
+
+
+def _refuse_race(cascade: Cascade, group: Group, event: Event, rows: tuple[Origin, ...]) -> None:
+    if not any(other.measured for other in cascade.crews):
+        return
+    started = [
+        other
+        for other, crew in cascade.crews.items()
+        for status in crew.newly_failed()
+        if other.stocks or other.degrades or status is not Status.PERMANENT
+    ]
+    if len(started) > 1 and (first := next((other for other in started if other.measured), None)):
+        assert first.measured
+        started.remove(first)
+        raise error(
+            f"one event can start this <mean, sd> recovery of {first.name} and another of {started[0].name} at once",
+            first.measured.mean.place,
+            details=[
+                f"the event: {event.title}, in {group.name} ({group.origin})",
+                *(f"through {row}, at {row.place}" for row in rows),
+            ],
+            hint="such a recovery cannot race another: give it as a rate, 1/mean",
+        )
+
+
+def _spare_failures(layout: Layout, stock: Stock) -> Iterator[Block]:
+    if not (rate := stock.failure_rate):
+        return
+    good, detection = layout.good_spares[stock], stock.detection
+    counters = [layout.faults] if layout.faults and layout.system.options.count_spare_failures else []
+
+    def block(title: str, factors: Factors, raised: list[Slot]) -> Block:
+        updates = ((good, terms.minus(good, 1)), *((slot, terms.plus(slot, 1)) for slot in raised))
+        return Block(title, {None: [Rule(terms.compare(good, ">", 0), updates, factors, (Share(above=(good,)),))]})
+
+    noticed: Factors = () if isinstance(detection, bool) else (detection,)
+    missed: Factors = () if isinstance(detection, bool) else (Complement(detection),)
+    if detection is not False:
+        yield block("a spare fails, and that is noticed", (*noticed, rate), counters)
+    if detection is not True:
+        yield block("a spare fails unnoticed", (*missed, rate), [layout.bad_spares[stock], *counters])
+
+
+def _no_change(layout: Layout) -> tuple[Update, ...]:
+    variable = layout.variables[0]
+    slot = Slot(variable, 1 if variable.size else None)
+    return ((slot, slot),)
+
+
+def _rest(layout: Layout) -> Block:
+    groups = (group for group in layout.system.groups if group.arrivals)
+    guard = terms.all_of(terms.compare(layout.count(group, WORKING), "=", 0) for group in groups)
+    title = "SURE takes a state with no exit for a failure, so where nothing is left to fail, there is one of rate 0"
+    return Block(title, {None: [Rule(guard, _no_change(layout), (), (Share(Fraction(0)),))]})

@@ -1,0 +1,1 @@
+"""Reading, writing and editing the three forms of a description."""

@@ -1,0 +1,122 @@
+"""Formulas and rules as ASSIST text, bracketed so that ASSIST and SURE read them alike."""
+
+from dataclasses import dataclass
+
+from toolchain.total import terms
+from toolchain.total.checking.syntax import Node
+from toolchain.total.deriving.branching import Share
+from toolchain.total.deriving.events import Complement
+from toolchain.total.deriving.layout import Layout
+from toolchain.total.deriving.rules import Rule
+from toolchain.total.deriving.state import Code, Is, Slot, Total, in_order
+from toolchain.total.spelling import literal
+from toolchain.total.system import Measured
+from toolchain.total.terms import RELATIONS, Op, Term
+
+_OR, _AND, _RELATION, _SUM, _PRODUCT, _POWER, _ATOM = range(7)
+_LEVELS = {"OR": _OR, "AND": _AND, "*": _PRODUCT, "DIV": _PRODUCT, "MOD": _PRODUCT, "**": _POWER}
+_LEVELS |= dict.fromkeys(RELATIONS, _RELATION)
+
+Text = tuple[str, int]
+"""A formula, and how tightly its loosest operator binds."""
+
+
+@dataclass(frozen=True)
+class Notation:
+    layout: Layout
+
+    def term(self, term: Term, level: int = _OR) -> str:
+        return _within(self._term(term), level)
+
+    def quantity(self, node: Node, level: int = _OR) -> str:
+        return _within(self._quantity(node), level)
+
+    def rule(self, rule: Rule) -> list[str]:
+        """Its clauses."""
+        updates = ", ".join(self._update(slot, value) for slot, value in rule.updates)
+        guard = [] if rule.guard is True else [f"IF {self.term(rule.guard)}"]
+        return [*guard, f"TRANTO {updates}", f"BY {self._rate(rule)};"]
+
+    def _update(self, slot: Slot, value: Term) -> str:
+        rest, step = terms.split_constant(value)
+        if rest == slot and abs(step) == 1:
+            return self.term(slot) + ("++" if step > 0 else "--")
+        return f"{self.term(slot)} = {self.term(value)}"
+
+    def _rate(self, rule: Rule) -> str:
+        names = self.layout.names.constants
+        shares = " + ".join(map(self._share, rule.shares))
+        if isinstance(rule.rate, Measured):
+            moments = [names[rule.rate.mean], names[rule.rate.deviation]]
+            return f"<{', '.join(moments + [shares] * (shares != '1'))}>"
+        factors = [f"(1 - {names[f.of]})" if isinstance(f, Complement) else names[f] for f in rule.rate]
+        if shares != "1":
+            factors.insert(0, f"({shares})" if len(rule.shares) > 1 or "/" in shares else shares)
+        return "FAST " * rule.fast + " * ".join(factors)
+
+    def _share(self, share: Share) -> str:
+        top, bottom = share.coefficient.as_integer_ratio()
+        above = [literal(str(top))] * (top != 1) + [self.term(term, _ATOM) for term in share.above]
+        below = [literal(str(bottom))] * (bottom != 1) + [self.term(term, _ATOM) for term in share.below]
+        return " / ".join([" * ".join(above) or "1", *below])
+
+    def _term(self, term: Term) -> Text:
+        match term:
+            case bool():
+                return str(term).upper(), _ATOM
+            case int():
+                return (str(term), _ATOM) if term >= 0 else (f"0 - {-term}", _SUM)
+            case Slot(variable, None):
+                return variable.name, _ATOM
+            case Slot(variable, index):
+                return f"{variable.name}[{index}]", _ATOM
+            case Total(name):
+                return name, _ATOM
+            case Code(status):
+                return self.layout.codes[status], _ATOM
+            case Is(part, statuses, possible):
+                if len(statuses) <= len(possible - statuses):
+                    return self._term(terms.any_of(Op("=", (part, Code(s))) for s in in_order(statuses)))
+                return self._term(terms.all_of(Op("<>", (part, Code(s))) for s in in_order(possible - statuses)))
+            case Op("NOT", (Is(part, statuses, possible),)):
+                return self._term(Is(part, possible - statuses, possible))
+            case Op("NOT", (operand,)):
+                return f"NOT {self.term(operand, _ATOM)}", _RELATION
+            case Op("+" | "-"):
+                return self._sum(term.parts if term.name == "+" else (term,))
+        assert isinstance(term, Op)
+        if term.name not in _LEVELS:
+            return f"{term.name}({', '.join(map(self.term, term.parts))})", _ATOM
+        level = _LEVELS[term.name]
+        return f" {term.name} ".join(self.term(part, level + (level > _AND)) for part in term.parts), level
+
+    def _sum(self, parts: tuple[Term, ...]) -> Text:
+        signed = [
+            f"- {self.term(terms.negative(part), _PRODUCT)}"
+            if terms.is_op(part, "-") or (isinstance(part, int) and part < 0)
+            else f"+ {self.term(part, _PRODUCT)}"
+            for part in parts
+        ]
+        return f"0 {' '.join(signed)}".removeprefix("0 + "), _SUM
+
+    def _quantity(self, node: Node) -> Text:
+        match node.kind:
+            case "number":
+                return literal(node.text), _ATOM
+            case "name":
+                return self.layout.names.of_users[node.word], _ATOM
+            case "call":
+                return f"{node.word}({', '.join(map(self.quantity, node.parts))})", _ATOM
+            case "prefix":
+                operand = self.quantity(node.parts[0], _ATOM)
+                return (operand, _ATOM) if node.text == "+" else (f"-{operand}", _OR)
+            case "power":
+                return " ** ".join(self.quantity(part, _ATOM) for part in node.parts), _POWER
+        operators = (node.word, "BY") if node.kind == "range" else node.operators
+        level = _PRODUCT if node.kind == "product" else _SUM
+        first, *others = (self.quantity(part, level + 1) for part in node.parts)
+        return " ".join([first, *(f"{a} {b}" for a, b in zip(operators, others, strict=False))]), level
+
+
+def _within(text: Text, level: int) -> str:
+    return text[0] if text[1] >= level else f"({text[0]})"

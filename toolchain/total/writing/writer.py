@@ -1,0 +1,185 @@
+"""Filling in templates/model.ast.j2, and noting which row each line comes from."""
+
+import re
+import textwrap
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cache, partial
+from itertools import groupby
+
+from jinja2 import Environment, PackageLoader, StrictUndefined, Template
+
+from toolchain.core import annotations
+from toolchain.core.annotations import Annotation
+from toolchain.core.diagnostics import Place
+from toolchain.total import terms
+from toolchain.total.columns import SYSTEM, TABLES
+from toolchain.total.deriving.layout import Layout
+from toolchain.total.deriving.rules import Block, Section
+from toolchain.total.deriving.state import Is, Slot, Total
+from toolchain.total.deriving.trimming import Trimming
+from toolchain.total.spelling import literal
+from toolchain.total.system import FAILED, WORKING, Origin, Status
+from toolchain.total.tables import Description
+from toolchain.total.terms import Term
+from toolchain.total.writing.notation import Notation
+
+_WIDTH = 79  # NASA's programs refuse long lines
+_INDENT = "   "
+# The template marks where each row's lines begin. A user's text holds no NUL, since `comment_text` takes it out.
+_MARK = re.compile(r"\0(\d+)\0")
+_ELEMENT = re.compile(r"\w+\[\d+\]")
+_RELATION = re.compile(r" (<>|[<>]=?|=) (?=\S{1,30}( |$))")
+_TIE = "\u00a0"
+
+Listed = tuple[tuple[Origin, ...], tuple[str, ...]]
+"""A rule's dependencies and its clauses."""
+
+
+def write_assist(
+    description: Description, layout: Layout, sections: Sequence[Section], trimming: Trimming
+) -> tuple[str, tuple[Place | None, ...]]:
+    """The text, and the place behind each of its lines."""
+    system, notation = layout.system, Notation(layout)
+    places: list[Place | None] = []
+
+    def mark(source: Place | Origin | None) -> str:
+        places.append(source.place if isinstance(source, Origin) else source)
+        return f"\0{len(places) - 1}\0"
+
+    deaths = [(failure, layout.condition(failure.condition)) for failure in system.failure_conditions]
+    assertions = list(_assertions(layout)) if system.options.assertions else []
+    formulas = [*(term for _, term in deaths), *assertions, trimming.race, *_formulas(sections)]
+    marked = _template().render(
+        system=system,
+        layout=layout,
+        names=layout.names.constants,
+        tables=list(_tables(description)),
+        totals=list(dict.fromkeys(t for term in formulas for t in terms.leaves(term) if isinstance(t, Total))),
+        deaths=deaths,
+        assertions=assertions,
+        sections=sections,
+        trimming=trimming,
+        term=notation.term,
+        quantity=notation.quantity,
+        loops=lambda block: _loops(layout, block),
+        at=mark,
+    )
+    lines, origins, place = [], [], None
+    for line in marked.splitlines():
+        for number in _MARK.findall(line):
+            place = places[int(number)]
+        lines.append(_MARK.sub("", line).rstrip() + "\n")
+        origins.append(place)
+    return "".join(lines), tuple(origins)
+
+
+@cache
+def _template() -> Template:
+    environment = Environment(
+        loader=PackageLoader("toolchain.total"), undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    environment.filters |= {"comment": _comment, "statement": _statement, "quoted": _quoted, "literal": literal}
+    environment.filters |= {"remarked": _remarked, "reads": _reads, "special": _special}
+    return environment.get_template("model.ast.j2")
+
+
+def _wrapped(text: str, first: str, later: str, width: int = _WIDTH) -> list[str]:
+    return textwrap.TextWrapper(width, first, later, break_long_words=False, break_on_hyphens=False).wrap(text)
+
+
+def _plain(text: str) -> str:
+    """A user's text, with no quote to pair with another and no word too long for a line."""
+    return re.sub(r"\S{60}(?=\S)", r"\g<0> ", annotations.comment_text(text).replace('"', "'"))
+
+
+def _comment(text: str, depth: int = 0) -> str:
+    return textwrap.indent(annotations.comment(_plain(text)), _INDENT * depth)
+
+
+def _special(text: str, key: str, subject: str = "") -> str:
+    return str(Annotation(key, subject, _plain(text)))
+
+
+def _statement(clauses: str | Sequence[str], depth: int = 0) -> str:
+    """On one line if it fits, else with a line or more for each clause."""
+    clauses = [clauses] if isinstance(clauses, str) else clauses
+    indent = _INDENT * depth
+    if len(line := indent + " ".join(clauses)) <= _WIDTH:
+        return line
+    later = indent + _INDENT * min(2, len(clauses))
+    starts = [indent, *[indent + _INDENT] * (len(clauses) - 1)]
+    return "\n".join(line for c, start in zip(clauses, starts, strict=True) for line in _code_lines(c, start, later))
+
+
+def _code_lines(code: str, first: str, later: str, width: int = _WIDTH) -> list[str]:
+    """Breaks no comparison in two, but does break a long run of brackets."""
+    code = re.sub(r"\S{50,}", lambda word: re.sub(r"([()])", r" \1 ", word[0]), code)
+    lines = _wrapped(_RELATION.sub(rf"{_TIE}\1{_TIE}", code), first, later, width)
+    return [line.replace(_TIE, " ") for line in lines]
+
+
+def _quoted(text: str) -> str:
+    return "\n".join(f'"{line}"' for line in _code_lines(text, "", _INDENT, _WIDTH - 2))
+
+
+def _remarked(code: str, remark: str, depth: int = 0) -> str:
+    line = f"{_INDENT * depth + code:<39} {_comment(remark)}"
+    return line if len(line) <= _WIDTH else f"{_comment(remark, depth)}\n{_statement(code, depth)}"
+
+
+def _reads(total: Total) -> str:
+    slots = (leaf.part if isinstance(leaf, Is) else leaf for leaf in terms.leaves(total.definition))
+    return ", ".join(dict.fromkeys(slot.variable.name for slot in slots if isinstance(slot, Slot)))
+
+
+def _tables(description: Description) -> Iterator[tuple[str, list[str]]]:
+    for table in TABLES.values():
+        lines = []
+        for number, row in enumerate(description.rows(table) if table is not SYSTEM else (), 1):
+            label = {key: f"{key}=" if key != "name" and len(table.keys) > 1 else "" for key in table.keys}
+            text = ", ".join(label[key] + row.cells[key].text for key in table.keys if key in row.cells)
+            lines += _wrapped(_plain(text), f"{number:>6}  ", " " * 8)
+        if lines:
+            yield table.name, lines
+
+
+def _loops(layout: Layout, block: Block) -> Iterator[tuple[str | None, tuple[Listed, ...]]]:
+    """The block's rules, with the indices of a FOR around those that several parts have in common."""
+    notation = Notation(layout)
+    written = {i: tuple((r.rows, tuple(notation.rule(r))) for r in rules) for i, rules in block.rules.items()}
+    elements = [{e for _, clauses in rules for e in _ELEMENT.findall(" ".join(clauses))} for rules in written.values()]
+    shared = set.intersection(*elements)
+    alike: dict[tuple[Listed, ...], list[int]] = {}
+    for index, rules in written.items():
+        if index is None:
+            yield None, rules
+        elif rules:
+            general = partial(_looped, f"[{index}]", f"[{layout.names.loop_index}]", shared)
+            looped = tuple((rows, tuple(_ELEMENT.sub(general, c) for c in clauses)) for rows, clauses in rules)
+            alike.setdefault(looped, []).append(index)
+    for rules, indices in alike.items():
+        yield (_ranges(indices), rules) if len(indices) > 1 else (None, written[indices[0]])
+
+
+def _looped(index: str, loop_index: str, shared: set[str], element: re.Match[str]) -> str:
+    return element[0] if element[0] in shared else element[0].replace(index, loop_index)
+
+
+def _ranges(indices: Iterable[int]) -> str:
+    runs = [[index for _, index in run] for _, run in groupby(enumerate(indices), lambda pair: pair[1] - pair[0])]
+    return ", ".join(f"{run[0]}..{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
+
+
+def _formulas(sections: Sequence[Section]) -> Iterator[Term]:
+    for rule in (r for s in sections for block in s.blocks for rules in block.rules.values() for r in rules):
+        yield rule.guard
+        yield from (term for share in rule.shares for term in (*share.above, *share.below))
+
+
+def _assertions(layout: Layout) -> Iterator[Term]:
+    for group, possible in layout.possible.items():
+        active = terms.plus(layout.count(group, WORKING), layout.count(group, FAILED))
+        if not isinstance(active, int):
+            yield terms.compare(active, "<=" if Status.REMOVED in possible else "=", group.count)
+    for stock in layout.bad_spares:
+        yield terms.compare(layout.available[stock], "<=", stock.count)
