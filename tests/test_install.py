@@ -3,12 +3,16 @@
 The libraries come from the environment of the tests, to save fetching them twice more.
 """
 
+import http.client
 import json
 import shutil
 import subprocess
 import sys
 import sysconfig
 import venv
+from contextlib import closing
+from pathlib import Path
+from urllib.parse import urlsplit
 
 import pytest
 
@@ -61,3 +65,30 @@ def test_the_three_commands_solve_the_flight_computer(installed, tmp_path):
     run(installed / "assist", "f", folder=tmp_path)
     [point] = json.loads(run(installed / "sure", "f", "--format", "json", folder=tmp_path))["runs"][0]["points"]
     assert point["lower"] <= FLIGHT_COMPUTER[0] and FLIGHT_COMPUTER[1] <= point["upper"] <= 1.0001 * point["lower"]
+
+
+def test_a_new_description_gives_a_report_and_the_data_files_are_there(installed, tmp_path):
+    run(installed / "total", "new", "a.yaml", folder=tmp_path)
+    run(installed / "total", "run", "a", "--report", "a.html", folder=tmp_path)
+    assert (tmp_path / "a.html").read_text().count("<svg") >= 2
+    assert "components" in json.loads(run(installed / "total", "schema", folder=tmp_path))["properties"]
+    assert "%.mod" in Path(run(installed / "total", "makefile", folder=tmp_path).strip()).read_text()
+
+
+def test_the_editor_serves_its_page_and_all_that_the_page_needs(installed, tmp_path):
+    shutil.copy(ROOT / "examples/flight-computer.yaml", tmp_path / "f.yaml")
+    command = [installed / "total", "edit", "f.yaml", "--no-browser"]
+    with subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.PIPE, text=True) as editor:
+        try:
+            address = urlsplit(editor.stdout.readline().strip())
+
+            def fetch(name):
+                with closing(http.client.HTTPConnection(address.netloc, timeout=60)) as connection:
+                    connection.request("GET", address.path + name)
+                    return connection.getresponse().read()
+
+            assert b"<title>" in fetch("")
+            for path in (ROOT / "toolchain/editor/static").iterdir():
+                assert fetch(f"static/{path.name}") == path.read_bytes()
+        finally:
+            editor.terminate()

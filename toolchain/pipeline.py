@@ -28,8 +28,6 @@ from toolchain.views.inputs import Input, Sheet, file_checksum
 
 _GENERATED = "<generated>"
 _LINES = re.compile(r"\b(?:on|of) lines? (\d+(?:, (?:\d+|\.\.\.))*)")
-# A rule is generated even for states that only come after a failure. Nothing in the tables could mend that.
-_IDLE_RULES = re.compile(r"[\d,]+ rules? never fire")
 _PRUNING_HINT = "lower prune_after, or raise --max-states"
 _STATE_SPACE = re.compile(r"^\(\* =+ States =+ \*\)$(.*?^\);)$", re.MULTILINE | re.DOTALL)
 _DEFINITION = re.compile(r'^[ "]*([A-Za-z]\w*) *=', re.MULTILINE)
@@ -147,12 +145,8 @@ def generate_model(
     origins = Origins(translation, description.place.file)
     source = program_source(translation.text, _GENERATED)
 
-    def relay(diagnostic: Diagnostic) -> None:
-        if not _IDLE_RULES.match(diagnostic.message):
-            warn(origins.moved(diagnostic))
-
     try:
-        model = build(source, for_assist, warn=relay, max_states=max_states)
+        model = build(source, for_assist, warn=lambda found: warn(origins.moved(found)), max_states=max_states)
     except ToolchainError as failure:
         raise ToolchainError(*map(origins.moved, failure.diagnostics)) from None
     return GeneratedModel(b"".join(model.blocks()), origins, for_sure)

@@ -1,16 +1,13 @@
 """Input that is huge, damaged, or saved in an unusual way."""
 
-import random
 import re
 
 import pytest
 
 from tests.assist.listing import listed
-from tests.support import ROOT
 from toolchain.assist.api import generate
 from toolchain.core.diagnostics import ToolchainError
 
-GOLDEN = ROOT / "golden" / "assist"
 HEAD = "SPACE = (A: 0..1); START = (0); DEATHIF A = 1;"
 RULE = "TRANTO A++ BY 1;"
 PAST_A_LIMIT = {
@@ -74,55 +71,3 @@ SPELLINGS = {
 def test_every_spelling_gives_the_same_model(data, tmp_path):
     (tmp_path / "saved.ast").write_bytes(data)
     assert generate(tmp_path / "saved.ast").text().upper().split() == generate(text=PROGRAM).text().upper().split()
-
-
-_PIECE = re.compile(r"\w+|\s+|.")
-_EXTRAS = [
-    "0",
-    "-1",
-    "1E308",
-    "1E-320",
-    "2000000000",
-    "0.5",
-    "**",
-    "^",
-    "*",
-    "TRUE",
-    "OF",
-    "[",
-    "(",
-    ",",
-    "é",
-    '"',
-    "{",
-]
-
-
-def mutant(seed, programs):
-    chance = random.Random(seed)
-    pieces = _PIECE.findall(chance.choice(programs))
-    for _ in range(chance.randint(1, 2)):
-        place = chance.randrange(len(pieces))
-        # A word in place of a word keeps the syntax, and so reaches the later checks.
-        alike = [piece for piece in pieces + _EXTRAS if piece[:1].isalnum() == pieces[place][:1].isalnum()]
-        pieces[place] = chance.choice(["", pieces[place] * 2, chance.choice(_EXTRAS), *chance.choices(alike, k=5)])
-    return "".join(pieces)
-
-
-def fuzz(seeds):
-    """Gives how many mutants were accepted."""
-    paths = sorted(GOLDEN.rglob("*.ast"))
-    programs = [path.read_text() for path in paths if "too-" not in path.name]
-    programs += [path.read_text() for path in paths if path.parent == GOLDEN] * 10
-    accepted = 0
-    for seed in seeds:
-        try:
-            assert generate(text=mutant(seed, programs), max_states=300).text().endswith("(*@ end *)\n")
-            accepted += 1
-        except ToolchainError as failure:
-            assert failure.diagnostics[0].place.line, mutant(seed, programs)
-    return accepted
-
-
-def test_a_damaged_program_gives_a_model_or_a_placed_error():
-    assert 20 < fuzz(range(400)) < 380

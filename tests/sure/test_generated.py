@@ -6,6 +6,7 @@ import pytest
 
 from tests.support import close
 from tests.sure.models import failure, points, refusal
+from toolchain import solve
 
 HEAD = "(*@ generated assist: format 1 *)\n"
 END = "(*@ end *)"
@@ -68,3 +69,12 @@ def test_what_is_built_into_the_states_cannot_change(name, value):
 
 def test_other_constants_can():
     assert close(failure(MODEL, LAMBDA=2e-3), both_fail(2e-2), 1e-9)
+
+
+def test_a_rate_that_outgrows_trimomega_voids_the_upper_bound():
+    model = (
+        "L = 1E-4; TRIMOMEGA = 3E-4; 3,4 = 3*L; 4,1 = 2*L; 4,5 = L; 4,3 = FAST 1E4;"
+    model += "5,2 = TRIMOMEGA; PRUNESTATES = 2;"
+    )
+    guaranteed = [solve(text=model, defines={"L": rate}).runs[0].points[0].guaranteed for rate in ("1E-4", "1.1E-4")]
+    assert guaranteed == [True, False]

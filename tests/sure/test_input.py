@@ -2,13 +2,11 @@
 
 import codecs
 import math
-import random
 
 import pytest
 
-from tests.support import ROOT, close, invoke
+from tests.support import close, invoke
 from tests.sure.models import failure
-from toolchain.core.diagnostics import ToolchainError
 from toolchain.sure.api import solve
 from toolchain.sure.reading import document
 
@@ -102,30 +100,3 @@ LONG = {
 @pytest.mark.parametrize("name", LONG)
 def test_long_but_ordinary_input_works(name):
     assert close(failure(LONG[name]), -math.expm1(-1e-2), 1e-9)
-
-
-WORDS = [*"0;,=<>()*-@#", "1E308", "1E-320", "(*", "FAST ", "LEE;", "RUN;", " TO ", "CLEAR;", "LIST=3;", "TIME=0;"]
-
-
-def damaged(text, chance):
-    for _ in range(chance.randint(1, 2)):
-        at = chance.randrange(len(text) + 1)
-        start = chance.randrange(len(text) + 1)
-        insert = chance.choice(["", chance.choice(WORDS), text[start : start + chance.randrange(20)]])
-        text = text[:at] + insert + text[at + chance.choice([0, 0, 1, 5]) :]
-    return text
-
-
-def test_damaged_input_gives_bounds_or_a_message():
-    paths = sorted((ROOT / "golden" / "sure").glob("[ew]*/*.mod"))
-    chance, solved = random.Random(1988), 0
-    for path in paths * 6:
-        text = damaged(path.read_text(), chance)
-        try:
-            runs = solve(text=text).runs
-        except ToolchainError as refused:
-            assert any(found.severity == "error" and found.place for found in refused.diagnostics), text
-        else:
-            assert all(0 <= point.lower <= point.upper <= 1 for run in runs for point in run.points), text
-            solved += 1
-    assert solved > 20

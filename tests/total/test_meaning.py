@@ -37,7 +37,7 @@ def compare(seed, measured):
     except part_by_part.TooLargeError:
         return "too large"
     generated = generate(text=rules)
-    assert all("never fire" in warning.message for warning in generated.warnings), f"{generated.warnings}\n{story}"
+    assert not generated.warnings, f"{generated.warnings}\n{story}"
     assert max(map(len, rules.splitlines())) <= 80, story
     (found,) = solve(text=generated.text(), method="states" if measured else "exact").runs[0].points
     pruned = expected.pop("pruned", 0)

@@ -3,8 +3,18 @@
 import math
 import operator
 from collections.abc import Callable
+from typing import Any
 
 Number = int | float
+
+COMPARISONS: dict[str, Callable[..., Any]] = {
+    "=": operator.eq,
+    "<>": operator.ne,
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+}
 
 # Whole numbers stay exact up to here, and are reals above it.
 _LARGEST_WHOLE = 2**63 - 1

@@ -66,12 +66,15 @@ class Record:
             yield Remark(f"the upper bound does not hold: {self.void}", ".. VOID", is_warning=True)
         in_states, notable = float(solution.prunes.upper.sum()), _NOTABLE_SHARE * solution.upper
         if solution.pruned > notable and in_states >= solution.pruned / 2:
+            largest = int(solution.prunes.upper.argmax())
             setting = " or ".join(dict.fromkeys(self.study.markings.settings_to_raise))
             advice = f"raise {setting}" if setting else "prune later (raise the limit in PRUNEIF)"
             message = (
                 f"prune states make up over {_NOTABLE_SHARE:.0%} of the upper bound; {advice} to narrow the bounds"
             )
-            yield Remark(message, "<prune states>")
+            [label] = self.study.markings.labels(problem.chain.graph.numbers[solution.prunes.states[[largest]]])
+            source = f' (most of it is from "{label}")' * bool(label and len(solution.prunes.states) > 1)
+            yield Remark(message + source, "<prune states>")
         elif solution.pruned > notable and solution.statistics:
             by_loops = solution.statistics.truncated_probability > solution.statistics.pruned_probability
             advice = "raise TRUNC" if by_loops else "raise WARNDIG" if problem.settings.prune is None else "lower PRUNE"

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from itertools import product
 
-from toolchain.assist.resolving.graph import COMPARISONS, calculate
+from toolchain.assist.resolving.graph import calculate
 from toolchain.assist.resolving.intervals import UNBOUNDED, result_bounds
 from toolchain.assist.resolving.nodes import Kind, Node, in_order
-from toolchain.core.arithmetic import NoValueError
+from toolchain.core.arithmetic import COMPARISONS, NoValueError
 
 Interval = tuple[float, float]
 

@@ -10,6 +10,7 @@ from toolchain.assist.exploring.fates import LIVE
 from toolchain.assist.exploring.faults import loop_indices
 from toolchain.assist.exploring.packing import Column
 from toolchain.assist.resolving.space import counted
+from toolchain.core.annotations import GENERATED
 from toolchain.core.diagnostics import Diagnostic, warning
 
 _MOST_LINES = 10
@@ -38,7 +39,8 @@ def warnings(found: Exploration, ends: Ends) -> Iterator[Diagnostic]:
         hint = "without one, only a state with no exit counts as a failure"
         yield warning("the model has no DEATHIF", program.start_span.place, hint=hint)
     yield from _stuck(found, ends.places[ends.verdicts == LIVE])
-    if not found.is_truncated:
+    # A program writes rules even for cases that come only after a failure, and its user cannot mend that.
+    if not found.is_truncated and all(note.key != GENERATED for note in program.script.annotations):
         yield from _never_fired(found, fired)
     yield from _assigned_twice(found, fired)
     for assertion, states in sorted(found.fates.violations.items(), key=lambda pair: pair[0].span.start):

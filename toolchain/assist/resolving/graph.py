@@ -1,6 +1,5 @@
 """Makes nodes: folds what is constant, shares what is equal, and works out where each can fail."""
 
-import operator
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -8,16 +7,9 @@ from toolchain.assist.limits import MAX_WHOLE
 from toolchain.assist.resolving.intervals import UNBOUNDED, may_be_zero, result_bounds
 from toolchain.assist.resolving.nodes import Kind, Node, not_whole, outside
 from toolchain.core import arithmetic
+from toolchain.core.arithmetic import COMPARISONS
 from toolchain.core.source import Span
 
-COMPARISONS = {
-    "=": operator.eq,
-    "<>": operator.ne,
-    "<": operator.lt,
-    "<=": operator.le,
-    ">": operator.gt,
-    ">=": operator.ge,
-}
 _KEEP_WHOLE = {"+", "-", "*", "negate", "DIV", "MOD", "ABS", "MIN", "MAX", "SUM", "COUNT"}
 
 

@@ -8,20 +8,12 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from toolchain.core.arithmetic import NoValueError, Number, apply, parse_number
+from toolchain.core.arithmetic import COMPARISONS, NoValueError, Number, apply, parse_number
 from toolchain.core.source import Span
 
 Node = int
 
-_PLAIN_OPERATIONS: dict[str, Callable[..., Any]] = {
-    "negate": operator.neg,
-    "=": operator.eq,
-    "<>": operator.ne,
-    "<": operator.lt,
-    "<=": operator.le,
-    ">": operator.gt,
-    ">=": operator.ge,
-}
+_PLAIN_OPERATIONS: dict[str, Callable[..., Any]] = {"negate": operator.neg, **COMPARISONS}
 
 
 @dataclass(frozen=True)
