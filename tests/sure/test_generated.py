@@ -73,8 +73,7 @@ def test_other_constants_can():
 
 def test_a_rate_that_outgrows_trimomega_voids_the_upper_bound():
     model = (
-        "L = 1E-4; TRIMOMEGA = 3E-4; 3,4 = 3*L; 4,1 = 2*L; 4,5 = L; 4,3 = FAST 1E4;"
-    model += "5,2 = TRIMOMEGA; PRUNESTATES = 2;"
+        "L = 1E-4; TRIMOMEGA = 3E-4; 3,4 = 3*L; 4,1 = 2*L; 4,5 = L; 4,3 = FAST 1E4;5,2 = TRIMOMEGA; PRUNESTATES = 2;"
     )
     guaranteed = [solve(text=model, defines={"L": rate}).runs[0].points[0].guaranteed for rate in ("1E-4", "1.1E-4")]
     assert guaranteed == [True, False]

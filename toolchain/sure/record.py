@@ -7,7 +7,7 @@ from functools import cached_property
 from toolchain.core.diagnostics import Diagnostic, Place, ToolchainError, error, note, warning
 from toolchain.solvers.chain import ChainError, Indices, TooCostlyError
 from toolchain.solvers.methods import solve_run
-from toolchain.solvers.solution import Problem, Remark, Solution
+from toolchain.solvers.solution import Remark, Solution
 from toolchain.solvers.verdict import Decision, Verdict, decide
 from toolchain.sure.modelling.study import Study
 
@@ -50,8 +50,7 @@ class Record:
 
     @cached_property
     def point_remarks(self) -> list[tuple[Remark, ...]]:
-        pairs = zip(self.study.problems, self.solutions, strict=True)
-        return [(*solution.remarks, *self._own_remarks(problem, solution)) for problem, solution in pairs]
+        return [(*solution.remarks, *self._own_remarks(point)) for point, solution in enumerate(self.solutions)]
 
     @property
     def remarks(self) -> list[Remark]:
@@ -61,7 +60,8 @@ class Record:
     def diagnostics(self) -> list[Diagnostic]:
         return [(warning if r.is_warning else note)(r.message, Place(self.file)) for r in self.remarks]
 
-    def _own_remarks(self, problem: Problem, solution: Solution) -> Iterator[Remark]:
+    def _own_remarks(self, point: int) -> Iterator[Remark]:
+        problem, solution = self.study.problems[point], self.solutions[point]
         if self.void:
             yield Remark(f"the upper bound does not hold: {self.void}", ".. VOID", is_warning=True)
         in_states, notable = float(solution.prunes.upper.sum()), _NOTABLE_SHARE * solution.upper
@@ -72,7 +72,7 @@ class Record:
             message = (
                 f"prune states make up over {_NOTABLE_SHARE:.0%} of the upper bound; {advice} to narrow the bounds"
             )
-            [label] = self.study.markings.labels(problem.chain.graph.numbers[solution.prunes.states[[largest]]])
+            [label] = self.labels(point, solution.prunes.states[[largest]])
             source = f' (most of it is from "{label}")' * bool(label and len(solution.prunes.states) > 1)
             yield Remark(message + source, "<prune states>")
         elif solution.pruned > notable and solution.statistics:
