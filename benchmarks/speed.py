@@ -3,6 +3,7 @@
 import importlib.util
 import json
 import re
+import statistics
 import sys
 import tempfile
 from collections.abc import Iterator
@@ -111,7 +112,8 @@ def other_shapes(folder: Path) -> Iterator[Row]:
             continue
         run("sure", "model.mod", "--export", "model.drn", folder=folder)
         theirs, found = storm(folder, folder / "model.drn")
-        result = f"{theirs.seconds / ours.seconds:.1f}× faster"
+        ratio = theirs.seconds / ours.seconds
+        result = f"{ratio:.1f}× faster" if ratio >= 1 else f"{1 / ratio:.1f}× slower"
         yield Row(work, str(ours), _storm_cell(theirs), result, target, encloses(ours, found["value"], STORM_PRECISION))
 
 
@@ -125,8 +127,10 @@ def start_up(folder: Path) -> Iterator[Row]:
         "sure": "click, lark, numpy",
     }
     for command, libraries in needs.items():
-        ours = best(4 * REPEATS, command, "tiny", folder=folder).seconds
-        imports = best(4 * REPEATS, "python", "-c", f"import {libraries}", folder=folder).seconds
+        # In turns, so that both meet the same changes in the machine's speed.
+        turns = [((command, "tiny"), ("python", "-c", f"import {libraries}"))] * 4 * REPEATS
+        times = [[run(*words, folder=folder).seconds for words in turn] for turn in turns]
+        ours, imports = map(statistics.median, zip(*times, strict=True))
         yield _ratio(f"`{command}` on a tiny model", ours, f"importing {libraries}", imports, 1.5)
     probe = (
         "import sys, toolchain.cli.{0} as c; c.main(['--help'], standalone_mode=False); print('numpy' in sys.modules)"

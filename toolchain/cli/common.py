@@ -1,5 +1,7 @@
 """What the commands have in common: options, messages and exit statuses."""
 
+import atexit
+import gc
 import os
 import re
 import signal
@@ -8,6 +10,7 @@ import threading
 from collections.abc import Callable
 from contextlib import ExitStack
 from enum import IntEnum
+from functools import cache
 from typing import Any, NoReturn, TypeVar
 
 import click
@@ -115,7 +118,18 @@ def _defines(_context: click.Context, _parameter: click.Parameter, pairs: tuple[
     return defines
 
 
+@cache
+def _start_quickly() -> None:
+    """Modules are never garbage, and searching them for it, on import and at exit, is a tenth of a small run."""
+    gc.disable()
+    resume = threading.Timer(1, gc.enable)
+    resume.daemon = True
+    resume.start()
+    atexit.register(gc.freeze)
+
+
 def _prepare_process(stack: ExitStack) -> None:
+    _start_quickly()
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")

@@ -92,7 +92,6 @@ class Printer:
 
     def finish(self) -> Status:
         from toolchain.sure.outputs import Listing
-        from toolchain.sure.printing.formats import as_csv, as_json
 
         self._check_files()
         pictures = self._drawn()
@@ -103,6 +102,8 @@ class Printer:
         if not self._is_direct:
             content: Iterable[bytes] = self._text(self._held)
             if self.flags.format != "text":
+                from toolchain.sure.printing.formats import as_csv, as_json
+
                 records = [item.record for item in self._held if isinstance(item, Listing)]
                 explanations = self._explanations if self.flags.explain else {}
                 pieces = as_json(records, explanations) if self.flags.format == "json" else as_csv(records)

@@ -1,7 +1,5 @@
 """The command `sure`."""
 
-import gc
-import importlib
 import sys
 from pathlib import Path
 from typing import Any
@@ -15,7 +13,6 @@ from toolchain.cli.spreading import solve_side_by_side, spreading
 from toolchain.core.diagnostics import Errors
 from toolchain.core.files import STDIN_NAME, STREAM, find_input
 
-_INTERPRETER = "toolchain.sure.session"
 _EXAMPLES = """\b
 Examples:
   sure triad.mod
@@ -44,7 +41,6 @@ def main(files: tuple[str, ...], defines: dict[str, str], quiet: bool, **flags: 
             paths.append(None if name == STREAM else find_input(name, [".mod"]))
     errors.raise_any()
 
-    _load_interpreter()
     from toolchain.sure.reading.document import Document
 
     printer = Printer(SolverFlags(**flags), paths)
@@ -59,15 +55,6 @@ def main(files: tuple[str, ...], defines: dict[str, str], quiet: bool, **flags: 
                     printer.solve(document, defines, can_ask=None not in paths)
         errors.raise_any()
         sys.exit(printer.finish())
-
-
-def _load_interpreter() -> None:
-    """Modules are never garbage, and searching them for it, now and at exit, would take a tenth of a small run."""
-    if _INTERPRETER not in sys.modules:
-        gc.disable()
-        importlib.import_module(_INTERPRETER)
-        gc.freeze()
-        gc.enable()
 
 
 def _converse(defines: dict[str, str], flags: SolverFlags) -> Status:

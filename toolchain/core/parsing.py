@@ -1,14 +1,14 @@
 """Loading the grammars, and putting a parser's complaints into the user's words."""
 
-import os
 import re
 from collections.abc import Mapping
-from importlib import resources
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 from lark import Lark, UnexpectedInput, UnexpectedToken
 
+from toolchain.core.cache import cache_folder
 from toolchain.core.diagnostics import ToolchainError, did_you_mean, error
 from toolchain.core.source import Source, Span
 
@@ -18,8 +18,9 @@ MAX_NESTING = 100
 
 def load_parser(grammar: str, **options: Any) -> Lark:
     """The LALR parser for `grammars/<grammar>.lark`. Its tables are kept in the user's cache folder."""
-    text = resources.files("toolchain.grammars").joinpath(f"{grammar}.lark").read_text(encoding="utf-8")
-    return Lark(text, parser="lalr", cache=_cache_file(grammar), **options)
+    text = Path(*import_module("toolchain.grammars").__path__, f"{grammar}.lark").read_text(encoding="utf-8")
+    folder = cache_folder()
+    return Lark(text, parser="lalr", cache=str(folder / f"{grammar}.cache") if folder else False, **options)
 
 
 def syntax_error(failure: UnexpectedInput, source: Source, words: Mapping[str, str]) -> ToolchainError:
@@ -63,13 +64,3 @@ def too_deep(span: Span) -> ToolchainError:
 
 
 _BRACKETS = re.compile(r'\(\*.*?(?:\*\)|\Z)|\{[^}]*\}?|"[^"]*"?|[()\[\];]', re.DOTALL)
-
-
-def _cache_file(grammar: str) -> str | bool:
-    # Lark's default is the shared temporary folder, where anyone could plant a pickle.
-    try:
-        folder = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "reliability-toolchain"
-        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-    except (OSError, RuntimeError):
-        return False
-    return str(folder / f"{grammar}.cache")

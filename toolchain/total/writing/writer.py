@@ -3,13 +3,17 @@
 import re
 import textwrap
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from functools import cache, partial
 from itertools import groupby
+from pathlib import Path
+from pickle import UnpicklingError
 
-from jinja2 import Environment, PackageLoader, StrictUndefined, Template
+from jinja2 import Environment, FileSystemBytecodeCache, PackageLoader, StrictUndefined, Template
 
 from toolchain.core import annotations
 from toolchain.core.annotations import Annotation
+from toolchain.core.cache import cache_folder
 from toolchain.core.diagnostics import Place
 from toolchain.total import terms
 from toolchain.total.columns import SYSTEM, TABLES
@@ -24,6 +28,7 @@ from toolchain.total.terms import Term
 from toolchain.total.writing.notation import Notation
 
 _WIDTH = 79  # NASA's programs refuse long lines
+_TEMPLATE = "model.ast.j2"
 _INDENT = "   "
 # The template marks where each row's lines begin. A user's text holds no NUL, since `comment_text` takes it out.
 _MARK = re.compile(r"\0(\d+)\0")
@@ -80,7 +85,12 @@ def _template() -> Template:
     )
     environment.filters |= {"comment": _comment, "statement": _statement, "quoted": _quoted, "literal": literal}
     environment.filters |= {"remarked": _remarked, "reads": _reads, "special": _special}
-    return environment.get_template("model.ast.j2")
+    if folder := cache_folder():
+        with suppress(OSError, EOFError, UnpicklingError):  # a full disk, or a damaged cache
+            # The compiled template holds what the filters here made of its constants.
+            cached = FileSystemBytecodeCache(str(folder), f"{Path(__file__).stat().st_mtime_ns}-%s.cache")
+            return environment.overlay(bytecode_cache=cached).get_template(_TEMPLATE)
+    return environment.get_template(_TEMPLATE)
 
 
 def _wrapped(text: str, first: str, later: str, width: int = _WIDTH) -> list[str]:
