@@ -91,3 +91,21 @@ def test_csv_stays_alone_on_standard_output(tmp_path):
     outcome = invoke("sure", "-", "--explain", "--format", "csv", folder=tmp_path, stdin="1,2 = 1E-3;")
     assert len(outcome.stdout.splitlines()) == 2
     assert "MEAN TIME TO FAILURE: 1.000E+03" in outcome.stderr
+
+
+def test_small_shares_of_a_repairable_system_are_accounted_for(tmp_path):
+    """Only 1 in 10,001 first faults leads straight to failure."""
+    model = "1,2 = 2E-3; 2,1 = 10; 2,3 = 1E-3; TIME = 1E6;"
+    found = explanation(tmp_path, model)
+    assert close(found["paths"][0]["probability"], 1 / 10_001, 1e-9)
+    assert "after a repair" in found["notes"][0]
+    assert explanation(tmp_path, model, "-D", "TIME=10")["notes"] == []
+    assert explanation(tmp_path, "".join(f"1,{state} = 1E-4;" for state in range(2, 40)))["notes"] == []
+
+
+def test_a_mission_of_no_length_blames_no_constant(tmp_path):
+    assert explanation(tmp_path, "L = 1E-3; 1,2 = L; TIME = 0;")["notes"] == []
+
+
+def test_a_void_model_has_no_mean_time(tmp_path):
+    assert explanation(tmp_path, "(*@ void: trimmed *) 1,2 = 1E-3;")["mean_time_to_failure"]["value"] is None

@@ -56,3 +56,26 @@ def test_a_void_upper_bound_meets_no_requirement(tmp_path):
 @pytest.mark.parametrize("requirement", ["2", "-1", "nan", "often"])
 def test_a_requirement_is_a_probability(tmp_path, requirement):
     assert sure(tmp_path, TRIAD, "--require", requirement).status == 2
+
+
+def test_impossible_holding_times_carry_no_verdict(tmp_path):
+    """The mean of the times below a quantile cannot lie above it."""
+    model = "LEE; 1,2 = 1E-4; 2,3 = 1E-4; 2,4 = <1>; 4,5 = 1E-4; @2 = <1E-2, 1E-3, 0.99>;"
+    outcome = sure(tmp_path, model, "--require", "0.5", "--format", "json")
+    [point] = json.loads(outcome.stdout)["runs"][0]["points"]
+    assert (point["guaranteed"], outcome.status) == (False, 4)
+    assert "no method gives bounds" in outcome.stderr
+
+
+@pytest.mark.parametrize("method", ["auto", "exact", "closed-form"])
+@pytest.mark.parametrize(("change", "status"), [("L=1E-120", 4), ("L=0", 0), ("TIME=0", 0)])
+def test_underflow_is_not_taken_for_a_system_that_cannot_fail(tmp_path, method, change, status):
+    """(L·T)³/6 is 1.7e-358, which no double holds."""
+    model = "L = 1; 1,2 = L; 2,3 = L; 3,4 = L;"
+    assert sure(tmp_path, model, "-D", change, "--method", method, "--require", "0").status == status
+
+
+@pytest.mark.parametrize(("method", "is_warned"), [("exact", True), ("states", False)])
+def test_a_rate_taken_from_an_estimate_gets_a_warning(tmp_path, method, is_warned):
+    outcome = sure(tmp_path, "1,2 = 1E-3; 2,3 = 1E-3; 2,1 = <1, 0.5>; RUN; 1,2 = #U1/10;", "--method", method)
+    assert ("nor does what rests on #U1" in outcome.stderr) is is_warned

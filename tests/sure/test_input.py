@@ -55,6 +55,8 @@ PAST_A_LIMIT = {
     "digits": ("1,2 = " + "9" * 100_000 + ";", "1.8E308"),
     "parentheses": ("1,2 = " + "(" * 200_000 + "1" + ")" * 200_000 + ";", "100 deep"),
     "brackets in a constant": ("A = " + "[" * 101 + "1" + "]" * 101 + ";", "100 deep"),
+    "operators in a rate": ("1,2 = 1" + "+1" * 50_001 + ";", "50,000 operators"),
+    "operators in a constant": ("A = 1" + " div 1" * 50_001 + ";", "50,000 operators"),
     "points": ("X = 1 TO 2; POINTS = 1E12;", "10,000"),
     "steps": ("X = 1 TO 2E9 BY 1;", "10,000"),
     "state": ("1,1000000000000000000 = 1;", "18 digits"),

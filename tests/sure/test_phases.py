@@ -73,3 +73,27 @@ def test_a_phase_without_bounds_voids_the_next(first, tmp_path):
     (tmp_path / "b.mod").write_text("1,2 = 1E-4; 2,3 = 1E-4; READ a.ini;")
     last_point(tmp_path, "a", "--method", "exact")
     assert last_point(tmp_path, "b")["guaranteed"] is False
+
+
+def test_estimates_from_an_earlier_phase_give_no_verdict(tmp_path):
+    """The recovery takes 1 exactly, so nothing fails by 0.5. Read as a rate, it gives 1 - exp(-0.5)."""
+    (tmp_path / "a.mod").write_text("1,2 = <1, 0>; TIME = 0.5; LIST = 3;")
+    (tmp_path / "b.mod").write_text("1,2 = 1E-9; READ a.ini;")
+    last_point(tmp_path, "a", "--method", "exact")
+    assert invoke("sure", "b", "--require", "0.1", folder=tmp_path).status == 4
+
+
+@pytest.mark.parametrize(
+    ("law", "is_warned"),
+    [
+        ("ERLANG(3, 0.1)", True),  # two phases of 10 give 0.154, and one of 20 gives 0.323
+        ("CDF(T: 0.5 - 0.5*EXP(-1E4*T))", True),
+        ("<5, 1>", True),
+        ("ERLANG(1, 0.1)", False),
+        ("ERLANG(3, 1E4)", False),
+        ("<1E-3, 1E-3>", False),
+    ],
+)
+def test_a_long_stay_that_the_next_phase_restarts_is_named(law, is_warned, tmp_path):
+    (tmp_path / "a.mod").write_text(f"1,2 = 0.1; 2,3 = {law}; LIST = 3;")
+    assert ("starts the stay in state 2 afresh" in invoke("sure", "a", folder=tmp_path).stderr) is is_warned

@@ -10,6 +10,7 @@ from toolchain.solvers.methods import as_bounds, by_exact, by_paths, by_states
 from toolchain.solvers.solution import Problem, Solution
 
 _PATH_STEPS = 200_000
+_LEAST_VALUE = 1e-280  # that `exact` vouches for
 
 
 class Verdict(Enum):
@@ -21,7 +22,7 @@ class Verdict(Enum):
 @dataclass(frozen=True)
 class Decision:
     verdict: Verdict
-    solution: Solution  # true bounds, on which the verdict rests
+    solution: Solution  # the bounds on which the verdict rests; an estimate only if no method gives any
 
 
 def decide(problems: Sequence[Problem], solutions: Sequence[Solution], requirement: float) -> list[Decision]:
@@ -45,12 +46,13 @@ def _decide(problem: Problem, given: Solution, requirement: float) -> Decision:
             [solution] = solve()
         except TooCostlyError:
             continue
-        if solution.is_estimate:
+        may_underflow = solution.is_value and problem.chain.time > 0 and solution.upper < _LEAST_VALUE
+        if solution.is_estimate or (may_underflow and requirement < _LEAST_VALUE):
             continue
         tried.append(as_bounds(solution) if solution.is_value else solution)
         if (verdict := _verdict(tried[-1], requirement)) is not Verdict.UNDECIDED:
             return Decision(verdict, tried[-1])
-    return Decision(Verdict.UNDECIDED, min(tried, key=lambda solution: solution.upper - solution.lower))
+    return Decision(Verdict.UNDECIDED, min(tried, key=lambda found: found.upper - found.lower, default=given))
 
 
 def _verdict(solution: Solution, requirement: float) -> Verdict:

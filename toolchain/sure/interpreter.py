@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 
 from toolchain.core.diagnostics import Diagnostic, Place, Reporter, ToolchainError, error, nearest, note, warning
@@ -16,7 +17,7 @@ from toolchain.sure.modelling.specials import SPECIALS
 from toolchain.sure.modelling.study import Study
 from toolchain.sure.outputs import Answer, Listing, Outputs
 from toolchain.sure.printing.listing import listing
-from toolchain.sure.printing.phases import initial_probabilities
+from toolchain.sure.printing.phases import initial_probabilities, restarted_state
 from toolchain.sure.reading import syntax
 from toolchain.sure.reading.document import Excerpt
 from toolchain.sure.record import Record, solve_study
@@ -54,8 +55,7 @@ class Interpreter:
         self._warn(diagnostic)
 
     def clear(self) -> None:
-        records = self.records
-        self.model = Model(Scope(self.defines, lambda name, i: queries.earlier_result(records, name, i), self.warn))
+        self.model = Model(Scope(self.defines, partial(queries.earlier_result, self.records, self.warn), self.warn))
 
     def unwrap(self, statement: syntax.Statement, source: Excerpt) -> tuple[syntax.Statement | None, Node | None]:
         """Decides the IFs around a statement. Those that depend on the variable become its guard."""
@@ -160,6 +160,12 @@ class Interpreter:
             self.warn(note("no .ini file is written, as the model comes from no file that could give it a name", end))
         elif (text := initial_probabilities(record)) is not None:
             self.outputs.set_ini(ini, text)
+            if (state := restarted_state(record)) is not None:
+                message = (
+                    f"a phase that reads {ini} starts the stay in state {state} afresh, though it is long and not "
+                    "exponential, so its bounds need not hold for the whole mission"
+                )
+                self.warn(warning(message, end, hint="write that time as a row of states with plain rates"))
             if len(record.solutions) > 1:
                 self.warn(note(f"the .ini file holds the last point alone, {record.study.details(-1)[0]}", end))
         elif ini.exists():
@@ -196,7 +202,7 @@ class Interpreter:
     def _combine_runs(self, place: Place) -> None:
         curve = queries.or_probability(self.records, place)
         self._answer(list(queries.or_probability_lines(curve, self.records, self._list_level())), curve)
-        if any(record.void or record.solutions[0].is_estimate for record in self.records):
+        if not all(record.is_guaranteed for record in self.records):
             self.warn(warning("the result of ORPROB is no bound, since that of one of its runs is none", place))
         if self.options.requirement is not None and max(curve.upper) > self.options.requirement:
             self.warn(warning("ORPROB's upper bound is above the requirement, which judges each run alone", place))

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from toolchain.core.arithmetic import NoValueError, Number
-from toolchain.core.diagnostics import Place, did_you_mean, error
+from toolchain.core.diagnostics import Place, Reporter, did_you_mean, error, warning
 from toolchain.solvers.chain import Kind
 from toolchain.sure.modelling.formulas import Fault, Node, Value
 from toolchain.sure.modelling.laws import refusal
@@ -40,16 +40,19 @@ class Curve:
     runs: tuple[Record, ...] = ()  # those that ORPROB combines
 
 
-def earlier_result(records: Sequence[Record], name: str, index: Number | None) -> float:
+def earlier_result(records: Sequence[Record], warn: Reporter, name: str, index: Number | None) -> float:
     """`#L2[3]` is the lower bound of run 2 at its third point; `#2` is `#U2`."""
     digits = re.sub(r"\D", "", name)
     if not 1 <= float(digits) <= len(records):
         raise NoValueError(f"there is no run {digits[:20]}: {len(records)} run(s) have been made")
-    solutions = records[int(float(digits)) - 1].solutions
+    record = records[int(float(digits)) - 1]
+    solutions = record.solutions
     if index is None and len(solutions) > 1:
         raise NoValueError(f"run {digits} has {len(solutions)} points: choose one, as in {name}[1]")
     if index is not None and (index != int(index) or not 1 <= index <= len(solutions)):
         raise NoValueError(f"run {digits} has no point {index:g}: its points are 1 to {len(solutions)}")
+    if not record.is_guaranteed:
+        warn(warning(f"run {digits} gave no guaranteed bounds, so nor does what rests on {name}", Place(record.file)))
     solution = solutions[int(index or 1) - 1]
     return solution.lower if "L" in name else solution.upper
 

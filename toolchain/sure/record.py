@@ -11,6 +11,9 @@ from toolchain.solvers.solution import Remark, Solution
 from toolchain.solvers.verdict import Decision, Verdict, decide
 from toolchain.sure.modelling.study import Study
 
+ESTIMATED_START = "an earlier phase gave estimates, not bounds"
+"""The one reason for a void upper bound that voids the lower bound too."""
+
 _NOTABLE_SHARE = 0.01
 
 
@@ -32,6 +35,10 @@ class Record:
     def void(self) -> str | None:
         """Why the upper bound does not hold."""
         return "; ".join(dict.fromkeys(self.study.markings.void)) or None
+
+    @property
+    def is_guaranteed(self) -> bool:
+        return not (self.void or any(solution.is_estimate for solution in self.solutions))
 
     def pruned(self, point: int) -> float:
         """Who asks for NASA's method gets NASA's figure, which is for what was cut short and not for prune states."""
@@ -86,6 +93,10 @@ class Record:
             yield Remark(f"--method {solution.method} lists no paths; --method paths does")
 
 
+def highest_point(solutions: list[Solution]) -> int:
+    return max(range(len(solutions)), key=lambda point: solutions[point].upper, default=0)
+
+
 def solve_study(study: Study, number: int, end: Place, method: str, requirement: float | None) -> Record:
     """`end` is the place of the RUN, for an error that concerns no one transition."""
     try:
@@ -94,7 +105,8 @@ def solve_study(study: Study, number: int, end: Place, method: str, requirement:
     except ChainError as failure:
         raise _located(failure, study, end, method) from None
     if decisions and study.markings.void:
-        decisions = [Decision(Verdict.UNDECIDED, d.solution) if d.verdict is Verdict.MET else d for d in decisions]
+        stands = None if any(ESTIMATED_START in reason for reason in study.markings.void) else Verdict.NOT_MET
+        decisions = [d if d.verdict is stands else Decision(Verdict.UNDECIDED, d.solution) for d in decisions]
     return Record(number, end.file, study, solutions, requirement, decisions, method)
 
 

@@ -21,11 +21,12 @@ class Sensitivity:
             solution = min([solution, *solve_run([plain], "auto")], key=width)
         self._method = solution.method
         self.probability = _middle(self._solve(problem) if self._method != "states" else solution)
+        self.can_fail = self.probability >= 1e-250  # Less is only the allowance for underflow.
         self.is_rough = width(solution) > _CLOSE
 
     def to(self, scaled: Callable[[float], Problem | None]) -> float | None:
         """`scaled` gives the problem with the constant multiplied by a factor, or None if that is no model."""
-        if self.probability < 1e-250:
+        if not self.can_fail:
             return None
         for step in (_STEP, -_STEP):
             problem = scaled(1 + step)

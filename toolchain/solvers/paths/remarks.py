@@ -33,7 +33,6 @@ def remarks(steps: Steps, settings: Settings, search: Search, budget: Budget) ->
     notable = min(tally.found + pruned + truncated, 1) * warning_share(settings)
     if tally.used_exact:
         yield Remark("Q(T) comes from the matrix exponential, not from the algebraic bounds", "<ExpMat>")
-    yield from _contradictions(steps)
     if budget.is_spent:
         yield _warning("TOO MANY PATHS", f"the work limit was reached, so the bounds may be wide; {budget.hint}")
     elif pruned > max(notable, 1e-290):
@@ -52,7 +51,8 @@ def remarks(steps: Steps, settings: Settings, search: Search, budget: Budget) ->
         yield _warning("DELTA > TIME", "some paths' recoveries may outlast the mission, so their lower bound is 0")
 
 
-def _contradictions(steps: Steps) -> Iterator[Remark]:
+def contradictions(steps: Steps) -> Iterator[Remark]:
+    """Data that no distribution has, so that the theorem does not apply."""
     if (holding := steps.chain.holding) is not None:
         states = holding.states[(holding.mean > holding.quantile) & steps.states.is_fast[holding.states]]
         if len(states):

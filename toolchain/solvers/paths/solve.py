@@ -4,7 +4,7 @@ import numpy as np
 
 from toolchain.solvers.chain import Indices, StateBounds
 from toolchain.solvers.paths.budget import LEE_HINT, STATES_HINT, Budget
-from toolchain.solvers.paths.remarks import remarks
+from toolchain.solvers.paths.remarks import contradictions, remarks
 from toolchain.solvers.paths.search import Search
 from toolchain.solvers.paths.steps import Steps, path_steps
 from toolchain.solvers.recoveries import EPSILON
@@ -34,7 +34,8 @@ def _solution(steps: Steps, settings: Settings, search: Search, budget: Budget) 
     def bounds(states: Indices) -> StateBounds:
         return StateBounds(states, np.minimum(lower[states], 1), np.minimum(upper[states], 1))
 
-    paths, notes = tally.listing(), tuple(remarks(steps, settings, search, budget))
+    impossible = tuple(contradictions(steps))
+    paths, notes = tally.listing(), (*impossible, *remarks(steps, settings, search, budget))
     if settings.list_paths and len(paths) < tally.completed:
         notes += (Remark(f"only the likeliest {len(paths):,} of the {tally.completed:,} paths are listed"),)
     return Solution(
@@ -54,5 +55,6 @@ def _solution(steps: Steps, settings: Settings, search: Search, budget: Budget) 
             min(pruned.failure, 1.0),
             min(truncated.failure, 1.0),
         ),
+        is_estimate=bool(impossible),
         remarks=notes,
     )

@@ -1,7 +1,7 @@
 """The Laplace transforms of a phase system, as exact rational functions."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from graphlib import TopologicalSorter
@@ -46,7 +46,7 @@ class Transform:
         return limit, -first / limit, 2 * second / limit - (first / limit) ** 2
 
 
-def transforms(phases: Sequence[Phase], start: Vector, outputs: Sequence[Vector]) -> list[Transform]:
+def transforms(phases: Sequence[Phase], start: Vector, outputs: Sequence[Vector]) -> Iterator[Transform]:
     """Of each output, a weighted sum of the phases.
 
     A transform is Σ m_k/s^(k+1), where m_k is the k-th derivative at time 0. Given a common denominator of degree n,
@@ -65,11 +65,9 @@ def transforms(phases: Sequence[Phase], start: Vector, outputs: Sequence[Vector]
     for order in range(degree):
         derivatives.append((vector * weights * scale ** (degree - 1 - order)).entries())
         vector *= matrix
-    found = []
     for column in zip(*reversed(derivatives), strict=True):
         series = fmpq_poly(fmpz_poly(list(column))) / (scale ** (degree - 1) * start_scale * weight_scale)
-        found.append(_reduced((series * common).right_shift(degree), common, factors))
-    return found
+        yield _reduced((series * common).right_shift(degree), common, factors)
 
 
 def _whole(rows: Sequence[Vector], width: int) -> tuple[fmpz_mat, int]:

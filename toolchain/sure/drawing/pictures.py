@@ -7,6 +7,7 @@ from toolchain.solvers.solution import Solution
 from toolchain.sure.drawing.plotting import curve_band, run_band
 from toolchain.sure.modelling.study import Study
 from toolchain.sure.outputs import Answer, Listing
+from toolchain.sure.record import highest_point
 from toolchain.views.diagram import Diagram, Look
 from toolchain.views.plot import Band, Plot
 
@@ -44,10 +45,6 @@ def diagram_of(title: str, study: Study, solutions: list[Solution], look: Look) 
     point = highest_point(solutions)
     drafter = Drafter(study, point, solutions[point] if solutions else None)
     return Diagram(title, drafter.nodes, drafter.arrows, tuple(drafter.notes), look)
-
-
-def highest_point(solutions: list[Solution]) -> int:
-    return max(range(len(solutions)), key=lambda point: solutions[point].upper, default=0)
 
 
 def diagram_bytes(diagram: Diagram, suffix: str) -> bytes:

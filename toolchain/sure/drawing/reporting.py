@@ -8,13 +8,13 @@ from toolchain.solvers.chain import Kind, StateBounds
 from toolchain.solvers.methods import as_bounds
 from toolchain.solvers.solution import Solution
 from toolchain.solvers.verdict import Verdict
-from toolchain.sure.drawing.pictures import diagram_of, has_several_files, highest_point, run_name
+from toolchain.sure.drawing.pictures import diagram_of, has_several_files, run_name
 from toolchain.sure.drawing.plotting import curve_band, run_band
 from toolchain.sure.outputs import Answer, Listing
 from toolchain.sure.printing import rounding
 from toolchain.sure.printing.verdicts import verdict_lines, worst
 from toolchain.sure.queries import Curve, any_of
-from toolchain.sure.record import Record
+from toolchain.sure.record import Record, highest_point
 from toolchain.views.explanation import Explanation
 from toolchain.views.plot import Plot
 from toolchain.views.report import Bounds, Details, Result, Share
@@ -63,7 +63,7 @@ def _run(listing: Listing, name: str, explain: Callable[[Record], Explanation]) 
         details=Details(
             _shares(record, point),
             explanation,
-            _mean_time(record, explanation),
+            _mean_time(explanation),
             diagram,
             list(_assumptions(record, point)),
         ),
@@ -142,9 +142,7 @@ def _conditions(record: Record, point: int, found: StateBounds, kind: str) -> li
     return rows
 
 
-def _mean_time(record: Record, explanation: Explanation) -> str:
-    if record.void:
-        return "No mean time to failure is given, since the upper bound is void."
+def _mean_time(explanation: Explanation) -> str:
     if explanation.mean_time is not None:
         return f"The mean time to failure is about {rounding.nearest(explanation.mean_time, 4)}."
     least = explanation.mean_time_at_least

@@ -32,7 +32,8 @@ def start_state(
         if start is None:
             raise error(f"the start state {number} is in no transition", scope.place_of("START"), details=details)
         if warn and graph.absorbing[start]:
-            message = f"the start state {number} has no exits, so the system has failed from the start"
+            fate = "the model is cut short" if start in graph.prune_states else "the system has failed"
+            message = f"the start state {number} has no exits, so {fate} from the start"
             warn(warning(message, scope.place_of("START")))
     elif warn and not len(unentered) and not generated:
         message = f"the start state is assumed to be {graph.numbers[start]}, the first written: every state is entered"

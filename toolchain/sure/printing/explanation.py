@@ -10,18 +10,19 @@ from toolchain.solvers.analyses.likeliest import Way, likeliest_ways
 from toolchain.solvers.analyses.mean_time import MeanTime, mean_time_to_failure
 from toolchain.solvers.analyses.sensitivity import Sensitivity
 from toolchain.solvers.chain import Kind, TooCostlyError
+from toolchain.solvers.network import search
 from toolchain.solvers.solution import Problem
 from toolchain.sure.modelling.study import Study
-from toolchain.sure.record import Record
+from toolchain.sure.record import Record, highest_point
 from toolchain.views.explanation import Effect, Explanation, FailurePath, State, Step
 
 _MOST_PATHS = 10
 _LEAST_SHARE = 1e-3  # of the likeliest path's probability
+_FAIR_SHARE = 0.5
 
 
 def explain(record: Record) -> Explanation:
-    point = max(range(len(record.solutions)), key=lambda index: record.solutions[index].upper)
-    return _Explainer(record, point).explanation()
+    return _Explainer(record, highest_point(record.solutions)).explanation()
 
 
 class _Explainer:
@@ -43,7 +44,8 @@ class _Explainer:
             progress.report("looking for the likeliest ways to fail")
             paths = self._paths(total)
             progress.report("working out the mean time to failure")
-            mean = mean_time_to_failure(self._chain)
+            is_void = self._record.void is not None
+            mean = MeanTime(reason="the upper bound is void") if is_void else mean_time_to_failure(self._chain)
         else:
             paths, mean = [], MeanTime(reason="it is not computed in LEE mode")
             self._notes.append("in LEE mode, -D LIST=4 lists the paths with their bounds")
@@ -66,7 +68,7 @@ class _Explainer:
                 effects.append(Effect(name, value, round(found, 5) + 0.0))
         if built_in:
             self._notes.append(f"built into the states, and so without a sensitivity: {', '.join(built_in)}")
-        if stuck and sensitivity.probability > 0:
+        if stuck and sensitivity.can_fail:
             self._notes.append(f"no sensitivity, since a small change gives no valid model: {', '.join(stuck)}")
         if sensitivity.is_rough:
             self._notes.append("the bounds are over 1% apart, so the shares and sensitivities are rough")
@@ -75,6 +77,10 @@ class _Explainer:
     def _paths(self, total: float) -> list[FailurePath]:
         ways = likeliest_ways(self._chain, _MOST_PATHS) if total > 0 else []
         paths = [self._path(way, total) for way in ways if way.probability >= _LEAST_SHARE * ways[0].probability]
+        if sum(path.share for path in paths) < _FAIR_SHARE and self._can_return(ways):
+            self._notes.append(
+                "these shares leave out the paths that come back to a state, as after a repair, and fail later"
+            )
         if paths and self._chain.laws.distributions:
             from toolchain.solvers.symbolic.expansion import for_bounds
 
@@ -85,6 +91,17 @@ class _Explainer:
                 "the file does not show the states' variables; generate it with assist -D COMMENT=ON, or use total run"
             )
         return paths
+
+    def _can_return(self, ways: list[Way]) -> bool:
+        """Whether the likeliest way has a state that is entered again from further along it, or from one step off."""
+        if not ways:
+            return False
+        graph = self._chain.graph
+        states = graph.source[list(ways[0].transitions)]
+        near = np.concatenate([states, graph.dest[np.isin(graph.source, states)]])
+        inside = np.isin(graph.source, near) & np.isin(graph.dest, near)
+        source, dest = graph.source[inside], graph.dest[inside]
+        return any(state in search(source, dest, graph.size, dest[source == state]) for state in states)
 
     def _path(self, way: Way, total: float) -> FailurePath:
         graph, laws = self._chain.graph, self._chain.laws

@@ -66,12 +66,13 @@ def _paths(explanation: Explanation) -> Iterator[str]:
     start = None
     for number, path in enumerate(explanation.paths, 1):
         if path.start != start:
+            yield from [""] * (start is not None)
             start = path.start
             text = f"from state {start.number}" + f" ({values_text(start.values)})" * bool(start.values)
             yield from textwrap.wrap(text, _WIDTH, initial_indent="  ", subsequent_indent="    ")
         yield ""
         yield f"  {number}. {_percent(path.share)}   about {rounding.nearest(path.probability, 3)}"
-        yield from _steps(path)
+        yield from _steps(path) if path.steps else ["       the system has failed from the start"]
 
 
 def _steps(path: FailurePath) -> Iterator[str]:

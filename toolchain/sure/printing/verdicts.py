@@ -42,6 +42,8 @@ def _reason(record: Record, decision: Decision, requirement: float) -> str:
         return f"the probability of failure is at most {upper}{method}"
     if decision.verdict is Verdict.NOT_MET:
         return f"the probability of failure is at least {lower}{method}"
+    if solution.is_estimate:
+        return "no method gives bounds for this model"
     if record.void:
         return "the upper bound does not hold, so no requirement can be met"
     cause = "; what was pruned stands in the way" if solution.upper - solution.pruned <= requirement else ""

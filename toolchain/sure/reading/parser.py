@@ -14,6 +14,7 @@ from toolchain.sure.reading.builder import Builder
 from toolchain.sure.reading.syntax import Law, Statement, Word
 
 MAX_STATE_DIGITS = 18
+MAX_OPERATORS = 50_000
 
 COMMANDS = (
     *("CALC", "CLEAR", "EXIT", "IF", "INITIAL_PROBS", "INPUT", "LEE", "LINEAR", "NOTRUNC", "ORPROB", "READ", "READ0"),
@@ -26,6 +27,10 @@ _WORDS = {
     **{"NUMBER": "a number", "NAME": "a name", "LPAR": "'('", "LESS": "'<'", "FILE": "a file's name"},
 }
 _TOKEN = re.compile(r"((?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[Ee][+-]?[0-9]+)?)|([A-Za-z#]\w*|\*\*|[^\x01-\x20])", re.ASCII)
+# An operator, unless it is in a comment or is the sign of an exponent.
+_OPERATOR = re.compile(
+    r"\(\*.*?\*\)|\{[^}]*\}|[0-9.]E[-+]|(\*\*|[-+*/]|\b(?:DIV|MOD|CYC)\b)", re.DOTALL | re.IGNORECASE
+)
 
 
 @cache
@@ -36,6 +41,9 @@ def _parser() -> Lark:
 def parse(source: Source) -> tuple[Statement, ...]:
     if _may_nest_deeply(source.text):
         check_nesting(Span(source, 0, len(source.text)))
+    if _is_too_long(source.text):
+        message = f"this statement has more than {MAX_OPERATORS:,} operators, which is the limit"
+        raise error(message, source.place(0), hint="give its parts names")
     try:
         return cast(tuple[Statement, ...], _parser().parse(source.text, start="start"))
     except UnexpectedInput as failure:
@@ -47,7 +55,7 @@ def parse_law(text: str) -> tuple[Law, list[str]] | None:
 
     Generated rates differ mostly in their numbers, so few shapes reach the parser.
     """
-    if _may_nest_deeply(text):
+    if _may_nest_deeply(text) or _is_too_long(text):
         return None
     tokens = _TOKEN.findall(text)
     shape = _parse_shape(" ".join([other or "0" for _, other in tokens]))
@@ -73,6 +81,10 @@ def _parse_shape(shape: str) -> Law | None:
 
 def _may_nest_deeply(text: str) -> bool:
     return text.count("(") + text.count("[") > MAX_NESTING
+
+
+def _is_too_long(text: str) -> bool:
+    return len(text) > MAX_OPERATORS and sum(map(bool, _OPERATOR.findall(text))) > MAX_OPERATORS
 
 
 def _explained(failure: UnexpectedInput, source: Source) -> ToolchainError:
