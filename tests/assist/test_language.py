@@ -172,3 +172,27 @@ def test_a_deep_chain_is_numbered_in_order():
     transitions = listing.valued()
     assert [transition[:2] for transition in transitions] == [*((n, n + 1) for n in range(2, 3001)), (3001, 1)]
     assert close(transitions[-1][3][0], math.sqrt(3000), 1e-15)
+
+
+FLAGS = "SPACE = (A: 0..1, P: BOOLEAN, Q: ARRAY[1..1] OF BOOLEAN); START = (0, FALSE, FALSE); DEATHIF A = 1;"
+
+
+@pytest.mark.parametrize("state", ["(A = 1)", "(1, P = TRUE, )", "(1, , Q[1] = FALSE)", "(1, (P = Q[1], Q[1] = P))"])
+def test_assignments_in_parentheses_are_not_taken_for_comparisons(state):
+    with pytest.raises(ToolchainError, match="lists values, not assignments"):
+        generate(text=f"{FLAGS} TRANTO {state} BY 1;")
+
+
+@pytest.mark.parametrize("state", ["(1, A = 0, A = 1)", "(1, (P = FALSE), P == TRUE)"])
+def test_a_comparison_may_be_a_value_in_a_destination(state):
+    assert listed(f"{FLAGS} TRANTO {state} BY 1;").steps == [("0,F,F", "1,T,F DEATH")]
+
+
+@pytest.mark.parametrize(
+    ("head", "defines", "warns"),
+    [("D = 2;", {}, True), ('"D = 2;"', {}, True), ("D = 2; D0 = 1;", {}, False), ("D = 2;", {"D0": 1}, False)],
+)
+def test_a_join_of_the_state_that_looks_like_a_power(head, defines, warns):
+    made = generate(text=f"{head} {ONE_STEP} TRANTO A++ BY D^A;", defines=defines)
+    assert ["write **" in warning.hint for warning in made.warnings] == [True] * warns
+    assert ("D0 = 1;" in made.text()) != warns

@@ -97,3 +97,10 @@ def test_heavy_libraries_are_not_loaded_without_need(arguments, absent, folder):
     imports = shell(f"PYTHONPROFILEIMPORTTIME=1 assist {arguments}", folder).stderr
     assert "click" in imports
     assert absent not in imports
+
+
+def test_a_define_with_a_small_d_is_not_ignored_silently(tmp_path):
+    text = "N = 1; SPACE = (A); START = (0); DEATHIF A = N; TRANTO A++ BY 1;"
+    outcome = invoke("assist", "-", "-dN=2", "-bc=1009", folder=tmp_path, stdin=text)
+    assert (outcome.status, outcome.stderr.count("warning")) == (0, 1)
+    assert "-D N=2" in outcome.stderr

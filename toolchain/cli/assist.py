@@ -12,7 +12,7 @@ from toolchain.assist.limits import DISTANCES
 from toolchain.cli import common
 from toolchain.core import files, progress
 from toolchain.core.decoding import decode, program_source
-from toolchain.core.diagnostics import note, printable
+from toolchain.core.diagnostics import note, printable, warning
 
 if TYPE_CHECKING:
     from toolchain.assist.resolving.program import Program
@@ -37,6 +37,8 @@ class _AssistCommand(common.Command):
                 kept.append(argument)
             elif flag[1].lower() in _NASA_MEANINGS:
                 kept.append(_NASA_MEANINGS[flag[1].lower()])
+            elif flag[1].startswith("d") and flag[2]:
+                common.show(warning(f"{argument} is ignored", hint=f"to set a constant, write -D {argument[2:]}"))
         return super().parse_args(ctx, kept)
 
 

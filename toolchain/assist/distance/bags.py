@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from functools import cache
 
 from toolchain.assist.distance.narrowing import Region
-from toolchain.assist.resolving.nodes import Kind, Node
+from toolchain.assist.resolving.destinations import step_of
+from toolchain.assist.resolving.nodes import Kind
 from toolchain.assist.resolving.program import Program, Rule, Update
 from toolchain.core.diagnostics import Errors, error
 
@@ -19,7 +20,7 @@ class Bag:
 def failure_bags(program: Program, classes: tuple[int, ...]) -> list[Bag]:
     """Those that are not empty. Refuses a rule that is fast, or does anything but add to the FAILED variables."""
     graph, errors, bags, failed = program.graph, Errors(), [], frozenset(classes)
-    live = Region().where(graph.negation(graph.gate("OR", [test.holds for test in program.deaths]))) or Region()
+    live = Region().where(graph.negation(program.dead)) or Region()
     where = cache(live.where)
     for rule in program.rules:
         with errors.gather():
@@ -42,7 +43,7 @@ def _added(program: Program, update: Update, failed: frozenset[int], region: Reg
     variable, span = program.variables[places[0]], update.span
     name = variable.name if update.place.is_literal else "an element of " + variable.name.partition("[")[0]
     value = update.value.args[0] if update.value.op == "within" else update.value
-    step = _step(value, update.place)
+    step = step_of(value, update.place)
     if variable.boolean and value.is_literal:
         step = 1 if value.value else -1
         if step > 0 and region and any(region.bounds(program.graph.column(at, Kind.BOOLEAN, 0, 1))[1] for at in places):
@@ -54,28 +55,3 @@ def _added(program: Program, update: Update, failed: frozenset[int], region: Reg
     if step < 0:
         raise error(f"this repairs {name}, and --max-failures is for systems without repair", span.place)
     return step
-
-
-def _step(value: Node, place: Node) -> int | None:
-    """n, if the value is that of the variable at `place` plus n."""
-    step = 0
-    while value.op in ("+", "-") and value.kind is Kind.WHOLE:
-        left, right = value.args
-        if right.is_literal:
-            value, step = left, step + int(right.low if value.op == "+" else -right.low)
-        elif left.is_literal and value.op == "+":
-            value, step = right, step + int(left.low)
-        else:
-            return None
-    if value.op == "pick" and value.args[0].args[0].op == "column":
-        first, index = value.args[0].args[0].value, value.args[1]
-        if first and place.op == "+" and place.args[1].is_literal and place.args[1].value == first:
-            return step if _alike(place.args[0], index) else None
-        return step if not first and _alike(place, index) else None
-    return step if value.op == "column" and place.is_literal and value.value == place.value else None
-
-
-def _alike(one: Node, other: Node) -> bool:
-    """Equal, but for their places in the text."""
-    same_head = (one.op, one.value, len(one.args)) == (other.op, other.value, len(other.args))
-    return one is other or (same_head and all(map(_alike, one.args, other.args)))

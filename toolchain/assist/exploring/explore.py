@@ -31,7 +31,7 @@ class Exploration:
         self.program, self.packing, graph = program, Packing(program), program.graph
         self.truncation, self.fates = truncation, Fates(program, self.packing, truncation)
         self.numbering = self.fates.numbering
-        dead = graph.false if program.options.onedeath else graph.gate("OR", [test.holds for test in program.deaths])
+        dead = graph.false if program.options.onedeath else program.dead
         self.successors = Successors(program.rules, graph, self.packing, graph.negation(dead))
         self.states = StateTable(self.packing.width)
         self.transitions = Growing(3, np.int32)

@@ -22,8 +22,7 @@ def largest_excess(
     program: Program, packing: Packing, keys: Keys, rules: Sequence[Rule], bound: float
 ) -> Excess | None:
     """The live state in which these slow rules exceed the bound most. Run it where NumPy's warnings are off."""
-    dead = program.graph.gate("OR", [test.holds for test in program.deaths])
-    plan = Plan([dead, *(node for rule in rules for node in (rule.guard, rule.rate_terms[0].value))], packing)
+    plan = Plan([program.dead, *(node for rule in rules for node in (rule.guard, rule.rate_terms[0].value))], packing)
     worst = None
     for part, (is_dead, *columns) in plan.batches(keys):
         totals = np.zeros(keys[:, part].shape[1])

@@ -3,6 +3,7 @@ the rate TRIMOMEGA at most."""
 
 import numpy as np
 
+from toolchain.assist.exploring.columns import Plan
 from toolchain.assist.exploring.explore import Exploration
 from toolchain.assist.exploring.fates import LIVE, Fates
 from toolchain.assist.exploring.faults import FaultError
@@ -17,6 +18,7 @@ from toolchain.core.source import Span
 
 _TOO_SMALL = f"trimming does not hold: the slow rates out of a state add up to more than {OMEGA}"
 _FAST_DEATH = "trimming does not hold: fast transitions alone may lead from a trimmed state to death or pruning"
+_NO_EXIT = "trimming does not hold: a state that it leaves out has no exit, which counts as a failure"
 
 
 def check_trimming(found: Exploration, max_states: int) -> dict[str, Diagnostic]:
@@ -31,12 +33,30 @@ def check_trimming(found: Exploration, max_states: int) -> dict[str, Diagnostic]
     after_trimming, after_pruning = StateTable(len(keys)), StateTable(len(keys))
     after_trimming.number(trimmed)
     after_pruning.number(waiting)
+    fast_death = _follow(found, after_trimming, max_states, pruning=True) or _follow(
+        found, after_pruning, max_states, pruning=False
+    )
+    left_out = np.hstack([after_trimming.keys, after_pruning.keys])
     voids = {
-        _FAST_DEATH: _follow(found, after_trimming, max_states, pruning=True)
-        or _follow(found, after_pruning, max_states, pruning=False),
-        _TOO_SMALL: _check_omega(found, np.hstack([after_trimming.keys, after_pruning.keys])),
+        _FAST_DEATH: fast_death,
+        _NO_EXIT: _check_exits(found, left_out),
+        _TOO_SMALL: _check_omega(found, left_out),
     }
     return {reason: void for reason, void in voids.items() if void}
+
+
+def _check_exits(found: Exploration, left_out: Keys) -> Diagnostic | None:
+    program = found.program
+    plan = Plan([program.graph.gate("OR", [rule.guard for rule in program.rules])], found.packing)
+    for part, (leaves,) in plan.batches(left_out):
+        if not leaves.all():
+            return _void(
+                "a state that it leaves out has no exit, so it is a failure already",
+                program.start_span,
+                f"that state is {found.packing.describe(left_out[:, [part.start + int(leaves.argmin())]])}",
+                hint="add a rule that leaves it, or a DEATHIF if it is a failure",
+            )
+    return None
 
 
 def _check_omega(found: Exploration, left_out: Keys) -> Diagnostic | None:

@@ -17,12 +17,29 @@ from toolchain.core.source import Span
 def resolve_destination(space: StateSpace, rule: syntax.Rule, context: Context) -> tuple[Update, ...]:
     if isinstance(rule.destination, tuple):
         return _last_stands(space, [_assignment(space, assignment, context) for assignment in rule.destination])
+    _refuse_assignments(space, rule.destination)
     entries = zip(space.variables, space.entries(rule.destination, context), strict=True)
     return tuple(
         _update(space, variable, space.scope.graph.literal(place), entry[0], entry[1], entry[1])
         for place, (variable, entry) in enumerate(entries)
         if entry is not None
     )
+
+
+def _refuse_assignments(space: StateSpace, state: syntax.Expr) -> None:
+    """Read by position, `(P = TRUE, Q = TRUE)` would give each variable the result of a comparison."""
+    for group in state.operands:
+        if group.form == "parentheses" and len(group.operands) > 1:
+            _refuse_assignments(space, group)
+    assignments = [
+        entry
+        for entry in state.operands
+        if entry.operators == ("=",) and space.scope.role(entry.operands[0].word) == STATE_VARIABLE
+    ]
+    for entry in assignments:
+        if len(assignments) == len(state.operands) or entry.operands[1].form == "truth":
+            hint = "leave out the parentheses to assign; to compare, give the comparison parentheses of its own"
+            raise error("a destination in parentheses lists values, not assignments", entry.span.place, hint=hint)
 
 
 def _assignment(space: StateSpace, assignment: syntax.Assignment, context: Context) -> Update:
@@ -49,7 +66,7 @@ def _assignment(space: StateSpace, assignment: syntax.Assignment, context: Conte
 
 def _update(space: StateSpace, variable: Variable, place: Node, term: Term, value_span: Span, span: Span) -> Update:
     value = space.value_for(variable, term, value_span)
-    step = _step(value, place)
+    step = step_of(value, place) if place.is_literal else None
     return Update(
         span,
         place,
@@ -59,19 +76,29 @@ def _update(space: StateSpace, variable: Variable, place: Node, term: Term, valu
     )
 
 
-def _step(value: Node, place: Node) -> int | None:
-    def is_target(node: Node) -> bool:
-        return node.op == "column" and place.is_literal and node.value == place.value
-
-    if is_target(value):
-        return 0
-    if value.op in ("+", "-") and value.kind is Kind.WHOLE:
+def step_of(value: Node, place: Node) -> int | None:
+    """n, if the value is that of the variable at `place` plus n."""
+    step = 0
+    while value.op in ("+", "-") and value.kind is Kind.WHOLE:
         left, right = value.args
-        if is_target(left) and right.is_literal:
-            return int(right.low if value.op == "+" else -right.low)
-        if is_target(right) and left.is_literal and value.op == "+":
-            return int(left.low)
-    return None
+        if right.is_literal:
+            value, step = left, step + int(right.low if value.op == "+" else -right.low)
+        elif left.is_literal and value.op == "+":
+            value, step = right, step + int(left.low)
+        else:
+            return None
+    if value.op == "pick" and value.args[0].args[0].op == "column":
+        first, index = value.args[0].args[0].value, value.args[1]
+        if first and place.op == "+" and place.args[1].is_literal and place.args[1].value == first:
+            return step if _alike(place.args[0], index) else None
+        return step if not first and _alike(place, index) else None
+    return step if value.op == "column" and place.is_literal and value.value == place.value else None
+
+
+def _alike(one: Node, other: Node) -> bool:
+    """Equal, but for their places in the text."""
+    same_head = (one.op, one.value, len(one.args)) == (other.op, other.value, len(other.args))
+    return one is other or (same_head and all(map(_alike, one.args, other.args)))
 
 
 def _last_stands(space: StateSpace, updates: list[Update]) -> tuple[Update, ...]:

@@ -214,6 +214,7 @@ class Resolver:
         ]
         if all(node.is_literal for node in nodes):
             return self._name(Expr("name", expr.span, stem.word + "".join(str(node.low) for node in nodes)), context)
+        scope.stems.setdefault(stem.word, expr)
         return replace(compose(scope.graph.opaque(nodes), (), stem.word, *map(Term, nodes)), unknown=expr)
 
 

@@ -18,7 +18,8 @@ def take_remaining_defines(script: syntax.Script, constants: Constants, errors: 
     scope, settings = constants.scope, constants.settings
     for name in sorted(settings.unused, key=lambda name: name not in OPTIONS):
         with errors.gather():
-            open_name = name in scope.passed or (name == OMEGA and constants.options.trim)
+            joined = any(_is_joined(name, stem) for stem in scope.stems)
+            open_name = joined or name in scope.passed or (name == OMEGA and constants.options.trim)
             takes = name in SURE_CONSTANTS or (open_name and name not in scope.quoted)
             if name not in OPTIONS and (name in scope.definitions or not takes):
                 raise _unknown_define(name, scope, Place(script.source.name))
@@ -49,6 +50,15 @@ def check_passed_names(scope: Scope, errors: Errors, warn: Reporter) -> None:
             near = nearest(name, known, _NEARLY)
             if advice := scope.power_hint(use) or (near and f"did you mean {near}?"):
                 warn(warning(f"{name} is not defined, so it is left for SURE to define", use.span.place, hint=advice))
+    for stem, use in scope.stems.items():
+        advice = scope.power_hint(use)
+        if advice and not any(_is_joined(name, stem) for name in (*scope.meanings, *scope.quoted)):
+            message = f"{stem}0, {stem}1 and the like are not defined, so they are left for SURE to define"
+            warn(warning(message, use.span.place, hint=advice))
+
+
+def _is_joined(name: str, stem: str) -> bool:
+    return name.startswith(stem) and name[len(stem) :].isdigit()
 
 
 def _unknown_define(name: str, scope: Scope, place: Place) -> ToolchainError:

@@ -81,6 +81,10 @@ class Program:
         return self.scope.graph
 
     @property
+    def dead(self) -> Node:
+        return self.graph.gate("OR", [test.holds for test in self.deaths])
+
+    @property
     def definitions(self) -> dict[str, tuple[str, Span]]:
         """What each name is, and where it is defined."""
         return self.scope.definitions

@@ -38,6 +38,7 @@ class Scope:
         self.spoiled: set[str] = set()  # names whose definitions are wrong
         self.quoted: set[str] = set()  # names in quoted text
         self.passed: dict[str, Expr] = {}  # names that are left for SURE to define
+        self.stems: dict[str, Expr] = {}  # those to which ^ joins a value of the state
         self._terms = 0
 
     def define(self, name: str, span: Span, role: str, meaning: Meaning) -> None:
