@@ -54,6 +54,8 @@ def test_a_table_however_it_was_saved(text, tmp_path):
         "name,x\ntime,5\n",
         "Settings\nkey,value,comment\nname,x\ntime,5,hours\n",
         "Time;5\nName;x\n",
+        "Real-time controller: issue 2\nname,x\ntime,5\n",
+        "name,comment,time,comment\nx,by me,5,hours\n",
         "name,value\nname,x\ntime,5\n",
     ],
 )
@@ -97,7 +99,15 @@ def test_titles_and_notes_are_kept_as_comments(tmp_path):
         ("components", "cpu,3,1e-4\n", "components has no header"),
         ("components", PLAIN + '"bus,2,1\n', "components.csv:3:1: error: this is not valid CSV"),
         ("failure_conditions", "EXH(cpu)\ncondition\nMAJ(cpu)\n", "stands above the header"),
-        ("system", "tmie,5\nname,x\nformat,1\n", "stands above the header"),
+        *(
+            ("system", f"{stray}\n{rest}", "system.csv:1:1 (system!A1): error: this looks like a setting")
+            for stray in ("tmie,5", "Mission time,24*365", "mission_time,T", "Time (h),5", "time = 5", "Time (h): 5")
+            for rest in ("name,x\nformat,1\n", "name,format\nx,1\n")
+        ),
+        ("options", "prune_after: 6\ntrim,assertions\non,true\n", "this looks like a setting"),
+        ("system", "name,time,author\nx,5,me\n", "hint: write 'comment' here if it holds remarks of your own"),
+        ("system", "name,x\ntime,5\nauthor,me\n", "(system!A3): error: unknown key 'author'"),
+        ("system", "time,5,hours\n", "(system!C1): error: a setting takes one value"),
         ("system", "name,x\ntime,5,6\n", "a setting takes one value"),
         ("system", "time\n5\n6\n", "system takes one row"),
         ("dependancies", "dependency\n", "did you mean dependencies?"),

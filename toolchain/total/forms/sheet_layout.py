@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from toolchain.core.diagnostics import Reporter, error, warning
 from toolchain.total.columns import key_of
-from toolchain.total.forms.sheets import Entry, Line, Sheet, column_of, comment_lines
+from toolchain.total.forms.sheets import COMMENT, Entry, Line, Sheet, column_of, comment_lines
 from toolchain.total.spelling import NUMBER
 
 _RULE = re.compile(r"->|→|[\w)\]] *(<>|[<>=!]?=|[<>]) *[\w(]|\b(MAJ|EXH|COUNT|WORKING|FAILED) *\(", re.IGNORECASE)
@@ -59,7 +59,7 @@ def _upright(sheet: Sheet, filled: list[Line], warn: Reporter) -> Layout | None:
     if not keyed or keyed[0].known_keys(table) > 1:
         return None
     headers = [line for line in filled if key_of(line.first.text) in _KEY_HEADERS and "value" in _keys(line)[1:2]]
-    if not headers and len(keyed) == 1 and (keyed[0] is not filled[-1] or len(keyed[0].entries) != 2):
+    if not headers and len(keyed) == 1 and (keyed[0] is not filled[-1] or len(keyed[0].entries) < 2):
         return None
     start = sheet.lines.index((headers or keyed)[0])
     title = _title(sheet.lines[:start], sheet, set(), warn)
@@ -79,7 +79,8 @@ def _upright(sheet: Sheet, filled: list[Line], warn: Reporter) -> Layout | None:
             elif other in comment_columns and not NUMBER.fullmatch(entry.text.strip()):
                 notes += comment_lines(entry.text)
             else:
-                raise error("a setting takes one value, in the cell beside its key", entry.place)
+                hint = f"for remarks, put a row above the settings that reads key, value, {COMMENT}"
+                raise error("a setting takes one value, in the cell beside its key", entry.place, hint=hint)
     place = sheet.lines[start].place
     return Layout(title, Line(keys, place), [Line(values, place, tuple(notes))] if values else [], is_upright=True)
 
@@ -93,12 +94,25 @@ def _title(lines: list[Line], sheet: Sheet, variables: Set[str], warn: Reporter)
     for line in lines:
         if line.is_comment:
             continue
+        if sheet.table.shape == "settings" and _looks_like_setting(line, sheet):
+            keys = ", ".join(sheet.table.keys)
+            remedy = f"write one of {keys} in a cell of its own, or start the row with '# ' if it is a remark"
+            raise error("this looks like a setting, but it would be read as a title", line.first.place, hint=remedy)
         if _looks_like_row(line, sheet, variables):
             message = f"this looks like a row of {sheet.table.name}, but it stands above the header"
             raise error(message, line.first.place, hint=hint)
         if len(line.entries) > 1:
             warn(warning("this stands above the header, so it is read as a title", line.first.place, hint=hint))
     return [text for line in lines for text in comment_lines(line.text)]
+
+
+def _looks_like_setting(line: Line, sheet: Sheet) -> bool:
+    """Such as `Mission time | 100` or `time = 100`. Passed over, it would leave the default in force."""
+    label, *values = (entry.text.strip() for entry in line.entries.values())
+    keys = "|".join(column.name.replace("_", ".") for column in sheet.table.columns if column.kind != "text")
+    value = "" if values else r"( *\(\w+\))?[ :=]+\d"
+    names_a_key = re.search(rf"(?<![a-z])({keys})(?![a-z]){value}", label, re.IGNORECASE)
+    return bool(names_a_key) or any(map(NUMBER.fullmatch, values))
 
 
 def _looks_like_row(line: Line, sheet: Sheet, variables: Set[str]) -> bool:

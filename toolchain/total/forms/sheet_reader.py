@@ -3,12 +3,12 @@
 import re
 from dataclasses import replace
 
-from toolchain.core.diagnostics import Errors, Place, Reporter, ToolchainError, error, warning
+from toolchain.core.diagnostics import Errors, Place, Reporter, ToolchainError, did_you_mean, error, warning
 from toolchain.total.columns import SYSTEM, TABLES, VARIABLES, Column
 from toolchain.total.forms.sheet_layout import Layout, find_layout
 from toolchain.total.forms.sheets import COMMENT, Entry, Line, Sheet, column_of, comment_lines
 from toolchain.total.spelling import DECIMAL_COMMA, ambiguous_number, date_error
-from toolchain.total.tables import Cell, Description, Row, unknown
+from toolchain.total.tables import Cell, Description, Row
 
 _MARKED_AS_TEXT = re.compile(r"'([^']*)|=\"([^\"]*)\"")
 _POINTED_THOUSAND = re.compile(r"[1-9]\d{0,2}\.\d{3}")
@@ -60,7 +60,7 @@ class _Reader:
 
     def _rows(self, sheet: Sheet, layout: Layout) -> tuple[tuple[Row, ...], list[str]]:
         """The rows, and the comments of a sheet that has no row to hold them."""
-        columns = self._columns(sheet, layout.header)
+        columns = self._columns(sheet, layout)
         free_text = {COMMENT, *(column.name for column in sheet.table.columns if column.kind == "text")}
         rows: list[Row] = []
         comments = list(layout.title)
@@ -83,13 +83,17 @@ class _Reader:
             rows[-1], comments = replace(rows[-1], comments=(*rows[-1].comments, *comments)), []
         return tuple(rows), comments
 
-    def _columns(self, sheet: Sheet, header: Line) -> dict[int, str]:
+    def _columns(self, sheet: Sheet, layout: Layout) -> dict[int, str]:
         columns: dict[int, str] = {}
-        for at, entry in header.entries.items():
+        what = "key" if layout.is_upright else "column"
+        for at, entry in layout.header.entries.items():
             if (column := column_of(entry.text, sheet.table)) is None:
-                self.errors.add(unknown("column", entry.text, [*sheet.table.keys, COMMENT], entry.place))
+                keys = sheet.table.keys
+                listed = f"write '{COMMENT}' here if it holds remarks of your own; the {what}s are {', '.join(keys)}"
+                hint = did_you_mean(entry.text, [*keys, COMMENT]) or listed
+                self.errors.add(error(f"unknown {what} '{entry.text[:60]}'", entry.place, hint=hint))
             elif column != COMMENT and column in columns.values():
-                self.errors.add(error(f"the column {column} stands twice", entry.place))
+                self.errors.add(error(f"the {what} {column} stands twice", entry.place))
             else:
                 columns[at] = column
         return columns
