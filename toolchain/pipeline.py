@@ -162,7 +162,7 @@ def _by_stage(
     for name, value in defines.items():
         if name in SPECIALS.keys() - own:
             for_sure[name] = value
-        elif name in OPTIONS.keys() - own:
+        elif name in OPTIONS.keys() - own - {"TRIM"}:  # the rules are written for trimming, or for none
             for_assist[name] = value
         else:
             for_total[name] = value

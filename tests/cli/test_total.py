@@ -55,6 +55,8 @@ def test_new_replaces_nothing(tmp_path):
         (["run", "."], "this folder holds no table"),
         (["run", "b.yaml"], "no such file"),
         (["run", "a", "-D", "L_P_cpus=1"], "did you mean L_P_cpu?"),
+        (["run", "a", "-D", "prune_after=6"], "hint: set prune_after under options"),
+        (["run", "a", "-D", "TRIM=OFF"], "hint: set trim under options"),
         (["run", "a", "--max-states", "1"], "a.yaml:2:11: error: the model has more than 1 states"),
         (["run", "a", "--max-states", "1"], "hint: lower prune_after"),
     ],

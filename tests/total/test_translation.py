@@ -202,6 +202,41 @@ def test_the_limits_on_work_are_refusals(module, limit, monkeypatch):
         translate(text=described(CPU, fans, dependencies=["FAIL(fan) -> FAIL(cpu), REM(cpu)"]))
 
 
+@pytest.mark.parametrize(
+    ("row", "warned"),
+    [("TRANS(cpu)", True), ("REM(cpu)", True), ("REC(cpu)", True), ("IF FAILED(cpu) > 3 THEN FAIL(cpu)", True),
+     ("PERM(cpu)", False), ("IF FAILED(cpu) = 1 THEN FAIL(cpu)", False), ("IF 1 = 0 THEN FAIL(cpu)", False)],
+)  # fmt: skip
+def test_the_warning_of_a_dependency_that_never_fires(row, warned):
+    found = warnings_of(described(CPU, BUS, fails=["MAJ(cpu)", "EXH(bus)"], dependencies=[f"{row} -> FAIL(bus)"]))
+    assert found == ["this dependency can never fire"] * warned
+
+
+@pytest.mark.parametrize(
+    ("nested", "most"),
+    [
+        (lambda n: described(CPU | {"failure_rate": "(" * n + "1e-2" + ")" * n}), 100),
+        (lambda n: described(fails=["(" * (n - 1) + "MAJ(cpu)" + ")" * (n - 1)]), 100),
+        (lambda n: described(CPU | {"failure_rate": "- " * n + "1e-2"}), 80),
+        (lambda n: described(CPU | {"failure_rate": "ABS(" * n + "1e-2" + ")" * n}), 80),
+        (lambda n: described(CPU | {"failure_rate": "1e-2" + " ** 1" * n}), 80),
+        (lambda n: described(fails=["NOT " * (n - 2) + "FAILED(cpu) > 1"]), 80),
+        (lambda n: described(fails=["FAILED(cpu)" + " MOD 5" * (n - 3) + " > 1"]), 80),
+    ],
+)
+def test_a_cell_may_nest_up_to_its_limit_and_no_deeper(nested, most):
+    assert close(point(nested(most)).lower, lost_vote(1e-2), 1e-10)
+    for depth, said in ((most + 1, f"more than {most} deep"), (1500, "which is the limit")):
+        with pytest.raises(ToolchainError, match=rf"<text>:\d+:\d+: error: .*{said}"):
+            translate(text=nested(depth))
+
+
+@pytest.mark.parametrize(("text", "ours"), [("FAILED(cpu)^2 > 1", "**"), ("FAILED(cpu) ≥ 2", ">="), ("!v", "NOT")])
+def test_another_notations_sign_gets_ours_as_a_hint(text, ours):
+    with pytest.raises(ToolchainError, match=re.escape(f"hint: write {ours}")):
+        translate(text=described(fails=[text]))
+
+
 def test_each_generated_line_knows_its_row():
     translation = translate_description(description_from_yaml(FLIGHT_COMPUTER, "f.yaml"), {}, print)
     lines = translation.text.splitlines()

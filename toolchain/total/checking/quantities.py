@@ -7,6 +7,7 @@ from toolchain.core import arithmetic
 from toolchain.core.arithmetic import FUNCTIONS, NoValueError, Number
 from toolchain.core.diagnostics import Errors, Place, did_you_mean, error
 from toolchain.total.checking.syntax import Node, Parsed, parse
+from toolchain.total.columns import OPTIONS
 from toolchain.total.spelling import literal, quantity_text
 from toolchain.total.system import Constant, Measured
 from toolchain.total.tables import Cell, already_reported, unknown
@@ -78,7 +79,9 @@ class Quantities:
     def check_defines(self, errors: Errors) -> None:
         for name in self._defines:
             if name not in self._settable:
-                hint = did_you_mean(name, self._settable.values())
+                hint = did_you_mean(name, self._settable.values()) or "-D replaces only a value that the tables give"
+                if name.lower() in OPTIONS.keys:
+                    hint = f"set {name.lower()} under options"
                 errors.add(error(f"-D {name}: the description has no such constant or rate", self._place, hint=hint))
 
     def _defined(self, name: str) -> Cell | None:

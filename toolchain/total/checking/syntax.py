@@ -26,6 +26,7 @@ _WORDS = {
     "_THEN": "THEN", "_ARROW": "'->'", "STEP": "'++', '--'", "EQUAL": "'='", "PLUS": "an operator",
     "AND": "AND", "OR": "OR",
 }  # fmt: skip
+_FOREIGN = {"^": "**", "\u00d7": "*", "≥": ">=", "≤": "<=", "≠": "<>", "&": "AND", "|": "OR", "!": "NOT"}
 
 
 @dataclass(frozen=True)
@@ -75,7 +76,9 @@ def parse(cell: Cell, start: Literal["quantity", "condition", "dependency"], tex
         found = failure.diagnostics[0]
         column, width = (found.place.column or 1, found.place.width) if found.place else (1, 1)
         column = max(1, min(column, len(source.text)))
-        raise ToolchainError(replace(found, place=cell.place_of(column - 1, column - 1 + width))) from None
+        ours = _FOREIGN.get(source.text[column - 1 : column])
+        place, hint = cell.place_of(column - 1, column - 1 + width), f"write {ours}" if ours else found.hint
+        raise ToolchainError(replace(found, place=place, hint=hint)) from None
     assert isinstance(root, Node)
     if root.depth > MAX_DEPTH:
         raise error(f"operators nest more than {MAX_DEPTH} deep here, which is the limit", cell.place)

@@ -52,6 +52,11 @@ def make_sections(layout: Layout, warn: Reporter) -> list[Section]:
         sections.append(Section("states with no exit", None, [_rest(layout)]))
     for conflict in maker.conflicts:
         warn(conflict)
+    # A condition that is false whatever the state is a switch that the user has turned off.
+    for origin in dict.fromkeys(row.origin for row in system.dependencies if row.condition is not False):
+        if origin not in maker.fired:
+            hint = "nothing raises its cause, or its IF never holds then"
+            warn(warning("this dependency can never fire", origin.place, hint=hint))
     return sections
 
 
@@ -59,6 +64,7 @@ class _Maker:
     def __init__(self, layout: Layout) -> None:
         self.layout, self.budget = layout, Budget()
         self.conflicts: dict[Diagnostic, None] = {}
+        self.fired: set[Origin] = set()
         self.listeners: dict[tuple[Group, str], list[Dependency]] = {}
         for row in layout.system.dependencies:
             self.listeners.setdefault((row.group, row.cause), []).append(row)
@@ -95,6 +101,7 @@ class _Maker:
         updates = cascade.finish()
         guard, share = branch.facts.guard(), branch.share()
         rows = tuple(dict.fromkeys(row.origin for row in cascade.fired))
+        self.fired.update(rows)
         _refuse_race(cascade, group, event, rows)
         for first, second in cascade.conflicts:
             message = f"one event can have two different effects on {first.target.name}, and then this one is dropped"
