@@ -23,6 +23,12 @@ PAST_A_LIMIT = {
         "FUNCTION F0 = 1;" + "".join(f"FUNCTION F{n + 1} = F{n};" for n in range(1001)) + "X = F1001;",
         "1,000 operations deep",
     ),
+    "doubling": (
+        "FUNCTION F0(X) = X;"
+        + "".join(f"FUNCTION F{n + 1}(X) = F{n}(X + 1) + F{n}(2*X);" for n in range(40))
+        + "Y = F40(1);",
+        "1,000,000 terms",
+    ),
     "table": ("T = [100000 OF [100000 OF 1]];", "100,000 elements"),
     "state": ("SPACE = (D: ARRAY[1..2000000000, 1..2000000000]);", "10,000 variables"),
     "start": ("SPACE = (A); START = (2000000000 OF 0);", "10,000 values"),
@@ -41,6 +47,11 @@ def test_a_sum_of_5000_terms_works():
     ones = "+".join(["1"] * 5000)
     listing = listed(f"X = {ones}; {HEAD} IF A+{ones} = X TRANTO A++ BY A+{ones};")
     assert listing.rates == [f"0+{ones}"]
+
+
+def test_calls_that_are_reused_do_not_count_as_an_exponential_expansion():
+    functions = "".join(f"FUNCTION F{n + 1}(X) = F{n}(X) + F{n}(X);" for n in range(40))
+    assert listed(f"FUNCTION F0(X) = X; {functions} {HEAD} IF F40(A + 1) = 2**40 {RULE}").rates == ["1"]
 
 
 def test_max_states_allows_just_that_many():

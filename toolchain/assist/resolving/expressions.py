@@ -195,6 +195,7 @@ class Resolver:
         arguments = tuple([self.term(operand, context) for operand in call.operands])
         key = (function, arguments, context.in_rate)
         if key not in self._calls:
+            self.scope.spend(0, call.span, ahead=self.scope.least_terms[function.name.word])
             local = {name.word: argument for name, argument in zip(function.parameters, arguments, strict=True)}
             body = self.term(function.body, Context(local, context.in_rate, (*context.calls, function)))
             if function.boolean:

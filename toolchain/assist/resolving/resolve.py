@@ -129,6 +129,19 @@ class _Reading:
                 raise error(f"there are two parameters called {name.word}", name.span.place)
             seen.add(name.word)
         self.scope.define(function.name.word, function.name.span, function.keyword, function)
+        self.scope.least_terms[function.name.word] = self._least_terms(function.body)
+
+    def _least_terms(self, body: syntax.Expr) -> int:
+        """Shows an exponential expansion before it is done. A call with a sum or a product in it is never reused."""
+        terms, waiting = 0, [body]
+        while waiting:
+            expr = waiting.pop()
+            waiting += expr.operands
+            if expr.form in ("sum", "product", "call"):
+                terms += len(expr.operands)
+            if expr.form == "call" and any(argument.form in ("sum", "product") for argument in expr.operands):
+                terms += self.scope.least_terms.get(expr.word, 0)
+        return terms
 
     def _space(self, space: syntax.Space) -> None:
         for declaration in space.declarations:

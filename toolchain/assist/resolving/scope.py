@@ -39,6 +39,7 @@ class Scope:
         self.quoted: set[str] = set()  # names in quoted text
         self.passed: dict[str, Expr] = {}  # names that are left for SURE to define
         self.stems: dict[str, Expr] = {}  # those to which ^ joins a value of the state
+        self.least_terms: dict[str, int] = {}  # of one expansion of each function
         self._terms = 0
 
     def define(self, name: str, span: Span, role: str, meaning: Meaning) -> None:
@@ -96,8 +97,8 @@ class Scope:
         hint = "IMPLICIT gives a name to an expression over state variables"
         raise error("this reads a state variable, but a constant is needed here", span.place, hint=hint)
 
-    def spend(self, terms: int, span: Span) -> None:
+    def spend(self, terms: int, span: Span, ahead: int = 0) -> None:
         self._terms += terms
-        if self._terms > MAX_TERMS:
+        if self._terms + ahead > MAX_TERMS:
             hint = "this counts every repetition of a FOR and every use of a function or an array"
             raise LimitError(past_limit("the program expands to", MAX_TERMS, "terms", span, hint))
