@@ -196,3 +196,10 @@ def test_a_join_of_the_state_that_looks_like_a_power(head, defines, warns):
     made = generate(text=f"{head} {ONE_STEP} TRANTO A++ BY D^A;", defines=defines)
     assert ["write **" in warning.hint for warning in made.warnings] == [True] * warns
     assert ("D0 = 1;" in made.text()) != warns
+
+
+@pytest.mark.parametrize("value", ["6/A DIV 2", "6/A MOD 3", "6/A CYC 3", "COMB(6/A, 1)", "A/A DIV 1"])
+def test_a_guarded_division_by_zero_may_feed_any_function(value):
+    assert listed(f"{COUNTER} TRANTO A++ BY 1; IF A = 2 AND {value} >= 0 TRANTO A++ BY 2;").rates == [*"1112"]
+    with pytest.raises(ToolchainError, match="division by zero"):
+        generate(text=f"{COUNTER} IF {value} >= 0 TRANTO A++ BY 2;")

@@ -4,6 +4,7 @@ Every node is worked out in every state, once, whatever guards it. Where it has 
 rubbish, and its `fault` says so.
 """
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from functools import partial, reduce
@@ -141,6 +142,7 @@ def _tabulated(op: str, *columns: Column) -> Column:
     rows, which = distinct(columns)
     results = np.full(len(rows), np.nan)
     for position, row in enumerate(rows):
-        with suppress(NoValueError):
-            results[position] = calculate(op, *row)
+        if all(map(math.isfinite, row)):
+            with suppress(NoValueError):
+                results[position] = calculate(op, *row)
     return results[which] if any(column.ndim for column in columns) else results.reshape(())
