@@ -143,6 +143,7 @@ def test_yaml_however_it_was_saved(data):
     ("text", "message"),
     [
         (SMALL.replace("1e-4", "1,000"), "a.yaml:4:19: error: 1,000 is ambiguous"),
+        (SMALL.replace("1e-4", "8 760"), "a.yaml:4:19: error: 8 760 has a thousands separator"),
         (SMALL.replace("1e-4", "2024-03-01"), "turned this into a date"),
         (SMALL.replace("count: 3", "count: 3\n    Count: 4"), "a.yaml:4:5: error: the key Count stands twice"),
         (SMALL.replace("    count", "\tcount"), "does not allow tabs"),

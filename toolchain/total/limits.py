@@ -3,7 +3,6 @@
 MAX_TEXT_BYTES = 2_000_000
 MAX_UNPACKED_BYTES = 20_000_000
 MAX_VALUES = 100_000  # in a YAML file with its aliases written out, or in a sheet
-MAX_BLANKS = 5_000_000  # empty cells and rows before the last value of a sheet
 MAX_YAML_DEPTH = 10
 
 MAX_COUNT = 10_000  # parts of a component, or spares

@@ -36,12 +36,13 @@ def quantity_text(cell: Cell) -> str:
 
 
 def ambiguous_number(cell: Cell) -> ToolchainError:
+    if not re.fullmatch(r"\d+[,.]\d+", cell.text):
+        return error(f"{cell.text} has a thousands separator", cell.place, hint="leave it out")
     plain = re.sub(r"\D", "", cell.text)
-    simple = re.fullmatch(r"\d+[,.]\d+", cell.text)
     return error(
         f"{cell.text} is ambiguous: a comma or point may separate thousands or start the decimals",
         cell.place,
-        hint=f"write {plain} or {cell.text.replace(',', '.')}0" if simple else "leave out the thousands separator",
+        hint=f"write {plain} or {cell.text.replace(',', '.')}0",
     )
 
 
