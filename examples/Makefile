@@ -1,4 +1,4 @@
-# `make -j2` solves every example into build/, and prints a summary. It stops if a requirement is not met.
+# `make -j2` solves the .yaml and .ast examples into build/, and prints a summary. A missed requirement stops it.
 
 TOTAL_BUILD := build
 TOTAL_MODELS := $(sort $(basename $(wildcard *.yaml *.xlsx *.ast)))
