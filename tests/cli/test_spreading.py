@@ -6,6 +6,7 @@ import signal
 import socket
 import subprocess
 import sys
+import time
 from types import SimpleNamespace
 
 import pytest
@@ -25,6 +26,26 @@ def test_a_sweep_on_two_cores_gives_the_same_bytes(groups):
     alone = invoke("sure", "groups", *SWEEP, folder=groups)
     assert len(json.loads(alone.stdout)["runs"][0]["points"]) == 40
     assert invoke("sure", "groups", *SWEEP, "--jobs", "2", folder=groups) == alone
+
+
+@pytest.mark.parametrize("files", [["groups"], ["groups", "groups"]])
+def test_ctrl_c_leaves_no_worker_and_no_file(groups, files):
+    (scratch := groups / "scratch").mkdir()
+    (groups / "out.txt").write_text("older")
+    run = subprocess.Popen(
+        [BIN / "sure", *files, *SWEEP[:2], "-D", "POINTS=1000", "--jobs", "2", "-o", "out.txt"],
+        cwd=groups,
+        env=os.environ | {"TMPDIR": str(scratch)},
+        stderr=subprocess.PIPE,
+        start_new_session=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    )
+    while run.poll() is None and not any(scratch.glob("*/*")):  # the model, packed for the workers
+        time.sleep(0.01)
+    os.killpg(run.pid, signal.SIGINT)
+    # The pipe closes only when every worker has ended.
+    assert (run.communicate(timeout=60)[1], run.returncode) == (b"error: interrupted\n", 130)
+    assert (groups / "out.txt").read_text() == "older" and not any(scratch.iterdir())
 
 
 def test_many_files_give_what_they_give_one_by_one(tmp_path):

@@ -94,3 +94,16 @@ def test_only_what_the_work_needs_is_imported(argument, needless, folder):
     done = subprocess.run([sys.executable, "-c", script, argument], cwd=folder, capture_output=True, text=True)
     modules = set(done.stdout.splitlines()[-1].split())
     assert done.returncode == 0 and "click" in modules and not modules & needless
+
+
+@pytest.mark.parametrize(
+    ("model", "cause"),
+    [
+        ("1,2 = 1E-3; 2,3 = 1E-3; INITIAL_PROBS(1: (0.2, 0.9), 2: (0.1, 0.12));", "initial probabilities"),
+        ("1,2 = 1E-3; 2,3 = <1E-4, 1E-4>; INITIAL_PROBS(1: (0.2, 0.9), 2: (0.1, 0.8));", "initial probabilities"),
+        ("1,2 = 1E-4; 2,3 = <1E-9, 1E-9>; 3,2 = <1E-9, 1E-9>; 3,4 = 1E-4;", "FAST CYCLE"),
+    ],
+)
+def test_wide_bounds_are_not_blamed_on_the_wrong_cause(model, cause, tmp_path):
+    listing = invoke("sure", "-", folder=tmp_path, stdin=model).stdout
+    assert cause in listing and "should narrow" not in listing and "fair share" not in listing

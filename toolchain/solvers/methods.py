@@ -176,9 +176,8 @@ def _exact_bounds(problems: Sequence[Problem], most_seconds: float | None) -> li
 def _advised(problems: Sequence[Problem], solutions: list[Solution], markov: bool) -> list[Solution]:
     """Names the method that narrows wide bounds by paths."""
     better = "exact" if markov and len(problems[0].chain.graph.source) <= 100 * _FEW_TRANSITIONS else "states"
-    advice = Remark(f"the bounds are over {_WIDE:.0%} apart; --method {better} should narrow them")
     return [
-        replace(solution, remarks=(*solution.remarks, advice))
+        _called_wide(problem, solution, f"; --method {better} should narrow them")
         if problem.chain.holding is None and width(solution) > _WIDE
         else solution
         for problem, solution in zip(problems, solutions, strict=True)
@@ -188,9 +187,18 @@ def _advised(problems: Sequence[Problem], solutions: list[Solution], markov: boo
 def _compared_with_paths(problem: Problem, solution: Solution) -> Solution:
     if width(solution) <= _WIDE:
         return solution
-    message = f"the bounds are over {_WIDE:.0%} apart: recoveries take a fair share of the mission"
+    is_explained = any(remark.is_warning for remark in solution.remarks)
+    reason = None if is_explained else ": recoveries take a fair share of the mission"
     with suppress(TooCostlyError):
         [other] = by_paths([problem], _PATH_STEPS)
         if other.upper - other.lower < (solution.upper - solution.lower) / 2:
-            message = f"the bounds are over {_WIDE:.0%} apart; --method paths narrows them"
-    return replace(solution, remarks=(*solution.remarks, Remark(message)))
+            reason = "; --method paths narrows them"
+    return _called_wide(problem, solution, reason) if reason else solution
+
+
+def _called_wide(problem: Problem, solution: Solution, reason: str) -> Solution:
+    """No method can narrow what is already wide at the start."""
+    start = problem.chain.initial
+    if (start.upper - start.lower).sum() > _WIDE * start.upper.sum():
+        reason = ", as are those of the initial probabilities"
+    return replace(solution, remarks=(*solution.remarks, Remark(f"the bounds are over {_WIDE:.0%} apart{reason}")))

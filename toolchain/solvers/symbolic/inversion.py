@@ -11,7 +11,7 @@ from toolchain.solvers.chain import TooCostlyError
 from toolchain.solvers.solution import Formula, Term
 from toolchain.solvers.symbolic.exponomial import rational, real
 from toolchain.solvers.symbolic.roots import roots
-from toolchain.solvers.symbolic.transforms import Transform
+from toolchain.solvers.symbolic.transforms import Factor, Transform
 
 _VALUE_DIGITS = 12
 _SPARE_DIGITS = 3
@@ -33,10 +33,10 @@ def invert(transform: Transform, times: Sequence[float], *, is_distribution: boo
     moments = [rational(time) for time in times]
     first = min(filter(None, moments), default=fmpq(1))
     probes = [first / _EARLY, *filter(None, [*moments, mean and abs(mean)])]
-    bits = _FIRST_BITS
+    bits, exact = _FIRST_BITS, _at_rational_poles(transform)
     while bits <= _MOST_BITS:
         with ctx.workprec(bits):
-            balls = _balls(transform)
+            balls = _balls(transform, exact)
             values = {time: _value(balls, time) for time in probes}
             if (terms := _certain_terms(balls, values, is_distribution)) is not None:
                 summary = [None if number is None else real(number) for number in (mean, variance)]
@@ -49,30 +49,41 @@ def invert(transform: Transform, times: Sequence[float], *, is_distribution: boo
     )
 
 
-def _balls(transform: Transform) -> list[_Ball]:
-    """The partial fractions, by dividing the two Taylor series at each pole."""
-    most = max(transform.factors.values(), default=0)
-    tops, bottoms = _taylor(transform.numerator, most), _taylor(transform.denominator, 2 * most)
-    balls = []
-    for factor, count in transform.factors.items():
-        for root in roots(factor, ctx.prec):
-            # At a rational pole the numbers are exact, which spares the precision that a high power would eat.
-            at = -factor[0] if len(factor) == 2 and count > 1 else None
-            top = [exact(at) if at is not None else ball(root) for exact, ball in tops[:count]]
-            bottom = [exact(at) if at is not None else ball(root) for exact, ball in bottoms[count : 2 * count]]
-            series: list[Any] = []
-            for order in range(count):
-                series.append((top[order] - sum(bottom[order - k] * series[k] for k in range(order))) / bottom[0])
-            for power, coefficient in enumerate(reversed(series)):
-                balls.append(_Ball(acb(coefficient) / math.factorial(power), power, root))
+def _balls(transform: Transform, exact: dict[Factor, list[fmpq]]) -> list[_Ball]:
+    """The partial fractions. `exact` holds those of the rational poles."""
+    others = {factor: count for factor, count in transform.factors.items() if len(factor) > 2}
+    most = max(others.values(), default=0)
+    tops = [*map(acb_poly, _taylor(transform.numerator, most))]
+    bottoms = [*map(acb_poly, _taylor(transform.denominator, 2 * most))]
+    poles: list[tuple[acb, list[Any]]] = [(acb(-factor[0]), found) for factor, found in exact.items()]
+    for factor, count in others.items():
+        poles += [(root, _coefficients(tops, bottoms, root, count)) for root in roots(factor, ctx.prec)]
+    balls = [_Ball(acb(value), power, root) for root, found in poles for power, value in enumerate(found)]
     return sorted(balls, key=lambda ball: (-float(ball.exponent.real), float(ball.exponent.imag), ball.power))
 
 
-def _taylor(polynomial: fmpq_poly, count: int) -> list[tuple[fmpq_poly, acb_poly]]:
+def _at_rational_poles(transform: Transform) -> dict[Factor, list[fmpq]]:
+    """These are worked out exactly and once, which spares the precision that cancellation would eat."""
+    linear = {factor: count for factor, count in transform.factors.items() if len(factor) == 2}
+    most = max(linear.values(), default=0)
+    tops, bottoms = _taylor(transform.numerator, most), _taylor(transform.denominator, 2 * most)
+    return {factor: _coefficients(tops, bottoms, -factor[0], count) for factor, count in linear.items()}
+
+
+def _coefficients(tops: Sequence[Any], bottoms: Sequence[Any], pole: fmpq | acb, count: int) -> list[Any]:
+    """Of each power of t, by dividing the two Taylor series at a pole of this multiplicity."""
+    bottom = [polynomial(pole) for polynomial in bottoms[count : 2 * count]]
+    series: list[Any] = []
+    for order in range(count):
+        series.append((tops[order](pole) - sum(bottom[order - k] * series[k] for k in range(order))) / bottom[0])
+    return [coefficient / math.factorial(power) for power, coefficient in enumerate(reversed(series))]
+
+
+def _taylor(polynomial: fmpq_poly, count: int) -> list[fmpq_poly]:
     """The polynomials that give its first Taylor coefficients."""
     found = []
     for order in range(1, count + 1):
-        found.append((polynomial, acb_poly(polynomial)))
+        found.append(polynomial)
         polynomial = polynomial.derivative() / order
     return found
 

@@ -79,9 +79,6 @@ class Study:
         """With a constant multiplied by `factor`, on the same graph. Raises ToolchainError if that is no model."""
         return self._changed(point, Change(name, lambda value: value * factor))
 
-    def at_time(self, point: int, time: float) -> Problem:
-        return self._changed(point, Change("TIME", lambda _: time))
-
     def comments(self, point: int, transition: int) -> tuple[str, str]:
         """Those beside the numbers of a transition's source and destination, such as "3,0,2". A missing one is ""."""
         match = _ENDS.search(self.structures[point].statement(transition).text)
