@@ -77,7 +77,8 @@ class Study:
 
     def scaled(self, point: int, name: str, factor: float) -> Problem:
         """With a constant multiplied by `factor`, on the same graph. Raises ToolchainError if that is no model."""
-        return self._changed(point, Change(name, lambda value: value * factor))
+        values = self._scope.formulas.at(self.values[point], Change(name, lambda value: value * factor))
+        return self._problem(point, values, None, self.problems[point])
 
     def comments(self, point: int, transition: int) -> tuple[str, str]:
         """Those beside the numbers of a transition's source and destination, such as "3,0,2". A missing one is ""."""
@@ -106,9 +107,6 @@ class Study:
                 reason = f"trimming does not hold: the slow rates out of a state add up to more than {_OMEGA}"
                 self.markings.void.append(" ".join((reason, *self.details(point))))
                 return
-
-    def _changed(self, point: int, change: Change) -> Problem:
-        return self._problem(point, self._scope.formulas.at(self.values[point], change), None, self.problems[point])
 
     def _is_new(self, point: int) -> bool:
         return point == 0 or self.structures[point] is not self.structures[point - 1]
