@@ -104,3 +104,10 @@ def test_a_define_with_a_small_d_is_not_ignored_silently(tmp_path):
     outcome = invoke("assist", "-", "-dN=2", "-bc=1009", folder=tmp_path, stdin=text)
     assert (outcome.status, outcome.stderr.count("warning")) == (0, 1)
     assert "-D N=2" in outcome.stderr
+
+
+def test_the_trimming_of_generated_rules_cannot_be_changed(folder):
+    rules = "(*@ generated total2assist: format 1 *)" + (folder / "triad.ast").read_text()
+    refused = invoke("assist", "-", "-D", "TRIM=OFF", folder=folder, stdin=rules)
+    assert (refused.status, refused.stdout) == (1, "")
+    assert "set trim in the tables" in refused.stderr

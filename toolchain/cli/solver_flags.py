@@ -12,8 +12,7 @@ import click
 from toolchain.cli.common import Callback, output_option
 from toolchain.core.diagnostics import Place, error
 from toolchain.core.files import STREAM
-
-METHODS = ("auto", "paths", "states", "exact", "closed-form")
+from toolchain.solvers import METHODS
 
 
 @dataclass(frozen=True)

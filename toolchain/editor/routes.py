@@ -14,7 +14,7 @@ from toolchain.editor.draft import Draft, Json, MalformedError, diagnostics_of, 
 from toolchain.editor.guards import guard
 from toolchain.editor.jobs import Job, Task
 from toolchain.editor.workspace import ChangedOnDiskError, Edit, Workspace
-from toolchain.solvers.methods import METHODS
+from toolchain.solvers import METHODS
 from toolchain.total.columns import TABLES
 from toolchain.total.limits import MAX_UNPACKED_BYTES
 from toolchain.total.tables import Description

@@ -13,8 +13,6 @@ from toolchain.solvers.markov import is_markov
 from toolchain.solvers.solution import Problem, Remark, Solution
 from toolchain.solvers.spreading import solve_groups
 
-METHODS = ("auto", "paths", "states", "exact", "closed-form")
-
 _FEW_TRANSITIONS = 100
 _PATH_STEPS = 20_000
 _CLOSE = 1e-4  # by states, a relative width that `exact` need not improve on

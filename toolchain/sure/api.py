@@ -5,6 +5,7 @@ from collections.abc import Mapping
 
 from toolchain.core.diagnostics import Diagnostic, Reporter
 from toolchain.core.files import find_input
+from toolchain.solvers import METHODS
 from toolchain.sure.results import DeathState, Point, Results, Run
 
 __all__ = ["DeathState", "Point", "Results", "Run", "solve"]
@@ -24,7 +25,6 @@ def solve(
     Nothing is printed, asked for or written. Raises `ToolchainError` if the model is wrong.
     """
     # Imported here so that importing the package loads no NumPy.
-    from toolchain.solvers.methods import METHODS
     from toolchain.sure.interpreter import Options
     from toolchain.sure.printing.formats import as_run
     from toolchain.sure.reading.document import Document

@@ -12,7 +12,8 @@ from toolchain.solvers.verdict import Decision, Verdict, decide
 from toolchain.sure.modelling.study import Study
 
 ESTIMATED_START = "an earlier phase gave estimates, not bounds"
-"""The one reason for a void upper bound that voids the lower bound too."""
+RESTARTED_STAY = "a long stay that was under way in an earlier phase starts afresh"
+_VOID_BELOW_TOO = (ESTIMATED_START, RESTARTED_STAY)
 
 _NOTABLE_SHARE = 0.01
 
@@ -105,7 +106,8 @@ def solve_study(study: Study, number: int, end: Place, method: str, requirement:
     except ChainError as failure:
         raise _located(failure, study, end, method) from None
     if decisions and study.markings.void:
-        stands = None if any(ESTIMATED_START in reason for reason in study.markings.void) else Verdict.NOT_MET
+        lower_holds = not any(known in reason for known in _VOID_BELOW_TOO for reason in study.markings.void)
+        stands = Verdict.NOT_MET if lower_holds else None
         decisions = [d if d.verdict is stands else Decision(Verdict.UNDECIDED, d.solution) for d in decisions]
     return Record(number, end.file, study, solutions, requirement, decisions, method)
 

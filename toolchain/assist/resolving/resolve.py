@@ -163,6 +163,9 @@ class _Reading:
 
     def _refuse_built_in_defines(self) -> None:
         for note in self.script.annotations:
+            if note.key == annotations.GENERATED and "TRIM" in self.constants.settings.defines:
+                message = f"-D TRIM: {note.subject} wrote these rules to suit the trimming that the file sets"
+                self.errors.add(error(message, Place(self.script.source.name), hint="set trim in the tables"))
             if note.key != annotations.FIXED or note.subject == "assist":
                 continue
             listed = note.text.upper().replace(",", " ").split()

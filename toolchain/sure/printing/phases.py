@@ -9,7 +9,7 @@ from toolchain.core.annotations import VOID, Annotation, comment
 from toolchain.solvers.chain import Kind
 from toolchain.solvers.methods import as_bounds
 from toolchain.sure.printing import rounding
-from toolchain.sure.record import ESTIMATED_START, Record
+from toolchain.sure.record import ESTIMATED_START, RESTARTED_STAY, Record
 
 if TYPE_CHECKING:
     from toolchain.solvers.symbolic.exponomial import Exponomial
@@ -36,7 +36,11 @@ def initial_probabilities(record: Record) -> str | None:
     ]
     when = " ".join((f"at TIME = {study.problems[-1].chain.time:.12g}", *study.details(-1)))
     head = [comment(f"Bounds on each state's probability {when}, by --method {solution.method}")]
-    reasons = [record.void, solution.is_estimate and ESTIMATED_START]
+    reasons = [
+        record.void,
+        solution.is_estimate and ESTIMATED_START,
+        restarted_state(record) is not None and RESTARTED_STAY,
+    ]
     head += [str(Annotation(VOID, text=reason)) for reason in reasons if reason]
     if len(pruned := solution.prunes.states[solution.prunes.upper > 0]):
         head += textwrap.wrap(f"PRUNESTATES = ({', '.join(map(str, record.numbers(-1, pruned)))});")
