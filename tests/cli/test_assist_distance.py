@@ -5,7 +5,7 @@ import sys
 import pytest
 
 from tests.support import invoke, shell
-from toolchain.solvers.methods import METHODS
+from toolchain.solvers import METHODS
 
 PROGRAM = """L = 1E-3; SPACE = (A: 0..3, F: BOOLEAN); FAILED (A, F); START = (0, FALSE);
 DEATHIF A = 3 OR A > 0 AND F;
