@@ -1,7 +1,5 @@
 """assist --max-failures and --cuts, and what sure then says."""
 
-import sys
-
 import pytest
 
 from tests.support import invoke, shell
@@ -50,6 +48,6 @@ def test_wrong_flags(folder, flags):
 
 def test_an_ordinary_model_loads_none_of_this(folder):
     script = "import sys, toolchain; toolchain.generate('m'); print(*sys.modules)"
-    loaded = shell(f'{sys.executable} -c "{script}"', folder).stdout.split()
+    loaded = shell(f'python -c "{script}"', folder).stdout.split()
     assert "toolchain.assist.exploring.explore" in loaded
     assert not {f"toolchain.assist.{name}" for name in ("distance", "exploring.outflow")} & set(loaded)
