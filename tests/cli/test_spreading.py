@@ -14,6 +14,29 @@ import pytest
 from tests.support import BIN, ROOT, invoke, shell
 
 SWEEP = ("-D", "LAMBDA=1E-5 TO 1E-3", "-D", "POINTS=40", "--format", "json", "--method", "states")
+# Ctrl-C halfway through starting the pool, where no timer could put it every time.
+CTRL_C_WHILE_STARTING = """
+import os, signal, sys, time
+from concurrent.futures.process import _ExecutorManagerThread as Manager
+from multiprocessing.context import SpawnProcess as Worker
+from toolchain.cli.sure import main
+
+part = {"manager": Manager, "worker": Worker}[sys.argv[1]]
+start = part.start
+
+def interrupted(self):
+    part.start = start
+    if sys.argv[2] == "after":
+        start(self)
+        time.sleep(0.02)
+    os.killpg(0, signal.SIGINT)
+    time.sleep(0.2)
+    if sys.argv[2] == "before":
+        start(self)
+
+part.start = interrupted
+main(sys.argv[3:])
+"""
 
 
 @pytest.fixture
@@ -46,6 +69,23 @@ def test_ctrl_c_leaves_no_worker_and_no_file(groups, files):
     # The pipe closes only when every worker has ended.
     assert (run.communicate(timeout=60)[1], run.returncode) == (b"error: interrupted\n", 130)
     assert (groups / "out.txt").read_text() == "older" and not any(scratch.iterdir())
+
+
+@pytest.mark.parametrize(("when", "part"), [("before", "manager"), ("after", "worker")])
+@pytest.mark.parametrize("files", [["groups"], ["groups", "groups"]])
+def test_ctrl_c_while_the_workers_start(groups, files, part, when):
+    (scratch := groups / "scratch").mkdir()
+    done = subprocess.run(
+        [sys.executable, "-c", CTRL_C_WHILE_STARTING, part, when, *files, *SWEEP, "--jobs", "2"],
+        cwd=groups,
+        env=os.environ | {"TMPDIR": str(scratch)},
+        capture_output=True,
+        start_new_session=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        timeout=60,
+    )
+    assert (done.stderr, done.returncode) == (b"error: interrupted\n", 130)
+    assert not any(scratch.iterdir())
 
 
 def test_many_files_give_what_they_give_one_by_one(tmp_path):

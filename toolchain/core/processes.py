@@ -7,10 +7,11 @@ import pickle
 import signal
 import tempfile
 import threading
+import uuid
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
+from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import contextmanager
-from functools import lru_cache, partial
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -24,33 +25,48 @@ def packed(shared: Any) -> tuple[str, bytes]:
 
 
 class Processes:
-    def __init__(self, pool: ProcessPoolExecutor, folder: Path) -> None:
-        self._pool, self._folder, self._writing = pool, folder, threading.Lock()
+    def __init__(self, pool: ProcessPoolExecutor, starter: ThreadPoolExecutor, folder: Path) -> None:
+        self._pool, self._starter, self._folder = pool, starter, folder
 
     def map(self, function: Callable[[Any, Any], Any], shared: Any, items: Sequence[Any]) -> Iterator[Any]:
-        name, data = packed(shared)
-        with self._writing:
-            if not (path := self._folder / name).exists():
-                path.write_bytes(data)
-        del data
         try:
-            yield from self._pool.map(partial(_call, function, path), items)
+            # None is cancelled here: Python 3.11's pool prints a traceback if it then loses a worker.
+            for future in self._starter.submit(self._hand_out, function, shared, items).result():
+                answer = future.result()
+                data = answer.read_bytes()
+                answer.unlink()
+                yield pickle.loads(data)
         except BrokenExecutor:
             raise error("a worker process was ended, perhaps for lack of memory", hint="lower --jobs") from None
+
+    def _hand_out(self, function: Callable[[Any, Any], Any], shared: Any, items: Sequence[Any]) -> list[Future[Path]]:
+        name, data = packed(shared)
+        if not (path := self._folder / name).exists():
+            path.write_bytes(data)
+        return [self._pool.submit(_call, function, path, item) for item in items]
 
 
 @contextmanager
 def processes(count: int) -> Iterator[Processes]:
     """Each starts when there is first work for it. None outlives the block."""
-    with tempfile.TemporaryDirectory() as folder:
+    # Ctrl-C is raised in the main thread alone, so it cannot cut the starter off halfway through starting a worker.
+    with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(1) as starter:
         # A fork would copy the locks of other threads.
         pool = ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), _prepare)
         try:
-            yield Processes(pool, Path(folder))
+            starter.submit(_block_interrupts).result()
+            yield Processes(pool, starter, Path(folder))
         finally:
+            starter.shutdown(cancel_futures=True)
             for child in multiprocessing.active_children():
                 child.kill()
             pool.shutdown(cancel_futures=True)
+
+
+def _block_interrupts() -> None:
+    """Workers inherit this, so Ctrl-C does not reach one that is still loading Python."""
+    if hasattr(signal, "pthread_sigmask"):
+        signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
 
 
 def _prepare() -> None:
@@ -64,8 +80,11 @@ def _end_with_parent() -> None:
         os._exit(1)
 
 
-def _call(function: Callable[[Any, Any], Any], path: Path, item: Any) -> Any:
-    return function(_loaded(path), item)
+def _call(function: Callable[[Any, Any], Any], path: Path, item: Any) -> Path:
+    """The answer goes by file: the pool would wait for ever for the rest of a long message from a killed worker."""
+    answer = path.with_name(uuid.uuid4().hex)
+    answer.write_bytes(pickle.dumps(function(_loaded(path), item), protocol=pickle.HIGHEST_PROTOCOL))
+    return answer
 
 
 @lru_cache(maxsize=1)
