@@ -72,6 +72,7 @@ def cluster(address: str) -> Iterator[Cluster]:
         raise error("--scheduler needs Dask, which is not installed", hint=hint) from None
     logging.getLogger("distributed").setLevel(logging.CRITICAL)
     warnings.filterwarnings("ignore", "Sending large graph")
+    warnings.filterwarnings("ignore", "coroutine .* was never awaited")  # Dask says so if Ctrl-C cuts into a call
     connect: Any = distributed.Client
     try:
         client = connect(address, timeout=_CONNECT_SECONDS, set_as_default=False)
