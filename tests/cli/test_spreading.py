@@ -26,16 +26,16 @@ start = part.start
 
 def interrupted(self):
     part.start = start
-    if sys.argv[2] == "after":
+    if part is Worker:
         start(self)
         time.sleep(0.02)
     os.killpg(0, signal.SIGINT)
     time.sleep(0.2)
-    if sys.argv[2] == "before":
+    if part is Manager:
         start(self)
 
 part.start = interrupted
-main(sys.argv[3:])
+main(sys.argv[2:])
 """
 
 
@@ -51,18 +51,25 @@ def test_a_sweep_on_two_cores_gives_the_same_bytes(groups):
     assert invoke("sure", "groups", *SWEEP, "--jobs", "2", folder=groups) == alone
 
 
-@pytest.mark.parametrize("files", [["groups"], ["groups", "groups"]])
-def test_ctrl_c_leaves_no_worker_and_no_file(groups, files):
-    (scratch := groups / "scratch").mkdir()
-    (groups / "out.txt").write_text("older")
+def start_interruptible(command, folder):
+    """In its own process group, with its own folder for temporary files."""
+    (scratch := folder / "scratch").mkdir()
     run = subprocess.Popen(
-        [BIN / "sure", *files, *SWEEP[:2], "-D", "POINTS=1000", "--jobs", "2", "-o", "out.txt"],
-        cwd=groups,
+        command,
+        cwd=folder,
         env=os.environ | {"TMPDIR": str(scratch)},
         stderr=subprocess.PIPE,
         start_new_session=True,
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     )
+    return run, scratch
+
+
+@pytest.mark.parametrize("files", [["groups"], ["groups", "groups"]])
+def test_ctrl_c_leaves_no_worker_and_no_file(groups, files):
+    (groups / "out.txt").write_text("older")
+    command = [BIN / "sure", *files, *SWEEP[:2], "-D", "POINTS=1000", "--jobs", "2", "-o", "out.txt"]
+    run, scratch = start_interruptible(command, groups)
     while run.poll() is None and not any(scratch.glob("*/*")):  # the model, packed for the workers
         time.sleep(0.01)
     os.killpg(run.pid, signal.SIGINT)
@@ -71,20 +78,12 @@ def test_ctrl_c_leaves_no_worker_and_no_file(groups, files):
     assert (groups / "out.txt").read_text() == "older" and not any(scratch.iterdir())
 
 
-@pytest.mark.parametrize(("when", "part"), [("before", "manager"), ("after", "worker")])
+@pytest.mark.parametrize("part", ["manager", "worker"])
 @pytest.mark.parametrize("files", [["groups"], ["groups", "groups"]])
-def test_ctrl_c_while_the_workers_start(groups, files, part, when):
-    (scratch := groups / "scratch").mkdir()
-    done = subprocess.run(
-        [sys.executable, "-c", CTRL_C_WHILE_STARTING, part, when, *files, *SWEEP, "--jobs", "2"],
-        cwd=groups,
-        env=os.environ | {"TMPDIR": str(scratch)},
-        capture_output=True,
-        start_new_session=True,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
-        timeout=60,
-    )
-    assert (done.stderr, done.returncode) == (b"error: interrupted\n", 130)
+def test_ctrl_c_while_the_workers_start(groups, files, part):
+    command = [sys.executable, "-c", CTRL_C_WHILE_STARTING, part, *files, *SWEEP, "--jobs", "2"]
+    run, scratch = start_interruptible(command, groups)
+    assert (run.communicate(timeout=60)[1], run.returncode) == (b"error: interrupted\n", 130)
     assert not any(scratch.iterdir())
 
 

@@ -30,7 +30,7 @@ class Processes:
 
     def map(self, function: Callable[[Any, Any], Any], shared: Any, items: Sequence[Any]) -> Iterator[Any]:
         try:
-            # None is cancelled here: Python 3.11's pool prints a traceback if it then loses a worker.
+            # Not pool.map, which cancels futures: Python 3.11's pool prints a traceback if it then loses a worker.
             for future in self._starter.submit(self._hand_out, function, shared, items).result():
                 answer = future.result()
                 data = answer.read_bytes()
