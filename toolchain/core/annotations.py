@@ -16,6 +16,8 @@ VARIABLES = "variables"
 FIXED = "fixed"
 RAISE = "raise"
 VOID = "void"
+CLOCKS = "clocks"
+UNDER_WAY = "under-way"
 
 # NASA's programs refuse long lines.
 _LINE_WIDTH = 76

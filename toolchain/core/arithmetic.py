@@ -20,6 +20,10 @@ COMPARISONS: dict[str, Callable[..., Any]] = {
 _LARGEST_WHOLE = 2**63 - 1
 _LARGEST_FACTORIAL = 170
 
+WHOLE_ROUNDING = 1e-13
+"""The relative error by which rounding can keep a value from being whole."""
+_MOST_ROUNDING = 1e-3
+
 
 class NoValueError(ArithmeticError):
     """An operation has no finite, real result. The message says why, in the user's words."""
@@ -33,6 +37,16 @@ def parse_number(text: str) -> Number:
     if value == 0 and text.upper().partition("E")[0].strip("0.+-"):
         raise NoValueError("this number is too small to hold (below 5E-324)")
     return _checked(value)
+
+
+def as_whole(value: Number) -> int | None:
+    """The whole number that `value` is but for rounding, as `(0.1 + 0.2)*10` is 3. None if it is no such number."""
+    if isinstance(value, int):
+        return value
+    if not math.isfinite(value):
+        return None
+    nearest = round(value)
+    return nearest if abs(value - nearest) <= min(WHOLE_ROUNDING * abs(value), _MOST_ROUNDING) else None
 
 
 def apply(name: str, *arguments: Number) -> Number:

@@ -18,6 +18,9 @@ Reals = NDArray[np.float64]
 Indices = NDArray[np.int32]
 Flags = NDArray[np.bool_]
 
+INPUT_ERROR = 2.0**-50
+"""Each number in a chain is within this relative error of the true value of its expression."""
+
 
 class Kind(IntEnum):
     """How a transition is given."""

@@ -24,6 +24,7 @@ class Markings:
     void: list[str] = field(default_factory=list)  # reasons why the upper bound does not hold
     _labels: list[tuple[int, int, str]] = field(default_factory=list)
     fixed: dict[str, SpecialComment] = field(default_factory=dict)
+    others: dict[str, list[SpecialComment]] = field(default_factory=dict)  # by key, for the module that reads each
 
     def add(self, comment: SpecialComment) -> None:
         key, text = comment.annotation.key, comment.annotation.text
@@ -40,6 +41,8 @@ class Markings:
             self.void.append(text or "no reason is given")
         elif key == annotations.GENERATED:
             self.generated = True
+        else:
+            self.others.setdefault(key, []).append(comment)
 
     def labels(self, numbers: NDArray[np.int64]) -> list[str | None]:
         """The label of each state, by its number."""

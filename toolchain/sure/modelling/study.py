@@ -7,7 +7,7 @@ from typing import TypeVar
 import numpy as np
 
 from toolchain.core.diagnostics import Place, Reporter, error
-from toolchain.solvers.chain import Chain, HoldingTimes, Kind, Laws, StateBounds
+from toolchain.solvers.chain import Chain, HoldingTimes, Laws, StateBounds
 from toolchain.solvers.solution import Problem, Settings
 from toolchain.sure.modelling import graphs
 from toolchain.sure.modelling.formulas import Change, Fault, Valuation
@@ -16,10 +16,10 @@ from toolchain.sure.modelling.laws import LawTable, holding_times, refusal
 from toolchain.sure.modelling.model import COMMENT, Model, StateEntry
 from toolchain.sure.modelling.specials import SPECIALS
 from toolchain.sure.modelling.start import distribution, start_state
+from toolchain.sure.modelling.trimming import TrimmingCheck
 
 _Arrays = TypeVar("_Arrays", Laws, StateBounds, HoldingTimes)
 
-_OMEGA = "TRIMOMEGA"
 _BESIDE = rf"[0-9]+\s*((?:{COMMENT.pattern})?)\s*"
 _ENDS = re.compile(rf"{_BESIDE},\s*{_BESIDE}=", re.DOTALL)
 
@@ -40,12 +40,14 @@ class Study:
         self.problems: list[Problem] = []
         self.list_level = 0
         known: dict[object, Structure] = {}
+        trimming, flaw = TrimmingCheck(self._scope, self.markings), None
         for point, value in enumerate(self.values):
             values = self._scope.formulas.at(value)
             self.structures.append(self._structure(model, point, values, known, warn))
             self.problems.append(self._problem(point, values, warn if self._is_new(point) else None))
             self.list_level = max(self.list_level, int(self._scope.special("LIST", values)))
-        self._check_trimming()
+            if flaw is None and (flaw := trimming.flaw(self.problems[-1].chain, values)):
+                self.markings.void.append(" ".join((flaw, *self.details(point))))
 
     @property
     def law_texts(self) -> list[str]:
@@ -95,18 +97,6 @@ class Study:
     def details(self, point: int) -> tuple[str, ...]:
         """Names the point in a message."""
         return () if self.variable is None else (f"where {self.variable} = {self.values[point]:g}",)
-
-    def _check_trimming(self) -> None:
-        """`assist` has checked this for the constants in its file, but -D or a sweep may have changed them since."""
-        if _OMEGA not in self._scope.used or _OMEGA not in self._scope.names or self.markings.void:
-            return
-        for point, problem in enumerate(self.problems):
-            graph, laws = problem.chain.graph, problem.chain.laws
-            largest = np.bincount(graph.source, np.where(laws.kind == Kind.SLOW, laws.rate, 0)[graph.law]).max()
-            if largest > self.constants(point).get(_OMEGA, np.inf) * (1 + 1e-9):
-                reason = f"trimming does not hold: the slow rates out of a state add up to more than {_OMEGA}"
-                self.markings.void.append(" ".join((reason, *self.details(point))))
-                return
 
     def _is_new(self, point: int) -> bool:
         return point == 0 or self.structures[point] is not self.structures[point - 1]
