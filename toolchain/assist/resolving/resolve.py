@@ -16,8 +16,11 @@ from toolchain.assist.resolving.space import StateSpace
 from toolchain.assist.resolving.unrolling import Unroller
 from toolchain.assist.settings import Settings
 from toolchain.core import annotations
+from toolchain.core.annotations import Annotation
 from toolchain.core.diagnostics import Errors, Place, Reporter, ToolchainError, error
 from toolchain.core.source import Source, Span
+
+_CARRIED = (annotations.FIXED, annotations.RAISE, annotations.VOID, annotations.CLOCKS)
 
 
 def resolve(source: Source, settings: Settings, warn: Reporter) -> Program:
@@ -71,13 +74,12 @@ class _Reading:
         check_passed_names(self.scope, self.errors, warn)
 
     def program(self) -> Program:
-        carried = (annotations.FIXED, annotations.RAISE, annotations.VOID)
         return Program(
             self.script,
             self.scope,
             self.constants.options,
             tuple(self.constants.preamble),
-            tuple(note for note in self.script.annotations if note.key in carried),
+            self._carried(),
             tuple(self.space.variables),
             self.start,
             self.spans["START"],
@@ -86,6 +88,15 @@ class _Reading:
             self._tests("PRUNEIF"),
             self._tests("ASSERT"),
         )
+
+    def _carried(self) -> tuple[Annotation, ...]:
+        """The special comments that go on to SURE. A stored file from the tables may lack the one on clocks."""
+        notes = [note for note in self.script.annotations if note.key in _CARRIED]
+        from_tables = (annotations.GENERATED, "total2assist") in {(n.key, n.subject) for n in self.script.annotations}
+        has_clocks = any(rule.written.pace == "general" for rule in self.unroller.rules)
+        if from_tables and has_clocks and all(note.key != annotations.CLOCKS for note in notes):
+            notes.append(Annotation(annotations.CLOCKS, "", "running"))
+        return tuple(notes)
 
     def _statement(self, statement: syntax.Statement) -> None:
         match statement:
