@@ -49,6 +49,11 @@ def as_whole(value: Number) -> int | None:
     return nearest if abs(value - nearest) <= min(WHOLE_ROUNDING * abs(value), _MOST_ROUNDING) else None
 
 
+def show(value: Number) -> str:
+    """For a message that refuses `value`: with all its digits, as 13.0000001 would look right with six."""
+    return repr(value).removesuffix(".0")
+
+
 def apply(name: str, *arguments: Number) -> Number:
     """One of `OPERATORS` or `FUNCTIONS`."""
     function = OPERATORS.get(name) or FUNCTIONS[name][1]
@@ -59,7 +64,7 @@ def apply(name: str, *arguments: Number) -> Number:
     except OverflowError:
         raise NoValueError(_TOO_LARGE) from None
     except ValueError:
-        shown = ", ".join(f"{argument:g}" for argument in arguments)
+        shown = ", ".join(map(show, arguments))
         raise NoValueError(f"{name}({shown}) has no value: {_DOMAINS.get(name, 'it is not a real number')}") from None
 
 
@@ -74,28 +79,39 @@ def _checked(value: Number) -> Number:
 def _power(base: Number, exponent: Number) -> Number:
     if base == 0 and exponent < 0:
         raise ZeroDivisionError
-    if base < 0 and exponent != int(exponent):
-        raise NoValueError(f"({base:g})**{exponent:g} has no value: a negative number needs a whole power")
-    real = math.pow(base, exponent)
+    if base < 0 and as_whole(exponent) is None:
+        raise NoValueError(f"({show(base)})**{show(exponent)} has no value: a negative number needs a whole power")
+    real = math.pow(base, round(exponent) if base < 0 else exponent)
     if isinstance(base, int) and isinstance(exponent, int) and exponent >= 0 and abs(real) < _LARGEST_WHOLE:
         return int(base**exponent)
     return real
 
 
+def _divide(left: Number, right: Number) -> tuple[Number, Number]:
+    """The quotient and the remainder of two sizes. 0.1 goes into 0.3 three times, whatever their doubles do."""
+    dividend, divisor = as_whole(left), as_whole(right)
+    if dividend is not None and divisor is not None:
+        quotient, remainder = divmod(dividend, divisor)
+        return quotient, remainder if isinstance(left, int) and isinstance(right, int) else float(remainder)
+    if times := as_whole(left / right):
+        return times, 0.0
+    return divmod(left, right)
+
+
 def _div(left: Number, right: Number) -> Number:
-    quotient = abs(left) // abs(right)
+    quotient = _divide(abs(left), abs(right))[0]
     return int(quotient if (left < 0) == (right < 0) else -quotient)
 
 
 def _mod(left: Number, right: Number) -> Number:
-    remainder = abs(left) % abs(right)
+    remainder = _divide(abs(left), abs(right))[1]
     return -remainder if left < 0 else remainder
 
 
 def _count(value: Number) -> int:
-    if value < 0 or value != int(value):
+    if (count := as_whole(value)) is None or count < 0:
         raise ValueError
-    return int(value)
+    return count
 
 
 def _factorial(n: Number) -> int:
