@@ -17,10 +17,11 @@ from toolchain.sure.modelling.specials import SPECIALS
 from toolchain.sure.modelling.study import Study
 from toolchain.sure.outputs import Answer, Listing, Outputs
 from toolchain.sure.printing.listing import listing
-from toolchain.sure.printing.phases import initial_probabilities, restarted_state
+from toolchain.sure.printing.phases import initial_probabilities
 from toolchain.sure.reading import syntax
 from toolchain.sure.reading.document import Excerpt
-from toolchain.sure.record import Record, solve_study
+from toolchain.sure.record import Prepared, Record, solve_study
+from toolchain.sure.voids import Void, distinct
 
 Asker = Callable[[str], str | None]
 """Gets the value of a name for INPUT, or None if nobody answers."""
@@ -56,6 +57,7 @@ class Interpreter:
 
     def clear(self) -> None:
         self.model = Model(Scope(self.defines, partial(queries.earlier_result, self.records, self.warn), self.warn))
+        self.voids: list[Void] = []  # those that the comments of the model state
 
     def unwrap(self, statement: syntax.Statement, source: Excerpt) -> tuple[syntax.Statement | None, Node | None]:
         """Decides the IFs around a statement. Those that depend on the variable become its guard."""
@@ -113,7 +115,7 @@ class Interpreter:
             case syntax.Command(name) if name != "LINEAR":
                 self._skip(name, source)
 
-    def prepare(self, end: Place) -> Study:
+    def prepare(self, end: Place) -> Prepared:
         """The checked problems of the model as it stands."""
         model = self.model
         for name in self.defines.given.keys() & SPECIALS.keys():
@@ -134,17 +136,17 @@ class Interpreter:
         greek = model.scope.special("GREEK", model.scope.formulas.at(study.values[0]))
         self.graphics.look = replace(self.graphics.look, greek=int(greek))
         self._contour = self.graphics.contour(model.scope)
-        return study
+        return Prepared(study, distinct([*self.voids, *map(Void, study.markings.void)]))
 
-    def run(self, study: Study, end: Place, named: Path | None, listing_file: Path | None = None) -> None:
+    def run(self, prepared: Prepared, end: Place, named: Path | None, listing_file: Path | None = None) -> None:
         """`named` is the file that gives the .ini file its name."""
-        record = solve_study(study, len(self.records) + 1, end, self.options.method, self.options.requirement)
+        record = solve_study(prepared, len(self.records) + 1, end, self.options.method, self.options.requirement)
         self.records.append(record)
         self._publish(Listing(record, listing_file is not None, self.graphics.look, self._contour))
         self.clear()
         if listing_file is not None:
             self.outputs.append(listing_file, listing(record), end)
-        if study.problems[-1].settings.operational:
+        if record.study.problems[-1].settings.operational:
             self._carry_over(record, end, named and named.with_suffix(".ini"))
 
     def output_path(self, file: syntax.Word, source: Excerpt) -> Path:
@@ -160,12 +162,6 @@ class Interpreter:
             self.warn(note("no .ini file is written, as the model comes from no file that could give it a name", end))
         elif (text := initial_probabilities(record)) is not None:
             self.outputs.set_ini(ini, text)
-            if (state := restarted_state(record)) is not None:
-                message = (
-                    f"a phase that reads {ini} starts the stay in state {state} afresh, though it is long and not "
-                    "exponential, so its bounds need not hold for the whole mission"
-                )
-                self.warn(warning(message, end, hint="write that time as a row of states with plain rates"))
             if len(record.solutions) > 1:
                 self.warn(note(f"the .ini file holds the last point alone, {record.study.details(-1)[0]}", end))
         elif ini.exists():

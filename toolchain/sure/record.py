@@ -10,12 +10,19 @@ from toolchain.solvers.methods import solve_run
 from toolchain.solvers.solution import Remark, Solution
 from toolchain.solvers.verdict import Decision, Verdict, decide
 from toolchain.sure.modelling.study import Study
+from toolchain.sure.voids import ESTIMATED_START, RESTARTED_STAY, Void
 
-ESTIMATED_START = "an earlier phase gave estimates, not bounds"
-RESTARTED_STAY = "a long stay that was under way in an earlier phase starts afresh"
-_VOID_BELOW_TOO = (ESTIMATED_START, RESTARTED_STAY)
+__all__ = ["ESTIMATED_START", "RESTARTED_STAY", "Prepared", "Record", "highest_point", "solve_study"]
 
 _NOTABLE_SHARE = 0.01
+
+
+@dataclass(frozen=True, eq=False)
+class Prepared:
+    """A study that is ready to be solved, and what is known against its bounds."""
+
+    study: Study
+    voids: tuple[Void, ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +34,7 @@ class Record:
     requirement: float | None
     decisions: list[Decision] | None  # one for each point, if there is a requirement
     named_method: str  # what the user asked for
+    voids: tuple[Void, ...] = ()
 
     @property
     def method(self) -> str:
@@ -35,7 +43,11 @@ class Record:
     @property
     def void(self) -> str | None:
         """Why the upper bound does not hold."""
-        return "; ".join(dict.fromkeys(self.study.markings.void)) or None
+        return "; ".join(void.reason for void in self.voids) or None
+
+    @property
+    def lower_holds(self) -> bool:
+        return all(void.lower_holds for void in self.voids)
 
     @property
     def is_guaranteed(self) -> bool:
@@ -71,7 +83,8 @@ class Record:
     def _own_remarks(self, point: int) -> Iterator[Remark]:
         problem, solution = self.study.problems[point], self.solutions[point]
         if self.void:
-            yield Remark(f"the upper bound does not hold: {self.void}", ".. VOID", is_warning=True)
+            what = "the upper bound does not hold" if self.lower_holds else "neither bound holds"
+            yield Remark(f"{what}: {self.void}", ".. VOID", is_warning=True)
         in_states, notable = float(solution.prunes.upper.sum()), _NOTABLE_SHARE * solution.upper
         if solution.pruned > notable and in_states >= solution.pruned / 2:
             largest = int(solution.prunes.upper.argmax())
@@ -98,18 +111,18 @@ def highest_point(solutions: list[Solution]) -> int:
     return max(range(len(solutions)), key=lambda point: solutions[point].upper, default=0)
 
 
-def solve_study(study: Study, number: int, end: Place, method: str, requirement: float | None) -> Record:
+def solve_study(prepared: Prepared, number: int, end: Place, method: str, requirement: float | None) -> Record:
     """`end` is the place of the RUN, for an error that concerns no one transition."""
+    study, voids = prepared.study, prepared.voids
     try:
         solutions = solve_run(study.unrounded_problems() if method == "closed-form" else study.problems, method)
         decisions = None if requirement is None else decide(study.problems, solutions, requirement)
     except ChainError as failure:
         raise _located(failure, study, end, method) from None
-    if decisions and study.markings.void:
-        lower_holds = not any(known in reason for known in _VOID_BELOW_TOO for reason in study.markings.void)
-        stands = Verdict.NOT_MET if lower_holds else None
+    if decisions and voids:
+        stands = Verdict.NOT_MET if all(void.lower_holds for void in voids) else None
         decisions = [d if d.verdict is stands else Decision(Verdict.UNDECIDED, d.solution) for d in decisions]
-    return Record(number, end.file, study, solutions, requirement, decisions, method)
+    return Record(number, end.file, study, solutions, requirement, decisions, method, voids)
 
 
 def _located(failure: ChainError, study: Study, end: Place, method: str) -> ToolchainError:

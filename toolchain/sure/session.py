@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from toolchain.core import annotations
-from toolchain.core.diagnostics import Errors, Place, Reporter, ToolchainError, error, warning
+from toolchain.core.diagnostics import Diagnostic, Errors, Place, Reporter, ToolchainError, error, warning
 from toolchain.core.files import find_input
 from toolchain.sure.interpreter import Interpreter, Options
 from toolchain.sure.modelling.markings import check_format
@@ -16,6 +16,8 @@ from toolchain.sure.reading import syntax
 from toolchain.sure.reading.document import Document, Excerpt
 from toolchain.sure.reading.parser import parse
 from toolchain.sure.reading.reader import SpecialComment, Stretch, pieces
+from toolchain.sure.reading.wholeness import Unended, check_ini_format, opens_ini
+from toolchain.sure.voids import Void
 
 MAX_READ_DEPTH = 20
 MAX_READS = 1_000
@@ -40,7 +42,7 @@ class _Reading:
     reads: int = 0
     documents: list[Document] = field(default_factory=list)  # those that are open, the innermost last
     undefined: set[str] = field(default_factory=set)  # names that have had their error
-    unended: dict[Document, Excerpt] = field(default_factory=dict)  # generated files, until their (*@ end *)
+    unended: Unended = field(default_factory=Unended)
 
 
 class Session:
@@ -58,10 +60,10 @@ class Session:
         self.feed(document)
         if len(interpreter.model.transitions):
             end = Place(document.name, 1)
-            study = interpreter.prepare(end)
+            prepared = interpreter.prepare(end)
             interpreter.defines.check_all_used(document.name)
             interpreter.clear()  # frees the transitions as they were entered
-            interpreter.run(study, end, document.path)
+            interpreter.run(prepared, end, document.path)
         elif not interpreter.outputs.printed:
             raise error("there is no model here: it has no transitions", Place(document.name, 1, 1))
         interpreter.defines.check_all_used(document.name)
@@ -82,7 +84,8 @@ class Session:
         reading.errors.raise_any()
         if self._echo is not None and self.interpreter.graphics.is_waiting:  # At the prompt, a picture comes at once.
             has_model = len(self.interpreter.model.transitions)
-            self.interpreter.graphics.settle(self.interpreter.prepare(Place(document.name)) if has_model else None)
+            unrun = self.interpreter.prepare(Place(document.name)).study if has_model else None
+            self.interpreter.graphics.settle(unrun)
 
     def _doubt(self) -> None:
         if self._reading.reads:
@@ -132,21 +135,24 @@ class Session:
                 raise _StopError from None
 
     def _special_comment(self, comment: SpecialComment) -> None:
-        document = comment.where.document
-        if comment.annotation.key == annotations.GENERATED:
-            self._check_ended(document)
-            self._reading.unended[document] = comment.where
-            check_format(comment)
-        elif comment.annotation.key == annotations.END:
-            self._reading.unended.pop(document, None)
-        self.interpreter.model.markings.add(comment)
+        key, unended = comment.annotation.key, self._reading.unended
+        if key == annotations.GENERATED:
+            self._refuse(unended.open(comment))
+            (check_ini_format if opens_ini(comment) else check_format)(comment)
+        elif key == annotations.END:
+            unended.end(comment.where.document)
+        elif key == annotations.VOID:
+            self.interpreter.voids.append(Void.read(comment.annotation))
+        if not opens_ini(comment):
+            self.interpreter.model.markings.add(comment)
 
-    def _check_ended(self, document: Document) -> None:
-        if (opening := self._reading.unended.pop(document, None)) is not None:
-            message = "this generated model is cut short: no (*@ end *) follows its transitions"
-            hint = "generate it again; if you removed its end on purpose, remove this line too"
-            self._reading.errors.found[:0] = error(message, opening.whole, hint=hint).diagnostics
-            self._reading.failures += 1
+    def _check_ended(self, document: Document | None = None) -> None:
+        self._refuse(self._reading.unended.cut_short(document))
+
+    def _refuse(self, cut_short: list[Diagnostic]) -> None:
+        """These errors come first, since they explain the others."""
+        self._reading.errors.found[:0] = cut_short
+        self._reading.failures += len(cut_short)
 
     def _statement(self, source: Excerpt) -> None:
         statement, guard = self.interpreter.unwrap(_parse_one(source), source)
@@ -160,8 +166,7 @@ class Session:
             self.interpreter.execute(statement, source, guard)
 
     def _exit(self) -> None:
-        for document in list(self._reading.unended):
-            self._check_ended(document)
+        self._check_ended()
         self.has_exited = True
         raise _StopError
 
@@ -202,8 +207,7 @@ class Session:
 
     def _run(self, statement: syntax.Run, source: Excerpt) -> None:
         interpreter, reading, place = self.interpreter, self._reading, source.whole
-        for document in list(reading.unended):
-            self._check_ended(document)
+        self._check_ended()
         try:
             for setting in statement.settings:
                 interpreter.model.scope.define(setting, source)
@@ -211,10 +215,10 @@ class Session:
             if not reading.failures:
                 if self.doubtful is interpreter.model:
                     interpreter.warn(warning("a READ went wrong before this run, so the model may lack a part", place))
-                study = interpreter.prepare(place)
+                prepared = interpreter.prepare(place)
                 if self._echo is None:
                     interpreter.clear()  # frees the transitions as they were entered
-                interpreter.run(study, place, reading.documents[0].path or self._last_read, file)
+                interpreter.run(prepared, place, reading.documents[0].path or self._last_read, file)
                 self._last_read = None
         finally:
             if self._echo is None:  # At the prompt, a run that fails keeps its model.

@@ -15,8 +15,9 @@ from toolchain.sure.modelling.graphs import NO_DEATH_STATE
 from toolchain.sure.modelling.markings import Markings
 from toolchain.sure.modelling.study import Study
 from toolchain.sure.reading.document import Document
-from toolchain.sure.record import Record
+from toolchain.sure.record import Prepared, Record
 from toolchain.sure.session import Session
+from toolchain.sure.voids import Void, distinct
 
 _COINCIDENCE = (0, "coincidence")
 _MOST_LISTED = 12
@@ -27,6 +28,7 @@ class _Submodel:
     file: str
     name: str  # differs from the other's
     study: Study
+    voids: tuple[Void, ...]
     problems: list[Problem]
     inputs: list[Path | None]
 
@@ -78,7 +80,6 @@ class _JointStudy(Study):
         self.variable, self.values = swept[0].variable, swept[0].values
         self.list_level = max(part.study.list_level for part in parts)
         self.markings = Markings(
-            void=[reason for part in parts for reason in part.study.markings.void],
             settings_to_raise=[name for part in parts for name in part.study.markings.settings_to_raise],
         )
         self.problems = [self._timed(point) for point in range(len(self.values))]
@@ -146,7 +147,8 @@ def coincide(
         except ChainError as failure:
             hint = "the states are the pairs of the submodels' states; write the system as one model for sure"
             raise error(failure.message, Place(file), hint=hint) from None
-    return _JointRecord(1, file, study, solutions, None, None, "closed-form"), parts[0].inputs + parts[1].inputs
+    voids = distinct(first.voids + second.voids)
+    return _JointRecord(1, file, study, solutions, None, None, "closed-form", voids), first.inputs + second.inputs
 
 
 def _read(documents: Sequence[Document], options: Options, warn: Reporter) -> list[_Submodel]:
@@ -158,11 +160,10 @@ def _read(documents: Sequence[Document], options: Options, warn: Reporter) -> li
     sessions = [Session(options, report) for _ in documents]
     for order, document, session in zip(("first", "second"), documents, sessions, strict=True):
         with errors.gather():
-            study = _only_study(session, document)
+            prepared = _only_study(session, document)
+            study, inputs = prepared.study, session.interpreter.outputs.inputs
             name = f"{order} " * (documents[0].name == documents[1].name) + document.name
-            parts.append(
-                _Submodel(document.name, name, study, study.unrounded_problems(), session.interpreter.outputs.inputs)
-            )
+            parts.append(_Submodel(document.name, name, study, prepared.voids, study.unrounded_problems(), inputs))
     errors.raise_any()
     one, other = (session.interpreter.defines for session in sessions)
     one.used |= other.used
@@ -171,10 +172,10 @@ def _read(documents: Sequence[Document], options: Options, warn: Reporter) -> li
     return parts
 
 
-def _only_study(session: Session, document: Document) -> Study:
+def _only_study(session: Session, document: Document) -> Prepared:
     session.feed(document)
     interpreter, place = session.interpreter, Place(document.name, 1)
-    studies = [record.study for record in interpreter.records]
+    studies = [Prepared(record.study, record.voids) for record in interpreter.records]
     if len(interpreter.model.transitions) or not studies:
         studies.append(interpreter.prepare(place))
     if len(studies) > 1:

@@ -44,6 +44,8 @@ def _reason(record: Record, decision: Decision, requirement: float) -> str:
         return f"the probability of failure is at least {lower}{method}"
     if solution.is_estimate:
         return "no method gives bounds for this model"
+    if not record.lower_holds:
+        return "neither bound holds"
     if record.void:
         return "the upper bound does not hold, so no requirement can be met"
     cause = "; what was pruned stands in the way" if solution.upper - solution.pruned <= requirement else ""

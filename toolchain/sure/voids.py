@@ -1,0 +1,36 @@
+"""Reasons why a run's bounds do not hold."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from toolchain.core.annotations import VOID, Annotation
+
+# The .ini files of release 1 say in these words alone that neither bound holds.
+ESTIMATED_START = "an earlier phase gave estimates, not bounds"
+RESTARTED_STAY = "a long stay that was under way in an earlier phase starts afresh"
+
+_BOTH = "both"
+
+
+@dataclass(frozen=True)
+class Void:
+    """The upper bound does not hold, and perhaps nor does the lower. `str()` gives the special comment that says so."""
+
+    reason: str
+    lower_holds: bool = True
+
+    @classmethod
+    def read(cls, annotation: Annotation) -> "Void":
+        is_worded = any(words in annotation.text for words in (ESTIMATED_START, RESTARTED_STAY))
+        return cls(annotation.text or "no reason is given", not (annotation.subject.lower() == _BOTH or is_worded))
+
+    def __str__(self) -> str:
+        return str(Annotation(VOID, "" if self.lower_holds else _BOTH, self.reason))
+
+
+def distinct(voids: Iterable[Void]) -> tuple[Void, ...]:
+    """Each reason once, in its gravest form."""
+    lower_holds: dict[str, bool] = {}
+    for void in voids:
+        lower_holds[void.reason] = lower_holds.get(void.reason, True) and void.lower_holds
+    return tuple(Void(*found) for found in lower_holds.items())
