@@ -27,7 +27,6 @@ def test_storm_finds_the_known_value(model, label, truth, tmp_path, monkeypatch)
     loaded = stormpy.build_model_from_drn(str(tmp_path / "m.drn"))
     [formula] = stormpy.parse_properties(f'P=? [F<={model.time} "{label}"]')
     assert close(stormpy.model_checking(loaded, formula).get_value(loaded.initial_states[0]), truth, 1e-6)
-    assert loaded.labeling.contains_label("pruned") == (model is ODD)
 
 
 def test_prism_files():

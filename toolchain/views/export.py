@@ -44,11 +44,15 @@ def _rate_matrix(chain: Chain) -> csr_array:
 
 
 def _drn(chain: Chain, rates: csr_array, start: int) -> Iterator[bytes]:
-    size = chain.graph.size
-    yield (
-        f'// The probability of failure is P=? [F<={chain.time!r} "failed"]\n'
-        f"@type: CTMC\n@parameters\n\n@reward_models\n\n@nr_states\n{size}\n@nr_choices\n{size}\n@model\n"
-    ).encode()
+    """Storm knows a label only if a state has it, so one more state, which nothing leads to, takes the others."""
+    graph = chain.graph
+    labelled = {"failed": graph.death_states, "pruned": graph.prune_states}
+    unused = " ".join(label for label, states in labelled.items() if not len(states))
+    size = graph.size + 1 if unused else graph.size
+    yield _question(chain).encode()
+    if unused:
+        yield f"// State {graph.size} is never reached. It only declares the label(s): {unused}\n".encode()
+    yield f"@type: CTMC\n@parameters\n\n@reward_models\n\n@nr_states\n{size}\n@nr_choices\n{size}\n@model\n".encode()
     labels = _labels(chain, start, b" init", b" failed", b" pruned")
     for states, rows in _blocks(rates):
         heads = _joined(
@@ -56,6 +60,15 @@ def _drn(chain: Chain, rates: csr_array, start: int) -> Iterator[bytes]:
         )
         lines = _joined(b"\t\t", rows.indices.astype("S"), b" : ", _numbers(rows.data), b"\n")
         yield b"".join(np.insert(lines.astype(object), rows.indptr[:-1], heads.astype(object)))
+    if unused:
+        yield f"state {graph.size} !1.0 {unused}\n\taction 0\n\t\t{graph.size} : 1.0\n".encode()
+
+
+def _question(chain: Chain) -> str:
+    within = f"P=? [F<={float(chain.time)!r}"
+    if not len(chain.graph.prune_states):
+        return f'// The probability of failure is {within} "failed"]\n'
+    return f'// The probability of failure is at least {within} "failed"] and at most {within} "failed" | "pruned"]\n'
 
 
 def _tra(rates: csr_array) -> Iterator[bytes]:
