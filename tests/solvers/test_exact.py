@@ -49,7 +49,7 @@ def test_initial_bounds_and_prune_states(either_way):
 
 
 def test_a_start_that_is_dead_and_a_time_of_0(either_way):
-    assert solve_exact(chain(TRIAD, start=3), [10])[0].lower == 1
+    assert close(solve_exact(chain(TRIAD, start=3), [10])[0].lower, 1, 1e-12)
     assert solve_exact(chain(TRIAD), [0])[0].upper == 0
 
 

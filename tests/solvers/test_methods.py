@@ -49,7 +49,7 @@ def test_wide_default_bounds_name_the_method_that_narrows_them(transitions, bett
         (1.558e-9, Verdict.MET, "states"),
         (1.557287009e-9, Verdict.MET, "exact"),
         (1.557287007e-9, Verdict.NOT_MET, "exact"),
-        (1.55728700791e-9, Verdict.UNDECIDED, "exact"),
+        (1.5572870079132366e-9, Verdict.UNDECIDED, "exact"),
     ],
 )
 def test_tighter_methods_are_tried_before_a_verdict_is_left_open(requirement, verdict, method):

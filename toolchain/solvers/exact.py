@@ -14,9 +14,7 @@ from toolchain.solvers.network import Network, Reach
 from toolchain.solvers.poisson import poisson
 from toolchain.solvers.solution import Remark, Solution
 from toolchain.solvers.states.weights import total_rates
-
-ACCURACY = 1e-10
-"""The relative error of a result."""
+from toolchain.solvers.widening import widened
 
 MOST_SECONDS = 120.0
 """The limit on the cost, by an estimate that is the same on every machine."""
@@ -47,7 +45,7 @@ def solve_exact(
         ends = _by_steps(step, means, start, first=0 if operational else network.live)
     else:
         ends = [squaring.advance(step, network.live, mean, start) for mean in means]
-    return [_solution(network, end, operational, remarks) for end in ends]
+    return [widened(_solution(network, end, operational, remarks), 5e-13) for end in ends]
 
 
 def _uniformise(network: Network) -> tuple[float, csr_array]:

@@ -63,7 +63,7 @@ class Formula:
     """A probability as a function of time. A complex term is followed by its conjugate."""
 
     terms: tuple[Term, ...]
-    value: float  # at the chain's time
+    value: float  # at the chain's time, rounded to nearest
     digits: str  # the same, in the digits that the terms are sure to give
     limit: float
     mean: float | None  # of the time at which an absorbing state is reached, in the cases where it is
@@ -96,5 +96,5 @@ class Solution:
 
     @property
     def is_value(self) -> bool:
-        """The numbers are rounded to nearest, and so are no bounds until they are widened."""
+        """The method solves the model itself, so only rounding, prune states and the start part its bounds."""
         return self.method in ("exact", "closed-form")

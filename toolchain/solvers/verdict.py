@@ -6,11 +6,10 @@ from enum import Enum
 
 from toolchain.solvers.chain import TooCostlyError
 from toolchain.solvers.markov import is_markov
-from toolchain.solvers.methods import as_bounds, by_exact, by_paths, by_states
+from toolchain.solvers.methods import by_exact, by_paths, by_states
 from toolchain.solvers.solution import Problem, Solution
 
 _PATH_STEPS = 200_000
-_LEAST_VALUE = 1e-280  # that `exact` vouches for
 
 
 class Verdict(Enum):
@@ -46,10 +45,9 @@ def _decide(problem: Problem, given: Solution, requirement: float) -> Decision:
             [solution] = solve()
         except TooCostlyError:
             continue
-        may_underflow = solution.is_value and problem.chain.time > 0 and solution.upper < _LEAST_VALUE
-        if solution.is_estimate or (may_underflow and requirement < _LEAST_VALUE):
+        if solution.is_estimate:
             continue
-        tried.append(as_bounds(solution) if solution.is_value else solution)
+        tried.append(solution)
         if (verdict := _verdict(tried[-1], requirement)) is not Verdict.UNDECIDED:
             return Decision(verdict, tried[-1])
     return Decision(Verdict.UNDECIDED, min(tried, key=lambda found: found.upper - found.lower, default=given))
