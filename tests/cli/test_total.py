@@ -83,7 +83,7 @@ def test_states_are_shown_by_their_variables(tmp_path):
 
 
 def test_the_solvers_error_points_at_the_cell(tmp_path):
-    (tmp_path / "a.yaml").write_text(SMALL.replace("1e-4", "1e-4/(X-2)**2") + "constants: {X: 1 TO 100 BY 1}")
+    (tmp_path / "a.yaml").write_text(SMALL.replace("1e-4", "1e-4/(X-2)**2") + "constants: {X: 1 TO 100 BY 1}\ntime: 10")
     total(tmp_path, "convert", "a.yaml", "a.xlsx")
     assert total(tmp_path, "run", "a.yaml").stderr.startswith("a.yaml:4:19: error: division by zero")
     assert total(tmp_path, "run", "a.xlsx").stderr.startswith("a.xlsx (components!D2): error: division by zero")
