@@ -13,3 +13,4 @@ dependencies:
 failure_conditions:
   - WORKING(board) < 2 AND hot
 options: {assertions: true}
+time: 10

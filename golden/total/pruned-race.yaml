@@ -4,3 +4,4 @@ components:
 failure_conditions:
   - COUNT(EXH(pair)) = 2
 options: {prune_after: none, sure_prune: 1e-20, state_comments: true}
+time: 10

@@ -7,3 +7,4 @@ components:
      spares: 1, spare_rate: "<2e-3, 1e-3>", spare_failure_rate: LAMBDA, spare_detection: 90%}
 failure_conditions:
   - MAJ(cpu)
+time: 10

@@ -23,7 +23,7 @@ CPU = {"name": "cpu", "count": 3, "failure_rate": 1e-2}
 
 
 def described(*components, fails=("MAJ(cpu)",), **tables):
-    tables = {"components": components or [CPU], "failure_conditions": fails, **tables}
+    tables = {"components": components or [CPU], "failure_conditions": fails, "time": 10, **tables}
     return "".join(f"{key}: {json.dumps(value)}\n" for key, value in tables.items())
 
 

@@ -198,6 +198,7 @@ class System:
     name: str
     remarks: str
     time: Constant
+    time_given: bool
     constants: tuple[Constant, ...]  # the user's and the time, each after those that it uses
     rates: tuple[Constant, ...]
     fixed: tuple[Constant, ...]  # those whose values shape the model

@@ -5,3 +5,4 @@ dependencies:
   - FAIL(bus) -> FAIL(cpu[=])
 failure_conditions:
   - MAJ(cpu) OR EXH(bus)
+time: 10

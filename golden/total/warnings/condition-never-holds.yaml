@@ -3,3 +3,4 @@ components:
 failure_conditions:
   - MAJ(cpu)
   - FAILED(cpu) > 3
+time: 10

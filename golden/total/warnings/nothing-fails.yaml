@@ -4,3 +4,4 @@ components:
   - {name: cpu, count: 3, coverage: 0.99}
 failure_conditions:
   - MAJ(cpu)
+time: 10

@@ -5,3 +5,4 @@ dependencies:
   - FAIL(supply) -> FAIL(cpu[1])
 failure_conditions:
   - MAJ(cpu)
+time: 10

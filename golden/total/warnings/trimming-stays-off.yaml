@@ -3,3 +3,4 @@ components:
 failure_conditions:
   - MAJ(cpu)
 options: {trim: on}
+time: 10

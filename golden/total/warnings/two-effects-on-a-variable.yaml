@@ -7,3 +7,4 @@ dependencies:
   - PERM(cpu) -> hits = min
 failure_conditions:
   - MAJ(cpu)
+time: 10

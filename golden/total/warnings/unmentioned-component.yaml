@@ -3,3 +3,4 @@ components:
   - {name: bus, count: 2, failure_rate: 1e-5}
 failure_conditions:
   - MAJ(cpu)
+time: 10

@@ -5,3 +5,4 @@ components:
 failure_conditions:
   - MAJ(cpu)
   - EXH(bus)
+time: 10

@@ -6,3 +6,4 @@ dependencies:
   - FAIL(cpu) -> hits = 7
 failure_conditions:
   - MAJ(cpu)
+time: 10

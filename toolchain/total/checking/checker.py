@@ -25,7 +25,7 @@ def check(description: Description, defines: Mapping[str, str], warn: Reporter) 
 
 class _Checker:
     def __init__(self, description: Description, defines: Mapping[str, str], warn: Reporter) -> None:
-        self.description, self.warn = description, warn
+        self.description, self.defines, self.warn = description, defines, warn
         self.errors = Errors()
         self.quantities = Quantities(defines, replace(description.place, line=None, column=None))
         self.scope = Scope(self.quantities)
@@ -56,6 +56,7 @@ class _Checker:
             head.text("name"),
             head.text("remarks"),
             quantities.constants[_TIME],
+            "time" in head or _TIME in self.defines,
             tuple(quantities.constants.values()),
             tuple(quantities.rates),
             tuple(quantities.fixed),

@@ -24,6 +24,9 @@ def review(layout: Layout, warn: Reporter) -> None:
         if _holds(failure.condition, layout, start, at_start=True) == ALWAYS:
             errors.add(error(f"the system has failed before it starts: {failure.label} holds", failure.origin.place))
     errors.raise_any()
+    if not system.time_given:
+        message = f"the description gives no mission time, so {system.time.values[0]} is assumed"
+        warn(warning(message, system.time.place, hint="add time, in the unit of the rates: 8760 hours are a year"))
     idle = (f.origin for f in system.failure_conditions if _holds(f.condition, layout, {}) == NEVER)
     for origin in dict.fromkeys(idle):
         warn(warning("this failure condition can never hold", origin.place))
