@@ -2,7 +2,7 @@
 
 import pytest
 
-from toolchain.assist.api import generate
+from toolchain import ToolchainError, generate
 
 _CLOCKS = "(*@ clocks: running *)"
 _TABLES = "(*@ generated total2assist: format 1 *)"
@@ -22,3 +22,10 @@ TRANTO X++ BY 1E-4; IF X = 1 TRANTO X = 0 BY {};"""
 )
 def test_clocks_run_on_where_the_file_or_the_tables_say_so(head, recovery, count):
     assert generate(text=head + _MODEL.format(recovery)).text().count(_CLOCKS) == count
+
+
+def test_a_newer_format_is_refused_before_its_syntax_is():
+    with pytest.raises(ToolchainError) as refusal:
+        generate(text="NEW WORDS HERE;\n(*@ generated total2assist: format 99 *) MORE OF THEM;")
+    [found] = refusal.value.diagnostics
+    assert ("format 99" in found.message, found.place.line) == (True, 2)

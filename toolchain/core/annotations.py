@@ -7,6 +7,8 @@ import re
 import textwrap
 from dataclasses import dataclass
 
+from toolchain.core.diagnostics import Place, error
+
 FORMAT = 1
 
 GENERATED = "generated"
@@ -17,6 +19,7 @@ FIXED = "fixed"
 RAISE = "raise"
 VOID = "void"
 CLOCKS = "clocks"
+TRIMMED = "trimmed"
 UNDER_WAY = "under-way"
 
 # NASA's programs refuse long lines.
@@ -41,6 +44,14 @@ def parse_annotation(comment: str) -> Annotation | None:
     if match is None:
         return None
     return Annotation(match[1].lower(), " ".join(match[2].split()), " ".join((match[3] or "").split()))
+
+
+def check_format(generated: Annotation, place: Place, reader: str) -> None:
+    """Refuses a file whose comment `generated` states a format that the command `reader` is too old for."""
+    match = re.search(r"format\s+([0-9]+)", generated.text, re.IGNORECASE)
+    if match and float(match[1]) > FORMAT:
+        message = f"this file has format {match[1]}, and this version of {reader} reads up to {FORMAT}"
+        raise error(message, place, hint="generate it again, or install a newer version")
 
 
 def comment(text: str) -> str:

@@ -9,6 +9,7 @@ from toolchain.assist.exploring.explore import Exploration
 from toolchain.assist.exploring.fates import LIVE
 from toolchain.assist.exploring.faults import loop_indices
 from toolchain.assist.exploring.packing import Column
+from toolchain.assist.resolving.program import Rule
 from toolchain.assist.resolving.space import counted
 from toolchain.core.annotations import GENERATED
 from toolchain.core.diagnostics import Diagnostic, warning
@@ -39,6 +40,7 @@ def warnings(found: Exploration, ends: Ends) -> Iterator[Diagnostic]:
         hint = "without one, only a state with no exit counts as a failure"
         yield warning("the model has no DEATHIF", program.start_span.place, hint=hint)
     yield from _stuck(found, ends.places[ends.verdicts == LIVE])
+    yield from _looping(found)
     # A program writes rules even for cases that come only after a failure, and its user cannot mend that.
     if not found.is_truncated and all(note.key != GENERATED for note in program.script.annotations):
         yield from _never_fired(found, fired)
@@ -58,6 +60,32 @@ def _stuck(found: Exploration, places: Column) -> Iterator[Diagnostic]:
             details=[f"such as {state}, {found.whereabouts(int(places[0]))}"],
             hint="add a rule that leaves it, or a DEATHIF if it is a failure",
         )
+
+
+def _looping(found: Exploration) -> Iterator[Diagnostic]:
+    """A loop `BY 0` is the way to say that a state is meant to last."""
+    sources, rules, destinations = found.transitions.filled
+    is_loop = destinations - found.numbering.start == sources
+    if not is_loop.any():
+        return
+    is_loop &= np.array([not _is_zero(rule) for rule in found.program.rules])[rules]
+    trapped = np.zeros(len(found.states), bool)
+    trapped[sources[is_loop]] = True
+    trapped[sources[~is_loop]] = False
+    if count := int(trapped.sum()):
+        first = int(trapped.argmax())
+        yield warning(
+            f"every exit from {counted(count, 'live state')} is a loop to itself, which SURE will not count as failure",
+            found.program.rules[rules[sources.searchsorted(first)]].written.span.place,
+            details=[f"such as {found.packing.describe(found.states.keys[:, [first]])}, {found.whereabouts(first)}"],
+            hint="add a DEATHIF if it is a failure; if it is meant to last, give it a loop BY 0",
+        )
+
+
+def _is_zero(rule: Rule) -> bool:
+    """As it is written, and not by the value of a constant."""
+    rate = rule.written.rate
+    return len(rate) == 1 and rate[0].form == "number" and float(rate[0].word) == 0
 
 
 def _never_fired(found: Exploration, fired: Column) -> Iterator[Diagnostic]:

@@ -21,6 +21,7 @@ class Builder:
         self.source = source
         self.offset = 0
         self.names: list[Expr] = []
+        self.words: set[str] = set()  # those of the names
 
     def statements(self, tree: Branch) -> Iterator[syntax.Statement | syntax.Marker]:
         for branch in _branches(tree):
@@ -125,6 +126,7 @@ class Builder:
 
     def _name(self, token: Token) -> Expr:
         self.names.append(Expr("name", self._span(token), str(token)))
+        self.words.add(str(token))
         return self.names[-1]
 
     def _span(self, part: Branch | Token) -> Span:

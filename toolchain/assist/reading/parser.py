@@ -12,6 +12,7 @@ from lark import Lark, UnexpectedInput, UnexpectedToken
 from toolchain.assist.reading import syntax
 from toolchain.assist.reading.blocks import pair_blocks
 from toolchain.assist.reading.builder import Branch, Builder
+from toolchain.assist.reading.slips import find_slip
 from toolchain.core import annotations
 from toolchain.core.diagnostics import Errors, ToolchainError, error, nearest
 from toolchain.core.parsing import MAX_NESTING, check_nesting, load_parser, syntax_error, too_deep
@@ -44,6 +45,8 @@ def parse(source: Source, errors: Errors) -> syntax.Script:
     notes: list[tuple[int, annotations.Annotation]] = []
     flat: list[syntax.Statement | syntax.Marker] = []
     for piece in _pieces(source, notes):
+        if flat and isinstance(flat[-1], syntax.Broken) and re.match(r"\s*BY\b", text[piece.start : piece.end]):
+            continue  # the rest of a rule that a stray ';' has cut in two
         try:
             flat += builder.statements(_tree(builder, piece, text[piece.start : piece.end], "start"))
         except ToolchainError as failure:
@@ -90,7 +93,11 @@ def _tree(builder: Builder, piece: Span, text: str, start: str) -> Branch:
     try:
         return _parser().parse(text, start=start)
     except UnexpectedInput as failure:
-        raise _explain(failure, piece, text) from None
+        explained = _misspelt_statement(piece, text) if isinstance(failure, UnexpectedToken) else None
+        if explained is None and start == "start" and isinstance(failure, UnexpectedToken):
+            stop = len(text) if failure.token.type == "$END" else failure.token.start_pos or 0
+            explained = find_slip(_parser(), piece, text, stop, builder.words)
+        raise explained or _explain(failure, piece, text) from None
 
 
 def _pieces(source: Source, notes: list[tuple[int, annotations.Annotation]]) -> Iterator[Span]:
@@ -104,6 +111,8 @@ def _pieces(source: Source, notes: list[tuple[int, annotations.Annotation]]) -> 
             yield Span(source, start, match.end())
             start = match.end()
         elif note := annotations.parse_annotation(match[0]):
+            if note.key == annotations.GENERATED:
+                annotations.check_format(note, source.place(match.start(), match.end()), "assist")
             notes.append((match.start(), note))
     yield Span(source, start, len(source.text))
 
@@ -115,14 +124,18 @@ def _explain(failure: UnexpectedInput, piece: Span, text: str) -> ToolchainError
     token, accepted = failure.token, failure.accepts or failure.expected
     before = text[: token.start_pos]
     token.start_pos, token.end_pos = piece.start + (token.start_pos or 0), piece.start + (token.end_pos or 0)
+    found = syntax_error(failure, piece.source, _worth_naming(accepted)).diagnostics[0]
+    return ToolchainError(replace(found, hint=found.hint or _likely_cause(before, text[len(before) :], accepted)))
+
+
+def _misspelt_statement(piece: Span, text: str) -> ToolchainError | None:
     first = next((match for match in _NAMES.finditer(text) if match["name"]), None)
     if first and first["name"] not in OPENING_WORDS and not text[first.end() :].lstrip().startswith("="):
         keyword = nearest(first["name"], OPENING_WORDS, 0.75)
         if keyword and first["name"] != "PRUNIF":
             place = piece.source.place(piece.start + first.start(), piece.start + first.end())
             return error(f"{first['name']} is not a statement", place, hint=f"did you mean {keyword}?")
-    found = syntax_error(failure, piece.source, _worth_naming(accepted)).diagnostics[0]
-    return ToolchainError(replace(found, hint=found.hint or _likely_cause(before, text[len(before) :], accepted)))
+    return None
 
 
 def _likely_cause(before: str, after: str, accepted: set[str]) -> str | None:

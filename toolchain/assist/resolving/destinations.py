@@ -60,8 +60,26 @@ def _assignment(space: StateSpace, assignment: syntax.Assignment, context: Conte
         variable = space.variables[int(place.low)]
     else:
         variable = replace(space.variables[first], name=f"an element of {target.word}")
+    _check_conjunction(space, variable, assignment.value)
     term = space.resolver.term(assignment.value, context)
     return _update(space, variable, place, term, assignment.value.span, assignment.span)
+
+
+def _check_conjunction(space: StateSpace, variable: Variable, value: syntax.Expr) -> None:
+    """`A = 1 AND B = 2` is one assignment, of a condition."""
+    if value.form != "conjunction":
+        return
+    first, second = value.operands[:2]
+    if second.operators != ("=",) or space.scope.role(second.operands[0].word) != STATE_VARIABLE:
+        return
+    if not variable.boolean:
+        between = value.span.source.text[first.span.end : second.span.start]
+        place = value.span.source.place(
+            second.span.start - len(between.lstrip()), first.span.end + len(between.rstrip())
+        )
+        raise error("AND cannot join assignments", place, hint="put a comma between them")
+    if first.form == "truth":
+        space.scope.joined_assignments[value] = None
 
 
 def _update(space: StateSpace, variable: Variable, place: Node, term: Term, value_span: Span, span: Span) -> Update:

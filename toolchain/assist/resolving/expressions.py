@@ -163,6 +163,8 @@ class Resolver:
         result = self.number(expr.operands[-1], context)
         for base in reversed(expr.operands[:-1]):
             sign_last = context.in_rate and base.form == "unary"
+            if not sign_last and base.form == "unary" and base.operators.count("-") % 2:
+                self.scope.signed_powers.setdefault((base, expr), set()).add(result)
             term = self.number(base.operands[0] if sign_last else base, context)
             result = operations.infix(self.scope, "**", term, result, expr.span)
             if sign_last:

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from toolchain.assist.limits import LimitError, deep_recursion
 from toolchain.assist.reading import syntax
 from toolchain.assist.reading.parser import parse
+from toolchain.assist.resolving.ambiguities import ambiguities
 from toolchain.assist.resolving.constants import Constants, constants_under
 from toolchain.assist.resolving.expressions import Resolver
 from toolchain.assist.resolving.outside_names import check_passed_names, take_remaining_defines
@@ -29,6 +30,8 @@ def resolve(source: Source, settings: Settings, warn: Reporter) -> Program:
         try:
             reading = _Reading(parse(source, errors), settings, errors)
             reading.read(warn)
+            for doubt in ambiguities(reading.scope):
+                warn(doubt)
         except LimitError as limit:
             errors.add(limit.failure)
     errors.found.sort(key=lambda found: (found.place.line or 0, found.place.column or 0) if found.place else (0, 0))

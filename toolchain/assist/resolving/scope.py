@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from toolchain.assist.limits import MAX_TERMS, LimitError, past_limit
+from toolchain.assist.reading.slips import KEYWORDS, keyword_for_value
 from toolchain.assist.reading.syntax import Expr, Function
 from toolchain.assist.resolving.graph import Graph
 from toolchain.assist.resolving.nodes import Kind, Node, in_order
@@ -40,6 +41,8 @@ class Scope:
         self.passed: dict[str, Expr] = {}  # names that are left for SURE to define
         self.stems: dict[str, Expr] = {}  # those to which ^ joins a value of the state
         self.least_terms: dict[str, int] = {}  # of one expansion of each function
+        self.signed_powers: dict[tuple[Expr, Expr], set[Term]] = {}  # the exponents of each -X in a -X**2
+        self.joined_assignments: dict[Expr, None] = {}  # right sides like that of B = TRUE AND C = FALSE
         self._terms = 0
 
     def define(self, name: str, span: Span, role: str, meaning: Meaning) -> None:
@@ -55,6 +58,10 @@ class Scope:
     def undefined(self, name: Expr, *others: str) -> ToolchainError:
         if name.word in self.spoiled:
             return AlreadyReportedError()
+        if name.word in KEYWORDS and name.word not in self.quoted:
+            return keyword_for_value(
+                name.word, name.span.source.place(name.span.start, name.span.start + len(name.word))
+            )
         if name.form == "time":
             return error(f"a value is needed here, but {name.word} is the time in this CDF", name.span.place)
         if name.form == "join":

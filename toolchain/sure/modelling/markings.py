@@ -90,10 +90,7 @@ class Markings:
 
 
 def check_format(comment: SpecialComment) -> None:
-    match = re.search(r"format\s+([0-9]+)", comment.annotation.text, re.IGNORECASE)
-    if match and float(match[1]) > annotations.FORMAT:
-        message = f"this file has format {match[1]}, and this version of sure reads up to {annotations.FORMAT}"
-        raise error(message, comment.where.whole, hint="generate it again, or install a newer version")
+    annotations.check_format(comment.annotation, comment.where.whole, "sure")
 
 
 def _is_beside(scope: Scope, node: Node, comment: SpecialComment) -> bool:
