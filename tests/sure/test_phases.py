@@ -1,6 +1,7 @@
 """Missions of two phases, joined by an .ini file."""
 
 import json
+import math
 
 import mpmath
 import pytest
@@ -84,19 +85,19 @@ def test_estimates_from_an_earlier_phase_give_no_verdict(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("law", "is_warned"),
+    ("law", "value", "is_wide"),
     [
-        ("ERLANG(3, 0.1)", True),  # two phases of 10 give 0.154, and one of 20 gives 0.323
-        ("CDF(T: 0.5 - 0.5*EXP(-1E4*T))", True),
-        ("<5, 1>", True),
-        ("ERLANG(1, 0.1)", False),
-        ("ERLANG(3, 1E4)", False),
-        ("<1E-3, 1E-3>", False),
+        ("ERLANG(3, 0.1)", 1 - 19 / 3 * math.exp(-2), True),  # Started afresh, it would give less than half of this.
+        ("CDF(T: 0.5 - 0.5*EXP(-1E4*T))", 0.5 * (1 - math.exp(-2) / (1 - 1e-5)), True),
+        ("<5, 0>", 1 - math.exp(-1.5), True),
+        ("ERLANG(1, 0.1)", 1 - 3 * math.exp(-2), False),
+        ("<1E-3, 0>", 1 - math.exp(-1.9999), False),
     ],
 )
-def test_a_long_stay_that_the_next_phase_restarts_is_named(law, is_warned, tmp_path):
+def test_a_long_stay_under_way_widens_the_next_phase(law, value, is_wide, tmp_path):
     (tmp_path / "a.mod").write_text(f"1,2 = 0.1; 2,3 = {law}; LIST = 3;")
-    invoke("sure", "a", folder=tmp_path)
     (tmp_path / "b.mod").write_text(f"1,2 = 0.1; 2,3 = {law}; READ a.ini;")
-    statuses = [invoke("sure", "b", "--require", limit, folder=tmp_path).status for limit in ("1", "1e-3")]
-    assert statuses == ([4, 4] if is_warned else [0, 3])
+    last_point(tmp_path, "a")
+    point = last_point(tmp_path, "b")
+    assert point["guaranteed"] and point["lower"] <= value <= point["upper"]
+    assert ("left a recovery under way in state 2" in invoke("sure", "b", folder=tmp_path).stdout) is is_wide

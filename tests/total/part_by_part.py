@@ -31,6 +31,8 @@ class Model:
     prune_after: int | None
     count_spare_failures: bool
     groups: dict = field(default_factory=dict)  # name: its columns, and "sources", the names of its spares in order
+    # (group, column): a time as a mixture of Erlang distributions, [(weight, stages, rate)]
+    times: dict = field(default_factory=dict)
     spares: dict = field(default_factory=dict)  # name: (count, failure rate, detection)
     variables: dict = field(default_factory=dict)  # name: (min, max, start, size)
     rows: list = field(default_factory=list)  # (condition(state, cause's index), cause, group, index, effects)
@@ -68,26 +70,55 @@ def own_events(model, state):
             for rate, status, causes in moves:
                 yield rate, changed(state, name, i, status), [(c, name, i) for c in causes.split()], causes and name
             if part in KINDS["FAILED"]:
-                yield from ((*event, None) for event in recoveries(group, name, i, state))
+                yield from ((*event, None) for event in recoveries(model, name, i, state))
 
 
-def recoveries(group, name, i, state):
-    for source in group["sources"]:
-        if spares := available(state, source):
-            for j in spares:
-                status = "good" if state["spares", source][j] == "good" else "permanent"
-                after = changed(changed(state, name, i, status), ("spares", source), j, "gone")
-                yield group["spare_rate"] / len(spares), after, [("REC", name, i)]
+def pending(group, name, i, state):
+    """The column of the recovery that a part waits for."""
+    if state[name][i] not in KINDS["FAILED"]:
+        return None
+    if any(available(state, source) for source in group["sources"]):
+        return "spare_rate"
+    return "degrade_rate" if "degrade" in group and sum(part != "removed" for part in state[name]) > 1 else None
+
+
+def recoveries(model, name, i, state):
+    group = model.groups[name]
+    if (column := pending(group, name, i, state)) is None:
+        return
+    rate = group[column]
+    if clock := state["clocks", name][i]:
+        _, stages, rate = clock
+        state = changed(state, ("clocks", name), i, (column, stages - 1, rate) if stages > 1 else None)
+        if stages > 1:
+            yield rate, state, []
             return
+    if column == "spare_rate":
+        source = next(source for source in group["sources"] if available(state, source))
+        for j in (spares := available(state, source)):
+            status = "good" if state["spares", source][j] == "good" else "permanent"
+            after = changed(changed(state, name, i, status), ("spares", source), j, "gone")
+            yield rate / len(spares), after, [("REC", name, i)]
+        return
     others = [j for j, part in enumerate(state[name]) if part != "removed" and j != i]
-    if "degrade" in group and others:
-        after, causes = changed(state, name, i, "removed"), [("REM", name, i), ("REC", name, i)]
-        if (group["degrade"], len(others)) in (("3-1", 2), ("2-0", 1)):
-            for j in others:
-                rate = group["degrade_rate"] / len(others)
-                yield rate, changed(after, name, j, "removed"), [*causes, ("REM", name, j)]
-        else:
-            yield group["degrade_rate"], after, causes
+    after, causes = changed(state, name, i, "removed"), [("REM", name, i), ("REC", name, i)]
+    if (group["degrade"], len(others)) in (("3-1", 2), ("2-0", 1)):
+        for j in others:
+            yield rate / len(others), changed(after, name, j, "removed"), [*causes, ("REM", name, j)]
+    else:
+        yield rate, after, causes
+
+
+def wound(model, state):
+    """Each way to set the parts' clocks, with its probability. One runs on for as long as its recovery is pending."""
+    ways = [(1.0, state)]
+    for name in dict.fromkeys(name for name, _ in model.times):
+        for i, clock in enumerate(state["clocks", name]):
+            column = pending(model.groups[name], name, i, state)
+            if not (clock and clock[0] == column):
+                starts = [(weight, (column, *erlang)) for weight, *erlang in model.times.get((name, column), ())]
+                ways = [(p * q, changed(s, ("clocks", name), i, c)) for p, s in ways for q, c in starts or [(1, None)]]
+    return ways
 
 
 def cascades(model, before, middle, raised, fired=frozenset(), effects=()):
@@ -144,6 +175,12 @@ def applied(model, middle, effects):
 
 
 def transitions(model, state):
+    for rate, after in events(model, state):
+        for probability, started in wound(model, after) if isinstance(after, dict) else [(1, after)]:
+            yield rate * probability, started
+
+
+def events(model, state):
     def counted(after):
         return after if model.prune_after is None else after | {"faults": after["faults"] + 1}
 
@@ -166,6 +203,7 @@ def transitions(model, state):
 def start_of(model):
     return (
         {name: ("good",) * group["count"] for name, group in model.groups.items()}
+        | {("clocks", name): (None,) * group["count"] for name, group in model.groups.items()}
         | {("spares", name): ("good",) * count for name, (count, _, _) in model.spares.items()}
         | {name: (start,) * (size or 1) for name, (_, _, start, size) in model.variables.items()}
         | {"faults": 0}

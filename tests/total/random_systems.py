@@ -5,6 +5,7 @@ import operator
 import random
 from fractions import Fraction
 
+from tests.phase_types import moments, random_mixture
 from tests.total.part_by_part import KINDS, Model, available, start_of
 
 RELATIONS = {
@@ -89,9 +90,13 @@ class RandomSystem:
             group = f"{name}.{copy + 1}"
             self.model.groups[group] = row | {"sources": [group] * bool(own) + row.get("pools", [])}
             self.model.spares |= {group: own} if own else {}
-        # An exponential time has a deviation equal to its mean.
         recoveries = [column for column in ("spare_rate", "degrade_rate") if timed and column in row]
-        return row | {c: f"<1/{row[c]}, 1/{row[c]}>" for c in recoveries if self.chance(0.85)}
+        return row | {column: self.time(row, column) for column in recoveries if self.chance(0.85)}
+
+    def time(self, row, column):
+        mixture = random_mixture(self.random, 1 / row[column])
+        self.model.times |= {(f"{row['name']}.{copy + 1}", column): mixture for copy in range(row["repeat"])}
+        return "<{!r}, {!r}>".format(*moments(mixture))
 
     def variable(self, name):
         size = self.random.choice([None, None, 2])
@@ -223,6 +228,39 @@ class RandomSystem:
             return self.failure()
         self.model.failures += [bound(holds, copy) for copy in range(self.copies)]
         return text
+
+
+class InterruptedSystem(RandomSystem):
+    """It fails by what happens during one <mean, sd> recovery, so that it matters whether the clock restarts."""
+
+    def __init__(self, seed):
+        self.random = r = random.Random(seed)
+        self.model = model = Model(r.choice([5, 20]), r.choice([None, 5]), False)
+        unit = {"name": "a", "count": 1, "repeat": 1, "failure_rate": self.fault(), "spares": r.randint(1, 3)}
+        unit["spare_rate"] = r.choice([2, 10, 40])
+        others = {"name": "b", "count": r.randint(3, 4), "failure_rate": self.fault() * r.choice([0.01, 1])}
+        model.spares["a.1"] = self.stock(unit, unit["spares"], "spare_failure_rate", "spare_detection")
+        model.groups = {"a.1": unit | {"sources": ["a.1"]}, "b.1": others | {"sources": []}}
+        model.variables["missed"] = (0, most := r.randint(1, 3), 0, None)
+
+        def is_swapping(state, _):
+            return state["a.1"][0] == "permanent" and bool(available(state, "a.1"))
+
+        model.rows.append((is_swapping, "FAIL", "b.1", None, [("++", "missed", None)]))
+        model.failures.append(lambda state, _: state["missed"][0] >= most)
+        conditions = [f"missed >= {most}"]
+        if self.chance(0.5):
+            model.failures.append(lambda state, _: state["missed"][0] > 0 and "good" not in state["b.1"])
+            conditions.append("missed > 0 AND EXH(b)")
+        tables = {
+            "time": model.time,
+            "components": [unit | {"spare_rate": self.time(unit, "spare_rate")}, others],
+            "variables": [{"name": "missed", "max": most}],
+            "dependencies": ["IF FAILED(a) > 0 AND SPARES(a) > 0 THEN FAIL(b) -> missed++"],
+            "failure_conditions": conditions,
+            "options": {"prune_after": model.prune_after or "none", "count_spare_failures": False, "trim": "off"},
+        }
+        self.yaml = "".join(f"{key}: {json.dumps(value)}\n" for key, value in tables.items())
 
 
 def how_many(kind, parts):

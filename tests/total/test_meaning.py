@@ -10,7 +10,7 @@ import pytest
 
 from tests.support import close
 from tests.total import part_by_part
-from tests.total.random_systems import RandomSystem
+from tests.total.random_systems import InterruptedSystem, RandomSystem
 from toolchain.assist.api import generate
 from toolchain.core.diagnostics import ToolchainError
 from toolchain.sure.api import solve
@@ -20,9 +20,9 @@ MOST_STATES = 1500
 REFUSALS = ("circle of dependencies", "failed before it starts", "one event can start", "which is the limit")
 
 
-def compare(seed, measured):
+def compare(seed, measured, system=None):
     """Says what became of the case."""
-    system = RandomSystem(seed, measured)
+    system = system or RandomSystem(seed, measured)
     model, story = system.model, f"seed {seed}\n{system.yaml}"
     try:
         rules = translate(text=system.yaml)
@@ -39,14 +39,20 @@ def compare(seed, measured):
     generated = generate(text=rules)
     assert not generated.warnings, f"{generated.warnings}\n{story}"
     assert max(map(len, rules.splitlines())) <= 80, story
-    (found,) = solve(text=generated.text(), method="states" if measured else "exact").runs[0].points
     pruned = expected.pop("pruned", 0)
     dead = sum(expected.values())
-    if measured:
-        assert found.lower <= dead * (1 + 1e-9) and dead <= found.upper * (1 + 1e-9), story
-        return "trimmed" if "TRIM ON" in rules else "compared"
-    assert close(found.lower, dead, 1e-8) and close(found.upper, dead + pruned, 1e-8), story
     fates = [*range(len(model.failures)), "uncovered"]
+    if measured:
+        for method in ("states", "paths")[: 1 + (generated.transitions < 60)]:
+            (found,) = solve(text=generated.text() + "PRUNE = 1E-12;", method=method).runs[0].points
+            assert found.guaranteed and found.lower <= dead * (1 + 1e-9) and dead <= found.upper * (1 + 1e-9), story
+            for death in found.death_states:
+                value, pruned = expected.get(fates[death.state - 1], 0), found.upper - found.lower
+                most = death.upper + (pruned if method == "paths" else found.pruned)
+                assert death.lower <= value * (1 + 1e-9) and value <= most * (1 + 1e-9), story
+        return "trimmed" if "TRIM ON" in rules else "compared"
+    (found,) = solve(text=generated.text(), method="exact").runs[0].points
+    assert close(found.lower, dead, 1e-8) and close(found.upper, dead + pruned, 1e-8), story
     for death in found.death_states:
         assert close(death.lower, expected.get(fates[death.state - 1], 0), 1e-7), story
     return "compared"
@@ -68,7 +74,13 @@ def test_bounds_with_measured_recoveries_enclose_the_part_by_part_value():
     assert outcomes["compared"] >= 10 and outcomes["trimmed"] >= 3, outcomes
 
 
+def test_bounds_enclose_the_part_by_part_value_where_events_fall_within_a_recovery():
+    outcomes = Counter(compare(seed, True, InterruptedSystem(seed)) for seed in range(16))
+    assert outcomes["compared"] >= 12, outcomes
+
+
 if __name__ == "__main__":
     seeds = range(*map(int, sys.argv[1:]))
     print("rates:", Counter(compare(seed, measured=False) for seed in seeds))
     print("measured:", Counter(compare(seed, measured=True) for seed in seeds[::3]))
+    print("interrupted:", Counter(compare(seed, True, InterruptedSystem(seed)) for seed in seeds[::3]))

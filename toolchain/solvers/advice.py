@@ -37,7 +37,7 @@ def advised(problems: Sequence[Problem], solutions: list[Solution], trial: Trial
         if least > _gap(solution) / 2:
             reasons[point] = ", mostly because those of the initial probabilities are"
         else:
-            pending[point] = most + from_prunes
+            pending[point] = most + from_prunes + solution.from_clocks
 
     for method in _alternatives(problems, solutions[0].method):
         sure = [p for p, floor in pending.items() if _surely_narrows(method, problems[p].chain, solutions[p], floor)]

@@ -96,6 +96,23 @@ class StateBounds:
 
 
 @dataclass(frozen=True, eq=False)
+class UnderWay:
+    """What an earlier phase knows of the stays that it left unfinished, in states where their age matters."""
+
+    states: Indices
+    entry_rate: Reals  # an upper bound, at any time in that phase
+    otherwise: Reals  # an upper bound on the probability of a stay that this rate does not account for
+    mean: Reals  # of the whole stay in that phase, without its slow exits
+    second_moment: Reals
+
+    @staticmethod
+    def unknown(states: Indices) -> "UnderWay":
+        """Stays that may have any age."""
+        zeros = np.zeros(len(states))
+        return UnderWay(states, zeros, np.ones(len(states)), zeros, zeros)
+
+
+@dataclass(frozen=True, eq=False)
 class Chain:
     """One point of a sweep. Points that differ in `time` alone share their other fields, and are solved together."""
 
@@ -104,6 +121,8 @@ class Chain:
     initial: StateBounds
     time: float
     holding: HoldingTimes | None = field(default=None)  # given, if only empty, exactly in Lee's mode
+    clocks_run_on: bool = False  # a slow transition need not restart a recovery, so the model is not quite semi-Markov
+    under_way: UnderWay | None = None
 
 
 class ChainError(Exception):

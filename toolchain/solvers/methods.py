@@ -9,8 +9,9 @@ from itertools import groupby
 from toolchain.solvers.advice import FEW_TRANSITIONS, WIDE, advised, width
 from toolchain.solvers.chain import Chain, TooCostlyError
 from toolchain.solvers.markov import is_markov
+from toolchain.solvers.restarts import is_moved, with_running_clocks
 from toolchain.solvers.solution import Problem, Solution
-from toolchain.solvers.spreading import solve_groups
+from toolchain.solvers.spreading import Solver, solve_groups
 
 __all__ = ["as_bounds", "by_exact", "by_paths", "by_states", "solve_run", "width"]
 
@@ -29,21 +30,21 @@ def solve_run(problems: Sequence[Problem], method: str) -> list[Solution]:
     if method == "exact":
         return by_exact(problems)
     if method == "closed-form":
-        return solve_groups(_closed_form, _by_chain(problems))
+        return _solve_groups(_closed_form, _by_chain(problems))
     return advised(problems, _choose(problems), _trial)
 
 
 def by_paths(problems: Sequence[Problem], step_limit: int | None = None) -> list[Solution]:
-    return solve_groups(partial(_paths, step_limit), [[problem] for problem in problems])
+    return _solve_groups(partial(_paths, step_limit), [[problem] for problem in problems])
 
 
 def by_states(problems: Sequence[Problem], *, persistent: bool = True) -> list[Solution]:
-    return solve_groups(partial(_states, persistent), _by_chain(problems))
+    return _solve_groups(partial(_states, persistent), _by_chain(problems))
 
 
 def by_exact(problems: Sequence[Problem], most_seconds: float | None = None) -> list[Solution]:
     """`most_seconds` is for the whole run. Without it, each chain has the method's own limit."""
-    return solve_groups(partial(_exact, most_seconds and most_seconds / len(problems)), _by_chain(problems))
+    return _solve_groups(partial(_exact, most_seconds and most_seconds / len(problems)), _by_chain(problems))
 
 
 def as_bounds(solution: Solution) -> Solution:
@@ -51,9 +52,15 @@ def as_bounds(solution: Solution) -> Solution:
     return solution
 
 
+def _solve_groups(solve: Solver, groups: Sequence[Sequence[Problem]]) -> list[Solution]:
+    return solve_groups(partial(with_running_clocks, solve), groups)
+
+
 def _by_chain(problems: Sequence[Problem]) -> list[list[Problem]]:
     """Points that differ in their time alone are solved together."""
-    runs = groupby(problems, lambda p: (p.chain.graph, p.chain.laws, p.chain.initial, p.settings.operational))
+    runs = groupby(
+        problems, lambda p: (p.chain.graph, p.chain.laws, p.chain.initial, p.chain.under_way, p.settings.operational)
+    )
     return [list(points) for _, points in runs]
 
 
@@ -138,7 +145,7 @@ def _by_few_paths(problems: Sequence[Problem]) -> list[Solution] | None:
 
 
 def _is_fair(solution: Solution) -> bool:
-    return solution.lower > solution.upper / 2 or solution.upper == 0
+    return (solution.lower > solution.upper / 2 or solution.upper == 0) and not is_moved(solution)
 
 
 def _by_affordable_exact(problems: Sequence[Problem], most_seconds: float | None) -> list[Solution] | None:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from toolchain.solvers.chain import Chain, ChainError, Flags, Indices, Kind, Reals
+from toolchain.solvers.chain import INPUT_ERROR, Chain, ChainError, Flags, Indices, Kind, Reals
 
 EPSILON = float(np.finfo(np.float64).eps)
 
@@ -77,7 +77,7 @@ def recoveries(chain: Chain, transitions: Indices | None = None) -> Recoveries:
         )
 
         # The FAST exits take what the general ones leave. Each subtraction carries its error along.
-        error = np.where(mixed, (general_count + 4) * EPSILON, 0.0)
+        error = np.where(mixed, (general_count + 4) * EPSILON + INPUT_ERROR, 0.0)
         left = 1 - general
         race_mean = (1 - fast_rate * first_sum / left) / fast_rate
         race_second = (2 * race_mean - fast_rate * second_sum / left) / fast_rate

@@ -93,6 +93,8 @@ class Solution:
     is_estimate: bool = False  # the numbers are no bounds, and can carry no verdict
     remarks: tuple[Remark, ...] = ()
     closed_forms: ClosedForms | None = None
+    from_clocks: float = 0.0  # the part of the gap that allows for recoveries whose clocks run on, if that is notable
+    published: "Solution | None" = None  # the digits of `paths` before that allowance, which need not be bounds
 
     @property
     def is_value(self) -> bool:

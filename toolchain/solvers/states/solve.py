@@ -8,11 +8,13 @@ from functools import cache
 import numpy as np
 
 from toolchain.solvers.chain import Chain, ChainError
+from toolchain.solvers.clocks import interruptions
 from toolchain.solvers.network import Network, Reach
 from toolchain.solvers.recoveries import EPSILON, general_exits, recoveries
 from toolchain.solvers.solution import Remark, Solution
 from toolchain.solvers.states.steps import Absorbed, absorb
-from toolchain.solvers.states.weights import Weights, exit_weights
+from toolchain.solvers.states.unrolling import unrolled
+from toolchain.solvers.states.weights import GivenWeights, Weights, exit_weights
 
 SMALLEST = 1e-280
 """Underflow may have taken this much, so a lower bound gives it up and an upper bound adds it."""
@@ -36,6 +38,18 @@ def solve_states(chain: Chain, times: Sequence[float], *, persistent: bool = Tru
         raise ChainError("--method states needs means and deviations, which LEE omits", hint="use --method paths")
     if len(exits := general_exits(chain)):
         recoveries(chain, exits)
+    interrupted = interruptions(chain)
+    if interrupted is None or interrupted.unbounded is not None:
+        return _solve(chain, None, times, persistent)
+    longer = unrolled(chain, interrupted, max(times))
+    try:
+        return [longer.folded(solution) for solution in _solve(longer.chain, longer.weights, times, persistent)]
+    except ChainError as failure:
+        transition = None if failure.transition is None else int(longer.origin[failure.transition])
+        raise type(failure)(failure.message, transition, failure.hint) from None
+
+
+def _solve(chain: Chain, given: GivenWeights | None, times: Sequence[float], persistent: bool) -> list[Solution]:
     reach = Reach(chain)
     sizes = [reach.live]
     while sizes[-1] >= _GROWTH * _FEWEST_STATES:
@@ -44,7 +58,7 @@ def solve_states(chain: Chain, times: Sequence[float], *, persistent: bool = Tru
     @cache
     def part(size: int) -> tuple[Network, Weights]:
         network = reach.network(size)
-        return network, exit_weights(network)
+        return network, exit_weights(network, given)
 
     solutions: dict[float, Solution] = {}
     for size in reversed(sizes):
@@ -65,7 +79,7 @@ def _passes(network: Network, weights: Weights, times: list[float], persistent: 
     for width, steps in [(0, None), *rungs]:
         groups = defaultdict(list)
         for time in times:
-            cut = _usual_cut(time) if steps is None else steps / max(time, 1e-300)
+            cut = usual_cut(time) if steps is None else steps / max(time, 1e-300)
             fastest_slow = float(rates[np.searchsorted(rates, cut, side="right") - 1])
             if time not in best or (fastest_slow > tried[time] and _width(network, best[time]) > width):
                 groups[fastest_slow].append(time)
@@ -78,8 +92,9 @@ def _passes(network: Network, weights: Weights, times: list[float], persistent: 
     return best
 
 
-def _usual_cut(time: float) -> float:
-    """One to a decade, so that a sweep needs few passes, and not a round number, at which a rate might sit."""
+def usual_cut(time: float) -> float:
+    """The rate above which a state is fast at first."""
+    # One to a decade, so that a sweep needs few passes, and not a round number, at which a rate might sit.
     return math.sqrt(2) * 10.0 ** math.floor(math.log10(_USUAL_STEPS / math.sqrt(2) / max(time, 1e-300)))
 
 

@@ -43,7 +43,7 @@ def _absorb(
     network: Network, weights: Weights, is_fast: Flags, times: Sequence[float], margin: float | None
 ) -> list[Absorbed]:
     closure = Closure(network, weights, is_fast, margin)
-    rate, step_low, step_high = _uniformise(network, weights, is_fast)
+    rate, step_low, step_high = uniformise(network, weights, is_fast)
     low, high = network.initial()
     flow = Flow(low * network.can_end, high * network.can_end, np.zeros(network.size))
     tallies = pending = [_Tally(network, rate, time) for time in times]
@@ -59,7 +59,7 @@ def _absorb(
     return [tally.result(closure.has_endless_cycle) for tally in tallies]
 
 
-def _uniformise(network: Network, weights: Weights, is_fast: Flags) -> tuple[float, csr_array, csr_array]:
+def uniformise(network: Network, weights: Weights, is_fast: Flags) -> tuple[float, csr_array, csr_array]:
     """Λ, and one step of the slow states by low and by high weights. Absorbing states lose what they held."""
     slow = np.flatnonzero((network.can_end & ~is_fast)[: network.live])
     total, rounding = weights.total_rate[slow], weights.rounding[slow]

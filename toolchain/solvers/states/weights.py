@@ -4,9 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from toolchain.solvers.chain import ChainError, Flags, Kind, Reals
+from toolchain.solvers.chain import INPUT_ERROR, ChainError, Flags, Kind, Reals
 from toolchain.solvers.network import Network
 from toolchain.solvers.recoveries import EPSILON, recoveries
+
+# In units of EPSILON: a weight's own operations, and the errors of the numbers in it, which count 10 times at most.
+_FORMULA = 16 + 10 * INPUT_ERROR / EPSILON
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,7 +27,18 @@ class Weights:
     longest_stay: Reals
 
 
-def exit_weights(network: Network) -> Weights:
+@dataclass(frozen=True, eq=False)
+class GivenWeights:
+    """Weights for the transitions of a chain from `first` on, which take the place of those from their laws."""
+
+    first: int
+    low: Reals
+    high: Reals
+    time: Reals
+
+
+def exit_weights(network: Network, given: GivenWeights | None = None, *, first_moments_only: bool = False) -> Weights:
+    """With `first_moments_only`, the high weights and longest stays need no more than an upper bound on each mean."""
     laws, source, size = network.chain.laws, network.source, network.size
     assert not laws.distributions, "these must be expanded first, or they would count as rates of 0"
     is_general = np.zeros(size, dtype=bool)
@@ -40,13 +54,17 @@ def exit_weights(network: Network) -> Weights:
     shortest, longest = stay, stay.copy()
 
     # A weight rounds in the sums over its source's exits, and again in the sum over its destination's entries.
-    rounding = (np.bincount(source, minlength=size) + 16).astype(np.float64) * EPSILON
+    rounding = (np.bincount(source, minlength=size) + _FORMULA).astype(np.float64) * EPSILON
     error = rounding[source] + (np.bincount(network.dest, minlength=size) * EPSILON)[network.dest]
     if general.any():
-        found = _general_weights(network, general, rounding)
+        found = _general_weights(network, general, rounding, first_moments_only)
         low[general], high[general], time[general], uncertainty, least, most = found
         error[general] += uncertainty
         shortest[source[general]], longest[source[general]] = least, most
+    if given is not None:
+        chosen = np.flatnonzero(network.transitions >= given.first)
+        row = network.transitions[chosen] - given.first
+        low[chosen], high[chosen], time[chosen] = given.low[row], given.high[row], given.time[row]
     low *= np.maximum(1 - error, 0)
     high *= 1 + error
     time *= 1 + error
@@ -62,7 +80,7 @@ def total_rates(network: Network, rate: Reals) -> Reals:
     return total
 
 
-def _general_weights(network: Network, general: Flags, rounding: Reals) -> tuple[Reals, ...]:
+def _general_weights(network: Network, general: Flags, rounding: Reals, first_moments_only: bool) -> tuple[Reals, ...]:
     chain, transitions = network.chain, network.transitions[general]
     moments = recoveries(chain, transitions)
     state, law, error = chain.graph.source[transitions], network.law[general], rounding[network.source[general]]
@@ -70,21 +88,23 @@ def _general_weights(network: Network, general: Flags, rounding: Reals) -> tuple
     h1, h2 = moments.holding_mean[state], moments.holding_second_moment[state]
     rho, mu, m = moments.probability, moments.mean, moments.second_moment
 
-    shortest, longest = h1 * _phi(epsilon * _stretch(h1, h2)), h1 * _phi(epsilon * h1)
+    shortest, longest = h1 * phi(epsilon * stretch(h1, h2)), h1 * phi(epsilon * h1)
     is_slow = chain.laws.kind[law] == Kind.SLOW
     low = np.where(is_slow, alpha * shortest, rho * np.exp(-epsilon * mu * (1 + error)))
-    high = np.where(is_slow, alpha * longest, rho * (1 + error - epsilon * mu * _phi(epsilon * _stretch(mu, m))))
+    high = np.where(is_slow, alpha * longest, rho * (1 + error - epsilon * mu * phi(epsilon * stretch(mu, m))))
+    if first_moments_only:
+        longest, high = h1, np.where(is_slow, np.minimum(alpha * h1, 1), rho)
     time = np.where(is_slow, alpha * h2 / 2, rho * mu)
     # Twice, since probabilities that sum to s are off by up to 1/s - 1.
     return low, high, time, 2 * moments.uncertainty[state], shortest, longest
 
 
-def _stretch(mean: Reals, second_moment: Reals) -> Reals:
+def stretch(mean: Reals, second_moment: Reals) -> Reals:
     """m/μ, the far point of the extreme distribution. It is at least μ, also where m has underflowed."""
     return np.maximum(mean, second_moment / np.where(mean > 0, mean, np.inf))
 
 
-def _phi(x: Reals) -> Reals:
+def phi(x: Reals) -> Reals:
     """(1 - exp(-x))/x, which is 1 at 0."""
     x = np.maximum(x, 1e-300)
     return -np.expm1(-x) / x

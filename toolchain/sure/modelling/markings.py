@@ -54,6 +54,9 @@ class Markings:
             found[order[start:end]] = text
         return list(found)
 
+    def has_label(self, text: str) -> bool:
+        return any(label[2] == text for label in self._labels)
+
     def state_values(self, comment: str) -> dict[str, str]:
         """The comment beside a state's number, by variable. One that is no list of their values has the key ""."""
         text = re.sub(r"\s(DEATH|PRUNE|TRIM)$", "", comment)

@@ -7,9 +7,9 @@ from typing import TypeVar
 import numpy as np
 
 from toolchain.core.diagnostics import Place, Reporter, error
-from toolchain.solvers.chain import Chain, HoldingTimes, Laws, StateBounds
+from toolchain.solvers.chain import Chain, HoldingTimes, Laws, StateBounds, UnderWay
 from toolchain.solvers.solution import Problem, Settings
-from toolchain.sure.modelling import graphs
+from toolchain.sure.modelling import clocks, graphs
 from toolchain.sure.modelling.formulas import Change, Fault, Valuation
 from toolchain.sure.modelling.graphs import Structure
 from toolchain.sure.modelling.laws import LawTable, holding_times, refusal
@@ -33,6 +33,8 @@ class Study:
         self._holding = [entry for found in model.holding_times.values() for entry in found] if model.lee else None
         self._initial = model.initial
         self._end = end
+        self._clocks_run_on = clocks.clocks_run_on(model.markings)
+        self._under_way: dict[Structure, UnderWay | None] = {}
         self.markings = model.markings
         self.values = self._scope.points()
         self.variable = self._scope.sweep.name if self._scope.sweep else None
@@ -143,7 +145,10 @@ class Study:
         if (other := like or next(reversed(self.problems), None)) is not None:
             laws, initial = _shared(laws, other.chain.laws), _shared(initial, other.chain.initial)
             holding = holding and other.chain.holding and _shared(holding, other.chain.holding)
-        chain = Chain(structure.graph, laws, initial, time, holding)
+        if structure not in self._under_way:
+            entries = self._initial_entries(point, values)
+            self._under_way[structure] = clocks.under_way(self.markings, entries, structure.graph)
+        chain = Chain(structure.graph, laws, initial, time, holding, self._clocks_run_on, self._under_way[structure])
         return replace(like, chain=chain) if like else Problem(chain, self._settings(values, details))
 
     def _settings(self, values: Valuation, details: tuple[str, ...]) -> Settings:

@@ -21,8 +21,8 @@ def listing(record: Record) -> Iterator[str]:
     yield from _heading(record)
     if study.list_level == 1:
         yield from table_head(study.variable or "", "COMMENTS")
-        for point, (value, solution) in enumerate(zip(study.values, record.solutions, strict=True)):
-            yield _total("" if value is None else rounding.nearest(value), record, point, solution)
+        for point, value in enumerate(study.values):
+            yield from _total("" if value is None else rounding.nearest(value), record, point)
         yield from _statistics(record, max(range(len(study.values)), key=lambda p: _relative_gap(record.solutions[p])))
     else:
         for point in range(len(study.values)):
@@ -59,7 +59,7 @@ def _heading(record: Record) -> Iterator[str]:
 
 
 def _point(record: Record, point: int) -> Iterator[str]:
-    solution, value = record.solutions[point], record.study.values[point]
+    solution, value = record.solutions[point].published or record.solutions[point], record.study.values[point]
     if value is not None:
         yield from ("", f"{record.study.variable} = {rounding.nearest(value)}")
     if solution.paths:
@@ -73,7 +73,7 @@ def _point(record: Record, point: int) -> Iterator[str]:
     if len(solution.prunes.states):
         yield from table_head("PRUNESTATE")
         yield from _states(record, point, solution.prunes)
-    yield from ("", _total("TOTAL", record, point, solution))
+    yield from ("", *_total("TOTAL", record, point))
     if solution.operational is not None:
         yield from table_head("OPER-STATE")
         yield from _states(record, point, solution.operational)
@@ -86,9 +86,15 @@ def _states(record: Record, point: int, found: StateBounds) -> Iterator[str]:
         yield row(str(number), *bounds(lower, upper, record.method), comment=label)
 
 
-def _total(first: str, record: Record, point: int, solution: Solution) -> str:
+def _total(first: str, record: Record, point: int) -> Iterator[str]:
+    solution = record.solutions[point]
+    listed = solution.published or solution
     tags = dict.fromkeys(remark.tag for remark in record.point_remarks[point] if remark.tag)
-    return row(first, *bounds(solution.lower, solution.upper, solution.method), comment=" ".join(tags))
+    yield row(first, *bounds(listed.lower, listed.upper, listed.method), comment=" ".join(tags))
+    if listed is not solution:
+        yield row(
+            "WIDENED" if record.void else "GUARANTEED", rounding.down(solution.lower), rounding.up(solution.upper)
+        )
 
 
 def _relative_gap(solution: Solution) -> float:

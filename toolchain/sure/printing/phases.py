@@ -1,27 +1,24 @@
 """The `.ini` file, which carries the states' probabilities from one phase of a mission into the next."""
 
 import textwrap
-from typing import TYPE_CHECKING
+from collections.abc import Iterator
 
 import numpy as np
 
-from toolchain.core.annotations import VOID, Annotation, comment
-from toolchain.solvers.chain import Kind
-from toolchain.solvers.methods import as_bounds
+from toolchain.core.annotations import END, FORMAT, GENERATED, UNDER_WAY, Annotation, comment
+from toolchain.solvers.phases import under_way_at_end
 from toolchain.sure.printing import rounding
-from toolchain.sure.record import ESTIMATED_START, RESTARTED_STAY, Record
-
-if TYPE_CHECKING:
-    from toolchain.solvers.symbolic.exponomial import Exponomial
+from toolchain.sure.record import Record
+from toolchain.sure.voids import ESTIMATED_START, Void
 
 _DIGITS = 12
-_LONG_SHARE = 0.01  # of the mission
+_ENTRY_DIGITS = 4
+_LEGEND = "entry rate, other probability, mean, second moment"
 
 
 def initial_probabilities(record: Record) -> str | None:
     """The text for the run's last point, if it has operational states."""
     study, solution = record.study, record.solutions[-1]
-    solution = as_bounds(solution) if solution.is_value else solution
     if solution.operational is None:
         return None
     parts = (solution.operational, solution.deaths, solution.prunes)
@@ -35,35 +32,24 @@ def initial_probabilities(record: Record) -> str | None:
         for number, low, high in zip(record.numbers(-1, states[order]), lower[order], upper[order], strict=True)
     ]
     when = " ".join((f"at TIME = {study.problems[-1].chain.time:.12g}", *study.details(-1)))
-    head = [comment(f"Bounds on each state's probability {when}, by --method {solution.method}")]
-    reasons = [
-        record.void,
-        solution.is_estimate and ESTIMATED_START,
-        restarted_state(record) is not None and RESTARTED_STAY,
+    head = [
+        Annotation(GENERATED, "sure", f"format {FORMAT}"),
+        comment(f"Bounds on each state's probability {when}, by --method {solution.method}"),
+        *record.voids,
     ]
-    head += [str(Annotation(VOID, text=reason)) for reason in reasons if reason]
+    if solution.is_estimate:
+        head.append(Void(ESTIMATED_START, lower_holds=False))
+    head += _under_way(record)
     if len(pruned := solution.prunes.states[solution.prunes.upper > 0]):
         head += textwrap.wrap(f"PRUNESTATES = ({', '.join(map(str, record.numbers(-1, pruned)))});")
-    return "\n".join([*head, "INITIAL_PROBS(", ",\n".join(rows), ");\n"])
+    return "\n".join([*map(str, head), "INITIAL_PROBS(", ",\n".join(rows), ");", f"{Annotation(END)}\n"])
 
 
-def restarted_state(record: Record) -> int | None:
-    """The likeliest state whose stay is long and not exponential. The .ini file cannot say how long it has lasted."""
-    chain, found = record.study.problems[-1].chain, record.solutions[-1].operational
-    assert found is not None
-    graph, laws, long = chain.graph, chain.laws, _LONG_SHARE * chain.time
-    has_memory = (laws.kind == Kind.GENERAL) & (laws.mean > long)
-    for row, distribution in laws.distributions.items():
-        has_memory[row] = _has_memory(distribution, long)
-    states = graph.source[has_memory[graph.law]]
-    if chain.holding is not None:
-        states = chain.holding.states[chain.holding.mean > long]
-    chance = np.where(np.isin(found.states, states), found.upper, 0)
-    return int(graph.numbers[found.states[chance.argmax()]]) if chain.time and chance.any() else None
-
-
-def _has_memory(distribution: "Exponomial", long: float) -> bool:
-    from toolchain.solvers.symbolic.races import race
-
-    alone, is_one_stage = race((distribution,)), len(distribution.terms) <= 2
-    return bool(alone.never) or (alone.mean > long and not is_one_stage)
+def _under_way(record: Record) -> Iterator[Annotation]:
+    stays = under_way_at_end(record.study.problems[-1].chain)
+    yield Annotation(UNDER_WAY, text=_LEGEND if len(stays.states) else "none")
+    columns = (stays.entry_rate, stays.otherwise, stays.mean, stays.second_moment)
+    for number, *values in zip(record.numbers(-1, stays.states), *columns, strict=True):
+        bounds = (rounding.up(value, _ENTRY_DIGITS) for value in values[:2])
+        moments = (f"{value:.{_DIGITS}G}" for value in values[2:])
+        yield Annotation(UNDER_WAY, str(number), ", ".join((*bounds, *moments)))
