@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import Enum, auto
+from itertools import groupby
 from typing import Literal
 
 from toolchain.core.arithmetic import Number
@@ -37,6 +38,8 @@ COUNTED: dict[str, Statuses] = {
     **{status.name: frozenset({status}) for status in (Status.PERMANENT, Status.TRANSIENT, Status.REMOVED)},
 }
 """What each function of a condition counts."""
+PART_COUNTS = COUNTED | {"MORTAL": MORTAL}
+"""And what only the TOTAL manual has a name for."""
 
 
 @dataclass(frozen=True)
@@ -59,6 +62,7 @@ class Constant:
     expression: Node
     values: tuple[Number, ...]  # one, or several across the range that it depends on
     place: Place
+    defined: bool  # by -D
 
     @property
     def swept(self) -> bool:
@@ -85,6 +89,10 @@ class Stock:
     def hides_failures(self) -> bool:
         return self.failure_rate is not None and self.detection is not True
 
+    @property
+    def shows_failures(self) -> bool:
+        return self.failure_rate is not None and self.detection is not False
+
 
 @dataclass(frozen=True, eq=False)
 class Group:
@@ -105,6 +113,11 @@ class Group:
     degrade_rate: Constant | Measured | None = None
     coverage: Constant | None = None
     common_cause: Constant | None = None
+
+    @property
+    def stem(self) -> str:
+        """The component's name, without the number of the copy."""
+        return self.name.partition(".")[0]
 
     @property
     def arrivals(self) -> list[Constant]:
@@ -141,7 +154,10 @@ Index = int | Literal["=", "*"] | None
 
 @dataclass(frozen=True)
 class Measure(Leaf):
-    """What a condition reads: a key of `COUNTED` or MAJ of a group, SPARES of a stock, or the VALUE of a variable."""
+    """What a condition reads: a key of `PART_COUNTS` or MAJ of a group, or the VALUE of a variable.
+
+    Of a stock it is the available SPARES, the GOOD ones, or the failed ones that are NOTICED or UNNOTICED.
+    """
 
     function: str
     owner: Group | Stock | Variable
@@ -205,9 +221,15 @@ class System:
     pools: tuple[Stock, ...]
     groups: tuple[Group, ...]
     variables: tuple[Variable, ...]
+    faults: Variable | None  # their number so far, where it is pruned
     dependencies: tuple[Dependency, ...]
     failure_conditions: tuple[FailureCondition, ...]
     options: Options
+
+    @property
+    def components(self) -> list[list[Group]]:
+        """The copies of each."""
+        return [list(copies) for _, copies in groupby(self.groups, lambda group: group.origin)]
 
     @property
     def stocks(self) -> tuple[Stock, ...]:

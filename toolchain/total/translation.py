@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from toolchain.core.diagnostics import Place, Reporter
 from toolchain.total.checking.checker import check
-from toolchain.total.checking.review import review
+from toolchain.total.checking.review import review, review_rules
 from toolchain.total.deriving.layout import Layout
 from toolchain.total.deriving.rules import make_sections
 from toolchain.total.deriving.trimming import plan_trimming
@@ -30,4 +30,5 @@ def translate_description(description: Description, defines: Mapping[str, str], 
     layout = Layout(system, Names(system, warn))
     review(layout, warn)
     sections = make_sections(layout, warn)
+    review_rules(layout, sections, warn)
     return Translation(*write_assist(description, layout, sections, plan_trimming(layout, warn)))

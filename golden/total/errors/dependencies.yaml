@@ -9,7 +9,7 @@ dependencies:
   - BREAK(cpu) -> hits++
   - FAIL(cpu) -> KILL(cpu[1])
   - FAIL(cpu) -> hit++
-  - FAIL(cpu) -> flag = 1
+  - FAIL(cpu) -> flag = 2
   - FAIL(cpu) -> hits = true
   - FAIL(cpu) -> hits = max
   - FAIL(cpu) FAIL(cpu[1])

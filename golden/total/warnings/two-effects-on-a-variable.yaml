@@ -6,5 +6,5 @@ dependencies:
   - FAIL(cpu) -> hits++
   - PERM(cpu) -> hits = min
 failure_conditions:
-  - MAJ(cpu)
+  - MAJ(cpu) OR hits = 3
 time: 10

@@ -5,5 +5,5 @@ components:
 dependencies:
   - FAIL(cpu) -> hits = 7
 failure_conditions:
-  - MAJ(cpu)
+  - MAJ(cpu) OR hits = 3
 time: 10

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
-from toolchain.core.diagnostics import Errors, Place, Reporter, ToolchainError, error, warning
+from toolchain.core.diagnostics import Diagnostic, Errors, Place, Reporter, ToolchainError, error, warning
 from toolchain.total import columns
 from toolchain.total.checking.dependencies import check_dependency, check_failure_condition, refuse_random_circles
 from toolchain.total.checking.hardware import check_component, check_pool
@@ -25,13 +25,20 @@ def check(description: Description, defines: Mapping[str, str], warn: Reporter) 
 
 class _Checker:
     def __init__(self, description: Description, defines: Mapping[str, str], warn: Reporter) -> None:
-        self.description, self.defines, self.warn = description, defines, warn
+        self.description, self.defines = description, defines
+        self._report, self._reported = warn, set[Diagnostic]()
         self.errors = Errors()
         self.quantities = Quantities(defines, replace(description.place, line=None, column=None))
-        self.scope = Scope(self.quantities)
+        self.scope = Scope(self.quantities, self.warn)
         # Values and hardware never stand in the same position, so each has its own names.
         self.value_names: dict[str, Place | None] = {_TIME: None}
         self.hardware_names: dict[str, Place | None] = {}
+
+    def warn(self, found: Diagnostic) -> None:
+        """Once, though a row is checked for each copy."""
+        if found not in self._reported:
+            self._reported.add(found)
+            self._report(found)
 
     def system(self) -> System:
         errors, quantities = self.errors, self.quantities
@@ -43,8 +50,8 @@ class _Checker:
             raise error(message, head.row.place_of("format"))
         groups = self._hardware()
         self._variables()
-        dependencies, failure_conditions = self._dependencies(), self._failure_conditions()
         options = self._options()
+        dependencies, failure_conditions = self._dependencies(), self._failure_conditions()
         errors.raise_any()
         quantities.check_defines(errors)
         self._check_whole(groups, failure_conditions)
@@ -63,6 +70,7 @@ class _Checker:
             tuple(pool for pool in self.scope.pools.values() if pool),
             tuple(groups),
             tuple(variable for variable in self.scope.variables.values() if variable),
+            self.scope.faults,
             tuple(dependencies),
             tuple(failure_conditions),
             options,
@@ -124,7 +132,7 @@ class _Checker:
         found = []
         for cell, row in self._lines(columns.DEPENDENCIES):
             with self.errors.gather():
-                found += check_dependency(cell, row.origin, self.scope, self.warn)
+                found += check_dependency(cell, row.origin, self.scope)
         with self.errors.gather():
             refuse_random_circles(found)
         return found
@@ -139,8 +147,12 @@ class _Checker:
     def _options(self) -> Options:
         row = self._settings(columns.OPTIONS)
         level = row.word("sure_prune")
+        most = None
+        if row.word("prune_after") != "none":
+            most = row.count("prune_after", MAX_VALUE - 1) or 0
+            self.scope.faults = Variable("NCF", 0, most + 1, 0, None, row.origin)
         return Options(
-            None if row.word("prune_after") == "none" else row.count("prune_after", MAX_VALUE - 1),
+            most,
             row.switch("count_spare_failures"),
             row.choice("trim"),
             row.row.place_of("trim"),

@@ -3,28 +3,20 @@
 from dataclasses import dataclass, replace
 from math import lcm
 
+from toolchain.core.diagnostics import ToolchainError, warning
 from toolchain.total import terms
-from toolchain.total.checking.scope import MANUAL_PREFIXES, OF_PARTS, Scope
+from toolchain.total.checking.fractions import misread_fraction
+from toolchain.total.checking.manual_names import OF_COMPONENTS, OF_PARTS, OF_THE_SYSTEM
+from toolchain.total.checking.ratios import Ratio, total
+from toolchain.total.checking.scope import Scope
 from toolchain.total.checking.syntax import Node, Parsed
+from toolchain.total.checking.tallies import manual_spares, of_the_system, spares
 from toolchain.total.limits import MAX_WHOLE
-from toolchain.total.system import COUNTED, Group, Index, Measure, Stock, Variable
+from toolchain.total.system import COUNTED, PART_COUNTS, Group, Index, Measure, Variable
 from toolchain.total.tables import unknown
 from toolchain.total.terms import Term
 
 _FUNCTIONS = (*COUNTED, "MAJ", "EXH", "SPARES", "COUNT")
-
-
-@dataclass(frozen=True)
-class _Ratio:
-    """A number, kept as a fraction: NASA's ASSIST refuses reals in conditions, so comparisons are multiplied out."""
-
-    top: Term
-    most: int  # no value of `top` is larger in size
-    bottom: int = 1
-
-    def over(self, bottom: int) -> "_Ratio":
-        factor = bottom // self.bottom
-        return _Ratio(terms.times(factor, self.top), self.most * factor, bottom)
 
 
 @dataclass(frozen=True)
@@ -36,8 +28,8 @@ class Resolver:
 
     def condition(self, node: Node) -> Term:
         value = self._value(node)
-        if isinstance(value, _Ratio):
-            raise self.parsed.error("this is a number, but a condition is needed", node, "compare it: ... > 0")
+        if isinstance(value, Ratio):
+            raise self._no_condition(node)
         return value
 
     def index(self, reference: Node, owner: Group | Variable, *, every: bool = False) -> Index:
@@ -63,14 +55,20 @@ class Resolver:
             raise self.parsed.error(f"{owner.name} has no {things} {index}: they are numbered 1 to {size}", node)
         return index
 
-    def _number(self, node: Node) -> _Ratio:
+    def _number(self, node: Node) -> Ratio:
         value = self._value(node)
-        if not isinstance(value, _Ratio):
-            hint = "COUNT(a, b) gives how many conditions hold"
-            raise self.parsed.error("this is a condition, but a number is needed", node, hint)
+        if not isinstance(value, Ratio):
+            raise self._no_number(node)
         return value
 
-    def _value(self, node: Node) -> Term | _Ratio:
+    def _no_condition(self, node: Node) -> ToolchainError:
+        return self.parsed.error("this is a number, but a condition is needed", node, "compare it: ... > 0")
+
+    def _no_number(self, node: Node) -> ToolchainError:
+        hint = "COUNT(a, b) gives how many conditions hold"
+        return self.parsed.error("this is a condition, but a number is needed", node, hint)
+
+    def _value(self, node: Node) -> Term | Ratio:
         self.scope.count_term(self.parsed)
         match node.kind:
             case "name":
@@ -96,43 +94,56 @@ class Resolver:
                 return self._power(node)
         return self._whole(node)
 
-    def _whole(self, node: Node) -> _Ratio:
+    def _whole(self, node: Node) -> Ratio:
         value = self.scope.quantities.whole(self.parsed, node, "a number in a condition")
-        return self._checked(_Ratio(value, value), node)
+        if node.text.endswith("%") and value:
+            message = f"{node.text} is the number {value} here, not a share of the parts"
+            self.scope.warn(warning(message, self.parsed.place(node), hint="write a number of parts, such as NI_c"))
+        return self._checked(Ratio(value, value), node)
 
-    def _checked(self, ratio: _Ratio, node: Node) -> _Ratio:
+    def _checked(self, ratio: Ratio, node: Node) -> Ratio:
         if max(ratio.most, ratio.bottom) > MAX_WHOLE:
             raise self.parsed.error(f"this can be above {MAX_WHOLE:,}, the limit for numbers in a condition", node)
         return ratio
 
-    def _common(self, ratios: list[_Ratio], node: Node) -> list[_Ratio]:
+    def _common(self, ratios: list[Ratio], node: Node) -> list[Ratio]:
         bottom = lcm(*(ratio.bottom for ratio in ratios))
         return [self._checked(ratio.over(bottom), node) for ratio in ratios]
 
     def _comparison(self, node: Node) -> Term:
-        left = self._value(node.parts[0])
-        if isinstance(left, _Ratio):
-            first, second = self._common([left, self._number(node.parts[1])], node)
+        left, right = map(self._value, node.parts)
+        if isinstance(left, Ratio) and isinstance(right, Ratio):
+            if doubt := misread_fraction(self.parsed, node, (left, right)):
+                self.scope.warn(doubt)
+            first, second = self._common([left, right], node)
             return terms.compare(first.top, node.text, second.top)
+        first_node, second_node = node.parts
         if node.text not in ("=", "<>"):
-            self._number(node.parts[0])
-        right = self.condition(node.parts[1])
+            raise self._no_number(second_node if isinstance(left, Ratio) else first_node)
+        if _is_flag(left, first_node) and second_node.text in ("0", "1"):
+            right = second_node.text == "1"
+        elif _is_flag(right, second_node) and first_node.text in ("0", "1"):
+            left, right = right, first_node.text == "1"
+        if isinstance(left, Ratio):
+            raise self._no_number(second_node)
+        if isinstance(right, Ratio):
+            raise self._no_condition(second_node)
         if isinstance(right, bool):
             return left if right == (node.text == "=") else terms.negation(left)
         return terms.compare(terms.count_of([left, right]), "<>" if node.text == "=" else "=", 1)
 
-    def _sum(self, node: Node) -> _Ratio:
+    def _sum(self, node: Node) -> Ratio:
         ratios = self._common([self._number(part) for part in node.parts], node)
         signs = ("+", *node.operators)
         tops = (r.top if sign == "+" else terms.negative(r.top) for sign, r in zip(signs, ratios, strict=True))
-        return self._checked(_Ratio(terms.plus(*tops), sum(ratio.most for ratio in ratios), ratios[0].bottom), node)
+        return self._checked(Ratio(terms.plus(*tops), sum(ratio.most for ratio in ratios), ratios[0].bottom), node)
 
-    def _product(self, node: Node) -> _Ratio:
+    def _product(self, node: Node) -> Ratio:
         left = self._number(node.parts[0])
         for operator, part in zip(node.operators, node.parts[1:], strict=True):
             if operator == "*":
                 right = self._number(part)
-                left = _Ratio(terms.times(left.top, right.top), left.most * right.most, left.bottom * right.bottom)
+                left = Ratio(terms.times(left.top, right.top), left.most * right.most, left.bottom * right.bottom)
             elif operator == "/":
                 left = replace(left, bottom=left.bottom * self._constant(part, operator, 1))
             elif left.bottom == 1:
@@ -142,12 +153,12 @@ class Resolver:
             self._checked(left, node)
         return left
 
-    def _power(self, node: Node) -> _Ratio:
+    def _power(self, node: Node) -> Ratio:
         base = self._number(node.parts[0])
         # Past this only 0, 1 and -1 stay within the limit, and for them the exponent's parity is all that matters.
         exponent = self._constant(node.parts[1], "**", 0)
         exponent = min(exponent, 32 + exponent % 2)
-        size = self._checked(_Ratio(1, base.most**exponent, base.bottom**exponent), node)
+        size = self._checked(Ratio(1, base.most**exponent, base.bottom**exponent), node)
         return replace(size, top=terms.build("**", base.top, exponent)) if exponent else size
 
     def _constant(self, node: Node, operator: str, least: int) -> int:
@@ -158,12 +169,12 @@ class Resolver:
             raise self.parsed.error(message, node, hint)
         return ratio.top // ratio.bottom
 
-    def _name(self, node: Node) -> Term | _Ratio:
+    def _name(self, node: Node) -> Term | Ratio:
         if node.word in ("TRUE", "FALSE") and not node.parts:
             return node.word == "TRUE"
         if variable := self.scope.variable(node.text):
             measure = Measure("VALUE", variable, self.index(node, variable))
-            return measure if variable.boolean else _Ratio(measure, variable.high)
+            return measure if variable.boolean else Ratio(measure, variable.high)
         if node.word in self.scope.quantities.declared:
             return self._whole(node)
         if manual := self.scope.manual_name(node.text):
@@ -171,45 +182,56 @@ class Resolver:
             if bool(node.parts) != (prefix in OF_PARTS):
                 problem = "counts parts, so it takes no index" if node.parts else "is about one part: give its index"
                 raise self.parsed.error(f"{node.text} {problem}", node)
-            return self._measure(MANUAL_PREFIXES[prefix], node, owner)
+            if function := OF_PARTS.get(prefix) or OF_COMPONENTS.get(prefix):
+                return self._measure(function, node, owner)
+            return manual_spares(self.scope, self.parsed, node, self.copy)
+        if node.word in OF_THE_SYSTEM and not node.parts:
+            return of_the_system(self.scope, self.parsed, node)
         raise self.scope.unknown_name(self.parsed, node)
 
-    def _call(self, node: Node) -> Term | _Ratio:
+    def _call(self, node: Node) -> Term | Ratio:
         if node.word not in _FUNCTIONS:
             place = self.parsed.cell.place_of(node.start, node.start + len(node.text))
             raise unknown("function", node.text, _FUNCTIONS, place)
         if node.word == "COUNT":
-            conditions = [condition for part in node.parts for condition in self._listed(part)]
-            return _Ratio(terms.count_of(conditions), len(conditions))
+            listed = [item for part in node.parts for item in self._listed(part)]
+            conditions = [item for item in listed if not isinstance(item, Ratio)]
+            counts = [item for item in listed if isinstance(item, Ratio)]
+            return total([Ratio(terms.count_of(conditions), len(conditions)), *counts])
         if len(node.parts) != 1 or node.parts[0].kind != "name":
             raise self.parsed.error(f"{node.word} takes the name of one component", node)
         return self._measure(node.word, node.parts[0], node.parts[0].text)
 
-    def _listed(self, node: Node) -> list[Term]:
-        array = self.scope.variable(node.text) if node.kind == "name" and not node.parts else None
-        if array and array.boolean and array.size:
+    def _listed(self, node: Node) -> list[Term | Ratio]:
+        """The conditions that an argument of COUNT stands for, or for W_c and its like, how many of them hold."""
+        name = node.text if node.kind == "name" and not node.parts else ""
+        if (array := self.scope.variable(name)) and array.boolean and array.size:
             return [Measure("VALUE", array, index + 1) for index in range(array.size)]
-        return [replace(self, copy=copy).condition(node) for copy in range(self.scope.copies(self.parsed, node))]
+        copies = [replace(self, copy=copy) for copy in range(self.scope.copies(self.parsed, node))]
+        prefix, owner = self.scope.manual_name(name) or ("", "")
+        if prefix in OF_PARTS:
+            return [each._measure(OF_PARTS[prefix], node, owner) for each in copies]
+        return [each.condition(node) for each in copies]
 
-    def _measure(self, function: str, node: Node, name: str) -> Term | _Ratio:
-        if node.parts and function not in COUNTED:
+    def _measure(self, function: str, node: Node, name: str) -> Term | Ratio:
+        if node.parts and function not in PART_COUNTS:
             raise self.parsed.error(f"{function} is about a whole component, so it takes no index", node)
         if function == "SPARES" and (pool := self.scope.pool(name)):
-            return _spares((pool,))
+            return spares((pool,))
         group = self.scope.group(self.parsed, node, name, self.copy)
         match function:
             case "SPARES":
-                return _spares(group.stocks)
+                return spares(group.stocks)
             case "INITIAL":
-                return _Ratio(group.count, group.count)
+                return Ratio(group.count, group.count)
             case "MAJ":
                 return Measure("MAJ", group)
             case "EXH":
                 return terms.compare(Measure("WORKING", group), "=", 0)
         measure = Measure(function, group, self.index(node, group))
-        return _Ratio(measure, group.count) if measure.index is None else measure
+        return Ratio(measure, group.count) if measure.index is None else measure
 
 
-def _spares(stocks: tuple[Stock, ...]) -> _Ratio:
-    available = (Measure("SPARES", stock) for stock in stocks if stock.count)
-    return _Ratio(terms.plus(*available), sum(stock.count for stock in stocks))
+def _is_flag(term: Term | Ratio, node: Node) -> bool:
+    """A Boolean variable or a single part's status, which may be compared with 1 and 0. EXH(c) = 0 reads two ways."""
+    return not isinstance(term, Ratio) and (node.kind == "name" or (isinstance(term, Measure) and bool(term.index)))

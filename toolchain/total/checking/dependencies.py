@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from toolchain.core.diagnostics import Reporter, did_you_mean, error, warning
+from toolchain.core.diagnostics import did_you_mean, error, warning
 from toolchain.total.checking.conditions import Resolver
 from toolchain.total.checking.scope import Scope
 from toolchain.total.checking.syntax import Node, parse
@@ -25,7 +25,7 @@ def check_failure_condition(cell: Cell, origin: Origin, scope: Scope) -> list[Fa
     ]
 
 
-def check_dependency(cell: Cell, origin: Origin, scope: Scope, warn: Reporter) -> list[Dependency]:
+def check_dependency(cell: Cell, origin: Origin, scope: Scope) -> list[Dependency]:
     parsed = parse(cell, "dependency")
     condition, cause, *effects = parsed.root.parts
     if cause.word not in _CAUSES:
@@ -37,13 +37,13 @@ def check_dependency(cell: Cell, origin: Origin, scope: Scope, warn: Reporter) -
         index = Resolver(scope, parsed, copy).index(part, group)
         assert not isinstance(index, str)
         resolver = Resolver(scope, parsed, copy, has_cause=True)
-        checked = tuple(_effect(resolver, node, warn) for node in effects)
+        checked = tuple(_effect(resolver, node) for node in effects)
         return Dependency(resolver.condition(condition), cause.word, group, index, checked, origin)
 
     return [for_copy(copy) for copy in range(scope.copies(parsed, parsed.root))]
 
 
-def _effect(resolver: Resolver, node: Node, warn: Reporter) -> Effect:
+def _effect(resolver: Resolver, node: Node) -> Effect:
     scope, parsed, target = resolver.scope, resolver.parsed, node.parts[0]
     scope.count_term(parsed)
     place = parsed.place(node)
@@ -57,11 +57,11 @@ def _effect(resolver: Resolver, node: Node, warn: Reporter) -> Effect:
         raise parsed.error(f"unknown variable '{target.text[:60]}'", target, hint)
     effect = Effect(node.text, variable, resolver.index(target, variable, every=True), place)
     if node.kind == "assignment":
-        return replace(effect, value=_assigned(resolver, variable, node.parts[1], warn))
+        return replace(effect, value=_assigned(resolver, variable, node.parts[1]))
     return replace(effect, action="=", value=node.text == "++") if variable.boolean else effect
 
 
-def _assigned(resolver: Resolver, variable: Variable, node: Node, warn: Reporter) -> int:
+def _assigned(resolver: Resolver, variable: Variable, node: Node) -> int:
     parsed, quantities = resolver.parsed, resolver.scope.quantities
     word = node.word if node.kind == "name" and not node.parts else ""
     if word in ("MIN", "MAX"):
@@ -70,8 +70,10 @@ def _assigned(resolver: Resolver, variable: Variable, node: Node, warn: Reporter
             message = f"{node.text} could mean the constant, or the end of the range of {variable.name}"
             raise parsed.error(message, node, "give the constant another name")
         return bool(end) if variable.boolean else end
+    if variable.boolean and node.kind == "number" and node.text in ("0", "1"):
+        return node.text == "1"
     if variable.boolean != (word in ("TRUE", "FALSE")):
-        wanted = "true or false" if variable.boolean else "a number, min or max"
+        wanted = "true, false, 1 or 0" if variable.boolean else "a number, min or max"
         raise parsed.error(f"{variable.name} can be set only to {wanted}", node)
     if variable.boolean:
         return word == "TRUE"
@@ -79,7 +81,7 @@ def _assigned(resolver: Resolver, variable: Variable, node: Node, warn: Reporter
     kept = min(max(value, variable.low), variable.high)
     if kept != value:
         message = f"{value} is outside the range of {variable.name}, so it is set to {kept}"
-        warn(warning(message, parsed.place(node)))
+        resolver.scope.warn(warning(message, parsed.place(node)))
     return kept
 
 

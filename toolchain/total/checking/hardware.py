@@ -65,6 +65,10 @@ def check_component(
     assert count is not None and repeat is not None
     if count == 1 and rates["degrade_rate"]:
         warn(warning("nothing uses this degrade_rate: a last part always stays", row.row.place_of("degrade_rate")))
+    if count == 1 and (beta := rates["common_cause"]) and any(beta.values):
+        message = f"this common_cause changes nothing: {name} has one part, and it reaches no spare and no other copy"
+        hint = "give the parts that share the cause one row, with their number as count"
+        warn(warning(message, row.row.place_of("common_cause"), hint=hint))
 
     def copy(name: str) -> Group:
         stocks = tuple(stock for stock in (replace(own, name=name), *shared) if stock.count)

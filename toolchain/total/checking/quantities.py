@@ -105,7 +105,7 @@ class Quantities:
 
     def _constant(self, name: str, parsed: Parsed, node: Node) -> Constant:
         values = self._sweep(name, parsed, node) if node.kind == "range" else self._values(parsed, node)
-        return Constant(name, node, values, parsed.cell.place)
+        return Constant(name, node, values, parsed.cell.place, name.upper() in self._defines)
 
     def _built_in(self, parsed: Parsed, node: Node) -> Number:
         values = () if node.kind == "range" else self._values(parsed, node)

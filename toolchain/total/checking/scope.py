@@ -3,20 +3,13 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from toolchain.core.diagnostics import ToolchainError, did_you_mean
+from toolchain.core.diagnostics import Reporter, ToolchainError, did_you_mean
+from toolchain.total.checking.manual_names import PREFIXES
 from toolchain.total.checking.quantities import Quantities
 from toolchain.total.checking.syntax import Node, Parsed
 from toolchain.total.limits import MAX_TERMS
 from toolchain.total.system import Group, Stock, Variable
 from toolchain.total.tables import already_reported
-
-_OF_COMPONENTS = {
-    "NI": "INITIAL", "NW": "WORKING", "TWA": "WORKING", "NF": "FAILED", "TFA": "FAILED", "NFP": "PERMANENT",
-    "NFT": "TRANSIENT", "NA": "ACTIVE", "TA": "ACTIVE", "TS": "SPARES",
-}  # fmt: skip
-OF_PARTS = {"A": "ACTIVE", "W": "WORKING", "FA": "FAILED", "FP": "PERMANENT", "FT": "TRANSIENT"}
-MANUAL_PREFIXES = _OF_COMPONENTS | OF_PARTS
-"""The function that each of the manual's prefixes stands for."""
 
 
 @dataclass
@@ -24,9 +17,11 @@ class Scope:
     """Names are in upper case. One whose row is wrong stands for None."""
 
     quantities: Quantities
+    warn: Reporter
     pools: dict[str, Stock | None] = field(default_factory=dict)
     components: dict[str, tuple[Group, ...] | None] = field(default_factory=dict)
     variables: dict[str, Variable | None] = field(default_factory=dict)
+    faults: Variable | None = None
     _terms: int = 0
 
     def count_term(self, parsed: Parsed) -> None:
@@ -64,7 +59,7 @@ class Scope:
         """`NW_cpu` as its prefix and its component. The user's own names come first."""
         prefix, _, owner = name.partition("_")
         own = name.upper() in self.variables or name.upper() in self.quantities.declared
-        return (prefix.upper(), owner) if owner and prefix.upper() in MANUAL_PREFIXES and not own else None
+        return (prefix.upper(), owner) if owner and prefix.upper() in PREFIXES and not own else None
 
     def unknown_name(self, parsed: Parsed, node: Node) -> ToolchainError:
         if node.word.partition(".")[0] in self.components:
@@ -94,4 +89,4 @@ class Scope:
                 yield from self.unnumbered(part, node.kind == "call")
 
     def _component_names(self) -> list[str]:
-        return [copies[0].name.partition(".")[0] for copies in self.components.values() if copies]
+        return [copies[0].stem for copies in self.components.values() if copies]

@@ -11,6 +11,7 @@ from toolchain.core.decoding import plain_punctuation
 from toolchain.core.diagnostics import Place, ToolchainError, error
 from toolchain.core.parsing import check_nesting, load_parser, syntax_error
 from toolchain.core.source import Source, Span
+from toolchain.total.checking.manual_names import OF_PARTS
 from toolchain.total.limits import MAX_DEPTH
 from toolchain.total.tables import Cell
 
@@ -118,7 +119,9 @@ class _Builder(Transformer[Token, Node]):
         return _node("each", mark, mark)
 
     def call(self, name: Token, *arguments: Node) -> Node:
-        return _closed(_node("call", name, name, *arguments))
+        prefix, _, owner = name.upper().partition("_")
+        is_index = owner and prefix in OF_PARTS and len(arguments) == 1  # the TOTAL manual writes FA_cpu(1)
+        return _closed(_node("name" if is_index else "call", name, name, *arguments))
 
     def event(self, name: Token, part: Node) -> Node:
         return _closed(_node("call", name, name, part))

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from enum import Enum, auto
 from functools import partial
 
 from toolchain.total import terms
@@ -25,13 +26,24 @@ class Complement:
 Factors = tuple[Constant | Complement, ...]
 
 
+class Kind(Enum):
+    ARRIVAL = auto()
+    PASSING = auto()  # a fault disappears, or turns benign or active
+    REPLACEMENT = auto()
+    DEGRADATION = auto()
+
+
 @dataclass(frozen=True)
 class Event:
     title: str
     rate: Factors | Measured
     statuses: Statuses  # of the parts that it can befall
     change: Callable[[Cascade, Crew, Part], None] | None  # None for a common cause, which strikes them all
-    arrival: bool = False
+    kind: Kind = Kind.ARRIVAL
+
+    @property
+    def arrival(self) -> bool:
+        return self.kind is Kind.ARRIVAL
 
 
 def events_of(group: Group) -> Iterator[Event]:
@@ -39,24 +51,25 @@ def events_of(group: Group) -> Iterator[Event]:
     if rate := group.failure_rate:
         beta = group.common_cause
         alone: Factors = (Complement(beta), rate) if beta else (rate,)
-        yield Event("a part fails permanently", alone, MORTAL, _to(Status.PERMANENT, "FAIL", "PERM"), True)
+        yield Event("a part fails permanently", alone, MORTAL, _to(Status.PERMANENT, "FAIL", "PERM"))
         if beta:
-            yield Event("all parts fail from a common cause", (beta, rate), MORTAL, None, True)
+            yield Event("all parts fail from a common cause", (beta, rate), MORTAL, None)
     if rate := group.transient_rate:
-        yield Event("a part fails transiently", (rate,), good, _to(Status.TRANSIENT, "FAIL", "TRANS"), True)
+        yield Event("a part fails transiently", (rate,), good, _to(Status.TRANSIENT, "FAIL", "TRANS"))
     if rate := group.intermittent_rate:
-        yield Event("a part gets an intermittent fault", (rate,), good, _to(Status.INTERMITTENT, "FAIL"), True)
+        yield Event("a part gets an intermittent fault", (rate,), good, _to(Status.INTERMITTENT, "FAIL"))
     for title, rate, start, end in (
         ("a transient fault disappears", group.disappearance_rate, Status.TRANSIENT, Status.GOOD),
         ("an intermittent fault turns benign", group.benign_rate, Status.INTERMITTENT, Status.BENIGN),
         ("a benign fault turns active", group.active_rate, Status.BENIGN, Status.INTERMITTENT),
     ):
         if rate:
-            yield Event(title, (rate,), frozenset({start}), _to(end))
+            yield Event(title, (rate,), frozenset({start}), _to(end), Kind.PASSING)
     if group.stocks and group.spare_rate:
-        yield Event("a spare replaces a failed part", _recovery(group.spare_rate), FAILED, _replace)
+        yield Event("a spare replaces a failed part", _recovery(group.spare_rate), FAILED, _replace, Kind.REPLACEMENT)
     if group.degrades and group.degrade_rate:
-        yield Event(f"a failed part is removed ({group.degrade})", _recovery(group.degrade_rate), FAILED, _degrade)
+        title = f"a failed part is removed ({group.degrade})"
+        yield Event(title, _recovery(group.degrade_rate), FAILED, _degrade, Kind.DEGRADATION)
 
 
 def start(event: Event, cascade: Cascade, group: Group, index: int | None) -> None:

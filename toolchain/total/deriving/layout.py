@@ -1,6 +1,7 @@
 """The state variables of a system: counts of parts, or single parts where an index tells them apart."""
 
 from collections.abc import Iterator
+from functools import cached_property
 
 from toolchain.core.diagnostics import error
 from toolchain.total import terms
@@ -8,9 +9,9 @@ from toolchain.total.deriving.state import CODES, Code, Is, Slot, StateVariable,
 from toolchain.total.limits import MAX_SIZE
 from toolchain.total.system import (
     ACTIVE,
-    COUNTED,
     FAILED,
     MORTAL,
+    PART_COUNTS,
     WORKING,
     Dependency,
     Effect,
@@ -49,26 +50,46 @@ class Layout:
         self.system, self.names = system, names
         self.variables: list[StateVariable] = []
         self.actions = {(effect.target, effect.action) for row in system.dependencies for effect in row.effects}
+        self.targets: set[Group | Variable] = {target for target, _ in self.actions}
         self.possible = {group: self._possible(group) for group in system.groups}
         self.parts: dict[Group, StateVariable] = {}
         self.counters: dict[tuple[Group, Status], Slot] = {}
         self.good_spares: dict[Stock, Slot] = {}
         self.bad_spares: dict[Stock, Slot] = {}
+        self.lost_spares: dict[Stock, Slot] = {}  # known to have failed; kept only where a condition reads them
         self._totals: dict[tuple[Group, Statuses], Term] = {}
         told_apart = set(_told_apart(system))
         for group in system.groups:
             self._add_parts(group) if group in told_apart else self._add_counters(group)
         self.available = {stock: self._add_stock(stock) for stock in system.stocks}
+        for stock in dict.fromkeys(_noticed(system)):
+            lost = self._add(f"NFD_{stock.name}", 0, stock.count, 0, "spares known to have failed", stock.origin)
+            self.lost_spares[stock] = Slot(lost)
         self.of_users = {
             v: self._add(v.name, v.low, v.high, v.start, str(v.origin), v.origin, v.size) for v in system.variables
         }
         self.uncovered = self.faults = None
         if any(group.coverage and group.arrivals for group in system.groups):
             self.uncovered = Slot(self._add("UNCOVERED", 0, 1, False, "a fault was not covered"))
-        if (most := system.options.prune_after) is not None:
-            self.faults = Slot(self._add("NCF", 0, most + 1, 0, "faults so far"))
+        if faults := system.faults:
+            self.of_users[faults] = self._add(faults.name, 0, faults.high, 0, "faults so far")
+            self.faults = Slot(self.of_users[faults])
         highest = max((variable.high for variable in self.parts.values()), default=-1)
         self.codes = {status: names.claim(status.name, reaches_sure=True) for status in CODES[: highest + 1]}
+
+    def variables_of(self, owner: Group | Stock) -> set[StateVariable]:
+        if isinstance(owner, Stock):
+            kinds = (self.good_spares, self.bad_spares, self.lost_spares)
+            return {slots[owner].variable for slots in kinds if owner in slots}
+        if owner in self.parts:
+            return {self.parts[owner]}
+        return {self.counters[owner, status].variable for status in self.possible[owner] & ACTIVE}
+
+    @cached_property
+    def tallies(self) -> set[StateVariable]:
+        """The variables that count spares or faults."""
+        faults = [self.faults.variable] if self.faults else []
+        return set(faults).union(*map(self.variables_of, self.available))
 
     def count(self, group: Group, statuses: Statuses) -> Term:
         """How many parts have one of the statuses."""
@@ -100,13 +121,14 @@ class Layout:
             assert isinstance(measure, Measure)
             owner = measure.owner
             if isinstance(owner, Stock):
-                return self.available[owner]
+                kinds = {"GOOD": self.good_spares, "UNNOTICED": self.bad_spares, "NOTICED": self.lost_spares}
+                return self.available[owner] if measure.function == "SPARES" else kinds[measure.function][owner]
             index = wrapped(cause, size_of(owner)) if isinstance(measure.index, str) else measure.index
             if isinstance(owner, Variable):
                 return Slot(self.of_users[owner], index)
             if measure.function == "MAJ":
                 return terms.compare(self.count(owner, FAILED), ">=", self.count(owner, WORKING))
-            statuses = COUNTED[measure.function]
+            statuses = PART_COUNTS[measure.function]
             return self.count(owner, statuses) if index is None else self.part_is(owner, index, statuses)
 
         return terms.substitute(condition, value)
@@ -174,6 +196,12 @@ def reads_index(row: Dependency) -> bool:
 def _mentions(condition: Term, effects: tuple[Effect, ...] = ()) -> Iterator[tuple[Group | Variable, object]]:
     yield from ((m.owner, m.index) for m in measures(condition) if not isinstance(m.owner, Stock))
     yield from ((effect.target, effect.index) for effect in effects)
+
+
+def _noticed(system: System) -> Iterator[Stock]:
+    conditions = [row.condition for row in system.failure_conditions] + [row.condition for row in system.dependencies]
+    read = (measure for condition in conditions for measure in measures(condition))
+    return (m.owner for m in read if isinstance(m.owner, Stock) and m.function == "NOTICED")
 
 
 def _told_apart(system: System) -> Iterator[Group]:

@@ -7,11 +7,11 @@ from fractions import Fraction
 
 from toolchain.core.diagnostics import Diagnostic, Reporter, error, warning
 from toolchain.total import terms
-from toolchain.total.checking.review import may_come_to_rest
+from toolchain.total.checking.census import may_come_to_rest
 from toolchain.total.deriving.branching import Branch, Budget, Share, TooManyCasesError, every_branch
 from toolchain.total.deriving.cascade import Cascade
 from toolchain.total.deriving.crew import Update
-from toolchain.total.deriving.events import Complement, Event, Factors, events_of, start
+from toolchain.total.deriving.events import Complement, Event, Factors, Kind, events_of, start
 from toolchain.total.deriving.layout import Layout
 from toolchain.total.deriving.state import Slot
 from toolchain.total.system import WORKING, Constant, Dependency, Group, Measured, Origin, Status, Stock
@@ -34,6 +34,7 @@ class Block:
 
     title: str
     rules: dict[int | None, list[Rule]]
+    kind: Kind | None = None  # of an event that changes a group's parts
 
 
 @dataclass(frozen=True)
@@ -41,11 +42,12 @@ class Section:
     title: str
     origin: Origin | None
     blocks: list[Block]
+    group: Group | None = None
 
 
 def make_sections(layout: Layout, warn: Reporter) -> list[Section]:
     system, maker = layout.system, _Maker(layout)
-    sections = [Section(group.name, group.origin, list(maker.blocks(group))) for group in system.groups]
+    sections = [Section(group.name, group.origin, list(maker.blocks(group)), group) for group in system.groups]
     sections += [Section(f"spares of {s.name}", s.origin, list(_spare_failures(layout, s))) for s in system.stocks]
     sections = [section for section in sections if section.blocks]
     if may_come_to_rest(layout):
@@ -81,7 +83,7 @@ class _Maker:
                 details = [f"reached at {group.name}: {event.title}"]
                 raise error(f"{failure}, which is the limit", group.origin.place, details=details, hint=hint) from None
             if any(rules.values()):
-                yield Block(event.title, rules)
+                yield Block(event.title, rules, event.kind)
             if event.arrival and group.coverage:
                 yield self._uncovered(group, event, group.coverage)
 
@@ -170,7 +172,8 @@ def _spare_failures(layout: Layout, stock: Stock) -> Iterator[Block]:
     noticed: Factors = () if isinstance(detection, bool) else (detection,)
     missed: Factors = () if isinstance(detection, bool) else (Complement(detection),)
     if detection is not False:
-        yield block("a spare fails, and that is noticed", (*noticed, rate), counters)
+        lost = [layout.lost_spares[stock]] if stock in layout.lost_spares else []
+        yield block("a spare fails, and that is noticed", (*noticed, rate), [*lost, *counters])
     if detection is not True:
         yield block("a spare fails unnoticed", (*missed, rate), [layout.bad_spares[stock], *counters])
 

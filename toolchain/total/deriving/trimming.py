@@ -106,7 +106,9 @@ def _group_trend(measure: Measure, group: Group, decisive: bool) -> Trend:
     match measure.function:
         case "ACTIVE" | "REMOVED":
             return _STEADY if not group.degrades else _DOWN if measure.function == "ACTIVE" else _UP
-        case "WORKING":
+        case "MORTAL" if group.transient_rate:
+            return _EITHER
+        case "WORKING" | "MORTAL":
             return _EITHER if loses_working else _UP
         case "MAJ":
             # If a lost vote is a failure, a live triad has one failed part at most, and 3-1 leaves a working one.

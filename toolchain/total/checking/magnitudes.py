@@ -1,0 +1,97 @@
+"""Finding a time or a rate that is missing, in the wrong unit, or rounded away."""
+
+import math
+import re
+from collections.abc import Iterable, Iterator
+
+from toolchain.core.diagnostics import Diagnostic, Place, Reporter, warning
+from toolchain.total.system import Constant, Measured, System
+
+_SURE_ABOVE = 20  # rate × time, at which a part survives with probability 2e-9
+_ZERO = re.compile(r"[0.]+(E.*|[ %]*)")
+_ONE = re.compile(r"1\.00+(E.*)?|100\.0+ ?%", re.IGNORECASE)
+_HUNDREDTHS = re.compile(r"\d*\.(\d\d.*|\d.*%)")
+
+
+def review_magnitudes(system: System, warn: Reporter) -> None:
+    if not system.time_given:
+        message = f"the description gives no mission time, so {system.time.values[0]} is assumed"
+        warn(warning(message, system.time.place, hint="add time, in the unit of the rates: 8760 hours are a year"))
+    for found in dict.fromkeys([*_sure_failures(system), *_rounded(system)]):
+        warn(found)
+
+
+def _sure_failures(system: System) -> Iterator[Diagnostic]:
+    for group, *_ in system.components:
+        lasting = [group.failure_rate, group.intermittent_rate]
+        if group.disappearance_rate and not any(group.disappearance_rate.values):
+            lasting.append(group.transient_rate)
+        spares = sum(stock.count for stock in group.stocks)
+        for rate in filter(None, lasting):
+            faults, value = _most_faults(rate, system.time)
+            if faults > _SURE_ABOVE and _outnumber(faults * group.count, spares):
+                yield _sure_to_fail(f"a part of {group.stem}", faults, value, rate.place)
+    for stock in system.stocks:
+        if stock.failure_rate:
+            faults, value = _most_faults(stock.failure_rate, system.time)
+            if faults > _SURE_ABOVE:
+                name = stock.name.partition(".")[0]
+                yield _sure_to_fail(f"a spare of {name}", faults, value, stock.failure_rate.place)
+
+
+def _most_faults(rate: Constant, time: Constant) -> tuple[float, float]:
+    """The largest rate × time in a range, and the rate there."""
+    points = range(max(len(rate.values), len(time.values)))
+    pairs = [(rate.values[i % len(rate.values)], time.values[i % len(time.values)]) for i in points]
+    return max((float(value) * span, value) for value, span in pairs)
+
+
+def _outnumber(faults: float, spares: int) -> bool:
+    """Whether so many faults on average are all but sure to use up the spares, by Chernoff's bound."""
+    if not spares or math.isinf(faults):
+        return True
+    return faults > spares and faults - spares - spares * math.log(faults / spares) > _SURE_ABOVE
+
+
+def _sure_to_fail(subject: str, faults: float, rate: float, place: Place) -> Diagnostic:
+    hint = "give the rate in the unit of the time, with its exponent"
+    if rate >= 1:
+        hint += f": {rate:g} FIT is {rate * 1e-9:g} per hour, and a mean life of {rate:g} is the rate 1/{rate:g}"
+    message = f"{subject} is all but sure to fail: this rate times the mission time is {faults:g}"
+    return warning(message, place, hint=hint)
+
+
+def _rounded(system: System) -> Iterator[Diagnostic]:
+    """People and programs write 0.0 and 1.0 on purpose, so these look rounded only as a rate in the tables."""
+    shares = [share for group in system.groups for share in (group.coverage, group.common_cause) if share]
+    shares += [stock.detection for stock in system.stocks if isinstance(stock.detection, Constant)]
+    deviations = [r.deviation for g in system.groups for r in (g.spare_rate, g.degrade_rate) if isinstance(r, Measured)]
+    arrivals = [rate for group in system.groups for rate in group.arrivals]
+    rates = dict.fromkeys([*system.rates, *arrivals, *(s.failure_rate for s in system.stocks if s.failure_rate)])
+    for other in (*shares, *deviations):
+        rates.pop(other, None)
+    zero_rates = _written_with(system, (rate for rate in rates if not any(rate.values)))
+    for constant in _written_with(system, [*rates, *shares]):
+        is_suspect = constant in zero_rates and not constant.defined
+        for node in constant.expression.walk() if constant.expression.kind != "range" else ():
+            is_zero = node.kind == "number" and _ZERO.fullmatch(node.word) and not node.text.isdigit()
+            if is_zero and (is_suspect or _HUNDREDTHS.fullmatch(node.text)):
+                hint = "give the figure with its digits, such as 1e-5, or write a plain 0 if none is meant"
+                yield warning(f"{node.text} looks like a small figure rounded to zero", constant.place, hint=hint)
+    for constant in _written_with(system, (share for share in shares if share.values == (1,))):
+        node = constant.expression
+        if node.kind == "number" and constant.values == (1,) and _ONE.fullmatch(node.text):
+            hint = "give the probability with its digits, such as 0.999, or write a plain 1 if it is certain"
+            yield warning(f"{node.text} looks like a probability rounded to one", constant.place, hint=hint)
+
+
+def _written_with(system: System, constants: Iterable[Constant]) -> dict[Constant, None]:
+    """The constants, and all those that they use."""
+    by_name = {constant.name.upper(): constant for constant in system.constants}
+    found = dict.fromkeys(constants)
+    pending = list(found)
+    while pending:
+        used = dict.fromkeys(by_name[node.word] for node in pending.pop().expression.walk() if node.kind == "name")
+        pending += [constant for constant in used if constant not in found]
+        found |= used
+    return found

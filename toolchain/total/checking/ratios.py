@@ -1,0 +1,26 @@
+"""The numbers of a condition."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from toolchain.total import terms
+from toolchain.total.terms import Term
+
+
+@dataclass(frozen=True)
+class Ratio:
+    """A number, kept as a fraction: NASA's ASSIST refuses reals in conditions, so comparisons are multiplied out."""
+
+    top: Term
+    most: int  # no value of `top` is larger in size
+    bottom: int = 1
+
+    def over(self, bottom: int) -> "Ratio":
+        factor = bottom // self.bottom
+        return Ratio(terms.times(factor, self.top), self.most * factor, bottom)
+
+
+def total(counts: Iterable[Ratio]) -> Ratio:
+    """Of whole numbers."""
+    counts = list(counts)
+    return Ratio(terms.plus(*(count.top for count in counts)), sum(count.most for count in counts))
