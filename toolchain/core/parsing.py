@@ -8,7 +8,7 @@ from typing import Any
 
 from lark import Lark, UnexpectedInput, UnexpectedToken
 
-from toolchain.core.cache import cache_folder
+from toolchain.core.cache import cache_file
 from toolchain.core.diagnostics import ToolchainError, did_you_mean, error
 from toolchain.core.source import Source, Span
 
@@ -19,8 +19,8 @@ MAX_NESTING = 100
 def load_parser(grammar: str, **options: Any) -> Lark:
     """The LALR parser for `grammars/<grammar>.lark`. Its tables are kept in the user's cache folder."""
     text = Path(*import_module("toolchain.grammars").__path__, f"{grammar}.lark").read_text(encoding="utf-8")
-    folder = cache_folder()
-    return Lark(text, parser="lalr", cache=str(folder / f"{grammar}.cache") if folder else False, **options)
+    tables = cache_file(grammar)
+    return Lark(text, parser="lalr", cache=str(tables) if tables else False, **options)
 
 
 def syntax_error(failure: UnexpectedInput, source: Source, words: Mapping[str, str]) -> ToolchainError:

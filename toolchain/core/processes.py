@@ -11,11 +11,29 @@ import uuid
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import contextmanager
+from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-from toolchain.core.diagnostics import error
+from toolchain.core.diagnostics import Place, error
+
+_SAFE_PATH = "PYTHONSAFEPATH"
+
+
+@dataclass(frozen=True)
+class _Parcel:
+    """A pickle in a file. Its digest goes by pipe, since others may be able to swap a temporary folder for theirs."""
+
+    path: Path
+    digest: str
+
+    def unpack(self) -> Any:
+        data = self.path.read_bytes()
+        if hashlib.sha256(data).hexdigest() != self.digest:
+            hint = "set TMPDIR to a folder that only you can write to"
+            raise error("something else has changed this temporary file", Place(str(self.path)), hint=hint)
+        return pickle.loads(data)
 
 
 def packed(shared: Any) -> tuple[str, bytes]:
@@ -27,30 +45,33 @@ def packed(shared: Any) -> tuple[str, bytes]:
 class Processes:
     def __init__(self, pool: ProcessPoolExecutor, starter: ThreadPoolExecutor, folder: Path) -> None:
         self._pool, self._starter, self._folder = pool, starter, folder
+        self._sent: dict[str, _Parcel] = {}
 
     def map(self, function: Callable[[Any, Any], Any], shared: Any, items: Sequence[Any]) -> Iterator[Any]:
         try:
             # Not pool.map, which cancels futures: Python 3.11's pool prints a traceback if it then loses a worker.
             for future in self._starter.submit(self._hand_out, function, shared, items).result():
-                answer = future.result()
-                data = answer.read_bytes()
-                answer.unlink()
-                yield pickle.loads(data)
+                parcel = future.result()
+                answer = parcel.unpack()
+                parcel.path.unlink()
+                yield answer
         except BrokenExecutor:
             raise error("a worker process was ended, perhaps for lack of memory", hint="lower --jobs") from None
 
-    def _hand_out(self, function: Callable[[Any, Any], Any], shared: Any, items: Sequence[Any]) -> list[Future[Path]]:
-        name, data = packed(shared)
-        if not (path := self._folder / name).exists():
-            path.write_bytes(data)
-        return [self._pool.submit(_call, function, path, item) for item in items]
+    def _hand_out(
+        self, function: Callable[[Any, Any], Any], shared: Any, items: Sequence[Any]
+    ) -> list[Future[_Parcel]]:
+        digest, data = packed(shared)
+        if digest not in self._sent:
+            self._sent[digest] = _store(self._folder, digest, data)
+        return [self._pool.submit(_call, function, self._sent[digest], item) for item in items]
 
 
 @contextmanager
 def processes(count: int) -> Iterator[Processes]:
     """Each starts when there is first work for it. None outlives the block."""
     # Ctrl-C is raised in the main thread alone, so it cannot cut the starter off halfway through starting a worker.
-    with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(1) as starter:
+    with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(1) as starter, _safe_path():
         # A fork would copy the locks of other threads.
         pool = ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), _prepare)
         try:
@@ -61,6 +82,20 @@ def processes(count: int) -> Iterator[Processes]:
             for child in multiprocessing.active_children():
                 child.kill()
             pool.shutdown(cancel_futures=True)
+
+
+@contextmanager
+def _safe_path() -> Iterator[None]:
+    """Workers start as `python -c`, which would take a file such as pickle.py from the folder that we are in."""
+    before = os.environ.get(_SAFE_PATH)
+    os.environ[_SAFE_PATH] = "1"
+    try:
+        yield
+    finally:
+        if before is None:
+            del os.environ[_SAFE_PATH]
+        else:
+            os.environ[_SAFE_PATH] = before
 
 
 def _block_interrupts() -> None:
@@ -80,13 +115,15 @@ def _end_with_parent() -> None:
         os._exit(1)
 
 
-def _call(function: Callable[[Any, Any], Any], path: Path, item: Any) -> Path:
+def _store(folder: Path, digest: str, data: bytes) -> _Parcel:
+    with (path := folder / uuid.uuid4().hex).open("xb") as stream:
+        stream.write(data)
+    return _Parcel(path, digest)
+
+
+def _call(function: Callable[[Any, Any], Any], shared: _Parcel, item: Any) -> _Parcel:
     """The answer goes by file: the pool would wait for ever for the rest of a long message from a killed worker."""
-    answer = path.with_name(uuid.uuid4().hex)
-    answer.write_bytes(pickle.dumps(function(_loaded(path), item), protocol=pickle.HIGHEST_PROTOCOL))
-    return answer
+    return _store(shared.path.parent, *packed(function(_loaded(shared), item)))
 
 
-@lru_cache(maxsize=1)
-def _loaded(path: Path) -> Any:
-    return pickle.loads(path.read_bytes())
+_loaded = lru_cache(maxsize=1)(_Parcel.unpack)
