@@ -1,8 +1,6 @@
 """The command `total edit`."""
 
-import threading
-import webbrowser
-from contextlib import suppress
+from contextlib import closing, suppress
 
 import click
 
@@ -25,11 +23,13 @@ def edit(file: str, port: int, no_browser: bool, quiet: bool) -> None:
       total edit system.yaml
       total edit system.xlsx --port 8000 --no-browser
     """
+    from toolchain.editor.launcher import Launcher
     from toolchain.editor.server import listening
 
-    with listening(file, port) as (address, server), suppress(KeyboardInterrupt):
+    launcher = Launcher()
+    with listening(file, port, launcher.close) as (address, server), closing(launcher), suppress(KeyboardInterrupt):
         click.echo(address)
         show(note("the editor is at this address until you press Ctrl-C"))
-        if not no_browser:  # a browser that runs in the terminal would not return
-            threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
+        if not no_browser and not launcher.open(address):
+            show(note("no folder here is private enough to pass the address to a browser, so open it yourself"))
         server.serve_forever()

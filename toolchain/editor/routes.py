@@ -30,6 +30,12 @@ class _Solving:
     saved: Description
 
 
+class _App(Flask):
+    def log_exception(self, exc_info: Any) -> None:
+        """Flask would name the path, which holds the token."""
+        self.logger.error("a request failed", exc_info=exc_info)
+
+
 class Editor:
     """One solution is under way at most: a new one cancels the last."""
 
@@ -38,7 +44,7 @@ class Editor:
         self._solving: _Solving | None = None
         self._starting = threading.Lock()
         mimetypes.add_type("text/javascript", ".js")  # Windows may say otherwise, and browsers then refuse a module
-        self.app = app = Flask(__package__, static_url_path=f"/{token}/static")
+        self.app = app = _App(__package__, static_url_path=f"/{token}/static")
         app.config["MAX_CONTENT_LENGTH"] = MAX_UNPACKED_BYTES
         guard(app, port, token)
         app.get(f"/{token}/")(self.page)

@@ -3,7 +3,7 @@
 import os
 import secrets
 import socket
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 
 from werkzeug.serving import BaseWSGIServer, WSGIRequestHandler, make_server
@@ -20,8 +20,13 @@ class _QuietHandler(WSGIRequestHandler):
 
 
 @contextmanager
-def listening(name: str, port: int) -> Iterator[tuple[str, BaseWSGIServer]]:
-    """The address for the file `name`, and a server that is ready to serve it. Port 0 means a free one."""
+def listening(
+    name: str, port: int, on_visit: Callable[[], None] = lambda: None
+) -> Iterator[tuple[str, BaseWSGIServer]]:
+    """The address for the file `name`, and a server that is ready to serve it. Port 0 means a free one.
+
+    `on_visit` is called for each request that has the token.
+    """
     workspace, token = Workspace(name), secrets.token_urlsafe(24)
     try:
         listener = socket.create_server((LOOPBACK, port))
@@ -31,5 +36,6 @@ def listening(name: str, port: int) -> Iterator[tuple[str, BaseWSGIServer]]:
     port = listener.getsockname()[1]
     with listener, closing(Editor(workspace, port, token)) as editor:
         app, descriptor = editor.app, listener.fileno()
+        app.before_request(on_visit)
         with make_server(LOOPBACK, port, app, threaded=True, request_handler=_QuietHandler, fd=descriptor) as server:
             yield f"http://{LOOPBACK}:{port}/{token}/", server
