@@ -1,87 +1,132 @@
 """The workers of a Dask cluster."""
 
-import logging
 import pickle
+import sys
 import threading
-import time
-import warnings
+import uuid
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from concurrent.futures import CancelledError, wait
+from contextlib import closing, contextmanager
+from dataclasses import dataclass
 from typing import Any
 
-from toolchain.core.diagnostics import Place, ToolchainError, error
+from toolchain.core.cluster_client import SAME_INSTALL, connect, first_line
+from toolchain.core.cluster_watch import Patience, Watch, in_background
+from toolchain.core.diagnostics import Diagnostic, Place, Reporter, ToolchainError
 from toolchain.core.processes import packed
 from toolchain.core.version import VERSION
 
-_CONNECT_SECONDS = 3
-_POLL_SECONDS = 1
-_SECONDS_WITHOUT_WORKERS = 30
-_SAME_INSTALL = "the scheduler and each worker need the same versions of this program and of Dask as you have here"
+PATIENCE = Patience()
+
+
+class ClusterError(ToolchainError):
+    """The cluster has failed, and the model may be sound."""
+
+
+class _WorkError(Exception):
+    """The work was loaded and begun, so the versions are not to blame."""
+
+
+@dataclass
+class _Task:
+    job: bytes  # which Dask does not search for tasks of its own
+    model: Any = None
+    future: Any = None
 
 
 class Cluster:
-    def __init__(self, client: Any, address: str) -> None:
-        self._client, self._place = client, Place(address)
+    def __init__(self, client: Any, place: Place, watch: Watch) -> None:
+        self._client, self._place, self._watch = client, place, watch
         self._sent: dict[str, Any] = {}
         self._sending = threading.Lock()
 
     def map(self, function: Callable[[Any, Any], Any], shared: Any, items: Sequence[Any]) -> Iterator[Any]:
+        model, tasks = packed(shared), [_Task(pickle.dumps((function, item))) for item in items]
         try:
-            model = self._send(shared)
-            # As bytes, which Dask does not search for tasks of its own.
-            jobs = [pickle.dumps((function, item)) for item in items]
-            futures = [self._client.submit(_call, VERSION, model, job, pure=False) for job in jobs]
-            for future in futures:
-                self._await(future)
-                yield pickle.loads(future.result())
+            with self._watch.waiting():
+                self._submit(model, tasks)
+                for index in range(len(tasks)):
+                    yield pickle.loads(self._first_answer(model, tasks[index:]))
         except (ToolchainError, MemoryError):
             raise
         except Exception as failure:
-            reason = str(failure).strip().partition("\n")[0][:200] or type(failure).__name__
-            raise error(f"the cluster could not do the work: {reason}", self._place, hint=_SAME_INSTALL) from failure
+            message, hint = self._explain(failure)
+            raise ClusterError(Diagnostic(message, self._place, hint=hint)) from failure
 
-    def _send(self, shared: Any) -> Any:
-        """As a task, and not scattered: the scheduler can then make it again when a worker is lost."""
-        name, data = packed(shared)
+    def _submit(self, model: tuple[str, bytes], tasks: Sequence[_Task]) -> None:
+        """The model goes as a task, and not scattered: the scheduler can then make it again when a worker is lost."""
+        name, data = model
         with self._sending:
-            if name not in self._sent:
-                self._sent[name] = self._client.submit(_unpack, data, key=f"model-{name}")
-            return self._sent[name]
+            sent = self._sent.get(name)
+            if sent is None or sent.status in ("error", "cancelled") or sent.key in self._watch.stranded:
+                sent = self._sent[name] = self._client.submit(_unpack, data, key=f"model-{uuid.uuid4().hex}")
+        for task in tasks:
+            task.model, task.future = sent, self._client.submit(_call, VERSION, sent, task.job, pure=False)
 
-    def _await(self, future: Any) -> None:
-        last_seen = time.monotonic()
-        while True:
-            try:
-                future.exception(timeout=_POLL_SECONDS)
-            except TimeoutError:
-                if self._client.status == "running" and self._client.nthreads():
-                    last_seen = time.monotonic()
-                if time.monotonic() - last_seen > _SECONDS_WITHOUT_WORKERS:
-                    message = f"the cluster has had no worker for {_SECONDS_WITHOUT_WORKERS} seconds"
-                    raise error(message, self._place, hint=f"start one: dask worker {self._place.file}") from None
-            else:
-                return
+    def _first_answer(self, model: tuple[str, bytes], tasks: Sequence[_Task]) -> bytes:
+        future, answer = tasks[0].future, in_background(tasks[0].future.result)
+        while not wait([answer], PATIENCE.between_looks).done:
+            if self._client.status != "running":
+                raise ConnectionError
+            if trouble := self._watch.trouble:
+                raise ClusterError(trouble)
+            # Dask leaves a paused worker the tasks that it has, even while others are idle.
+            if stranded := [task for task in tasks if {task.future.key, task.model.key} & self._watch.stranded]:
+                self._submit(model, stranded)
+            if tasks[0].future is not future:
+                in_background(future.cancel)
+                future, answer = tasks[0].future, in_background(tasks[0].future.result)
+        data: bytes = answer.result()
+        self._watch.saw_progress()
+        return data
+
+    def _explain(self, failure: Exception) -> tuple[str, str | None]:
+        """The message and its hint."""
+        from distributed import KilledWorker
+
+        if isinstance(failure, KilledWorker):
+            message = (
+                f"{failure.allowed_failures + 1} worker(s) died on the same piece of work, perhaps for lack of memory"
+            )
+            return message, "their logs say why; if it is memory, raise --memory-limit or lower --nthreads"
+        if isinstance(failure, _WorkError):
+            return f"a worker failed: {first_line(failure)}", "see whether the run succeeds without --scheduler"
+        if self._client.status != "running" or _is_lost_connection(failure):
+            return "the connection to the scheduler was lost", "see whether it is still running, and run this again"
+        if isinstance(failure, CancelledError):
+            return "the scheduler cancelled the work, as it does when the cluster is restarted", "run this again"
+        return f"the cluster could not do the work: {first_line(failure)}", _hint_on_versions(failure)
+
+
+def _print(diagnostic: Diagnostic) -> None:
+    print(diagnostic, file=sys.stderr)
 
 
 @contextmanager
-def cluster(address: str) -> Iterator[Cluster]:
+def cluster(address: str, report: Reporter = _print) -> Iterator[Cluster]:
+    place = Place(address)
+    client = connect(place, PATIENCE)
     try:
-        import distributed
-    except ImportError:
-        hint = "install this project with the extra 'cluster': in its folder, pip install '.[cluster]'"
-        raise error("--scheduler needs Dask, which is not installed", hint=hint) from None
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)
-    warnings.filterwarnings("ignore", "Sending large graph")
-    warnings.filterwarnings("ignore", "coroutine .* was never awaited")  # Dask says so if Ctrl-C cuts into a call
-    connect: Any = distributed.Client
-    try:
-        client = connect(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as failure:
-        reason = "no Dask scheduler answers here" if isinstance(failure, OSError) else "this is no scheduler's address"
-        hint = "`dask scheduler` starts one, and prints its address, such as tcp://127.0.0.1:8786"
-        raise error(reason, Place(address), hint=hint) from None
-    with client:
-        yield Cluster(client, address)
+        with closing(Watch(client, place, PATIENCE, report)) as watch:
+            yield Cluster(client, place, watch)
+    finally:  # The results are in hand, so a scheduler that fails now is no error.
+        wait([in_background(client.close)], PATIENCE.connection)
+
+
+def _is_lost_connection(failure: Exception) -> bool:
+    """The client may have connected again since."""
+    from distributed.comm.core import CommClosedError
+
+    return (
+        isinstance(failure, ConnectionError | CommClosedError)
+        or getattr(failure, "reason", None) == "scheduler-connection-lost"
+    )
+
+
+def _hint_on_versions(failure: Exception) -> str | None:
+    """These are what loading a pickle raises if the code differs. Dask wraps those of the scheduler in RuntimeError."""
+    is_mismatch = isinstance(failure, ImportError | AttributeError | TypeError | pickle.UnpicklingError | RuntimeError)
+    return SAME_INSTALL if is_mismatch else None
 
 
 def _unpack(data: bytes) -> Any:
@@ -92,4 +137,9 @@ def _call(version: str, shared: Any, job: bytes) -> bytes:
     if version != VERSION:
         raise RuntimeError(f"a worker has version {VERSION} of this program, not {version}")
     function, item = pickle.loads(job)
-    return pickle.dumps(function(shared, item))
+    try:
+        return pickle.dumps(function(shared, item))
+    except (ToolchainError, MemoryError, ImportError):
+        raise
+    except Exception as failure:
+        raise _WorkError(repr(failure)) from failure
