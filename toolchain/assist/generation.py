@@ -39,12 +39,12 @@ def build(
     max_states = min(max_states, MOST_STATES)
     with np.errstate(all="ignore"):
         found.run(max_states, batch)
-        ends, voids = Ends.of(found), check_trimming(found, max_states)
-        if truncation:
-            truncation.check(found, ends)
-    for diagnostic in (*warnings(found, ends), *voids.values()):
+        ends, trimmed = Ends.of(found), check_trimming(found, max_states)
+        voids = truncation.check(found, ends) if truncation else trimmed.voids
+        findings = [*warnings(found, ends, trimmed.states), *voids.values()]
+    for diagnostic in findings:
         warn(diagnostic)
-    return ModFile(found, ends, tuple(voids))
+    return ModFile(found, ends, tuple(voids), trimmed.sums)
 
 
 def own_defines(source: Source, defines: Defines) -> dict[str, str | float | bool]:

@@ -22,6 +22,9 @@ CLOCKS = "clocks"
 TRIMMED = "trimmed"
 UNDER_WAY = "under-way"
 
+TRIMMED_PATHS = "trimmed paths"
+"""The label of the state in which they end, which every trimmed model has."""
+
 # NASA's programs refuse long lines.
 _LINE_WIDTH = 76
 _FORM = re.compile(r"\(\*@\s*([A-Za-z-]+)([^:]*)(?::(.*))?\*\)", re.DOTALL)

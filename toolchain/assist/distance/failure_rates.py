@@ -2,9 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
 
 from toolchain.assist.distance.bags import Bag
 from toolchain.assist.distance.rate_ceilings import Ceilings, scaled
+from toolchain.assist.distance.rate_proofs import stays_below
 from toolchain.assist.exploring.explore import Exploration
 from toolchain.assist.exploring.outflow import largest_excess
 from toolchain.assist.reading import syntax
@@ -13,7 +16,12 @@ from toolchain.assist.resolving.expressions import Context, Resolver
 from toolchain.assist.resolving.program import Program
 from toolchain.assist.resolving.space import counted
 from toolchain.assist.resolving.terms import Term
-from toolchain.core.diagnostics import Errors, error
+from toolchain.core.diagnostics import Diagnostic, Errors, ToolchainError, error, warning
+
+_MOST_SEARCHED = 200_000
+_RAISE = "raise it, or leave FAILURE_RATES out to have the bounds derived"
+_EXCEEDED = "FAILURE_RATES does not hold in a state that --max-failures leaves out"
+_UNPROVEN = "FAILURE_RATES cannot be checked in the states that --max-failures leaves out"
 
 
 def derived_rates(program: Program, bags: Sequence[Bag]) -> dict[int, str]:
@@ -35,6 +43,7 @@ class StatedRates:
     def __init__(self, program: Program, statement: syntax.Listing, bags: Sequence[Bag]) -> None:
         self._scope, self._items, self._bags = program.scope, statement.items, bags
         self._terms: list[Term] = []
+        self._by_size = {size: [b for b in bags if b.size == size] for size in sorted({bag.size for bag in bags})}
         errors, resolver = Errors(), Resolver(program.scope)
         for item in statement.items:
             with errors.gather():
@@ -60,20 +69,45 @@ class StatedRates:
         return {size: sure_text(self._scope, term, item.span).text for size, (term, item) in pairs if term.value.low}
 
     def check(self, found: Exploration) -> None:
-        errors, keys = Errors(), found.states.keys
-        for size in sorted({bag.size for bag in self._bags}):
-            rules, bound = [bag.rule for bag in self._bags if bag.size == size], self._terms[size - 1].value.low
-            if excess := largest_excess(found.program, found.packing, keys, rules, bound):
-                state = found.packing.describe(keys[:, [excess.state]])
-                failure = error(
-                    f"FAILURE_RATES gives {bound:.10g} for the rules that fail {counted(size, 'component')}, "
-                    f"but their rates add up to {excess.rate:.10g}",
-                    self._items[size - 1].span.place,
-                    details=[f"in state {state}, {found.whereabouts(excess.state)}"],
-                    hint="raise it, or leave FAILURE_RATES out to have the bounds derived",
-                )
-                errors.add(failure)
+        errors = Errors()
+        for size in self._by_size:
+            if exceeded := self._exceeded(found, size):
+                errors.add(ToolchainError(exceeded))
         errors.raise_any()
+
+    def check_left_out(self, found: Exploration) -> dict[str, Diagnostic]:
+        """The reason why the upper bound is void, unless the rates can be shown to hold beyond the generated states."""
+        open_sizes = [size for size, bags in self._by_size.items() if not stays_below(bags, self._limit(size))]
+        if not open_sizes:
+            return {}
+        whole, is_complete = Exploration(found.program), False
+        with suppress(ToolchainError):
+            whole.run(_MOST_SEARCHED)
+            is_complete = True
+        for size in open_sizes:
+            if exceeded := self._exceeded(whole, size):
+                message = f"the upper bound is void: in a state that is left out, {exceeded.message}"
+                return {_EXCEEDED: replace(exceeded, severity="warning", message=message)}
+        if is_complete:
+            return {}
+        message = "the upper bound is void: this rate of FAILURE_RATES cannot be shown to hold in the states left out"
+        return {_UNPROVEN: warning(message, self._items[open_sizes[0] - 1].span.place, hint=_RAISE)}
+
+    def _limit(self, size: int) -> float:
+        return self._terms[size - 1].value.high
+
+    def _exceeded(self, found: Exploration, size: int) -> Diagnostic | None:
+        keys, rules = found.states.keys, [bag.rule for bag in self._by_size[size]]
+        if not (excess := largest_excess(found.program, found.packing, keys, rules, self._limit(size))):
+            return None
+        state = found.packing.describe(keys[:, [excess.state]])
+        return error(
+            f"FAILURE_RATES gives {self._limit(size):.10g} for the rules that fail {counted(size, 'component')}, "
+            f"but their rates add up to {excess.rate:.10g}",
+            self._items[size - 1].span.place,
+            details=[f"in state {state}, {found.whereabouts(excess.state)}"],
+            hint=_RAISE,
+        ).diagnostics[0]
 
 
 def _known(term: Term) -> Term:

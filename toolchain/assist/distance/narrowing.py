@@ -40,6 +40,9 @@ class Region:
                 break
         return part
 
+    def with_range(self, variable: Node, low: int, high: int) -> "Region":
+        return Region(self.known.new_child({variable: (low, high)}))
+
     def bounds(self, node: Node) -> Interval:
         values = self._values(in_order([node]))
         return (node.low, node.high) if values is None else values[node]

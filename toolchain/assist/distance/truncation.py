@@ -19,7 +19,7 @@ from toolchain.assist.exploring.findings import Ends
 from toolchain.assist.exploring.packing import Column, Keys, Packing, Unpacker
 from toolchain.assist.limits import MAX_DISTANCE, deep_recursion, past_limit
 from toolchain.assist.resolving.program import Program
-from toolchain.core.diagnostics import Errors, error
+from toolchain.core.diagnostics import Diagnostic, Errors, error
 
 _BATCH_BYTES = 1 << 23
 
@@ -62,8 +62,8 @@ class Truncation:
             sinks[start : start + self._batch] = np.where(outside, beyond.start + distances, LIVE)
         return sinks
 
-    def check(self, found: Exploration, ends: Ends) -> None:
-        """What shows only in the generated states."""
+    def check(self, found: Exploration, ends: Ends) -> dict[str, Diagnostic]:
+        """Refuses what shows only in the generated states. Gives each reason why the upper bound is void."""
         if self._stated:
             self._stated.check(found)
         if len(stuck := ends.places[ends.verdicts == LIVE]) and found.is_truncated:
@@ -74,6 +74,7 @@ class Truncation:
                 details=[f"in state {state}, {found.whereabouts(int(stuck[0]))}"],
                 hint="add a rule that leaves it, or a DEATHIF if it is a failure",
             )
+        return self._stated.check_left_out(found) if self._stated and self._distances and found.is_truncated else {}
 
     def lines(self, beyond: range, entered: Column) -> Iterator[str]:
         """The transitions of each u_d that can be reached. `entered` counts the transitions into each state."""

@@ -78,6 +78,9 @@ class Plan:
             values.append(operation(*[values[slot] for slot in slots]))
         return [values[slot] for slot in self._roots]
 
+    def unrounded(self, keys: Keys) -> list[Column]:
+        return self(keys)
+
     def batches(self, keys: Keys) -> Iterator[tuple[slice, list[Column]]]:
         for start in range(0, keys.shape[1], self.batch):
             part = slice(start, start + self.batch)

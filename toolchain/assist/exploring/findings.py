@@ -5,10 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from toolchain.assist.exploring.columns import Plan
 from toolchain.assist.exploring.explore import Exploration
 from toolchain.assist.exploring.fates import LIVE
 from toolchain.assist.exploring.faults import loop_indices
-from toolchain.assist.exploring.packing import Column
+from toolchain.assist.exploring.packing import Column, Keys
 from toolchain.assist.resolving.program import Rule
 from toolchain.assist.resolving.space import counted
 from toolchain.core.annotations import GENERATED
@@ -31,7 +32,7 @@ class Ends:
         return cls(stuck.nonzero()[0], found.fates.verdicts(found.states.keys[:, stuck]))
 
 
-def warnings(found: Exploration, ends: Ends) -> Iterator[Diagnostic]:
+def warnings(found: Exploration, ends: Ends, trimmed: Keys) -> Iterator[Diagnostic]:
     """Each kind once, with a count and an example."""
     program = found.program
     fired = np.zeros(len(program.rules), bool)
@@ -43,7 +44,7 @@ def warnings(found: Exploration, ends: Ends) -> Iterator[Diagnostic]:
     yield from _looping(found)
     # A program writes rules even for cases that come only after a failure, and its user cannot mend that.
     if not found.is_truncated and all(note.key != GENERATED for note in program.script.annotations):
-        yield from _never_fired(found, fired)
+        yield from _never_fired(found, fired, trimmed)
     yield from _assigned_twice(found, fired)
     for assertion, states in sorted(found.fates.violations.items(), key=lambda pair: pair[0].span.start):
         example = f"such as {found.packing.describe(states.keys[:, :1])}"
@@ -88,8 +89,11 @@ def _is_zero(rule: Rule) -> bool:
     return len(rate) == 1 and rate[0].form == "number" and float(rate[0].word) == 0
 
 
-def _never_fired(found: Exploration, fired: Column) -> Iterator[Diagnostic]:
+def _never_fired(found: Exploration, fired: Column, trimmed: Keys) -> Iterator[Diagnostic]:
     used = {rule.written for rule, fires in zip(found.program.rules, fired, strict=True) if fires}
+    if trimmed.shape[1] and (others := [rule for rule in found.program.rules if rule.written not in used]):
+        for _, guards in Plan([rule.guard for rule in others], found.packing).batches(trimmed):
+            used |= {rule.written for rule, fires in zip(others, guards, strict=True) if fires.any()}
     if idle := [rule for rule in found.program.script.rules if rule not in used]:
         lines = [str(rule.span.line) for rule in idle[:_MOST_LINES]] + ["..."] * (len(idle) > _MOST_LINES)
         many = f"{len(idle):,} rules never fire, on lines {', '.join(lines)}"

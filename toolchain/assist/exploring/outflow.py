@@ -9,7 +9,7 @@ from toolchain.assist.exploring.columns import Plan
 from toolchain.assist.exploring.packing import Keys, Packing
 from toolchain.assist.resolving.program import Program, Rule
 
-_ROUNDING = 1e-9
+ROUNDING = 1e-9
 
 
 @dataclass(frozen=True)
@@ -29,6 +29,6 @@ def largest_excess(
         for fires, rate in zip(columns[::2], columns[1::2], strict=True):
             np.add(totals, rate, out=totals, where=fires)
         totals[is_dead | np.isnan(totals)] = 0
-        if totals.max() > (worst.rate if worst else bound * (1 + _ROUNDING)):
+        if totals.max() > (worst.rate if worst else bound * (1 + ROUNDING)):
             worst = Excess(part.start + int(totals.argmax()), float(totals.max()))
     return worst

@@ -1,6 +1,8 @@
 """Checks what trimming assumes: that a trimmed state needs one more slow transition to die, which comes at
 the rate TRIMOMEGA at most."""
 
+from dataclasses import dataclass, field
+
 import numpy as np
 
 from toolchain.assist.exploring.columns import Plan
@@ -10,6 +12,7 @@ from toolchain.assist.exploring.faults import FaultError
 from toolchain.assist.exploring.packing import Keys
 from toolchain.assist.exploring.successors import Successors
 from toolchain.assist.exploring.table import StateTable
+from toolchain.assist.limits import MAX_TRIMMED_TEXT
 from toolchain.assist.resolving.terms import Term
 from toolchain.assist.settings import OMEGA
 from toolchain.core import progress
@@ -19,12 +22,20 @@ from toolchain.core.source import Span
 _TOO_SMALL = f"trimming does not hold: the slow rates out of a state add up to more than {OMEGA}"
 _FAST_DEATH = "trimming does not hold: fast transitions alone may lead from a trimmed state to death or pruning"
 _NO_EXIT = "trimming does not hold: a state that it leaves out has no exit, which counts as a failure"
+_NO_VALUE = "trimming cannot be checked: a rule has no value in a state that it leaves out"
+_TOO_MANY = "trimming cannot be checked: the states that it leaves out have too many different rates"
 
 
-def check_trimming(found: Exploration, max_states: int) -> dict[str, Diagnostic]:
-    """Each reason why the upper bound is void, with its warning."""
+@dataclass(frozen=True)
+class Trimmed:
+    states: Keys  # those that trimming leaves out, and where fast transitions lead from them
+    voids: dict[str, Diagnostic] = field(default_factory=dict)  # each reason why the upper bound is void
+    sums: tuple[str, ...] = ()  # of their slow rates, for SURE to check
+
+
+def check_trimming(found: Exploration, max_states: int) -> Trimmed:
     if not found.numbering.trim:
-        return {}
+        return Trimmed(found.states.keys[:, :0])
     destinations = found.transitions.filled[2]
     sinks, keys = destinations[destinations < found.numbering.start], found.sunk.filled
     trimmed = keys[:, sinks == found.numbering.trim[0]]
@@ -37,12 +48,44 @@ def check_trimming(found: Exploration, max_states: int) -> dict[str, Diagnostic]
         found, after_pruning, max_states, pruning=False
     )
     left_out = np.hstack([after_trimming.keys, after_pruning.keys])
-    voids = {
+    checks = {
         _FAST_DEATH: fast_death,
         _NO_EXIT: _check_exits(found, left_out),
+        _NO_VALUE: _check_values(found, left_out),
         _TOO_SMALL: _check_omega(found, left_out),
     }
-    return {reason: void for reason, void in voids.items() if void}
+    voids = {reason: void for reason, void in checks.items() if void}
+    return Trimmed(left_out, voids) if voids or not left_out.shape[1] else _sums(found, left_out)
+
+
+def _sums(found: Exploration, left_out: Keys) -> Trimmed:
+    from toolchain.assist.exploring.rate_sums import RateSums
+
+    sums = RateSums(found.program, found.packing)
+    sums.add(found.states.keys[:, :1])  # The start state's is mostly the largest, and then the only one to write.
+    sums.add(left_out)
+    texts = tuple(sums.texts()) or ("0",)
+    if sum(map(len, texts)) > MAX_TRIMMED_TEXT:
+        reason = (
+            f"the different rates of the trimmed states take over {MAX_TRIMMED_TEXT:,} characters, too many to check"
+        )
+        return Trimmed(left_out, {_TOO_MANY: _void(reason, found.program.start_span)})
+    return Trimmed(left_out, sums=texts)
+
+
+def _check_values(found: Exploration, left_out: Keys) -> Diagnostic | None:
+    graph, slow = found.program.graph, [rule for rule in found.program.rules if not rule.fast]
+    faults = {
+        fault: rule.written.span
+        for rule in slow
+        if (fault := graph.any_fault([(graph.true, rule.guard), (rule.guard, rule.rate_terms[0].value)]))
+    }
+    for part, columns in Plan(list(faults), found.packing).batches(left_out) if faults else ():
+        for span, fails in zip(faults.values(), columns, strict=True):
+            if fails.any():
+                state = found.packing.describe(left_out[:, [part.start + int(fails.argmax())]])
+                return _void("this rule has no value in a state that it leaves out", span, f"that state is {state}")
+    return None
 
 
 def _check_exits(found: Exploration, left_out: Keys) -> Diagnostic | None:
@@ -60,7 +103,7 @@ def _check_exits(found: Exploration, left_out: Keys) -> Diagnostic | None:
 
 
 def _check_omega(found: Exploration, left_out: Keys) -> Diagnostic | None:
-    """Rates that only SURE can evaluate are left out of the sums."""
+    """For the file's own constants, and without the rates that only SURE can evaluate. SURE checks the rest."""
     from toolchain.assist.exploring.outflow import largest_excess
 
     program, omega = found.program, found.program.scope.meanings.get(OMEGA)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from toolchain.assist.resolving.scope import Scope
-from toolchain.assist.resolving.terms import Folding, Term
+from toolchain.assist.resolving.terms import Term
 from toolchain.core.diagnostics import Diagnostic, warning
 
 _LONGEST_SHOWN = 40
@@ -31,9 +31,8 @@ def ambiguities(scope: Scope) -> Iterator[Diagnostic]:
 
 def _stays_odd(scope: Scope, exponent: Term) -> bool:
     """Then both readings agree, whatever constants `sure` changes."""
-    behind = Folding()
-    node = behind.fold(exponent)
-    return node.is_literal and node.low % 2 == node.high % 2 == 1 and behind.constants <= scope.folding.constants
+    node = exponent.value
+    return node.is_literal and node.low % 2 == node.high % 2 == 1 and scope.is_built_in(exponent)
 
 
 def _shown(text: str, otherwise: str) -> str:

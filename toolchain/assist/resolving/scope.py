@@ -104,6 +104,12 @@ class Scope:
         hint = "IMPLICIT gives a name to an expression over state variables"
         raise error("this reads a state variable, but a constant is needed here", span.place, hint=hint)
 
+    def is_built_in(self, term: Term) -> bool:
+        """Whether SURE will refuse to change each constant behind the term."""
+        behind = Folding()
+        behind.fold(term)
+        return behind.constants <= self.folding.constants
+
     def spend(self, terms: int, span: Span, ahead: int = 0) -> None:
         self._terms += terms
         if self._terms + ahead > MAX_TERMS:

@@ -21,6 +21,7 @@ class ModFile:
     found: Exploration
     ends: Ends
     voids: tuple[str, ...]  # why the upper bound does not hold
+    trimmed_sums: tuple[str, ...]  # of slow rates, which SURE holds to TRIMOMEGA
 
     @property
     def states(self) -> int:
@@ -33,7 +34,8 @@ class ModFile:
     def blocks(self, *, stats: bool = True) -> Iterator[bytes]:
         yield _paragraphs([str(note) for note in self._annotations()], self._definitions()) + b"\n"
         yield from transition_lines(self.found)
-        yield _paragraphs([*self._trim_lines(), *self._distance_lines()])
+        sums = [str(Annotation(annotations.TRIMMED, "", text)) for text in self.trimmed_sums]
+        yield _paragraphs([*self._trim_lines(), *sums, *self._distance_lines()])
         counts = self._counts() if stats and self.found.program.options.modstats else []
         yield b"\n" + _paragraphs([*counts, str(Annotation(annotations.END))])
 
@@ -59,7 +61,7 @@ class ModFile:
         for number, test in zip(numbering.prunes, written(program, "PRUNEIF"), strict=True):
             yield str(number), program.script.labels[test]
         for number in numbering.trim_death:
-            yield str(number), "trimmed paths"
+            yield str(number), annotations.TRIMMED_PATHS
         if truncation := self.found.truncation:
             yield str(numbering.beyond[0]), f"more than {counted(truncation.max_failures, 'failure')}"
 

@@ -4,10 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from toolchain.assist.exploring.columns import Plan, at, distinct
+from toolchain.assist.exploring.columns import Plan
 from toolchain.assist.exploring.explore import Exploration
+from toolchain.assist.exploring.filling import filled
 from toolchain.assist.exploring.packing import Column, Keys
-from toolchain.assist.resolving.terms import Template, number_text
+from toolchain.assist.resolving.terms import Template
 from toolchain.assist.writing.lettering import digits, joined, rows
 from toolchain.core import progress
 
@@ -46,7 +47,7 @@ class _Rates:
 
     def texts(self, keys: Keys, sources: Column, rules: Column) -> Column:
         with np.errstate(all="ignore"):
-            columns = dict(zip(self._slots, self._plan(keys), strict=True))
+            columns = dict(zip(self._slots, self._plan.unrounded(keys), strict=True))
         templates = self._of_rule[rules]
         order = templates.argsort(kind="stable")
         counts = np.bincount(templates)
@@ -54,13 +55,9 @@ class _Rates:
         which, texts = np.empty(len(rules), np.intp), list[str]()
         for number in counts.nonzero()[0]:
             template, moves = self._templates[number], order[ends[number] - counts[number] : ends[number]]
-            if template.slots:
-                values, kinds = distinct([at(columns[slot], sources[moves]) for slot in template.slots])
-                which[moves] = kinds + len(texts)
-                texts += [template.text.format(*map(number_text, row)) for row in values]
-            else:
-                which[moves] = len(texts)
-                texts.append(template.text)
+            own, kinds = filled(template, columns, sources[moves])
+            which[moves] = kinds + len(texts)
+            texts += own
         return rows([f" = {text};\n".encode() for text in texts]).take(which, axis=0)
 
 

@@ -44,6 +44,11 @@ class Markings:
         else:
             self.others.setdefault(key, []).append(comment)
 
+    @property
+    def is_trimmed(self) -> bool:
+        """Whether `assist` wrote the model with TRIM on."""
+        return any(text == annotations.TRIMMED_PATHS for _, _, text in self._labels)
+
     def labels(self, numbers: NDArray[np.int64]) -> list[str | None]:
         """The label of each state, by its number."""
         order = np.argsort(numbers, kind="stable")
@@ -67,16 +72,12 @@ class Markings:
 
     def check_fixed(self, scope: Scope) -> None:
         """Refuses any change to a constant whose value is built into the states, or to one that it rests on."""
-        errors, formulas = Errors(), scope.formulas
-        history: dict[str, list[Node]] = {}
-        for node, definition in formulas.definitions.items():
-            if definition.span is not None:
-                history.setdefault(definition.name, []).append(node)
+        errors, formulas, history = Errors(), scope.formulas, definitions_by_name(scope)
         for fixed, comment in self.fixed.items():
             if fixed in scope.defines.given:
                 errors.add(_refusal(scope, fixed, fixed, comment, comment.where.whole))
             elif fixed in history:
-                own = [node for node in history[fixed] if _is_beside(scope, node, comment)] or history[fixed]
+                own = [node for node in history[fixed] if is_beside(scope, node, comment)] or history[fixed]
                 for node in formulas.definitions_behind(own[0]):
                     name = formulas.definitions[node].name
                     later = [other for other in history.get(name, ()) if other >= node]
@@ -96,9 +97,21 @@ def check_format(comment: SpecialComment) -> None:
     annotations.check_format(comment.annotation, comment.where.whole, "sure")
 
 
-def _is_beside(scope: Scope, node: Node, comment: SpecialComment) -> bool:
+def definitions_by_name(scope: Scope) -> dict[str, list[Node]]:
+    """In the order in which they were made, without the defaults."""
+    history: dict[str, list[Node]] = {}
+    for node, definition in scope.formulas.definitions.items():
+        if definition.span is not None:
+            history.setdefault(definition.name, []).append(node)
+    return history
+
+
+def is_beside(scope: Scope, node: Node, comment: SpecialComment, *, above: bool = False) -> bool:
+    """Whether a definition stands in the comment's file."""
     span = scope.formulas.definitions[node].span
-    return span is not None and isinstance(span.source, Excerpt) and span.source.document is comment.where.document
+    if span is None or not isinstance(span.source, Excerpt) or span.source.document is not comment.where.document:
+        return False
+    return not above or span.source.offset < comment.where.offset
 
 
 def _place_of_change(scope: Scope, built_in: Node, later: list[Node], comment: SpecialComment) -> Place | None:

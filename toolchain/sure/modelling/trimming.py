@@ -1,13 +1,33 @@
-"""Checking that TRIMOMEGA still bounds the slow rates, which -D or a sweep may have changed since `assist` ran."""
+"""Checks at each point that TRIMOMEGA bounds the slow rates, both of the model's states and of those trimmed from it.
+
+docs/assist.md has the argument.
+"""
+
+import re
 
 import numpy as np
 
+from toolchain.core import annotations
+from toolchain.core.diagnostics import ToolchainError
 from toolchain.solvers.chain import Chain, Kind
-from toolchain.sure.modelling.formulas import Fault, Valuation
-from toolchain.sure.modelling.markings import Markings
+from toolchain.sure.modelling.formulas import Fault, Node, Valuation
+from toolchain.sure.modelling.markings import Markings, definitions_by_name, is_beside
 from toolchain.sure.modelling.scope import Scope
+from toolchain.sure.reading import syntax
+from toolchain.sure.reading.parser import parse_law
+from toolchain.sure.reading.reader import SpecialComment
 
 _OMEGA = "TRIMOMEGA"
+_ROUNDING = 1e-12
+_FAULT_RATE = r"\d+ ?\* ?(?:X\d+_)?L_[PTIS]_\w+"
+_OMEGA_OF_TABLES = re.compile(rf"{_FAULT_RATE}(?:\s*\+\s*{_FAULT_RATE})*", re.IGNORECASE)
+
+_Sum = list[list[str]]
+"""Rates to add up. Of each inner list, the largest counts."""
+
+
+class _UncheckedError(Exception):
+    """Says why the rates of the trimmed states are not known."""
 
 
 class TrimmingCheck:
@@ -16,13 +36,86 @@ class TrimmingCheck:
     def __init__(self, scope: Scope, markings: Markings) -> None:
         self._scope = scope
         self._omega = scope.names.get(_OMEGA) if _OMEGA in scope.used and not markings.void else None
+        self._definitions: dict[str, list[Node]] = {}
+        self._rates: dict[str, Node] = {}
+        self._sums: list[_Sum] = []
+        self._doubt: str | None = None
+        if self._omega is not None:
+            self._definitions = definitions_by_name(scope)
+            try:
+                self._read(markings)
+            except _UncheckedError as reason:
+                self._doubt = f"trimming cannot be checked: {reason}"
 
     def flaw(self, chain: Chain, values: Valuation) -> str | None:
         """Why the upper bound does not hold at this point."""
         if self._omega is None or isinstance(omega := values[self._omega], Fault):
-            return None
+            return self._doubt
         graph, laws = chain.graph, chain.laws
+        if omega not in laws.rate:  # The transitions keep an earlier definition.
+            earlier = (values[node] for node in self._definitions.get(_OMEGA, ()))
+            omega = min([omega, *(value for value in earlier if not isinstance(value, Fault) and value in laws.rate)])
         largest = np.bincount(graph.source, np.where(laws.kind == Kind.SLOW, laws.rate, 0)[graph.law]).max()
         if largest > omega * (1 + 1e-9):
             return f"trimming does not hold: the slow rates out of a state add up to more than {_OMEGA}"
+        return self._doubt or self._flaw_of_trimmed(omega, values)
+
+    def _flaw_of_trimmed(self, omega: float, values: Valuation) -> str | None:
+        rates: dict[str, float] = {}
+        for text, node in self._rates.items():
+            if isinstance(rate := values[node], Fault) or rate < 0:
+                fault = "has no value" if isinstance(rate, Fault) else "is negative"
+                return f"trimming cannot be checked: the rate {text} of a trimmed state {fault}"
+            rates[text] = rate
+        largest = max((sum(max(map(rates.__getitem__, choices)) for choices in each) for each in self._sums), default=0)
+        if largest > omega * (1 + _ROUNDING):
+            return (
+                f"trimming does not hold: {_OMEGA} is {omega:.13g}, "
+                f"but the slow rates out of a trimmed state may add up to {largest:.13g}"
+            )
         return None
+
+    def _read(self, markings: Markings) -> None:
+        comments = markings.others.get(annotations.TRIMMED, [])
+        if not comments and markings.is_trimmed and not self._is_from_tables():
+            raise _UncheckedError("this file does not give the rates of the trimmed states; run assist again")
+        for comment in comments:
+            parts = filter(str.strip, comment.annotation.text.split(";"))
+            self._sums.append([[text.strip() for text in part.split("|")] for part in parts])
+            names = {_OMEGA}
+            for text in (text for choices in self._sums[-1] for text in choices):
+                names |= self._bind(text, comment)
+            self._check_defined_before(names, comment)
+
+    def _bind(self, text: str, comment: SpecialComment) -> set[str]:
+        """Gives the names in the rate."""
+        scope, parsed = self._scope, parse_law(text)
+        if parsed is None or parsed[0].form != "slow":
+            raise _UncheckedError(f"'{text}', in the comment on the trimmed states, is no slow rate")
+        [rate] = parsed[0].parts
+        names = {step.text for step in rate.steps if step.kind == "name"}
+        for name in names & scope.defines.given.keys() - scope.names.keys():
+            if isinstance(scope.defines.given[name][0], syntax.Variable):  # It would come too late for the sweep.
+                raise _UncheckedError(f"only trimmed states have the variable {name}")
+        try:
+            self._rates[text] = scope.bind(rate, comment.where, lazy=True, numbers=iter(parsed[1]))
+        except ToolchainError as failure:
+            raise _UncheckedError(
+                f"a trimmed state has the rate {text}, and {failure.diagnostics[0].message}"
+            ) from None
+        return names
+
+    def _check_defined_before(self, names: set[str], comment: SpecialComment) -> None:
+        """The rates are bound to the last definitions, which must be those that the transitions have too."""
+        again = sorted(name for name in names if len(self._definitions.get(name, ())) > 1)
+        if again:
+            nodes = (node for nodes in self._definitions.values() for node in nodes)
+            last_before = max((node for node in nodes if is_beside(self._scope, node, comment, above=True)), default=-1)
+            if late := [name for name in again if self._definitions[name][-1] > last_before]:
+                raise _UncheckedError(f"{late[0]} is defined again after the model; set it with -D instead")
+
+    def _is_from_tables(self) -> bool:
+        """There TRIMOMEGA is every part's rate of faults added up, which holds whatever those rates are."""
+        spans = [self._scope.formulas.definitions[node].span for node in self._definitions.get(_OMEGA, ())]
+        is_as_written = _OMEGA not in self._scope.defines.given and len(spans) == 1
+        return is_as_written and all(span and _OMEGA_OF_TABLES.fullmatch(span.text) for span in spans)

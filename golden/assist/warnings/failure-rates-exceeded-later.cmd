@@ -1,0 +1,1 @@
+assist failure-rates-exceeded-later.ast --max-failures 1 -o -
