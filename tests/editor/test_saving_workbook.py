@@ -5,10 +5,12 @@ import openpyxl
 import pytest
 from openpyxl.chart import BarChart, Reference
 from openpyxl.workbook.defined_name import DefinedName
+from openpyxl.worksheet.table import Table
 
 from tests.editor.editing import Tables, opened
 from tests.editor.serving import TRIAD
 from tests.support import invoke
+from tests.total.test_workbook import SHEET, edited, saved, strict, with_parts
 from toolchain.core.diagnostics import ToolchainError
 
 
@@ -110,6 +112,81 @@ def test_a_cell_that_feeds_a_formula_in_the_tables_cannot_change(tmp_path, rate,
     assert message["target"] == {"table": table, "row": row, "column": column}
     with pytest.raises(ToolchainError):
         tables.save()
+
+
+def test_a_button_and_extensions_stay(tmp_path):
+    corner = '<from xmlns:xdr="urn:drawing"><xdr:col>5</xdr:col><xdr:row>1</xdr:row></from>'
+    extras = f'<controls><control name="Go"><anchor>{corner}</anchor></control></controls>'
+    extras += '<extLst><ext xmlns:x="urn:other"><x:sheetData/><x:dimension/></ext></extLst></worksheet>'
+    before = edited(workbook(), SHEET, b"</worksheet>", extras.encode())
+    after = opened(tmp_path, before, "a.xlsx").add("components", name="io", count="2").save()
+    assert parts(after)[SHEET].endswith(extras.encode())
+    assert Tables(tmp_path / "a.xlsx").rows["components"][2]["cells"] == {"name": "io", "count": "2"}
+
+
+def test_strict_open_xml_stays_strict(tmp_path):
+    after = opened(tmp_path, strict(workbook()), "a.xlsx").set("options", 0, prune_after="3").save()
+    assert Tables(tmp_path / "a.xlsx").rows["options"][0]["cells"] == {"prune_after": "3"}
+    assert b"schemas.openxmlformats.org/officeDocument" not in b"".join(parts(after).values())
+
+
+def test_text_that_looks_like_an_escape_or_like_thousands_is_saved_plainly(tmp_path):
+    opened(tmp_path, workbook(), "a.xlsx").set("system", 0, name="_x000D_", time="2*1.125").save()
+    again = Tables(tmp_path / "a.xlsx")
+    assert again.rows["system"][0]["cells"] == {"name": "_x000D_", "time": "2*1.1250"}
+    assert again.edit.check() == []
+
+
+def with_table(ref, *below, totals=0):
+    book = openpyxl.Workbook()
+    page = book.active
+    page.title = "components"
+    for row in (["name", "count", "supplier"], ["cpu", 3, "Acme"], *below):
+        page.append(row)
+    table = Table(displayName="Parts", ref=ref, totalsRowCount=totals)
+    table._initialise_columns()
+    table.autoFilter.ref = f"A1:C{int(ref[-1]) - totals}"
+    for column, cell in zip(table.tableColumns, page[1], strict=True):
+        column.name = cell.value
+    page.add_table(table)
+    book.create_sheet("failure_conditions").append(["MAJ(cpu)"])
+    return book
+
+
+def table_of(data):
+    table = openpyxl.load_workbook(io.BytesIO(data))["components"].tables["Parts"]
+    return table.ref, table.autoFilter.ref, table.column_names
+
+
+@pytest.mark.parametrize(("ref", "grown"), [("A1:C2", "A1:D4"), ("A1:C9", "A1:D9")])
+def test_an_excel_table_takes_in_new_rows_and_columns(tmp_path, ref, grown):
+    tables = opened(tmp_path, saved(with_table(ref)), "a.xlsx").add("components", name="io", count="2")
+    after = tables.add("components", name="bus", count="1", failure_rate="1e-5").save()
+    assert table_of(after) == (grown, grown, ["name", "count", "supplier", "failure_rate"])
+    assert values(after, "components")[1:] == [["cpu", 3, "Acme", None], ["io", 2, None, None], ["bus", 1, None, 1e-5]]
+
+
+@pytest.mark.parametrize(
+    ("formula", "moved"), [("=SUBTOTAL(109,Parts[count])",) * 2, ("=SUM($B$2:B2)", "=SUM($B$2:B4)")]
+)
+def test_a_totals_row_makes_way(tmp_path, formula, moved):
+    data = saved(with_table("A1:C3", ["Total", formula], totals=1))
+    link = b'<Relationship Id="chain" Type="a/calcChain" Target="calcChain.xml"/></Relationships>'
+    data = with_parts(edited(data, "xl/_rels/workbook.xml.rels", b"</Relationships>", link), {"xl/calcChain.xml": ""})
+    tables = opened(tmp_path, data, "a.xlsx").add("components", name="io", count="2")
+    after = tables.add("components", name="bus", count="1").save()
+    assert table_of(after)[:2] == ("A1:C5", "A1:C4")
+    assert values(after, "components")[2:] == [["io", 2, None], ["bus", 1, None], ["Total", moved, None]]
+    assert not any("calcChain" in name or b"calcChain" in part for name, part in parts(after).items())
+
+
+def test_a_table_does_not_grow_where_that_would_do_harm(tmp_path):
+    read, merged = with_table("A1:C3", ["Total", "=SUM(B2:B2)"], totals=1), with_table("A1:C2", ["# see the list"])
+    read.create_sheet("_work").append(["=components!B3*2"])
+    merged.active.merge_cells("A3:C3")
+    for book, message in ((read, "the formula in _work!A1 refers to components!B3"), (merged, "cannot grow over")):
+        with pytest.raises(ToolchainError, match=message):
+            opened(tmp_path, saved(book), "a.xlsx").add("components", name="io", count="2").save()
 
 
 def test_the_same_edits_give_the_same_answer_in_both_forms(tmp_path):

@@ -220,3 +220,8 @@ def test_any_edits_are_read_back_by_another_reader(tmp_path_factory, text, data)
         assert all(
             line[line.index("# ") :] in saved for line in text.splitlines() if "# " in line and "Two" not in line
         )
+
+
+def test_a_dropped_tag_goes_with_the_value_that_it_stood_before(tmp_path):
+    tables = opened(tmp_path, "failure_conditions:\n  - ! lost\n").set("failure_conditions", 0, condition="NOT lost")
+    assert tables.save() == b"failure_conditions:\n  - NOT lost\n"

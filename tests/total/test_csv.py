@@ -105,8 +105,8 @@ def test_titles_and_notes_are_kept_as_comments(tmp_path):
             for rest in ("name,x\nformat,1\n", "name,format\nx,1\n")
         ),
         ("options", "prune_after: 6\ntrim,assertions\non,true\n", "this looks like a setting"),
-        ("system", "name,time,author\nx,5,me\n", "hint: write 'comment' here if it holds remarks of your own"),
-        ("system", "name,x\ntime,5\nauthor,me\n", "(system!A3): error: unknown key 'author'"),
+        ("system", "name,time,issue\nx,5,2\n", "hint: start its name with _ if it is a remark of your own"),
+        ("system", "name,x\ntime,5\nissue,2\n", "(system!A3): error: unknown key 'issue'"),
         ("system", "time,5,hours\n", "(system!C1): error: a setting takes one value"),
         ("system", "name,x\ntime,5,6\n", "a setting takes one value"),
         ("system", "time\n5\n6\n", "system takes one row"),
@@ -139,6 +139,49 @@ def test_files_may_bear_their_workbooks_name(tmp_path):
     assert failure_rate(read_description(tmp_path, no_warning)) == 1e-4
     write_description(description_from_yaml(SMALL.replace("1e-4", "2e-4"), "a.yaml"), str(tmp_path))
     assert failure_rate(read_description(tmp_path, no_warning)) == 2e-4
+
+
+@pytest.mark.parametrize(
+    "scheme",
+    [
+        *("{0}-Table 1", "{0}-Tabelle 1", "{0}-表1", "{0}-{0}", "Sheet {1}-{0}", "plant-{0}-Table 1"),  # Numbers
+        *("plant-{0}", "system-{0}", "plant.xlsx - {0}", "plant({0})", "plant_{0}", "plant - {0} ({1})"),
+    ],
+)
+def test_files_as_spreadsheets_name_them(scheme, tmp_path):
+    tables = {"components": PLAIN, "failure_conditions": "MAJ(cpu)"}
+    for number, (name, text) in enumerate(tables.items(), 1):
+        (tmp_path / f"{scheme.format(name, number)}.csv").write_text(text)
+    (tmp_path / f"{scheme.format('_work', 3).replace('plant__', '_')}.csv").write_text("a,b")
+    assert failure_rate(read_description(tmp_path, no_warning)) == 1e-4
+    write_description(description_from_yaml(SMALL.replace("1e-4", "2e-4") + "time: 7", "a.yaml"), str(tmp_path))
+    again = read_description(tmp_path, no_warning)
+    assert (failure_rate(again), content(again)["system"]) == (2e-4, [{"time": 7}])
+
+
+@pytest.mark.parametrize(
+    ("prefix", "message", "is_read"),
+    [("", "'retired-options' is not read", False), ("plant-", "not named like the other files", True)],
+)
+def test_a_file_that_is_named_unlike_the_others_gets_a_warning(prefix, message, is_read, tmp_path):
+    files = {f"{prefix}components": PLAIN, f"{prefix}failure_conditions": "MAJ(cpu)", "retired-options": "trim,off"}
+    for name, text in files.items():
+        (tmp_path / f"{name}.csv").write_text(text)
+    warnings = []
+    assert ("options" in read_description(tmp_path, warnings.append).tables) == is_read
+    assert [message in warning.message for warning in warnings] == [True]
+
+
+def test_a_line_break_that_a_script_took_from_a_workbook(tmp_path):
+    found = read(tmp_path, failure_conditions='"MAJ(cpu) OR_x000D_\nEXH(cpu)"')
+    assert content(found)["failure_conditions"] == [{"condition": "MAJ(cpu) OR\nEXH(cpu)"}]
+
+
+@pytest.mark.parametrize(("count", "expected"), [(5, ["components!A4"]), (1, [])])
+def test_a_row_of_totals_gets_a_warning(count, expected, tmp_path):
+    warnings = []
+    read(tmp_path, warnings.append, components=f"{PLAIN}bus,2,1e-5\nTotal,{count},\n")
+    assert [warning.place.cell for warning in warnings] == expected
 
 
 def test_no_table_is_left_over_from_an_older_description(tmp_path):

@@ -9,6 +9,7 @@ import zipfile
 
 import pytest
 from openpyxl import Workbook, load_workbook
+from openpyxl.chart import BarChart
 from openpyxl.comments import Comment
 from openpyxl.styles import Font
 
@@ -51,6 +52,21 @@ def edited(data, part, old, new):
     return stream.getvalue()
 
 
+def with_parts(data, parts):
+    with zipfile.ZipFile(stream := io.BytesIO(data), "a") as archive:
+        for name, text in parts.items():
+            archive.writestr(name, text)
+    return stream.getvalue()
+
+
+def strict(data):
+    """As Strict Open XML names things."""
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        parts = {name: archive.read(name) for name in archive.namelist()}
+    usual = rb"http://schemas.openxmlformats.org/(spreadsheetml|officeDocument)/2006/"
+    return with_parts(b"", {n: re.sub(usual, rb"http://purl.oclc.org/ooxml/\1/", part) for n, part in parts.items()})
+
+
 def read(data, warn=no_warning):
     return description_from_bytes(data, "a.xlsx", warn)
 
@@ -89,7 +105,8 @@ def test_an_error_names_its_sheet_and_cell(cells, message):
 
 def test_a_formula_gives_its_stored_value_but_not_a_placeholder():
     data = saved(book("=1/10000"))
-    assert failure_rate(read(edited(data, SHEET, rb"<v ?/>|<v></v>", b"<v>1E-4</v>"))) == 1e-4
+    calculated = edited(data, "xl/workbook.xml", b'fullCalcOnLoad="1"', b"")
+    assert failure_rate(read(edited(calculated, SHEET, rb"<v ?/>|<v></v>", b"<v>1E-4</v>"))) == 1e-4
     refused(edited(data, SHEET, rb"<v ?/>|<v></v>", b"<v>0</v>"), "this formula has no stored value")
 
 
@@ -137,11 +154,8 @@ def test_one_long_text_in_many_cells_is_refused():
     kind = "application/vnd.openxmlformats-officedocument.spreadsheetml.sharedStrings+xml"
     listed = f'<Override PartName="/{part}" ContentType="{kind}"/></Types>'.encode()
     data = edited(saved(made), "[Content_Types].xml", b"</Types>", listed)
-    stream = io.BytesIO(edited(data, SHEET, rb't="inlineStr"><is><t>echo</t></is>', b't="s"><v>0</v>'))
-    with zipfile.ZipFile(stream, "a") as archive:
-        space = "http://schemas.openxmlformats.org/spreadsheetml/2006/main"
-        archive.writestr(part, f'<sst xmlns="{space}"><si><t>{"x" * 300_000}</t></si></sst>')
-    refused(stream.getvalue(), "unpacks to more than 20,000,000")
+    data = edited(data, SHEET, rb't="inlineStr"><is><t>echo</t></is>', b't="s"><v>0</v>')
+    refused(with_parts(data, {part: f"<sst><si><t>{'x' * 300_000}</t></si></sst>"}), "unpacks to more than 20,000,000")
 
 
 def test_a_file_that_is_no_workbook_is_refused():
@@ -150,6 +164,83 @@ def test_a_file_that_is_no_workbook_is_refused():
         refused(damaged, "a.xlsx: error: this is not an .xlsx workbook, or it is damaged")
     refused(edited(data, "xl/_rels/workbook.xml.rels", b"sheet3", b"gone"), "one of its sheets is missing")
     refused(b"\xd0\xcf\x11\xe0" + bytes(600), "old .xls format")
+
+
+@pytest.mark.parametrize(
+    ("data", "message"),
+    [
+        (with_parts(b"", {"[Content_Types].xml": "<Types/>", "xl/workbook.bin": "\x83"}), "binary workbook (.xlsb)"),
+        (with_parts(b"", {"mimetype": "", "content.xml": "<a/>"}), "OpenDocument file (.ods)"),
+        (with_parts(b"", {"Index/Document.iwa": ""}), "Apple's Numbers"),
+        (b"\xd0\xcf\x11\xe0" + bytes(600), "old .xls format"),
+        (b'<?xml version="1.0"?>\n<Workbook/>', "XML or HTML"),
+    ],
+    ids=lambda value: value[:8] if isinstance(value, str) else "",
+)
+def test_another_format_is_refused_with_the_way_to_save_it(data, message):
+    with pytest.raises(ToolchainError, match=rf"{re.escape(message)}.*\n  hint: .*save it .*\(\.xlsx\)"):
+        description_from_bytes(data, "plant", no_warning)
+
+
+def test_strict_open_xml_is_read():
+    assert failure_rate(read(strict(saved(book())))) == 1e-4
+
+
+@pytest.mark.parametrize(
+    ("part", "old", "new"),
+    [
+        ("xl/styles.xml", rb"<fill>.*?</fill>", b"<fill/>"),
+        ("xl/styles.xml", rb'<family val="2"', b'<color rgb="red"/><family val="99"'),
+        ("xl/styles.xml", rb"<cellStyleXfs.*</cellStyleXfs>", b""),
+        ("xl/theme/theme1.xml", rb"(?s).+", b"<"),
+        ("docProps/core.xml", rb"\d{4}-\d\d-\d\dT", b"yesterday"),
+        ("xl/workbook.xml", rb"<definedNames ?/>", b'<definedNames><definedName name="_xlnm.Print_Titles" '
+         b'localSheetId="0">#REF!</definedName></definedNames><pivotCaches><pivotCache cacheId="1"/></pivotCaches>'),
+        (SHEET, rb'<pageMargins left="0.75"', b'<pageSetup paperSize="A4" orientation="up"/><pageMargins left="wide"'),
+        (SHEET, b"</sheetData>", b'</sheetData><autoFilter ref="B3:F5"><filterColumn colId="0"><customFilters>'
+         b'<customFilter val="c*u"/></customFilters></filterColumn></autoFilter>'),
+        (SHEET, b"</sheetData>", b'</sheetData><dataValidations><dataValidation type="odd" sqref="?"/>'
+         b'</dataValidations><conditionalFormatting sqref=""><cfRule dxfId="7"/></conditionalFormatting>'
+         b'<hyperlinks><hyperlink ref="!"/></hyperlinks>'),
+    ],
+    ids=lambda _: "",
+)  # fmt: skip
+def test_only_the_cells_must_be_sound(part, old, new):
+    assert failure_rate(read(edited(saved(book()), part, old, new))) == 1e-4
+
+
+def test_a_damaged_chart_note_or_sheet_of_the_users_own_stops_nothing():
+    made = book()
+    made.active["E5"].comment = Comment("from the data sheet", "")
+    made.active.add_chart(BarChart())
+    made["Sheet3"].title = "_work"
+    data, said = saved(made), []
+    for part in ("xl/charts/chart1.xml", "xl/comments/comment1.xml", "xl/worksheets/sheet3.xml"):
+        data = edited(data, part, rb"(?s).+", b"<")
+    assert failure_rate(read(data, said.append)) == 1e-4
+    assert [(found.severity, "comment1.xml is damaged" in found.message) for found in said] == [("note", True)]
+
+
+@pytest.mark.parametrize(
+    ("stored", "text"),
+    [
+        ("a_x000D_\nb", "a\nb"),
+        ("a_x000d_b_x0009_c", "a\nb\tc"),
+        ("_x005F_x000D_", "_x000D_"),
+        ("_xD83D__xDE00__xD83D_", "\U0001f600\ufffd"),
+    ],
+)
+def test_escapes_in_a_cell(stored, text):
+    made = book()
+    made.create_sheet("system").append(["remarks", stored])
+    description = read(saved(made))
+    assert content(description)["system"] == content(read(workbook_bytes(description)))["system"] == [{"remarks": text}]
+
+
+def test_a_workbook_as_numbers_names_its_sheets():
+    made = book()
+    made.active.title = "Components - Table 1"
+    assert failure_rate(read(saved(made))) == 1e-4
 
 
 def test_a_written_workbook_has_help_lists_and_no_formula():
@@ -172,6 +263,7 @@ def test_a_written_workbook_has_help_lists_and_no_formula():
 def test_workbooks_that_libreoffice_has_saved_again(tmp_path):
     originals = {path.stem: read_description(path, no_warning) for path in (ROOT / "examples").glob("*.yaml")}
     originals["rich"] = description_from_yaml(RICH, "rich.yaml")
+    originals["decimals"] = description_from_yaml("time: 8.760\nconstants: {L: 2*1.1250}", "decimals.yaml")
     for name, description in originals.items():
         (tmp_path / f"{name}.xlsx").write_bytes(workbook_bytes(description))
     book("=C5/30000", '=IF(C5>5,"by-one","")').save(tmp_path / "formulas.xlsx")

@@ -13,8 +13,10 @@ DECIMAL_COMMA = re.compile(r"[+-]?\d+,\d+(e[+-]?\d+)?( ?%)?", re.IGNORECASE)
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}([, ']\d{3})+(\.\d+)?|[1-9]\d{0,2}(\.\d{3})+,\d+|[1-9]\d{0,2}(\.\d{3}){2,}")
 _MONTH = r"(jan|feb|m[aä]r|mrz|apr|ma[iy]|jun|jul|aug|sep|o[ck]t|nov|de[cz])[a-z]{0,6}\.?"
 _YEAR = r"(19|20)\d\d"
-_FULL_DATE = re.compile(rf"(\d\d?([-/.])\d\d?\2{_YEAR}|{_YEAR}([-/.])\d\d?\5\d\d?)([ T][\d:]+)?")
+FULL_DATE = re.compile(rf"(\d\d?([-/.])\d\d?\2{_YEAR}|{_YEAR}([-/.])\d\d?\5\d\d?)([ T][\d:]+)?")
 _SHORT_DATE = re.compile(rf"\d+[-/. ]+{_MONTH}.*|{_MONTH}[-/. ]+\d+.*|\d\d?[/.]\d\d?[/.](\d\d)?|0\d[-/]\d\d.*|\d{{5}}")
+_RAISED = re.compile("[⁺⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
+_ON_THE_LINE = str.maketrans("⁺⁻⁰¹²³⁴⁵⁶⁷⁸⁹×·", "+-0123456789**")
 
 
 def word_of(cell: Cell) -> str:
@@ -24,7 +26,9 @@ def word_of(cell: Cell) -> str:
 def quantity_text(cell: Cell) -> str:
     """The cell's text with decimal points for decimal commas. Refuses what could be read in two ways."""
     text = plain_punctuation(cell.text)
-    if _FULL_DATE.fullmatch(text):
+    if _RAISED.search(text):
+        raise _raised_digits(cell)
+    if FULL_DATE.fullmatch(text):
         raise date_error(cell.text, cell.place)
     if _THOUSANDS.fullmatch(text):
         raise ambiguous_number(cell)
@@ -33,6 +37,13 @@ def quantity_text(cell: Cell) -> str:
     if text.startswith("<") and ";" in text:
         return text.replace(",", ".").replace(";", ",")
     return text
+
+
+def _raised_digits(cell: Cell) -> ToolchainError:
+    text = _RAISED.sub(r"**\g<0>", cell.text[:100]).translate(_ON_THE_LINE)
+    if power := re.fullmatch(r"(?:([\d.,]+) ?[*x] ?)?10\*\*([+-]?\d+)", text):
+        text = f"{power[1] or 1}e{power[2]}"
+    return error("raised digits cannot be read as an exponent", cell.place, hint=f"write {text}")
 
 
 def ambiguous_number(cell: Cell) -> ToolchainError:
@@ -48,7 +59,7 @@ def ambiguous_number(cell: Cell) -> ToolchainError:
 
 def looks_like_date(word: str) -> bool:
     """Whether a spreadsheet could have made this of 3-1, 3-2-1 or 2-0."""
-    return bool(_FULL_DATE.fullmatch(word) or _SHORT_DATE.fullmatch(word))
+    return bool(FULL_DATE.fullmatch(word) or _SHORT_DATE.fullmatch(word))
 
 
 def date_error(shown: str, place: Place, column: str = "") -> ToolchainError:

@@ -10,10 +10,11 @@ from itertools import islice
 from pathlib import Path
 
 from toolchain.core.decoding import decode
-from toolchain.core.diagnostics import Errors, Place, Reporter, ToolchainError, error
+from toolchain.core.diagnostics import Errors, Place, Reporter, ToolchainError, error, warning
 from toolchain.total.columns import TABLES, Table, key_of
+from toolchain.total.forms.sheet_names import exported_sheets, odd_ones_out, table_named
 from toolchain.total.forms.sheet_reader import read_sheets
-from toolchain.total.forms.sheets import Entry, Line, Sheet, cell_name, table_named
+from toolchain.total.forms.sheets import Entry, Line, Sheet, cell_name
 from toolchain.total.forms.sizes import read_limited
 from toolchain.total.limits import MAX_TEXT_BYTES, MAX_VALUES
 from toolchain.total.tables import Description
@@ -40,18 +41,21 @@ def table_files(folder: Path) -> list[Path]:
 
 
 def table_names(paths: list[Path]) -> dict[Path, str]:
-    """Spreadsheets that export every sheet put the workbook's name and a dash before each sheet's."""
     stems = {path: _stem(path) for path in paths if not path.name.startswith("_")}
-    splits = {path: stem.rpartition("-") for path, stem in stems.items() if key_of(stem) not in TABLES}
-    if len(splits) == len(stems) and len({book for book, _, _ in splits.values()}) == 1:
-        return {path: sheet.strip() for path, (_, _, sheet) in splits.items()}
-    return stems
+    sheets = exported_sheets(list(stems.values()))
+    return {path: sheets[stem] for path, stem in stems.items()}
 
 
 def read_folder(folder: Path, warn: Reporter) -> Description:
     errors = Errors()
     sheets: list[Sheet] = []
-    for path, name in table_names(table_files(folder)).items():
+    names = table_names(table_files(folder))
+    odd = odd_ones_out({_stem(path): name for path, name in names.items()})
+    for path, name in names.items():
+        if _stem(path) in odd:
+            message = f"this is read as the table {key_of(name)}, though it is not named like the other files"
+            hint = "name them all alike, or start its name with _ if it is no part of the description"
+            warn(warning(message, Place(str(path)), hint=hint))
         with errors.gather():
             if table := table_named(name, Place(str(path)), sheets, warn):
                 sheets.append(_sheet(table, str(path), decode(read_limited(path, MAX_TEXT_BYTES), str(path))))
@@ -107,5 +111,6 @@ def _entries(fields: list[str], line: Place, sheet: str, row: int) -> Iterator[t
         if word := field.strip():
             start = max(offset, (line.excerpt or "").find(word, offset))
             place = replace(line, column=start + 1, width=len(word), cell=cell_name(sheet, row, column))
-            yield column, Entry(re.sub(rf"^'(?={FORMULA_START})", "", field), place)
+            text = field.replace("_x000D_\n", "\n")  # a workbook's line break, which scripts leave in what they export
+            yield column, Entry(re.sub(rf"^'(?={FORMULA_START})", "", text), place)
             offset = start + len(word)

@@ -24,12 +24,14 @@ def write_folder(description: Description, folder: Path, inputs: Iterable[Path] 
         raise error(f"cannot make this folder: {str(failure.strerror).lower()}", Place(str(folder))) from failure
     names = table_names(table_files(folder))
     present = {key_of(name): path for path, name in names.items()}
-    prefix = next((path.stem.rpartition(name)[0] for path, name in names.items() if name), "")
+    # A new file is named like those that are there.
+    models = [(path.stem.count(name), path.stem, name) for path, name in names.items() if key_of(name) in TABLES]
+    _, stem, sheet = min(models, default=(1, SYSTEM.name, SYSTEM.name))
     try:
         # No file takes the place of an older one until all of them are written.
         with ExitStack() as drafts:
             for name, content in contents.items():
-                path = present.get(name, folder / f"{prefix}{name}.csv")
+                path = present.get(name, folder / f"{stem.replace(sheet, name)}.csv")
                 stream = drafts.enter_context(open_output(path, inputs=inputs))
                 stream.write(content)
                 stream.flush()

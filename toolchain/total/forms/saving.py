@@ -7,6 +7,7 @@ from toolchain.core.diagnostics import error
 from toolchain.total.columns import TABLES, Column
 from toolchain.total.forms.revision import Revision, texts
 from toolchain.total.forms.storage import description_from_bytes, is_workbook
+from toolchain.total.forms.thousands import padded
 from toolchain.total.forms.workbook_editing import revised_workbook
 from toolchain.total.forms.workbook_writer import is_stored_as_number
 from toolchain.total.forms.yaml_editing import revised_yaml
@@ -37,4 +38,4 @@ def _agree(column: Column, *rows: dict[str, str]) -> bool:
     if column.kind == "names":
         return re.split("[ ,;]+", wanted) == re.split("[ ,;]+", got)
     are_numbers = is_stored_as_number(column, wanted) and is_stored_as_number(column, got)
-    return float(wanted) == float(got) if are_numbers else wanted == got
+    return float(wanted) == float(got) if are_numbers else padded(column, wanted) == padded(column, got)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from toolchain.core.diagnostics import Reporter, error, warning
 from toolchain.total.columns import key_of
+from toolchain.total.forms.own_columns import accept_own_column, remark
 from toolchain.total.forms.sheets import COMMENT, Entry, Line, Sheet, column_of, comment_lines
 from toolchain.total.spelling import NUMBER
 
@@ -20,6 +21,13 @@ class Layout:
     header: Line
     body: list[Line]
     is_upright: bool = False  # the header runs down the sheet
+
+    def cells_at(self, column: int) -> list[Entry]:
+        return [line.entries[column] for line in self.body if column in line.entries and not line.is_comment]
+
+    def cells_under(self, key: str) -> list[Entry]:
+        columns = [at for at, head in self.header.entries.items() if key_of(head.text) == key]
+        return [cell for at in columns for cell in self.cells_at(at)]
 
 
 def find_layout(sheet: Sheet, variables: Set[str], warn: Reporter) -> Layout:
@@ -63,10 +71,16 @@ def _upright(sheet: Sheet, filled: list[Line], warn: Reporter) -> Layout | None:
         return None
     start = sheet.lines.index((headers or keyed)[0])
     title = _title(sheet.lines[:start], sheet, set(), warn)
-    comment_columns = [at for line in headers[:1] for at, entry in line.entries.items() if column_of(entry.text, table)]
+    body = sheet.lines[start + bool(headers) :]
+    further = dict(list(headers[0].entries.items())[2:]) if headers else {}
+    comment_columns = [at for at, entry in further.items() if column_of(entry.text, table)]
+    for at in sorted(further.keys() - comment_columns):
+        cells = [line.entries[at] for line in body if at in line.entries and not line.is_comment]
+        if cells:
+            accept_own_column(further[at], cells, table, set(), warn)
     keys, values = {}, {}
     notes: list[str] = []
-    for number, line in enumerate(sheet.lines[start + bool(headers) :], 1):
+    for number, line in enumerate(body, 1):
         notes += line.notes
         if line.is_comment:
             notes += comment_lines(line.text)
@@ -78,6 +92,8 @@ def _upright(sheet: Sheet, filled: list[Line], warn: Reporter) -> Layout | None:
                 values[number] = entry
             elif other in comment_columns and not NUMBER.fullmatch(entry.text.strip()):
                 notes += comment_lines(entry.text)
+            elif other in further and other not in comment_columns:
+                notes += remark(further[other], entry)
             else:
                 hint = f"for remarks, put a row above the settings that reads key, value, {COMMENT}"
                 raise error("a setting takes one value, in the cell beside its key", entry.place, hint=hint)

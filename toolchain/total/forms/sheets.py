@@ -1,18 +1,26 @@
 """A sheet of a workbook, or a CSV file, before anything is known of its layout."""
 
 import re
-from collections.abc import Iterable
 from dataclasses import dataclass
 
-from toolchain.core.diagnostics import Place, Reporter, ToolchainError, error, nearest, warning
-from toolchain.total.columns import TABLES, Table, key_of
+from toolchain.core.diagnostics import Place, ToolchainError
+from toolchain.total.columns import Table, key_of
 from toolchain.total.tables import Cell
 
 COMMENT = "comment"
 """The header of the column that holds a row's comments."""
 
 _COMMENT_HEADERS = (COMMENT, "comments", "note", "notes", "remark", "remarks")
-_NEARLY = 0.75
+
+
+@dataclass(frozen=True)
+class Doubt:
+    """A warning that is due if its cell turns out to hold a value."""
+
+    message: str
+    hint: str
+    extent: str = ""  # such as a row, if one warning stands for all of its cells
+    marks_header: bool = False  # it is due for a header too, if there are values under it
 
 
 @dataclass(frozen=True)
@@ -22,7 +30,12 @@ class Entry(Cell):
     failure: ToolchainError | None = None
     is_number: bool = False  # stored as one, so that its point is surely a decimal point
     is_date: bool = False
-    is_unseen: bool = False  # hidden or struck through
+    doubts: tuple[Doubt, ...] = ()
+
+    @property
+    def is_comment(self) -> bool:
+        """A space must follow the mark, because #N/A and #REF! are no comments."""
+        return self.text.lstrip().startswith("# ")
 
 
 @dataclass(frozen=True)
@@ -42,8 +55,7 @@ class Line:
 
     @property
     def is_comment(self) -> bool:
-        """A space must follow the mark, because #N/A and #REF! are no comments."""
-        return self.text == "#" or self.first.text.lstrip().startswith("# ")
+        return self.text == "#" or self.first.is_comment
 
     def known_keys(self, table: Table) -> int:
         return sum(column_of(entry.text, table) is not None for entry in self.entries.values())
@@ -54,7 +66,7 @@ class Sheet:
     table: Table
     lines: list[Line]
     place: Place
-    separator: str = ""  # of a CSV file
+    separator: str | None = None  # of a CSV file; empty if it has one column
 
 
 def column_of(header: str, table: Table) -> str | None:
@@ -72,17 +84,3 @@ def cell_name(sheet: str, row: int, column: int) -> str:
         column, digit = divmod(column - 1, 26)
         letters = chr(ord("A") + digit) + letters
     return f"{sheet}!{letters}{row}"
-
-
-def table_named(name: str, place: Place, taken: Iterable[Sheet], warn: Reporter) -> Table | None:
-    """The table that a sheet or file holds. One that is left out by a slip would change the answer unseen."""
-    if name.startswith("_"):
-        return None
-    aside = "start its name with _ if it is no part of the description"
-    if (table := TABLES.get(key_of(name))) is None:
-        if near := nearest(key_of(name), TABLES, _NEARLY):
-            raise error(f"unknown table '{name}'", place, hint=f"did you mean {near}? Or {aside}")
-        warn(warning(f"'{name}' is not read: the tables are {', '.join(TABLES)}", place, hint=aside))
-    elif first := next((sheet for sheet in taken if sheet.table is table), None):
-        raise error(f"the table {table.name} stands twice", place, details=[f"first at {first.place}"], hint=aside)
-    return table

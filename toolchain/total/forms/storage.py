@@ -10,7 +10,9 @@ from toolchain.core.diagnostics import Place, Reporter, ToolchainError, error
 from toolchain.core.files import STDIN_NAME, STREAM, find_input, write_output
 from toolchain.total.forms.csv_reader import read_folder, table_files
 from toolchain.total.forms.csv_writer import write_folder
+from toolchain.total.forms.other_formats import numbers_error, refuse_other_spreadsheet
 from toolchain.total.forms.sizes import check_size, read_limited
+from toolchain.total.forms.thousands import has_decimal_commas, with_padded_decimals
 from toolchain.total.forms.yaml_reader import read_yaml
 from toolchain.total.forms.yaml_writer import yaml_text
 from toolchain.total.limits import MAX_TEXT_BYTES, MAX_UNPACKED_BYTES
@@ -21,7 +23,6 @@ WORKBOOK_SUFFIX = ".xlsx"
 
 _SUFFIXES = (*YAML_SUFFIXES, WORKBOOK_SUFFIX)
 _ZIP_MARK = b"PK\x03\x04"
-_OLD_OFFICE_MARK = b"\xd0\xcf\x11\xe0"
 
 
 def find_description(name: str) -> Path:
@@ -47,6 +48,8 @@ def open_description(name: str, warn: Reporter) -> tuple[Description, list[Path]
 
 
 def read_description(path: Path, warn: Reporter) -> Description:
+    if path.is_dir() and path.suffix.lower() == ".numbers" and not table_files(path):
+        raise numbers_error(Place(str(path)))
     if path.is_dir():
         return read_folder(path, warn)
     if path.suffix.lower() == ".csv":
@@ -57,19 +60,17 @@ def read_description(path: Path, warn: Reporter) -> Description:
 
 def description_from_bytes(data: bytes, name: str, warn: Reporter) -> Description:
     """A workbook or YAML, whichever the bytes are."""
-    if data.startswith(_OLD_OFFICE_MARK):
-        message = "this is a workbook in the old .xls format, or one with a password"
-        raise error(message, Place(name), hint="save it as .xlsx, with no password")
+    refuse_other_spreadsheet(data, Place(name))
     if is_workbook(data, name):
         from toolchain.total.forms.workbook_reader import read_workbook  # openpyxl is slow to import
 
         return read_workbook(data, name, warn)
-    return description_from_yaml(data, name)
+    return description_from_yaml(data, name, warn)
 
 
-def description_from_yaml(data: bytes | str, name: str) -> Description:
+def description_from_yaml(data: bytes | str, name: str, warn: Reporter = lambda _: None) -> Description:
     check_size(len(data), MAX_TEXT_BYTES, name)
-    return read_yaml(name, tidy(data) if isinstance(data, str) else decode(data, name))
+    return read_yaml(name, tidy(data) if isinstance(data, str) else decode(data, name), warn)
 
 
 def is_workbook(data: bytes, name: str) -> bool:
@@ -84,6 +85,8 @@ def write_description(description: Description, name: str, *, inputs: Iterable[P
     """Writes the form that the name's suffix asks for. A name with none is a folder, and `-` is YAML."""
     if description.errors:  # what they point at is in no cell, and would be lost
         raise ToolchainError(*description.errors)
+    if has_decimal_commas(description):
+        description = with_padded_decimals(description)
     path = Path(name)
     if is_yaml_name(name):
         write_output(name, yaml_text(description), inputs=inputs)

@@ -1,6 +1,7 @@
 """Carrying a revision into a workbook.
 
-No cell ever moves, so whatever refers to one stays right: a removed row is emptied, and a new one goes at the end.
+No value ever moves, so whatever refers to one stays right: a removed row is emptied, and a new one goes at the end.
+Only the totals row of an Excel table makes way.
 """
 
 from toolchain.core.diagnostics import Errors, Place, error
@@ -9,25 +10,33 @@ from toolchain.total.forms.revision import Revision, changes
 from toolchain.total.forms.sheet_layout import find_layout
 from toolchain.total.forms.sheet_writer import sheet_rows
 from toolchain.total.forms.sheets import Sheet, cell_name, column_of
+from toolchain.total.forms.thousands import padded
+from toolchain.total.forms.workbook_archive import refusing_damage
+from toolchain.total.forms.workbook_cells import At, Block, Book
 from toolchain.total.forms.workbook_formulas import Formulas, Position, position_of
 from toolchain.total.forms.workbook_package import Package
 from toolchain.total.forms.workbook_reader import workbook_sheets
+from toolchain.total.forms.workbook_tables import ELSEWHERE, TableGrower
 from toolchain.total.forms.workbook_writer import is_stored_as_number
 from toolchain.total.tables import Row
-
-_ELSEWHERE = "undo this, and make the change in a spreadsheet program"
 
 
 def revised_workbook(data: bytes, revision: Revision) -> bytes:
     name = revision.old.place.file
-    sheets = {sheet.table.name: sheet for sheet in workbook_sheets(data, name, lambda _: None)}
-    package, formulas = Package(data), Formulas(data)
+    with refusing_damage(name):
+        return _revised(Book(data, name), revision)
+
+
+def _revised(book: Book, revision: Revision) -> bytes:
+    sheets = {sheet.table.name: sheet for sheet in workbook_sheets(book, lambda _: None)}
+    package, formulas = Package(book), Formulas(book)
     causes: dict[Position, Place] = {}
     for table in filter(revision.touches, TABLES.values()):
         sheet_rows(revision.new, table)  # refuses what no cell can hold
-        title = next((title for title in formulas.titles if key_of(title) == table.name), table.name)
-        editor = _SheetEditor(package, sheets.get(table.name) or Sheet(table, [], Place(name, cell=title)))
+        title = next((title for title in book.parts if key_of(title) == table.name), table.name)
+        editor = _SheetEditor(sheets.get(table.name) or Sheet(table, [], Place(book.name, cell=title)))
         editor.revise(revision)
+        editor.write(book, package, formulas)
         causes |= editor.causes
     stale = formulas.stale_after(causes)
     _refuse_harm(revision, formulas, causes, stale)
@@ -45,19 +54,20 @@ def _refuse_harm(
     for position, place in causes.items():
         if position in formulas.texts:
             message = f"saving would lose the formula {formulas.texts[position]} in {cell_name(*position)}"
-            errors.add(error(message, place, hint=_ELSEWHERE))
+            errors.add(error(message, place, hint=ELSEWHERE))
     for cell in (cell for rows in revision.old.tables.values() for row in rows for cell in row.cells.values()):
         if (source := stale.get(position_of(cell.place))) and position_of(cell.place) not in causes:
             message = f"the formula in {cell.place.cell} may read {cell_name(*source)}, and cannot be recalculated here"
-            errors.add(error(message, causes[source], hint=_ELSEWHERE))
+            errors.add(error(message, causes[source], hint=ELSEWHERE))
     errors.raise_any()
 
 
 class _SheetEditor:
-    def __init__(self, package: Package, sheet: Sheet) -> None:
+    def __init__(self, sheet: Sheet) -> None:
         self.table: Table = sheet.table
         self.title = sheet.place.cell or ""
-        self.page = package.page(self.title)
+        self.values: dict[At, str | float] = {}  # to be written
+        self.models: dict[At, At] = {}  # of each new header, the one whose format it takes
         self.causes: dict[Position, Place] = {}  # of each cell that is written, the change that asked for it
         self.used = [position_of(entry.place)[1:] for line in sheet.lines for entry in line.entries.values()]
         self.last_row = max((row for row, _ in self.used), default=0)
@@ -85,8 +95,23 @@ class _SheetEditor:
             line = self.last_row if before is None else _line_of(before)
             for key, text in changes(self.table, before, new).items():
                 row, column = self.heads.get(key) or self._add_head(key, new.place_of(key))
-                value = float(text) if is_stored_as_number(self.table.column(key), text) else text
+                definition = self.table.column(key)
+                value = float(text) if is_stored_as_number(definition, text) else padded(definition, text)
                 self._put(*((row, column + 1) if self.is_upright else (line, column)), value, new.place_of(key))
+
+    def write(self, book: Book, package: Package, formulas: Formulas) -> None:
+        row, column = next(iter(self.heads.values()))
+        extent = Block(column, row, column, self.last_row)
+        for table in book.sheet(self.title).tables if self.title in book.parts else ():
+            if table.block.meets(extent) and self.causes:
+                cause = list(self.causes.values())[-1]
+                for moved in TableGrower(book, package, formulas, self.title, table).grow(self.values, cause):
+                    formulas.texts.pop(moved, None)
+        page = package.page(self.title)
+        for at, value in self.values.items():
+            page.put(*at, value)
+        for at, model in self.models.items():
+            page.copy_format(model, at)
 
     def _cells_of(self, row: Row) -> list[tuple[int, int]]:
         """With the comments on its line."""
@@ -101,12 +126,12 @@ class _SheetEditor:
         else:
             column = self.last_column = self.last_column + 1
         self._put(row, column, key, cause)
-        self.page.copy_format(model, (row, column))
+        self.models[row, column] = model
         return self.heads.setdefault(key, (row, column))
 
     def _put(self, row: int, column: int, value: str | float, cause: Place) -> None:
         self.causes[self.title, row, column] = cause
-        self.page.put(row, column, value)
+        self.values[row, column] = value
 
 
 def _line_of(row: Row) -> int:

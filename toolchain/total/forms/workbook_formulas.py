@@ -1,20 +1,19 @@
 """Which cells of a workbook hold formulas, and which of those a change leaves with a stale value."""
 
-import io
 import math
 import re
-import warnings
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from openpyxl import load_workbook
 from openpyxl.formula import Tokenizer
 from openpyxl.formula.tokenizer import TokenizerError
 from openpyxl.utils import coordinate_to_tuple, range_boundaries
 
 from toolchain.core.diagnostics import Place
-from toolchain.total.forms.workbook_reader import stored_cells
+from toolchain.total.forms.sheets import cell_name
+from toolchain.total.forms.workbook_archive import refusing_damage
+from toolchain.total.forms.workbook_cells import Book
 
 Position = tuple[str, int, int]
 """A sheet's title, a row and a column."""
@@ -49,22 +48,24 @@ def position_of(place: Place) -> Position:
 
 
 class Formulas:
-    def __init__(self, data: bytes) -> None:
-        with warnings.catch_warnings(action="ignore"):
-            book = load_workbook(io.BytesIO(data), keep_links=False)
-        self.titles = book.sheetnames
+    def __init__(self, workbook: bytes | Book) -> None:
         self.texts: dict[Position, str] = {}
         self._names: dict[str, dict[str, str]] = {}  # for each sheet, the cells behind each name
-        for page in book.worksheets:
-            names = {name.lower(): named.value for scope in (book, page) for name, named in scope.defined_names.items()}
-            self._names[page.title] = {name: at for name, at in names.items() if _ABSOLUTE.fullmatch(at or "")}
-            cells = stored_cells(page)
-            for at, cell in cells:
-                if cell.data_type == "f" and isinstance(cell.value, str):
-                    self.texts[page.title, *at] = cell.value
-                elif cell.data_type == "f":  # an array formula or a data table, which fills a range
-                    area, text = _area(page.title, cell.value.ref), getattr(cell.value, "text", None) or "=TABLE"
-                    self.texts |= {(page.title, *own): text for own, _ in cells if area.holds((page.title, *own))}
+        book = workbook if isinstance(workbook, Book) else Book(workbook, "the workbook")
+        for title in book.parts:
+            self._names[title] = {name: at for name, at in book.names(title).items() if _ABSOLUTE.fullmatch(at)}
+            with refusing_damage(book.name):
+                self.texts |= {(title, *at): text for at, text in book.sheet(title).formulas.items()}
+
+    def pointing_at(self, cell: Position) -> str | None:
+        """A formula or name that would miss this cell if it moved down, since its reference ends in this row."""
+        users = {f"the formula in {cell_name(*at)}": (text, at[0]) for at, text in self.texts.items()}
+        for title, names in self._names.items():  # those that start with _xlnm are print areas and the like
+            users |= {f"the name {n}": (f"={at}", title) for n, at in names.items() if not n.startswith("_xlnm")}
+        for user, use in users.items():
+            if any(area.bottom == cell[1] and area.holds(cell) for area in self._areas(*use)):
+                return user
+        return None
 
     def stale_after(self, changed: Iterable[Position]) -> dict[Position, Position]:
         """Each formula that may read a changed cell, directly or through others, with that cell."""

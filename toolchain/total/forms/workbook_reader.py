@@ -1,101 +1,126 @@
 """From an .xlsx workbook to tables."""
 
-import datetime
-import io
-import warnings
 from collections.abc import Iterator
 from dataclasses import replace
 from decimal import Decimal
 from itertools import groupby
-from typing import Any
 
-from openpyxl import load_workbook
+from openpyxl.styles.numbers import is_date_format, is_timedelta_format
+from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH, from_excel
 
-from toolchain.core.diagnostics import Errors, Place, Reporter, ToolchainError, error
+from toolchain.core.diagnostics import Errors, Place, Reporter, error, note, warning
+from toolchain.total.forms.sheet_names import table_named, without_default_tables
 from toolchain.total.forms.sheet_reader import read_sheets
-from toolchain.total.forms.sheets import Entry, Line, Sheet, cell_name, comment_lines, table_named
-from toolchain.total.forms.workbook_archive import Survey
+from toolchain.total.forms.sheets import Entry, Line, Sheet, cell_name, comment_lines
+from toolchain.total.forms.workbook_archive import is_on, refusing_damage
+from toolchain.total.forms.workbook_cells import At, Book, ExcelTable, StoredCell, StoredSheet
+from toolchain.total.forms.workbook_doubts import doubts_about
 from toolchain.total.tables import Description
 
 
 def read_workbook(data: bytes, name: str, warn: Reporter) -> Description:
-    return read_sheets(workbook_sheets(data, name, warn), Place(name), warn)
+    with refusing_damage(name):
+        book = Book(data, name)
+    return read_sheets(workbook_sheets(book, warn), Place(name), warn)
 
 
-def workbook_sheets(data: bytes, name: str, warn: Reporter) -> list[Sheet]:
+def workbook_sheets(book: Book, warn: Reporter) -> list[Sheet]:
     """Those that hold a table, and are not empty."""
-    try:
-        survey = Survey(data, name)
-        with warnings.catch_warnings(action="ignore"):
-            # openpyxl gives either a cell's formula or its stored value.
-            stored, typed = (
-                load_workbook(io.BytesIO(data), data_only=only, keep_links=False) for only in (True, False)
-            )
-        texts = (cell.value for page in stored.worksheets for _, cell in stored_cells(page) if cell.data_type == "s")
-        survey.check_unpacked(sum(len(text or "") for text in texts))  # many cells may share one stored text
-        found = {page.title: list(_lines(page, typed[page.title], name, survey)) for page in stored.worksheets}
-    except (ToolchainError, MemoryError):
-        raise
-    except Exception as failure:  # openpyxl lets through whatever a damaged part makes it raise
-        raise error("this is not an .xlsx workbook, or it is damaged", Place(name), hint="save it again") from failure
     errors = Errors()
     sheets: list[Sheet] = []
-    for title in typed.sheetnames:
-        place = Place(name, cell=title)
+    for title, name in without_default_tables(list(book.parts)).items():
+        if name.startswith("_"):
+            continue
+        with refusing_damage(book.name):
+            entries = dict(_entries(book, title))
+        place = Place(book.name, cell=title)
         with errors.gather():
-            if found.get(title) and (table := table_named(title, place, sheets, warn)):
-                sheets.append(Sheet(table, found[title], place))
-    if len(stored.sheetnames) < survey.sheets:  # openpyxl skips a sheet whose part is missing
-        errors.add(error("this workbook is damaged: one of its sheets is missing", Place(name)))
+            if entries and (table := table_named(name, place, sheets, warn)):
+                stored = book.sheet(title)
+                for part in stored.unread:
+                    warn(note(f"{part} is damaged, so the notes or the Excel table in it are passed over", place))
+                for excel_table in stored.tables:
+                    _drop_totals(excel_table, stored, entries, warn)
+                sheets.append(Sheet(table, list(_lines(entries, stored, place)), place))
     errors.raise_any()
     return sheets
 
 
-def stored_cells(page: Any) -> list[tuple[tuple[int, int], Any]]:
-    """By row and column. The public iterators would make every empty cell up to the last formatted one."""
-    return sorted(page._cells.items())
+def _drop_totals(table: ExcelTable, sheet: StoredSheet, entries: dict[At, Entry], warn: Reporter) -> None:
+    block = table.block
+    cells = [at for at in entries if table.has_totals and at[0] == block.bottom and block.left <= at[1] <= block.right]
+    if not cells:
+        return
+    first = entries[cells[0]]
+    is_typed = not any(at in sheet.formulas for at in cells)
+    if first.is_comment:
+        pass
+    elif is_typed and any(entries[at].is_number or "(" in entries[at].text for at in cells):
+        hint = "start its first cell with '# ' to leave it out, or move it above the totals row"
+        warn(warning("this is a table's totals row, but it was typed in, so it counts", first.place, hint=hint))
+        return
+    else:
+        hint = "turn the totals row off, or start its first cell with '# '"
+        warn(warning("this is a table's totals row, so it is left out", first.place, hint=hint))
+    for at in cells:
+        del entries[at]
 
 
-def _lines(stored: Any, typed: Any, file: str, survey: Survey) -> Iterator[Line]:
-    merged = {(area.min_row, area.min_col) for area in stored.merged_cells.ranges}
-    for row, cells in groupby(stored_cells(stored), lambda item: item[0][0]):
-        entries, notes = {}, []
-        for (_, column), cell in cells:
-            place = Place(file, cell=cell_name(stored.title, row, column))
-            notes += comment_lines(cell.comment.text) if cell.comment else []
-            if typed.cell(row, column).data_type == "f" and _lacks_value(cell, survey):
-                hint = "open the workbook in a spreadsheet program, have it recalculate, and save it"
-                entry = Entry("=", place, error("this formula has no stored value", place, hint=hint))
-            elif not (entry := _entry(cell, place)).text.strip():
-                continue
-            if (row, column) in merged:
-                hint = "unmerge them, and give each cell its own value"
-                entry = replace(
-                    entry, failure=error("merged cells leave it unclear what this is for", place, hint=hint)
-                )
-            entries[column] = replace(entry, is_unseen=bool(cell.font.strike or stored.row_dimensions[row].hidden))
-        if entries:
-            yield Line(entries, Place(file, cell=f"{stored.title}, row {row}"), tuple(notes))
+def _lines(entries: dict[At, Entry], sheet: StoredSheet, place: Place) -> Iterator[Line]:
+    notes: dict[int, list[str]] = {}
+    for (row, _), text in sorted(sheet.notes.items()):
+        notes.setdefault(row, []).extend(comment_lines(text))
+    for row, cells in groupby(entries, lambda at: at[0]):
+        own = {at[1]: entries[at] for at in cells}
+        yield Line(own, replace(place, cell=f"{place.cell}, row {row}"), tuple(notes.get(row, ())))
 
 
-def _lacks_value(cell: Any, survey: Survey) -> bool:
+def _entries(book: Book, title: str) -> Iterator[tuple[At, Entry]]:
+    sheet = book.sheet(title)
+    merged = {(block.top, block.left) for block in sheet.merged}
+    for at, cell in sorted(sheet.cells.items()):
+        place = Place(book.name, cell=cell_name(title, *at))
+        if at in sheet.formulas and _lacks_value(cell, book):
+            hint = "open the workbook in a spreadsheet program, have it recalculate, and save it"
+            entry = Entry("=", place, error("this formula has no stored value", place, hint=hint))
+        elif cell.text.strip():
+            entry = _entry(cell, place, book)
+        else:
+            continue
+        if at in merged:
+            hint = "unmerge them, and give each cell its own value"
+            entry = replace(entry, failure=error("merged cells leave it unclear what this is for", place, hint=hint))
+        yield at, replace(entry, doubts=tuple(doubts_about(book, title, at)))
+
+
+def _lacks_value(cell: StoredCell, book: Book) -> bool:
     """Libraries that write formulas store nothing, or 0. A formula that gives empty text has the type str."""
-    if cell.value is None:
-        return cell.data_type != "str" or survey.awaits_calculation
-    return survey.awaits_calculation and cell.value == 0
+    if not cell.runs:
+        return cell.kind not in ("str", "s", "inlineStr") or book.awaits_calculation
+    return book.awaits_calculation and cell.kind in ("n", "b") and cell.text.strip("0.") == ""
 
 
-def _entry(cell: Any, place: Place) -> Entry:
-    value = cell.value
-    if cell.data_type == "e":
-        return Entry(str(value), place, error(f"this cell holds the spreadsheet's error {value}", place))
-    if isinstance(value, bool):
-        return Entry(str(value).lower(), place)
-    if isinstance(value, int | float):
-        return Entry(_number_text(value), place, is_number=True)
-    if isinstance(value, datetime.date | datetime.time | datetime.timedelta):
-        return Entry(str(value).removesuffix(" 00:00:00"), place, is_date=True)
-    return Entry(value or "", place)
+def _entry(cell: StoredCell, place: Place, book: Book) -> Entry:
+    text = cell.text
+    if cell.kind == "e":
+        return Entry(text, place, error(f"this cell holds the spreadsheet's error {text}", place))
+    if cell.kind == "b":
+        return Entry(str(is_on(text.strip().lower())).lower(), place)
+    if cell.kind == "d":
+        return Entry(text.removesuffix("Z").removesuffix("T00:00:00"), place, is_date=True)
+    if cell.kind != "n":
+        return Entry(text, place)
+    if cell.style and is_date_format(cell.style.number_format):
+        return Entry(_date_text(float(text), cell.style.number_format, book), place, is_date=True)
+    return Entry(_number_text(float(text)), place, is_number=True)
+
+
+def _date_text(days: float, number_format: str, book: Book) -> str:
+    epoch = MAC_EPOCH if book.counts_from_1904 else WINDOWS_EPOCH
+    try:
+        return str(from_excel(days, epoch, is_timedelta_format(number_format))).removesuffix(" 00:00:00")
+    except (OverflowError, ValueError):
+        return f"day {days:g}"
 
 
 def _number_text(value: float) -> str:

@@ -16,6 +16,8 @@ from openpyxl.writer.excel import ExcelWriter
 from toolchain.total.columns import COMPONENTS, DEGRADE_WORDS, SYSTEM, TABLES, Column, Table
 from toolchain.total.forms.sheet_writer import sheet_rows
 from toolchain.total.forms.sheets import COMMENT
+from toolchain.total.forms.thousands import padded
+from toolchain.total.forms.workbook_text import escaped
 from toolchain.total.tables import Description, marked_comments
 
 _COMMENTS = Column(COMMENT, "text", "Any text. It changes nothing in the model.")
@@ -45,7 +47,7 @@ def workbook_bytes(description: Description) -> bytes:
 def _fill(page: Worksheet, table: Table, description: Description) -> None:
     title = marked_comments(description.comments) if table is SYSTEM else []
     for number, text in enumerate(title, 1):
-        page.cell(number, 1, text).font = Font(italic=True)
+        page.cell(number, 1, escaped(text)).font = Font(italic=True)
     top, rows = len(title) + 1, sheet_rows(description, table)
     for at, column in enumerate((*table.columns, _COMMENTS), 1):
         if column is _COMMENTS:
@@ -89,7 +91,7 @@ def _put(page: Worksheet, row: int, at: int, column: Column, text: str) -> None:
     if is_stored_as_number(column, text):
         cell.value = float(text)
         return
-    cell.value = text
+    cell.value = escaped(padded(column, text))
     cell.data_type = "s"  # openpyxl takes a leading = for a formula, and #N/A for an error
     if column.kind in _TEXT_KINDS:
         cell.number_format = _TEXT_FORMAT

@@ -5,24 +5,36 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Iterable
 from dataclasses import replace
 
-from toolchain.core.diagnostics import Errors, Place, ToolchainError, error
+from toolchain.core.diagnostics import Errors, Place, Reporter, error, warning
 from toolchain.total.columns import SYSTEM, TABLES, Table, key_of
+from toolchain.total.forms.suggestions import advice
+from toolchain.total.forms.thousands import ambiguous_numbers, has_decimal_commas, values_of
+from toolchain.total.forms.yaml_marks import cut_by_comment, folded_item
 from toolchain.total.forms.yaml_tree import YamlNode, YamlTree, parse_yaml
 from toolchain.total.limits import MAX_YAML_DEPTH
-from toolchain.total.tables import Cell, Description, Row, unknown
+from toolchain.total.tables import Cell, Description, Row
 
 Entries = dict[str, tuple[YamlNode, YamlNode]]
 """The key and the value of each entry of a mapping, by its key as the definition spells it."""
 
 
-def read_yaml(name: str, text: str) -> Description:
-    return _Reader(parse_yaml(name, text)).description()
+def read_yaml(name: str, text: str, warn: Reporter) -> Description:
+    reader = _Reader(parse_yaml(name, text))
+    description = reader.description()
+    doubt_points = has_decimal_commas(description)
+    for column, cell in values_of(description):
+        reader.warnings += ambiguous_numbers(column, cell, doubt_points=doubt_points)
+    distinct = dict.fromkeys(reader.warnings)  # what an alias repeats is read more than once
+    for found in sorted(distinct, key=lambda found: (found.place and found.place.line) or 0):
+        warn(found)
+    return description
 
 
 class _Reader:
     def __init__(self, tree: YamlTree) -> None:
         self.tree = tree
         self.errors = Errors()
+        self.warnings = list(tree.warnings)
 
     def description(self) -> Description:
         entries = self._entries(self.tree.root, "a description")
@@ -47,7 +59,9 @@ class _Reader:
         rows = []
         for item in node.items if node.kind == "list" else [node]:
             with self.errors.gather():
-                if not item.empty:
+                if item.empty:
+                    self.warnings += cut_by_comment(self.tree.source, item.end, is_empty=True)
+                else:
                     line = {table.keys[0]: (item, item)}
                     rows.append(self._row(table, item, line) if table.shape == "lines" else self._record(table, item))
         return tuple(rows)
@@ -58,7 +72,7 @@ class _Reader:
 
     def _row(self, table: Table, node: YamlNode, entries: Entries) -> Row:
         cells = {}
-        for column, (_, value) in entries.items():
+        for column, (key, value) in entries.items():
             kind = table.column(column).kind
             text = value.text if kind == "text" else value.text.strip()
             if kind == "names" and value.kind == "list" and all(item.kind == "value" for item in value.items):
@@ -66,6 +80,11 @@ class _Reader:
             elif value.kind != "value":
                 hint = 'write a measured recovery as "<mean, sd>"' if kind == "recovery" else "put text in quotes"
                 self.errors.add(error(f"{column} takes one value, not a {value.kind}", self._place(value), hint=hint))
+            if value.kind == "value" and (value.empty or kind in ("text", "line")):
+                end = key.end if value.empty else value.end
+                self.warnings += cut_by_comment(self.tree.source, end, is_empty=value.empty)
+            if kind == "line":
+                self.warnings += folded_item(self.tree.source, value.start, value.end)
             if text.strip():
                 cells[column] = Cell(text, self._place(value))
         return Row(cells, replace(self._place(node), width=1))
@@ -75,6 +94,10 @@ class _Reader:
             raise error(f"{what} must be made of 'key: value' entries", self._place(node))
         own: Entries = {}
         merged: Entries = {}
+        for second in [key for key in node.items[::2] if key.text == "<<"][1:]:
+            message = "this is a second <<, so it gives only the keys that the first one lacks"
+            hint = "write <<: [*first, *second], where the first wins, or give the keys themselves"
+            self.warnings.append(warning(message, self._place(second), hint=hint))
         for key, value in zip(node.items[::2], node.items[1::2], strict=True):
             if key.text == "<<" and depth < MAX_YAML_DEPTH:
                 for base in value.items if value.kind == "list" else [value]:
@@ -90,11 +113,10 @@ class _Reader:
         keys = list(keys)
         for name, (key, value) in entries.items():
             if name not in keys:
-                failure = unknown("key", key.text, keys, self._place(key))
+                hint = advice(key.text, keys) or f"the choices are {', '.join(keys)}"
                 if value.empty and re.match(r"[\d.]|.*>$", key.text):
                     hint = "between { }, a comma ends the value: put it in quotes, and write decimals with a point"
-                    failure = ToolchainError(replace(failure.diagnostics[0], hint=hint))
-                self.errors.add(failure)
+                self.errors.add(error(f"unknown key '{key.text[:60]}'", self._place(key), hint=hint))
         return {name: entry for name, entry in entries.items() if name in keys}
 
     def _place(self, node: YamlNode) -> Place:

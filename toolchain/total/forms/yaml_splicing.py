@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from toolchain.total.forms.yaml_tree import YamlNode, parse_yaml
 from toolchain.total.forms.yaml_writer import scalar_text
 
-_PROPERTIES = re.compile(r"(?:[&!][^\s,\]}]*(?:\s+|$))*")  # an anchor or a tag
+_PROPERTIES = re.compile(r"(?:[&!][^\s,\]}]+(?:\s+|$))*")  # an anchor or a tag; a bare ! goes with its value
 _COLON = re.compile(r"\s*:")
 _COMMA = re.compile(r"(?:\s|#.*)*+(,) *")
 _BESIDE = re.compile(r" +(?=#)")

@@ -10,8 +10,9 @@ from ruamel.yaml import YAML, events
 from ruamel.yaml.error import YAMLError
 
 from toolchain.core.decoding import plain_punctuation
-from toolchain.core.diagnostics import ToolchainError, error
+from toolchain.core.diagnostics import Diagnostic, ToolchainError, error
 from toolchain.core.source import Source
+from toolchain.total.forms.yaml_marks import MarkWatcher
 from toolchain.total.limits import MAX_VALUES, MAX_YAML_DEPTH
 
 _NULLS = ("", "~", "null", "Null", "NULL")
@@ -45,6 +46,7 @@ class YamlTree:
     source: Source
     root: YamlNode
     comments: list[tuple[int, str]]  # each with its offset
+    warnings: list[Diagnostic]
 
 
 def parse_yaml(name: str, text: str) -> YamlTree:
@@ -66,7 +68,9 @@ def _tree(source: Source) -> YamlTree:
     anchors: dict[str | None, YamlNode] = {}
     scalars: list[tuple[int, int]] = []
     values = 0
+    marks = MarkWatcher(source)
     for event in _events(source):
+        marks.see(event)
         start, end = event.start_mark.index, event.end_mark.index
         if getattr(event, "tag", None) not in _PLAIN_TAGS:
             raise error(
@@ -105,7 +109,7 @@ def _tree(source: Source) -> YamlTree:
     documents = [node for node in top.items if not node.empty] or [YamlNode("mapping", 0, 0)]
     if len(documents) > 1:
         raise error("a second YAML document starts here, but a file holds one system", source.place(documents[1].start))
-    return YamlTree(source, documents[0], list(_comments(source.text, scalars)))
+    return YamlTree(source, documents[0], list(_comments(source.text, scalars)), marks.warnings())
 
 
 def _events(source: Source) -> Iterator[Any]:

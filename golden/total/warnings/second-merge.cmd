@@ -1,0 +1,1 @@
+total convert second-merge.yaml copy.yaml

@@ -1,0 +1,1 @@
+total convert thousands.yaml copy.yaml

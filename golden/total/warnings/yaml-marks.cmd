@@ -1,0 +1,1 @@
+total convert yaml-marks.yaml copy.yaml
