@@ -23,6 +23,7 @@ RELEASE = ROOT / "golden/release-1"
 RUNS = (
     ("L = 1E-3; 1,2 = L; 2,3 = L; 1,4 = L; PRUNESTATES = 4; LIST = 4;", "--require", "1e-9", "--explain"),
     ("1,2 = 1E-3; 2,3 = 1E-3; LIST = 3;", "--method", "closed-form"),
+    ("1,2 = 1E-3; 1,2 = 1E-3; RUN; ORPROB;", "--require", "1e-9"),
 )
 
 

@@ -11,7 +11,7 @@ import pytest
 import toolchain
 from tests.support import close, invoke, shell
 from toolchain.sure.drawing.pictures import band_of
-from toolchain.sure.interpreter import Options
+from toolchain.sure.options import Options
 from toolchain.sure.reading.document import Document
 from toolchain.sure.session import Session
 

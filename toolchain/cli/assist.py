@@ -10,6 +10,7 @@ import click
 
 from toolchain.assist.limits import DISTANCES
 from toolchain.cli import common
+from toolchain.cli.strict import refuse_warnings, strict_option
 from toolchain.core import files, progress
 from toolchain.core.decoding import decode, program_source
 from toolchain.core.diagnostics import note, printable, warning
@@ -63,6 +64,7 @@ class _AssistCommand(common.Command):
 @click.option("-auto", "auto", is_flag=True, help="End the file with RUN name.dat; EXIT;")
 @click.option("-nostats", "nostats", is_flag=True, help="Leave out the closing comments.")
 @click.option("-xref", "xref", is_flag=True, help="List where each name is defined and used (also -map).")
+@strict_option
 @common.common_options
 def main(
     file: str,
@@ -76,6 +78,7 @@ def main(
     auto: bool,
     nostats: bool,
     xref: bool,
+    strict: bool,
     quiet: bool,
 ) -> None:
     """Generate the states and transitions that the rules in FILE (.ast) describe, as a model for sure.
@@ -104,6 +107,7 @@ def main(
     source = program_source(data, files.display_name(path))
     if only_cuts:
         listed = _cuts(resolve(source, Settings(defines, ask), common.show))
+        refuse_warnings(strict)
         files.write_output(target, [listed.encode()], inputs=[path])
         return
     model = build(
@@ -116,6 +120,7 @@ def main(
         distance=distance or "bound",
     )
     listed = _cuts(model.found.program) if cuts else ""
+    refuse_warnings(strict)
     files.write_output(target, chain(model.blocks(stats=not nostats), [_ending(path, pipe, auto)]), inputs=[path])
     progress.clear()
     click.echo(listed, nl=False, err=target == files.STREAM)

@@ -7,9 +7,10 @@ from pathlib import Path
 
 import click
 
-from toolchain.cli.common import Command, common_options, define_option, output_option, show
+from toolchain.cli.common import Command, common_options, define_option, output_option, show, shown_warnings
+from toolchain.cli.running import Runner
 from toolchain.cli.solver_flags import SolverFlags
-from toolchain.cli.solving import Printer
+from toolchain.cli.strict import refuse_warnings, strict_option
 from toolchain.core import progress
 from toolchain.core.files import STDIN_NAME, STREAM, find_input, write_output
 
@@ -55,6 +56,7 @@ def _pairs(_context: click.Context, _parameter: click.Parameter, texts: tuple[st
     help="A listing (the default), or a document for programs.",
 )
 @output_option("Write the results to this file.")
+@strict_option
 @common_options
 def main(
     files: tuple[str, str],
@@ -63,6 +65,7 @@ def main(
     defines: dict[str, str],
     format: str,
     output: str | None,
+    strict: bool,
     quiet: bool,
 ) -> None:
     """Gives the probability of failure of two SURE models (.mod) that run side by side, as a formula in t.
@@ -79,13 +82,14 @@ def main(
     from toolchain.sure.submodels import coincide
 
     documents = [Document.from_path(p) if p else Document.from_pipe(STDIN_NAME, sys.stdin.buffer) for p in paths]
-    options = Printer(SolverFlags(output=output), paths).options(defines, can_ask=None not in paths)
+    options = Runner(SolverFlags(output=output), paths).options(defines, can_ask=None not in paths)
     record, inputs = coincide(documents, pairs, options, show, renewal=method == "renewal")
-    pieces: Iterable[str] = (f"{line}\n" for line in listing(record))
-    if format != "text":
-        pieces = as_json([record], {}) if format == "json" else as_csv([record])
-    progress.clear()
-    write_output(output or STREAM, (piece.encode(errors="replace") for piece in pieces), inputs=inputs)
     for diagnostic in record.diagnostics():
         if diagnostic.severity == "warning" or format != "text":
             show(diagnostic)
+    refuse_warnings(strict)
+    pieces: Iterable[str] = (f"{line}\n" for line in listing(record))
+    if format != "text":
+        pieces = as_json([record], [], {}, shown_warnings()) if format == "json" else as_csv([record])
+    progress.clear()
+    write_output(output or STREAM, (piece.encode(errors="replace") for piece in pieces), inputs=inputs)

@@ -23,6 +23,7 @@ from toolchain.core.version import VERSION
 Callback = TypeVar("Callback", bound=Callable[..., Any])
 
 CONTEXT = {"help_option_names": ["-h", "--help"], "max_content_width": 100}
+_WARNINGS = "toolchain.warnings"
 _COLOURS = {"error": "red", "warning": "yellow", "note": "cyan"}
 
 
@@ -79,11 +80,18 @@ def show(diagnostic: Diagnostic) -> None:
     context = click.get_current_context(silent=True)
     if diagnostic.severity == "note" and context is not None and context.params.get("quiet"):
         return
+    if diagnostic.severity == "warning" and context is not None:
+        context.meta.setdefault(_WARNINGS, {})[diagnostic] = None
     progress.clear()
     text, word = str(diagnostic), f"{diagnostic.severity}:"
     if not os.environ.get("NO_COLOR"):
         text = text.replace(word, click.style(word, fg=_COLOURS[diagnostic.severity], bold=True), 1)
     click.echo(text, err=True)
+
+
+def shown_warnings() -> list[Diagnostic]:
+    """Those of the running command, each once."""
+    return list(click.get_current_context().meta.get(_WARNINGS, ()))
 
 
 def common_options(callback: Callback) -> Callback:

@@ -10,6 +10,7 @@ from typing import Any
 import click
 
 from toolchain.cli.common import Callback, output_option
+from toolchain.cli.strict import strict_option
 from toolchain.core.diagnostics import Place, error
 from toolchain.core.files import STREAM
 from toolchain.solvers import METHODS
@@ -22,6 +23,7 @@ class SolverFlags:
     method: str = "auto"
     format: str = "text"
     require: float | None = None
+    strict: bool = False
     explain: bool = False
     plot: Path | None = None
     diagram: Path | None = None
@@ -94,6 +96,7 @@ _OPTIONS: tuple[Callable[[Callback], Callback], ...] = (
         callback=_probability,
         help="Say whether the probability of failure is at most P. The status is 3 if not, and 4 if undecided.",
     ),
+    strict_option,
     click.option(
         "--explain",
         is_flag=True,

@@ -4,6 +4,7 @@ import os
 from collections import deque
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -17,7 +18,7 @@ from toolchain.core.diagnostics import Diagnostic, Errors, ToolchainError
 if TYPE_CHECKING:
     from concurrent.futures import Future
 
-    from toolchain.cli.solving import Printer
+    from toolchain.cli.running import Runner
     from toolchain.solvers.spreading import Workers
     from toolchain.sure.session import Session
 
@@ -42,53 +43,54 @@ def spreading(flags: SolverFlags) -> Iterator["Workers | None"]:
 
 
 def solve_side_by_side(
-    paths: Sequence[Path], defines: dict[str, str], printer: "Printer", workers: "Workers", errors: Errors
+    paths: Sequence[Path], defines: dict[str, str], runner: "Runner", workers: "Workers", errors: Errors
 ) -> None:
     """Threads read the files ahead, and the workers solve them. The output is that of a serial run."""
     from toolchain.sure.reading.document import Document
     from toolchain.sure.session import Session
 
-    ahead = printer.flags.jobs if printer.flags.jobs > 1 else _FILES_FOR_A_CLUSTER
+    ahead = runner.flags.jobs if runner.flags.jobs > 1 else _FILES_FOR_A_CLUSTER
     started: deque[Future[tuple[Session, list[Diagnostic]]]] = deque()
     written: set[str] = set()
     for index, path in enumerate(paths):
-        started.extend(
-            _start(later, defines, printer, workers) for later in paths[index + len(started) : index + ahead]
-        )
+        started.extend(_start(later, defines, runner, workers) for later in paths[index + len(started) : index + ahead])
         progress.report(f"solving file {index + 1:,} of {len(paths):,}")
-        with errors.gather():
+        with errors.gather(), runner.attempt(path):
             try:
                 session, said = started.popleft().result()
-                is_usable = not written & _names(session.interpreter.outputs.inputs)
+                is_usable = not (written | runner.handed_on()) & _names(session.interpreter.outputs.inputs)
             except ToolchainError:
                 is_usable = False
             if is_usable:
                 for diagnostic in said:
                     show(diagnostic)
             else:  # It may need an answer to INPUT, or what an earlier phase of a mission wrote.
-                session = Session(printer.options(defines, can_ask=True), show)
+                session = Session(runner.options(defines, can_ask=True), show)
                 session.run_file(Document.from_path(path))
-            printer.accept(session, str(path))
+            runner.accept(session, str(path))
             written |= _names(session.interpreter.outputs.paths())
 
 
 def _start(
-    path: Path, defines: dict[str, str], printer: "Printer", workers: "Workers"
+    path: Path, defines: dict[str, str], runner: "Runner", workers: "Workers"
 ) -> "Future[tuple[Session, list[Diagnostic]]]":
     import threading
     from concurrent.futures import Future
 
     from toolchain.solvers.spreading import spreading_over
+    from toolchain.sure.options import Earlier
     from toolchain.sure.reading.document import Document
     from toolchain.sure.session import Session
 
     outcome: Future[tuple[Session, list[Diagnostic]]] = Future()
 
+    options = replace(runner.options(defines, can_ask=False), earlier=Earlier())
+
     def run() -> None:
         said: list[Diagnostic] = []
         try:
             with spreading_over(workers, single_points=True):
-                session = Session(printer.options(defines, can_ask=False), said.append)
+                session = Session(options, said.append)
                 session.run_file(Document.from_path(path))
             outcome.set_result((session, said))
         except Exception as failure:

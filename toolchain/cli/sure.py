@@ -7,8 +7,8 @@ from typing import Any
 import click
 
 from toolchain.cli.common import Command, Status, common_options, define_option, show
+from toolchain.cli.running import Runner
 from toolchain.cli.solver_flags import SolverFlags, solver_options
-from toolchain.cli.solving import Printer
 from toolchain.cli.spreading import solve_side_by_side, spreading
 from toolchain.core.diagnostics import Errors
 from toolchain.core.files import STDIN_NAME, STREAM, find_input
@@ -43,24 +43,26 @@ def main(files: tuple[str, ...], defines: dict[str, str], quiet: bool, **flags: 
 
     from toolchain.sure.reading.document import Document
 
-    printer = Printer(SolverFlags(**flags), paths)
+    runner = Runner(SolverFlags(**flags), paths)
     named = [path for path in paths if path is not None and path.is_file()]
-    with spreading(printer.flags) as workers:
+    with spreading(runner.flags) as workers:
         if workers is not None and len(named) == len(paths) > 1:
-            solve_side_by_side(named, defines, printer, workers, errors)
+            solve_side_by_side(named, defines, runner, workers, errors)
         else:
             for path in paths:
-                with errors.gather():
+                with errors.gather(), runner.attempt(path):
                     document = Document.from_path(path) if path else Document.from_pipe(STDIN_NAME, sys.stdin.buffer)
-                    printer.solve(document, defines, can_ask=None not in paths)
+                    runner.solve(document, defines, can_ask=None not in paths)
         errors.raise_any()
-        sys.exit(printer.finish())
+        sys.exit(runner.finish())
 
 
 def _converse(defines: dict[str, str], flags: SolverFlags) -> Status:
     from toolchain.sure.prompt import Prompt
 
-    printer = Printer(flags)
+    if flags.strict:
+        raise click.UsageError("--strict needs a FILE, since the prompt answers each line at once")
+    runner = Runner(flags)
     with spreading(flags):
-        Prompt(printer.options(defines, can_ask=True), show).converse(printer.deliver)
-        return printer.finish()
+        Prompt(runner.options(defines, can_ask=True), show).converse(runner.printer.deliver)
+        return runner.finish()

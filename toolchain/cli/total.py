@@ -8,9 +8,10 @@ from typing import Any
 import click
 
 from toolchain.cli.common import CONTEXT, Command, common_options, define_option, max_states_option, show
+from toolchain.cli.running import Runner
 from toolchain.cli.solver_flags import SolverFlags, solver_options
-from toolchain.cli.solving import Printer
 from toolchain.cli.spreading import spreading
+from toolchain.cli.strict import refuse_warnings, strict_option
 from toolchain.cli.total_edit import edit
 from toolchain.core.diagnostics import Diagnostic, note
 from toolchain.core.files import STREAM
@@ -64,12 +65,12 @@ def run(file: str, defines: dict[str, str], max_states: int, quiet: bool, **flag
         show(diagnostic)
 
     opened = open_for_review(file, warn)
-    printer = Printer(SolverFlags(**flags), opened.paths)
-    with spreading(printer.flags):
+    runner = Runner(SolverFlags(**flags), opened.paths)
+    with spreading(runner.flags):
         model = generate_model(opened.description, defines, warn, max_states=max_states)
-        printer.solve(model, model.defines, can_ask=False)
-        printer.gallery.trace_back(opened.title, opened.inputs, said, defines, model.legend)
-        sys.exit(printer.finish())
+        runner.solve(model, model.defines, can_ask=False, messages=said)
+        runner.printer.gallery.trace_back(opened.title, opened.inputs, said, defines, model.legend)
+        sys.exit(runner.finish())
 
 
 @main.command(cls=Command)
@@ -98,8 +99,9 @@ def new(file: str, quiet: bool) -> None:
 @main.command(cls=Command)
 @click.argument("file")
 @click.argument("output")
+@strict_option
 @common_options
-def convert(file: str, output: str, quiet: bool) -> None:
+def convert(file: str, output: str, strict: bool, quiet: bool) -> None:
     """Write the description in FILE in another form.
 
     The form follows from the name OUTPUT. Values, remarks and comments are kept. '-' is standard input, or YAML on
@@ -114,6 +116,7 @@ def convert(file: str, output: str, quiet: bool) -> None:
     from toolchain.total.forms.storage import open_description, write_description
 
     description, inputs = open_description(file, show)
+    refuse_warnings(strict)
     write_description(description, output, inputs=inputs)
 
 

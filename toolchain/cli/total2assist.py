@@ -5,6 +5,7 @@ import sys
 import click
 
 from toolchain.cli import common
+from toolchain.cli.strict import refuse_warnings, strict_option
 from toolchain.core import files
 from toolchain.core.diagnostics import note
 
@@ -13,8 +14,9 @@ from toolchain.core.diagnostics import note
 @click.argument("file")
 @common.output_option("Where to write the rules, instead of FILE with the suffix .ast.")
 @common.define_option("Replace a constant, a rate (L_P_cpu) or TIME. One value may be a range.")
+@strict_option
 @common.common_options
-def main(file: str, output: str | None, defines: dict[str, str], quiet: bool) -> None:
+def main(file: str, output: str | None, defines: dict[str, str], strict: bool, quiet: bool) -> None:
     """Translate the tables in FILE (YAML, .xlsx or a folder of CSV files) into rules for assist.
 
     \b
@@ -31,6 +33,7 @@ def main(file: str, output: str | None, defines: dict[str, str], quiet: bool) ->
     description, inputs = open_description(file, common.show)
     text = translate_description(description, defines, common.show).text
     target = files.output_name(output, None if file == files.STREAM else find_description(file), ".ast")
+    refuse_warnings(strict)
     files.write_output(target, text, inputs=inputs)
     if target != files.STREAM and sys.stderr.isatty():
         common.show(note(f"wrote {target}"))

@@ -12,7 +12,7 @@ from toolchain.editor.draft import diagnostics_of
 from toolchain.editor.jobs import Outcome, Task
 from toolchain.editor.results import page_results
 from toolchain.pipeline import generate_model
-from toolchain.sure.interpreter import Options
+from toolchain.sure.options import Earlier, Options
 from toolchain.sure.session import Session
 from toolchain.total.forms.storage import description_from_bytes
 
@@ -26,7 +26,7 @@ def perform(task: Task) -> Outcome:
         model = generate_model(description, {}, found.append)
         said = list(found)
         progress.report("solving")
-        session = Session(Options(model.defines, task.method, task.requirement), found.append)
+        session = Session(Options(model.defines, task.method, task.requirement, earlier=Earlier(said)), found.append)
         session.run_file(model)
         [record] = session.interpreter.records
         report = None

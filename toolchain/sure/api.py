@@ -25,7 +25,7 @@ def solve(
     Nothing is printed, asked for or written. Raises `ToolchainError` if the model is wrong.
     """
     # Imported here so that importing the package loads no NumPy.
-    from toolchain.sure.interpreter import Options
+    from toolchain.sure.options import Options
     from toolchain.sure.printing.formats import as_run
     from toolchain.sure.reading.document import Document
     from toolchain.sure.session import Session
@@ -50,4 +50,6 @@ def solve(
     for record in session.interpreter.records:
         for diagnostic in record.diagnostics():
             report(diagnostic)
+    for diagnostic in session.interpreter.handover.left_stale():
+        report(diagnostic)
     return Results(tuple(map(as_run, session.interpreter.records)), tuple(warnings))

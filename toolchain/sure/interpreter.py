@@ -1,39 +1,33 @@
 """Carries out statements: enters them into a model, and answers commands."""
 
-import re
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
-from functools import partial
+from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 from toolchain.core.diagnostics import Diagnostic, Place, Reporter, ToolchainError, error, nearest, note, warning
 from toolchain.sure import queries
+from toolchain.sure.combination import combine
+from toolchain.sure.conditions import Conditions
 from toolchain.sure.drawing.graphics import Graphics
+from toolchain.sure.footing import Footing
+from toolchain.sure.handover import Handover, Names, stale_files
+from toolchain.sure.modelling.dead_ends import dead_ends
 from toolchain.sure.modelling.defines import Defines, parse_definition
-from toolchain.sure.modelling.formulas import Node
 from toolchain.sure.modelling.model import Model
 from toolchain.sure.modelling.scope import Scope
 from toolchain.sure.modelling.specials import SPECIALS
 from toolchain.sure.modelling.study import Study
+from toolchain.sure.options import Options
 from toolchain.sure.outputs import Answer, Listing, Outputs
 from toolchain.sure.printing.listing import listing
 from toolchain.sure.printing.phases import initial_probabilities
+from toolchain.sure.pruning import Pruning
 from toolchain.sure.reading import syntax
 from toolchain.sure.reading.document import Excerpt
+from toolchain.sure.reading.reader import Stretch
 from toolchain.sure.record import Prepared, Record, solve_study
+from toolchain.sure.reliance import Reliance
 from toolchain.sure.voids import Void, distinct
-
-Asker = Callable[[str], str | None]
-"""Gets the value of a name for INPUT, or None if nobody answers."""
-
-
-@dataclass(frozen=True)
-class Options:
-    defines: Mapping[str, str | float] = field(default_factory=dict)
-    method: str = "auto"
-    requirement: float | None = None
-    ask: Asker | None = None
-    keeps_inputs: bool = False  # for a report
 
 
 class Interpreter:
@@ -43,41 +37,37 @@ class Interpreter:
         self.options = options
         self.defines = Defines(options.defines)
         self.records: list[Record] = []
-        self.outputs = Outputs(given=[] if options.keeps_inputs else None)
+        self.outputs = Outputs(given=[] if options.keeps_inputs else None, earlier=options.earlier.unwritten)
         self.said: list[Diagnostic] = []
         self.answers: list[str] = []  # NAME=VALUE, for each INPUT that was asked
-        self.graphics = Graphics(self.outputs, options.requirement, self.warn)
+        self.handover = Handover(self.outputs, options.earlier.phases)
+        self.graphics = Graphics(self.outputs, options.requirement, self.tell)
         self._warn = warn
         self._contour: str | None = None  # of the model that was prepared last
         self.clear()
 
-    def warn(self, diagnostic: Diagnostic) -> None:
+    def tell(self, diagnostic: Diagnostic) -> None:
+        """For what says nothing against the model that is being entered."""
         self.said.append(diagnostic)
         self._warn(diagnostic)
 
+    def warn(self, diagnostic: Diagnostic) -> None:
+        if diagnostic.severity == "warning":
+            self.footing.warnings.append(diagnostic)
+        self.tell(diagnostic)
+
     def clear(self) -> None:
-        self.model = Model(Scope(self.defines, partial(queries.earlier_result, self.records, self.warn), self.warn))
-        self.voids: list[Void] = []  # those that the comments of the model state
+        self.footing = Footing(self.records, self.options.earlier.messages, self.tell)
+        self.model = Model(Scope(self.defines, self.footing.result, self.warn))
+        self.reliance = Reliance(self.model)
 
-    def unwrap(self, statement: syntax.Statement, source: Excerpt) -> tuple[syntax.Statement | None, Node | None]:
-        """Decides the IFs around a statement. Those that depend on the variable become its guard."""
-        scope, guard = self.model.scope, None
-        while isinstance(statement, syntax.Conditional):
-            condition = scope.bind(statement.condition, source, lazy=guard is not None)
-            if guard is not None:
-                guard = scope.formulas.operation("if", guard, condition, scope.formulas.number(0))
-            elif scope.formulas.varies(condition):
-                guard = condition
-            elif not scope.formulas.values[condition]:
-                self.defines.used.update(re.findall(r"[A-Z]\w*", source.text.upper()))
-                return None, None
-            statement = statement.then
-        if guard is not None and not isinstance(statement, _GUARDABLE):
-            raise error("this statement cannot stand under an IF that depends on the variable", source.whole)
-        return statement, guard
+    def add_stretch(self, stretch: Stretch) -> Iterator[Excerpt]:
+        if self.records:
+            self.reliance.enter_stretch(stretch)
+        return self.model.add_stretch(stretch)
 
-    def execute(self, statement: syntax.Statement, source: Excerpt, guard: Node | None) -> None:
-        model = self.model
+    def execute(self, statement: syntax.Statement, source: Excerpt, conditions: Conditions) -> None:
+        model, guard = self.model, conditions.guard
         match statement:
             case syntax.Constant() | syntax.Variable():
                 model.scope.define(statement, source, guard)
@@ -114,6 +104,9 @@ class Interpreter:
                 self.graphics.execute(statement, source, has_model=bool(len(model.transitions)))
             case syntax.Command(name) if name != "LINEAR":
                 self._skip(name, source)
+        if self.records:
+            self.reliance.enter(statement, is_guarded=guard is not None)
+            self.reliance.decide(statement, conditions.runs)
 
     def prepare(self, end: Place) -> Prepared:
         """The checked problems of the model as it stands."""
@@ -133,21 +126,23 @@ class Interpreter:
                 self.warn(diagnostic)
 
         study = Study(model, end, warn_once)
+        for diagnostic in dead_ends(study):
+            self.warn(diagnostic)
         greek = model.scope.special("GREEK", model.scope.formulas.at(study.values[0]))
         self.graphics.look = replace(self.graphics.look, greek=int(greek))
         self._contour = self.graphics.contour(model.scope)
-        return Prepared(study, distinct([*self.voids, *map(Void, study.markings.void)]))
+        runs = self.reliance.runs
+        voids = distinct([*self.footing.all_voids(runs), *map(Void, study.markings.void)])
+        return Prepared(study, voids, self.footing.all_warnings(runs), Pruning.of(model))
 
-    def run(self, prepared: Prepared, end: Place, named: Path | None, listing_file: Path | None = None) -> None:
-        """`named` is the file that gives the .ini file its name."""
+    def run(self, prepared: Prepared, end: Place, names: Names, listing_file: Path | None = None) -> None:
         record = solve_study(prepared, len(self.records) + 1, end, self.options.method, self.options.requirement)
         self.records.append(record)
         self._publish(Listing(record, listing_file is not None, self.graphics.look, self._contour))
         self.clear()
         if listing_file is not None:
             self.outputs.append(listing_file, listing(record), end)
-        if record.study.problems[-1].settings.operational:
-            self._carry_over(record, end, named and named.with_suffix(".ini"))
+        self._carry_over(record, end, names)
 
     def output_path(self, file: syntax.Word, source: Excerpt) -> Path:
         before = source.text[: file.start].rstrip()
@@ -157,15 +152,17 @@ class Interpreter:
         self.outputs.check_name(path, source.place(file.start, file.end))
         return path
 
-    def _carry_over(self, record: Record, end: Place, ini: Path | None) -> None:
-        if ini is None:
-            self.warn(note("no .ini file is written, as the model comes from no file that could give it a name", end))
-        elif (text := initial_probabilities(record)) is not None:
-            self.outputs.set_ini(ini, text)
-            if len(record.solutions) > 1:
-                self.warn(note(f"the .ini file holds the last point alone, {record.study.details(-1)[0]}", end))
-        elif ini.exists():
-            self.warn(warning(f"{ini} is left from an earlier run: --method {record.method} writes no .ini file", end))
+    def _carry_over(self, record: Record, end: Place, names: Names) -> None:
+        is_wanted, ini = record.study.problems[-1].settings.operational, names.own and names.own.with_suffix(".ini")
+        text = initial_probabilities(record) if is_wanted and ini else None
+        self.handover.add(record, text, names)
+        if is_wanted and ini is None:
+            self.tell(note("no .ini file is written, as the model comes from no file that could give it a name", end))
+        elif text is not None and len(record.solutions) > 1:
+            self.tell(note(f"the .ini file holds the last point alone, {record.study.details(-1)[0]}", end))
+        for stale in stale_files(ini, is_written=text is not None) if is_wanted and ini else ():
+            reason = f"this run writes {ini}" if text else f"--method {record.method} writes no .ini file"
+            self.tell(warning(f"{stale} is left from an earlier run: {reason}", end))
 
     def _input(self, word: syntax.Word, source: Excerpt) -> None:
         scope, name, place = self.model.scope, word.text, source.place(word.start, word.end)
@@ -179,10 +176,12 @@ class Interpreter:
         if answer is None or not answer.strip():
             raise error(f"INPUT {name} has no value", place, hint=f"add -D {name}=VALUE")
         try:
-            scope.define(*parse_definition(name, answer, "INPUT"))
+            definition, text = parse_definition(name, answer, "INPUT")
+            scope.define(definition, text)
         except ToolchainError as failure:
             reason = failure.diagnostics[0].message
             raise error(f"'{answer.strip()[:40]}' is no value for {name}: {reason}", place) from None
+        self.reliance.enter(definition)
         self.answers.append(f"{name}={answer.strip()}")
 
     def _calculate(self, statement: syntax.Calc, source: Excerpt) -> None:
@@ -196,12 +195,10 @@ class Interpreter:
         self._answer([] if is_hidden else lines, curve)
 
     def _combine_runs(self, place: Place) -> None:
-        curve = queries.or_probability(self.records, place)
-        self._answer(list(queries.or_probability_lines(curve, self.records, self._list_level())), curve)
-        if not all(record.is_guaranteed for record in self.records):
-            self.warn(warning("the result of ORPROB is no bound, since that of one of its runs is none", place))
-        if self.options.requirement is not None and max(curve.upper) > self.options.requirement:
-            self.warn(warning("ORPROB's upper bound is above the requirement, which judges each run alone", place))
+        curve = queries.Curve.of(found := combine(self.records, place))
+        self._answer(list(queries.or_probability_lines(curve, self._list_level())), curve)
+        if found.doubt is not None:
+            self.tell(found.doubt)
 
     def _list_level(self) -> float:
         scope = self.model.scope
@@ -225,13 +222,3 @@ class Interpreter:
             if (meant := nearest(name, [*SPECIALS, "PRUNESTATES"], cutoff=0.75)) is not None:
                 message = f"{name} is an ordinary constant, which nothing uses"
                 self.warn(warning(message, scope.place_of(name), hint=f"did you mean {meant}?"))
-
-
-_GUARDABLE = (
-    syntax.Constant
-    | syntax.Transition
-    | syntax.HoldingTime
-    | syntax.PruneStates
-    | syntax.InitialProbabilities
-    | syntax.Show
-)

@@ -2,12 +2,14 @@
 
 import hashlib
 import os
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import TypeVar
 
 from toolchain.core.diagnostics import Place, Reporter, ToolchainError, error, note, warning
 from toolchain.core.files import refuse_overwrite, write_output
+from toolchain.sure.combination import Combination
 from toolchain.sure.printing.listing import listing
 from toolchain.sure.printing.verdicts import verdict_lines
 from toolchain.sure.queries import Curve
@@ -15,6 +17,8 @@ from toolchain.sure.reading.document import Document
 from toolchain.sure.record import Record
 from toolchain.views.diagram import Look
 from toolchain.views.inputs import MOST_SHOWN_BYTES, Input, file_checksum
+
+_Entry = TypeVar("_Entry")
 
 _MODEL_SUFFIXES = (".mod", ".ast", ".yaml", ".yml", ".xlsx")
 
@@ -25,6 +29,10 @@ class Listing:
     to_file: bool
     look: Look = field(default_factory=Look)
     contour: str | None = None  # such as "BETA = 0.1", after PLOTINIT BETA
+
+    @property
+    def judged(self) -> Record:
+        return self.record
 
     def lines_of_text(self) -> Iterator[str]:
         is_listed = not self.to_file and self.record.study.list_level > 0
@@ -47,8 +55,18 @@ class Answer:
     def is_brief(self) -> bool:
         return self.curve is None or len(self.lines) == 1
 
+    @property
+    def judged(self) -> Combination | None:
+        return self.curve.combination if self.curve else None
+
     def lines_of_text(self) -> Iterator[str]:
-        return iter(self.lines)
+        yield from self.lines
+        if self.judged and self.judged.decisions:
+            yield from ("", *verdict_lines(self.judged))
+
+
+class Produced(Document):
+    """A text that the command itself has made, and so no input of it."""
 
 
 @dataclass
@@ -72,6 +90,7 @@ class Outputs:
     inputs: list[Path | None] = field(default_factory=list)
     reserved: list[Path] = field(default_factory=list)  # the outputs that the command line names
     given: list[Input] | None = None  # what was read, if a report is to show it
+    earlier: Mapping[str, str] = field(default_factory=dict)  # what other files of the command have yet to write
     _files: dict[str, _File] = field(default_factory=dict)
     _pictures: dict[str, _Picture] = field(default_factory=dict)  # those that are not written yet
     _drawn: list[Path] = field(default_factory=list)
@@ -79,7 +98,7 @@ class Outputs:
     def add_document(self, document: Document) -> None:
         """The checksum is taken now, since the file may be edited while the model is solved."""
         self.inputs.append(document.path)
-        if self.given is not None and self.pending(Path(document.name)) is None:
+        if self.given is not None and not isinstance(document, Produced):
             head = document.read(0, MOST_SHOWN_BYTES + 1).decode(errors="replace")
             self.given.append(Input(document.name, _checksum(document), head))
 
@@ -89,7 +108,7 @@ class Outputs:
             self.given.append(Input(str(path), hashlib.sha256(data).hexdigest()))
 
     def check_name(self, path: Path, place: Place) -> None:
-        if self._is_input(path):
+        if self.is_input(path):
             raise error(f"this would overwrite the input {path}", place, hint="give the output another name")
         if self._is_reserved(path):
             raise error(f"the command line names {path} as an output too", place, hint="give one of them another name")
@@ -111,56 +130,59 @@ class Outputs:
     def set_picture(self, path: Path, content: str | Callable[[], bytes], place: Place) -> None:
         self._pictures[os.path.realpath(path)] = _Picture(path, content, place)
 
+    def texts(self) -> dict[str, str]:
+        """Those of the files, by real path."""
+        texts = {name: file.text for name, file in self._files.items()}
+        return texts | {name: file.content for name, file in self._pictures.items() if isinstance(file.content, str)}
+
     def pending(self, path: Path) -> str | None:
         """The text of a file that is not written yet, for a later READ or GET."""
-        wanted = os.path.realpath(path).lower()
-        texts = {name: file.text for name, file in self._files.items()}
-        texts |= {name: file.content for name, file in self._pictures.items() if isinstance(file.content, str)}
-        return next((text for name, text in texts.items() if name.lower() == wanted), None)
+        return by_name({**self.earlier, **self.texts()}, path)
 
     def paths(self) -> list[Path]:
         return [file.path for file in self._files.values()] + self._drawn
 
-    def write(self, warn: Reporter) -> None:
-        for file in self._files.values():
-            if file.is_written:
-                continue
-            file.is_written = True
+    def check(self, warn: Reporter) -> None:
+        """Drops, with a warning, each .ini file and picture that may not be written. Neither costs a result."""
+        for file in (file for file in self._files.values() if not file.is_written):
             if file.place is not None:
+                file.is_written = True  # If this raises, the prompt must not try it again.
                 self.check_name(file.path, file.place)
+                file.is_written = False
             elif obstacle := self._obstacle(file.path):
                 warn(warning(f"the state probabilities are not written: this file {obstacle}", Place(str(file.path))))
-                continue
+                file.is_written = True
+        for name, picture in list(self._pictures.items()):
+            path, obstacle = picture.path, self._obstacle(picture.path)
+            if name in self._files or path.suffix.lower() in _MODEL_SUFFIXES:
+                obstacle = obstacle or "has the name of a model or a listing"
+            if obstacle := obstacle or _misplaced(path):
+                warn(warning(f"{path} is not written: this file {obstacle}", self._pictures.pop(name).place))
+
+    def write(self, warn: Reporter) -> None:
+        """After `check`."""
+        for file in (file for file in self._files.values() if not file.is_written):
+            file.is_written = True
             write_output(file.path, file.text, inputs=self.inputs)
             warn(note(f"wrote {file.path}"))
         pictures, self._pictures = self._pictures, {}
         for picture in pictures.values():
-            self._write_picture(picture, warn)
-
-    def _write_picture(self, picture: _Picture, warn: Reporter) -> None:
-        """A picture that cannot be written costs no result."""
-        path, content = picture.path, picture.content
-        obstacle = self._obstacle(path)
-        if os.path.realpath(path) in self._files or path.suffix.lower() in _MODEL_SUFFIXES:
-            obstacle = obstacle or "has the name of a model or a listing"
-        if obstacle:
-            warn(warning(f"{path} is not written: this file {obstacle}", picture.place))
-            return
-        try:
-            write_output(path, content if isinstance(content, str) else content(), inputs=self.inputs)
-        except ToolchainError as failure:
-            warn(warning(f"{path} is not written: {failure.diagnostics[0].message}", picture.place))
-            return
-        self._drawn.append(path)
-        warn(note(f"wrote {path}"))
+            path, content = picture.path, picture.content
+            try:
+                write_output(path, content if isinstance(content, str) else content(), inputs=self.inputs)
+            except ToolchainError as failure:
+                warn(warning(f"{path} is not written: {failure.diagnostics[0].message}", picture.place))
+            else:
+                self._drawn.append(path)
+                warn(note(f"wrote {path}"))
 
     def _obstacle(self, path: Path) -> str | None:
-        return "is an input" if self._is_input(path) else "is another output" if self._is_reserved(path) else None
+        return "is an input" if self.is_input(path) else "is another output" if self._is_reserved(path) else None
 
     def _is_reserved(self, path: Path) -> bool:
         return os.path.realpath(path).lower() in (os.path.realpath(other).lower() for other in self.reserved)
 
-    def _is_input(self, path: Path) -> bool:
+    def is_input(self, path: Path) -> bool:
         try:
             refuse_overwrite(path, self.inputs)
         except ToolchainError:
@@ -168,6 +190,19 @@ class Outputs:
         except OSError:  # Writing it will say what is wrong.
             return False
         return False
+
+
+def by_name(entries: Mapping[str, _Entry], path: Path) -> _Entry | None:
+    """The keys are real paths. Letter case matters only between two that differ in nothing else."""
+    wanted = os.path.realpath(path)
+    alike = (entry for name, entry in entries.items() if name.lower() == wanted.lower())
+    return entries[wanted] if wanted in entries else next(alike, None)
+
+
+def _misplaced(path: Path) -> str | None:
+    if os.path.isdir(path) or not os.path.isdir(path.parent):  # noqa: PTH112 (Path raises on a name too long)
+        return "is a folder, or its folder does not exist"
+    return "is read-only" if os.path.lexists(path) and not os.access(path, os.W_OK) else None
 
 
 def _checksum(document: Document) -> str | None:

@@ -7,8 +7,8 @@ from weakref import WeakKeyDictionary
 from toolchain.core import progress
 from toolchain.core.diagnostics import Diagnostic, Reporter, ToolchainError, printable
 from toolchain.core.version import VERSION
-from toolchain.sure.interpreter import Options
 from toolchain.sure.modelling.model import COMMENT
+from toolchain.sure.options import Options
 from toolchain.sure.reading.document import Document
 from toolchain.sure.reading.layout import lay_out
 from toolchain.sure.session import Session

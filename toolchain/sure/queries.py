@@ -1,14 +1,13 @@
 """What SHOW, CALC and ORPROB print, and the results of earlier runs in expressions."""
 
-import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from toolchain.core.arithmetic import NoValueError, Number
-from toolchain.core.diagnostics import Place, Reporter, did_you_mean, error, warning
+from toolchain.core.diagnostics import Place, did_you_mean
 from toolchain.solvers.chain import Kind
+from toolchain.sure.combination import Combination
 from toolchain.sure.modelling.formulas import Fault, Node, Value
 from toolchain.sure.modelling.laws import refusal
 from toolchain.sure.modelling.model import Model
@@ -37,24 +36,16 @@ class Curve:
     values: list[float | None]
     lower: list[float]
     upper: list[float]
-    runs: tuple[Record, ...] = ()  # those that ORPROB combines
+    combination: Combination | None = None
 
+    @classmethod
+    def of(cls, found: Combination) -> "Curve":
+        return cls("ORPROB", found.variable, found.values, found.lower, found.upper, found)
 
-def earlier_result(records: Sequence[Record], warn: Reporter, name: str, index: Number | None) -> float:
-    """`#L2[3]` is the lower bound of run 2 at its third point; `#2` is `#U2`."""
-    digits = re.sub(r"\D", "", name)
-    if not 1 <= float(digits) <= len(records):
-        raise NoValueError(f"there is no run {digits[:20]}: {len(records)} run(s) have been made")
-    record = records[int(float(digits)) - 1]
-    solutions = record.solutions
-    if index is None and len(solutions) > 1:
-        raise NoValueError(f"run {digits} has {len(solutions)} points: choose one, as in {name}[1]")
-    if index is not None and (index != int(index) or not 1 <= index <= len(solutions)):
-        raise NoValueError(f"run {digits} has no point {index:g}: its points are 1 to {len(solutions)}")
-    if not record.is_guaranteed:
-        warn(warning(f"run {digits} gave no guaranteed bounds, so nor does what rests on {name}", Place(record.file)))
-    solution = solutions[int(index or 1) - 1]
-    return solution.lower if "L" in name else solution.upper
+    @property
+    def runs(self) -> tuple[Record, ...]:
+        """Those that ORPROB combines."""
+        return self.combination.runs if self.combination else ()
 
 
 def show(model: Model, item: tuple[Word, ...], source: Excerpt, guard: Node | None) -> Iterator[str]:
@@ -112,28 +103,8 @@ def calculation_lines(curve: Curve) -> list[str]:
     return [row(curve.variable, "VALUE"), *rows]
 
 
-def or_probability(records: Sequence[Record], place: Place) -> Curve:
-    """The probability that any of the earlier runs' systems fails, if they fail independently."""
-    if not records:
-        raise error("ORPROB combines the runs before it, and no runs have been made yet", place)
-    first = records[0].study
-    for record in records:
-        if (record.study.variable, record.study.values) != (first.variable, first.values):
-            message = f"ORPROB needs the same variable with the same values, but runs 1 and {record.number} differ"
-            raise error(message, place)
-    lower = any_of([[solution.lower for solution in record.solutions] for record in records])
-    upper = any_of([[solution.upper for solution in record.solutions] for record in records])
-    return Curve("ORPROB", first.variable, first.values, lower, upper, tuple(records))
-
-
-def any_of(probabilities: Sequence[Sequence[float]]) -> list[float]:
-    """For each column, the probability that any of the independent events in its rows occurs."""
-    with np.errstate(divide="ignore"):
-        combined: list[float] = (0.0 - np.expm1(np.log1p(-np.array(probabilities)).sum(axis=0))).tolist()
-    return combined
-
-
-def or_probability_lines(curve: Curve, records: Sequence[Record], level: Value) -> Iterator[str]:
+def or_probability_lines(curve: Curve, level: Value) -> Iterator[str]:
+    records = curve.runs
     method = "paths" if all(record.method == "paths" for record in records) else "mixed"
     is_brief = curve.variable is not None and level in (0, 1)
     yield "ORPROB"

@@ -1,7 +1,7 @@
 """Solving a study, and the record of that run from which every output is made."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 from toolchain.core.diagnostics import Diagnostic, Place, ToolchainError, error, note, warning
@@ -10,6 +10,7 @@ from toolchain.solvers.methods import solve_run
 from toolchain.solvers.solution import Remark, Solution
 from toolchain.solvers.verdict import Decision, Verdict, decide
 from toolchain.sure.modelling.study import Study
+from toolchain.sure.pruning import Pruning
 from toolchain.sure.voids import ESTIMATED_START, RESTARTED_STAY, Void
 
 __all__ = ["ESTIMATED_START", "RESTARTED_STAY", "Prepared", "Record", "highest_point", "solve_study"]
@@ -23,6 +24,8 @@ class Prepared:
 
     study: Study
     voids: tuple[Void, ...]
+    warnings: tuple[Diagnostic, ...]  # all that came before the solving
+    pruning: Pruning
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +38,8 @@ class Record:
     decisions: list[Decision] | None  # one for each point, if there is a requirement
     named_method: str  # what the user asked for
     voids: tuple[Void, ...] = ()
+    earlier_warnings: tuple[Diagnostic, ...] = ()
+    pruning: Pruning = field(default_factory=Pruning)
 
     @property
     def method(self) -> str:
@@ -80,6 +85,15 @@ class Record:
     def diagnostics(self) -> list[Diagnostic]:
         return [(warning if r.is_warning else note)(r.message, Place(self.file)) for r in self.remarks]
 
+    @cached_property
+    def warnings(self) -> tuple[Diagnostic, ...]:
+        """All that stand behind its result, each once."""
+        own = (found for found in self.diagnostics() if found.severity == "warning")
+        return tuple(dict.fromkeys((*self.earlier_warnings, *own)))
+
+    def advice_on_pruning(self, point: int, state: int, upper: float) -> str:
+        return self.pruning.advice(self.study, point, state, upper)
+
     def _own_remarks(self, point: int) -> Iterator[Remark]:
         problem, solution = self.study.problems[point], self.solutions[point]
         if self.void:
@@ -88,11 +102,9 @@ class Record:
         in_states, notable = float(solution.prunes.upper.sum()), _NOTABLE_SHARE * solution.upper
         if solution.pruned > notable and in_states >= solution.pruned / 2:
             largest = int(solution.prunes.upper.argmax())
-            setting = " or ".join(dict.fromkeys(self.study.markings.settings_to_raise))
-            advice = f"raise {setting}" if setting else "prune later (raise the limit in PRUNEIF)"
-            message = (
-                f"prune states make up over {_NOTABLE_SHARE:.0%} of the upper bound; {advice} to narrow the bounds"
-            )
+            state, upper = int(solution.prunes.states[largest]), float(solution.prunes.upper[largest])
+            advice = self.advice_on_pruning(point, state, upper)
+            message = f"prune states make up over {_NOTABLE_SHARE:.0%} of the upper bound; {advice}"
             [label] = self.labels(point, solution.prunes.states[[largest]])
             source = f' (most of it is from "{label}")' * bool(label and len(solution.prunes.states) > 1)
             yield Remark(message + source, "<prune states>")
@@ -122,7 +134,9 @@ def solve_study(prepared: Prepared, number: int, end: Place, method: str, requir
     if decisions and voids:
         stands = Verdict.NOT_MET if all(void.lower_holds for void in voids) else None
         decisions = [d if d.verdict is stands else Decision(Verdict.UNDECIDED, d.solution) for d in decisions]
-    return Record(number, end.file, study, solutions, requirement, decisions, method, voids)
+    return Record(
+        number, end.file, study, solutions, requirement, decisions, method, voids, prepared.warnings, prepared.pruning
+    )
 
 
 def _located(failure: ChainError, study: Study, end: Place, method: str) -> ToolchainError:

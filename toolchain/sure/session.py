@@ -5,13 +5,17 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import TypeGuard
 
 from toolchain.core import annotations
 from toolchain.core.diagnostics import Diagnostic, Errors, Place, Reporter, ToolchainError, error, warning
-from toolchain.core.files import find_input
-from toolchain.sure.interpreter import Interpreter, Options
+from toolchain.sure.conditions import unwrap
+from toolchain.sure.handover import Names
+from toolchain.sure.interpreter import Interpreter
 from toolchain.sure.modelling.markings import check_format
 from toolchain.sure.modelling.scope import UndefinedError
+from toolchain.sure.opening import open_document
+from toolchain.sure.options import Options
 from toolchain.sure.reading import syntax
 from toolchain.sure.reading.document import Document, Excerpt
 from toolchain.sure.reading.parser import parse
@@ -52,7 +56,7 @@ class Session:
         self.doubtful: object = None  # the model, if a READ into it has gone wrong
         self._echo = echo
         self._reading = _Reading()
-        self._last_read: Path | None = None
+        self._files_read: list[tuple[Document, Path]] = []  # since the last run, each after the text that names it
 
     def run_file(self, document: Document) -> None:
         """Carries out a whole file, and runs the model that it leaves unrun."""
@@ -63,7 +67,7 @@ class Session:
             prepared = interpreter.prepare(end)
             interpreter.defines.check_all_used(document.name)
             interpreter.clear()  # frees the transitions as they were entered
-            interpreter.run(prepared, end, document.path)
+            interpreter.run(prepared, end, Names(document.path))
         elif not interpreter.outputs.printed:
             raise error("there is no model here: it has no transitions", Place(document.name, 1, 1))
         interpreter.defines.check_all_used(document.name)
@@ -95,7 +99,7 @@ class Session:
         reading = self._reading
         self.interpreter.outputs.add_document(document)
         is_outermost = not any(other.path for other in reading.documents)
-        if is_outermost and document.path and document.path.suffix.lower() != ".ini":
+        if is_outermost and _is_model_file(document.path):
             self.interpreter.graphics.home = document.path
         reading.documents.append(document)
         try:
@@ -106,7 +110,7 @@ class Session:
                     continue
                 if echo and self._echo and self.interpreter.model.scope.special("ECHO"):
                     self._echo(document, piece.end if isinstance(piece, Stretch) else piece.offset + len(piece.text))
-                for source in self.interpreter.model.add_stretch(piece) if isinstance(piece, Stretch) else [piece]:
+                for source in self.interpreter.add_stretch(piece) if isinstance(piece, Stretch) else [piece]:
                     with self._gathering(source):
                         self._statement(source)
         except ToolchainError as failure:
@@ -142,7 +146,7 @@ class Session:
         elif key == annotations.END:
             unended.end(comment.where.document)
         elif key == annotations.VOID:
-            self.interpreter.voids.append(Void.read(comment.annotation))
+            self.interpreter.footing.voids.append(Void.read(comment.annotation))
         if not opens_ini(comment):
             self.interpreter.model.markings.add(comment)
 
@@ -155,7 +159,7 @@ class Session:
         self._reading.failures += len(cut_short)
 
     def _statement(self, source: Excerpt) -> None:
-        statement, guard = self.interpreter.unwrap(_parse_one(source), source)
+        statement, conditions = unwrap(_parse_one(source), source, self.interpreter.reliance)
         if isinstance(statement, syntax.Read):
             self._follow(statement, source)
         elif isinstance(statement, syntax.Run):
@@ -163,7 +167,7 @@ class Session:
         elif statement == syntax.Command("EXIT"):
             self._exit()
         elif statement is not None and not (self._reading.failures and _needs_results(statement, source)):
-            self.interpreter.execute(statement, source, guard)
+            self.interpreter.execute(statement, source, conditions)
 
     def _exit(self) -> None:
         self._check_ended()
@@ -178,7 +182,8 @@ class Session:
                 raise error(f"READ nests more than {MAX_READ_DEPTH} deep, which is the limit", place)
             if reading.reads > MAX_READS:
                 raise error(f"this model READs more than {MAX_READS:,} files, which is the limit", place)
-            document = self._open(source.document.folder / statement.file.text.removesuffix("*"), place)
+            name = source.document.folder / statement.file.text.removesuffix("*")
+            document = open_document(name, place, self.interpreter, reading.documents)
         except ToolchainError as failure:
             # What follows would only lack the names that the file defines.
             reading.failures += 1
@@ -187,23 +192,9 @@ class Session:
         if statement.file.text.endswith("*"):
             self.interpreter.graphics.display(place)
             self.interpreter.graphics.get(Path(document.name).with_suffix(".MEG"), place)
-        if len(reading.documents) == 1 and document.path and document.path.suffix.lower() != ".ini":
-            self._last_read = document.path
+        if _is_model_file(document.path):
+            self._files_read.append((source.document, document.path))
         self._read(document, echo=statement.echo)
-
-    def _open(self, name: Path, place: Place) -> Document:
-        if (text := self.interpreter.outputs.pending(name)) is not None:
-            return Document(str(name), text.encode())
-        try:
-            path = find_input(name, [".mod"])
-        except ToolchainError as failure:
-            [reason] = failure.diagnostics
-            raise error(f"cannot READ {name}: {reason.message}", place, hint=reason.hint) from None
-        if not path.is_file():
-            raise error(f"cannot READ {name}: it is not a regular file", place)
-        if any(other.path and other.path.exists() and path.samefile(other.path) for other in self._reading.documents):
-            raise error(f"{path} is already being read: a file cannot READ itself, even by way of another", place)
-        return Document.from_path(path)
 
     def _run(self, statement: syntax.Run, source: Excerpt) -> None:
         interpreter, reading, place = self.interpreter, self._reading, source.whole
@@ -215,14 +206,18 @@ class Session:
             if not reading.failures:
                 if self.doubtful is interpreter.model:
                     interpreter.warn(warning("a READ went wrong before this run, so the model may lack a part", place))
-                prepared = interpreter.prepare(place)
+                prepared, names = interpreter.prepare(place), Names.of(reading.documents, self._files_read)
                 if self._echo is None:
                     interpreter.clear()  # frees the transitions as they were entered
-                interpreter.run(prepared, place, reading.documents[0].path or self._last_read, file)
-                self._last_read = None
+                interpreter.run(prepared, place, names, file)
+                self._files_read = []
         finally:
             if self._echo is None:  # At the prompt, a run that fails keeps its model.
                 interpreter.clear()
+
+
+def _is_model_file(path: Path | None) -> TypeGuard[Path]:
+    return path is not None and path.suffix.lower() != ".ini"
 
 
 def _parse_one(source: Excerpt) -> syntax.Statement:

@@ -10,14 +10,14 @@ from toolchain.solvers.chain import ChainError, Indices
 from toolchain.solvers.solution import Problem, Solution
 from toolchain.solvers.symbolic.coincidence import JointStates, Pair, solve_coincidence
 from toolchain.solvers.symbolic.phase_system import PhaseSystem, phase_system
-from toolchain.sure.interpreter import Options
 from toolchain.sure.modelling.graphs import NO_DEATH_STATE
 from toolchain.sure.modelling.markings import Markings
 from toolchain.sure.modelling.study import Study
+from toolchain.sure.options import Options
 from toolchain.sure.reading.document import Document
 from toolchain.sure.record import Prepared, Record
 from toolchain.sure.session import Session
-from toolchain.sure.voids import Void, distinct
+from toolchain.sure.voids import distinct
 
 _COINCIDENCE = (0, "coincidence")
 _MOST_LISTED = 12
@@ -27,10 +27,13 @@ _MOST_LISTED = 12
 class _Submodel:
     file: str
     name: str  # differs from the other's
-    study: Study
-    voids: tuple[Void, ...]
+    prepared: Prepared
     problems: list[Problem]
     inputs: list[Path | None]
+
+    @property
+    def study(self) -> Study:
+        return self.prepared.study
 
     def own(self, point: int) -> int:
         """A submodel without the variable has one point, which serves for all."""
@@ -79,9 +82,7 @@ class _JointStudy(Study):
             raise error(message, Place(second.file), hint="give one a single value with -D, or both the same range")
         self.variable, self.values = swept[0].variable, swept[0].values
         self.list_level = max(part.study.list_level for part in parts)
-        self.markings = Markings(
-            settings_to_raise=[name for part in parts for name in part.study.markings.settings_to_raise],
-        )
+        self.markings = Markings()
         self.problems = [self._timed(point) for point in range(len(self.values))]
 
     def states(self, point: int) -> JointStates:
@@ -109,6 +110,12 @@ class _JointRecord(Record):
 
     def labels(self, point: int, states: Indices) -> list[str | None]:
         return [self._named(point, state)[1] for state in states.tolist()]
+
+    def advice_on_pruning(self, point: int, state: int, upper: float) -> str:
+        (part, second), size = self.study.parts, self.study.states(point).first.size
+        if state >= size:
+            part, state = second, state - size
+        return part.prepared.pruning.advice(part.study, part.own(point), state, upper)
 
     def _named(self, point: int, state: int) -> tuple[int, str]:
         (first, second), states = self.study.parts, self.study.states(point)
@@ -147,13 +154,19 @@ def coincide(
         except ChainError as failure:
             hint = "the states are the pairs of the submodels' states; write the system as one model for sure"
             raise error(failure.message, Place(file), hint=hint) from None
-    voids = distinct(first.voids + second.voids)
-    return _JointRecord(1, file, study, solutions, None, None, "closed-form", voids), first.inputs + second.inputs
+    voids = distinct(first.prepared.voids + second.prepared.voids)
+    said = (*first.prepared.warnings, *second.prepared.warnings)
+    said = tuple(found for found in said if _is_relevant(found))
+    return _JointRecord(1, file, study, solutions, None, None, "closed-form", voids, said), first.inputs + second.inputs
+
+
+def _is_relevant(diagnostic: Diagnostic) -> bool:
+    return diagnostic.message != NO_DEATH_STATE  # a submodel may well fail only by coincidence
 
 
 def _read(documents: Sequence[Document], options: Options, warn: Reporter) -> list[_Submodel]:
     def report(diagnostic: Diagnostic) -> None:
-        if diagnostic.message != NO_DEATH_STATE:  # a submodel may well fail only by coincidence
+        if _is_relevant(diagnostic):
             warn(diagnostic)
 
     errors, parts = Errors(), []
@@ -163,7 +176,7 @@ def _read(documents: Sequence[Document], options: Options, warn: Reporter) -> li
             prepared = _only_study(session, document)
             study, inputs = prepared.study, session.interpreter.outputs.inputs
             name = f"{order} " * (documents[0].name == documents[1].name) + document.name
-            parts.append(_Submodel(document.name, name, study, prepared.voids, study.unrounded_problems(), inputs))
+            parts.append(_Submodel(document.name, name, prepared, study.unrounded_problems(), inputs))
     errors.raise_any()
     one, other = (session.interpreter.defines for session in sessions)
     one.used |= other.used
@@ -175,7 +188,7 @@ def _read(documents: Sequence[Document], options: Options, warn: Reporter) -> li
 def _only_study(session: Session, document: Document) -> Prepared:
     session.feed(document)
     interpreter, place = session.interpreter, Place(document.name, 1)
-    studies = [Prepared(record.study, record.voids) for record in interpreter.records]
+    studies = [Prepared(run.study, run.voids, run.earlier_warnings, run.pruning) for run in interpreter.records]
     if len(interpreter.model.transitions) or not studies:
         studies.append(interpreter.prepare(place))
     if len(studies) > 1:

@@ -8,6 +8,7 @@
 #   TOTAL_BIN      the folder of the commands, if they are not on the PATH
 # Set anywhere, for all models or, as in `triad.REQUIRE = 1e-9`, for one:
 #   REQUIRE                               the probability of failure that must not be exceeded
+#   STRICT                                yes makes any warning of any stage an error
 #   TOTALFLAGS, ASSISTFLAGS, SUREFLAGS    more flags for each stage
 
 total_goal := $(.DEFAULT_GOAL)
@@ -15,9 +16,10 @@ total_out := $(if $(TOTAL_BUILD),$(TOTAL_BUILD:/=)/)
 total_bin := $(if $(TOTAL_BIN),$(TOTAL_BIN:/=)/)
 
 total_setting = $(strip $(or $($*.$1),$($1)))
-total_translating = $(call total_setting,TOTALFLAGS)
-total_generating = $(call total_setting,ASSISTFLAGS)
-total_solving = $(strip $(addprefix --require ,$(call total_setting,REQUIRE)) $(call total_setting,SUREFLAGS))
+total_strict = $(if $(filter-out 0 no off false,$(call total_setting,STRICT)),--strict)
+total_translating = $(strip $(total_strict) $(call total_setting,TOTALFLAGS))
+total_generating = $(strip $(total_strict) $(call total_setting,ASSISTFLAGS))
+total_solving = $(strip $(total_strict) $(addprefix --require ,$(call total_setting,REQUIRE)) $(call total_setting,SUREFLAGS))
 
 # The flags that made a file are kept beside it, so that a new requirement is never answered by an old result.
 total_record = $(@D)/.$(@F).flags

@@ -19,6 +19,7 @@ class Band:
     is_probability: bool = True
     is_estimate: bool = False
     is_void: bool = False  # the upper bound does not hold
+    lower_holds: bool = True
 
 
 @dataclass(frozen=True)

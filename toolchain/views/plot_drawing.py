@@ -117,7 +117,9 @@ def _draw_band(axes: Axes, band: Band, index: int, is_alone: bool) -> list[tuple
         return [(upper, name)]
     single = "_" if len(band.values) == 1 else ""
     [lower] = axes.plot(band.values, band.lower, color=colour, linestyle="--", linewidth=1, marker=single)
-    caveats = ["an estimate, not bounds"] * band.is_estimate + ["VOID: the upper bound does not hold"] * band.is_void
+    caveats = ["an estimate, not bounds"] if band.is_estimate else []
+    if band.is_void:
+        caveats.append("VOID: the upper bound does not hold" if band.lower_holds else "VOID: neither bound holds")
     if not is_alone:
         return [(upper, name + f" ({'; '.join(caveats)})" * bool(caveats))]
     if band.is_estimate:

@@ -57,6 +57,7 @@ class Result:
     verdict_text: str
     is_estimate: bool
     void: str | None  # why the upper bound does not hold
+    lower_holds: bool
     headline: Bounds  # of a sweep, the point with the highest upper bound
     variable: str | None
     points: Sequence[Bounds]

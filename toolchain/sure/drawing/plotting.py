@@ -7,7 +7,8 @@ from toolchain.core import progress
 from toolchain.solvers.chain import ChainError
 from toolchain.solvers.methods import solve_run
 from toolchain.solvers.solution import Solution
-from toolchain.sure.queries import Curve, any_of
+from toolchain.sure.combination import any_of
+from toolchain.sure.queries import Curve
 from toolchain.sure.record import Record
 from toolchain.views.plot import Band
 
@@ -35,6 +36,7 @@ def run_band(record: Record, name: str) -> Band:
         [solution.upper if solution.upper > _UNDERFLOW else solution.lower for _, solution in points],
         is_estimate=any(solution.is_estimate for _, solution in points),
         is_void=record.void is not None,
+        lower_holds=record.lower_holds,
     )
 
 
@@ -58,6 +60,7 @@ def curve_band(curve: Curve, name: str) -> Band | None:
         upper=any_of([band.upper[-count:] for band in bands]),
         is_estimate=any(band.is_estimate for band in bands),
         is_void=any(band.is_void for band in bands),
+        lower_holds=all(band.lower_holds for band in bands),
     )
 
 

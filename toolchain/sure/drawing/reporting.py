@@ -5,15 +5,14 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 
 from toolchain.solvers.chain import Kind, StateBounds
-from toolchain.solvers.methods import as_bounds
-from toolchain.solvers.solution import Solution
 from toolchain.solvers.verdict import Verdict
+from toolchain.sure.combination import Combination
 from toolchain.sure.drawing.pictures import diagram_of, has_several_files, run_name
 from toolchain.sure.drawing.plotting import curve_band, run_band
 from toolchain.sure.outputs import Answer, Listing
 from toolchain.sure.printing import rounding
-from toolchain.sure.printing.verdicts import verdict_lines, worst
-from toolchain.sure.queries import Curve, any_of
+from toolchain.sure.printing.verdicts import Judged, caution, reason, verdicts_of, worst
+from toolchain.sure.queries import Curve
 from toolchain.sure.record import Record, highest_point
 from toolchain.views.explanation import Explanation
 from toolchain.views.plot import Plot
@@ -33,19 +32,16 @@ def results_of(items: Sequence[Listing | Answer], explain: Callable[[Record], Ex
         if isinstance(item, Listing):
             name = run_name(item, with_file=has_several_files(items))
             yield _run(item, name if name.startswith(item.record.file) else name[0].upper() + name[1:], explain)
-        elif item.curve and item.curve.runs:
-            yield _combination(item.curve)
+        elif item.curve and item.judged:
+            yield _combination(item.curve, item.judged)
 
 
 def _run(listing: Listing, name: str, explain: Callable[[Record], Explanation]) -> Result:
     record, study = listing.record, listing.record.study
     point, explanation = highest_point(record.solutions), explain(record)
     chain = study.problems[point].chain
-    verdicts = [d.verdict.value for d in record.decisions] if record.decisions else [""] * len(study.values)
-    points = [
-        _bounds(_value(value), solution.lower, solution.upper, verdict)
-        for value, solution, verdict in zip(study.values, _solutions(record), verdicts, strict=True)
-    ]
+    lower, upper = [found.lower for found in record.solutions], [found.upper for found in record.solutions]
+    points = _points(record, study.values, lower, upper)
     diagram = diagram_of(name, study, record.solutions, listing.look)
     band = run_band(record, name)
     return Result(
@@ -53,9 +49,10 @@ def _run(listing: Listing, name: str, explain: Callable[[Record], Explanation]) 
         facts=f"Mission time {chain.time:.12g} · method {record.method} · {chain.graph.size:,} states, "
         f"{len(chain.graph.source):,} transitions" + " · no requirement was given" * (record.requirement is None),
         verdict=worst([record]).value if record.decisions else None,
-        verdict_text=_verdict_text(record),
+        verdict_text=_verdict_text(record, study.variable),
         is_estimate=band.is_estimate,
         void=record.void,
+        lower_holds=record.lower_holds,
         headline=points[point],
         variable=study.variable,
         points=points,
@@ -70,31 +67,27 @@ def _run(listing: Listing, name: str, explain: Callable[[Record], Explanation]) 
     )
 
 
-def _combination(curve: Curve) -> Result:
-    runs = [_solutions(run) for run in curve.runs]
-    lower, upper = any_of([[s.lower for s in run] for run in runs]), any_of([[s.upper for s in run] for run in runs])
-    points = [_bounds(_value(at), low, up) for at, low, up in zip(curve.values, lower, upper, strict=True)]
-    band = curve_band(curve, curve.name)
+def _combination(curve: Curve, found: Combination) -> Result:
+    points, band = _points(found, found.values, found.lower, found.upper), curve_band(curve, curve.name)
     return Result(
         name=curve.name,
-        facts=f"That any of the {len(curve.runs)} systems run before it fails, if they fail independently"
-        + " · the requirement judges each run alone" * (curve.runs[0].requirement is not None),
-        verdict=None,
-        verdict_text="",
-        is_estimate=any(solution.is_estimate for run in curve.runs for solution in run.solutions),
-        void="; ".join(run.void for run in curve.runs if run.void) or None,
-        headline=points[int(np.argmax(curve.upper))],
-        variable=curve.variable,
+        facts=f"That any of the {len(found.runs)} systems run before it fails, if they fail independently",
+        verdict=worst([found]).value if found.decisions else None,
+        verdict_text=_verdict_text(found, found.variable),
+        is_estimate=any(solution.is_estimate for run in found.runs for solution in run.solutions),
+        void="; ".join(run.void for run in found.runs if run.void) or None,
+        lower_holds=all(run.lower_holds for run in found.runs),
+        headline=points[int(np.argmax(found.upper))],
+        variable=found.variable,
         points=points,
-        plot=Plot("", (band,)) if band else None,
+        plot=Plot("", (band,), found.requirement) if band else None,
         details=None,
     )
 
 
-def _solutions(record: Record) -> list[Solution]:
-    """The value that a named method gives is widened by its rounding error, since the report speaks of bounds."""
-    is_named = record.named_method != "auto"
-    return [as_bounds(s) if is_named and s.is_value and not s.is_estimate else s for s in record.solutions]
+def _points(result: Judged, values: list[float | None], lower: list[float], upper: list[float]) -> list[Bounds]:
+    verdicts = [verdict.value for verdict in verdicts_of(result)] or [""] * len(values)
+    return [_bounds(*point) for point in zip(map(_value, values), lower, upper, verdicts, strict=True)]
 
 
 def _value(value: float | None) -> str:
@@ -105,22 +98,27 @@ def _bounds(name: str, lower: float, upper: float, remark: str = "") -> Bounds:
     return Bounds(name, rounding.down(lower), rounding.up(upper), remark)
 
 
-def _verdict_text(record: Record) -> str:
-    if record.decisions is None:
+def _verdict_text(result: Judged, variable: str | None) -> str:
+    if not (verdicts := verdicts_of(result)):
         return ""
-    required, verdict = f"Required: at most {record.requirement:.15G}.", worst([record])
-    if record.study.variable is None:
-        reason = next(verdict_lines(record)).partition(": ")[2]
-        return f"{required} {reason[0].upper()}{reason[1:]}."
-    counts = {kind: sum(d.verdict is kind for d in record.decisions) for kind in (verdict, *Verdict)}
-    found = ", and ".join(f"{kind.value} at {count}" for kind, count in counts.items() if count)
-    others = sorted({decision.solution.method for decision in record.decisions} - {record.method})
-    helped = f" Some verdicts rest on the bounds of --method {' and '.join(others)}." * bool(others)
-    return f"{required} It is {found} of the {len(record.decisions)} points of the sweep.{helped}"
+    sentences = [f"required: at most {result.requirement:.15G}"]
+    if variable is None:
+        sentences.append(reason(result, 0))
+    else:
+        counts = {kind: verdicts.count(kind) for kind in (worst([result]), *Verdict)}
+        found = ", and ".join(f"{kind.value} at {count}" for kind, count in counts.items() if count)
+        sentences.append(f"it is {found} of the {len(verdicts)} points of the sweep")
+    if variable is not None and isinstance(result, Record):
+        others = sorted({decision.solution.method for decision in result.decisions or ()} - {result.method})
+        if others:
+            sentences.append(f"some verdicts rest on the bounds of --method {' and '.join(others)}")
+    if result.warnings:
+        sentences.append(caution(result))
+    return " ".join(f"{sentence[0].upper()}{sentence[1:]}." for sentence in sentences)
 
 
 def _shares(record: Record, point: int) -> list[Share]:
-    solution = _solutions(record)[point]
+    solution = record.solutions[point]
     rows = [(*row, "") for row in _conditions(record, point, solution.deaths, "death")]
     rows += [(name, 0.0, upper, "pruned") for name, _, upper in _conditions(record, point, solution.prunes, "prune")]
     if (cut_short := solution.pruned - float(solution.prunes.upper.sum())) > 1e-9 * solution.upper:

@@ -6,7 +6,9 @@ import json
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+from toolchain.core.diagnostics import Diagnostic
 from toolchain.solvers.chain import StateBounds
+from toolchain.sure.combination import Combination
 from toolchain.sure.printing.closed_forms import formula_fields
 from toolchain.sure.printing.explanation_forms import explanation_json
 from toolchain.sure.record import Record
@@ -30,7 +32,12 @@ def as_run(record: Record) -> Run:
     return Run(record.method, record.study.variable, tuple(points))
 
 
-def as_json(records: Sequence[Record], explanations: Mapping[Record, Explanation]) -> Iterator[str]:
+def as_json(
+    records: Sequence[Record],
+    combinations: Sequence[Combination],
+    explanations: Mapping[Record, Explanation],
+    warnings: Sequence[Diagnostic],
+) -> Iterator[str]:
     """In pieces, with a line for each point, since a point may have a million death states."""
     yield f'{{"format": {JSON_FORMAT}, "runs": ['
     for index, record in enumerate(records):
@@ -40,11 +47,12 @@ def as_json(records: Sequence[Record], explanations: Mapping[Record, Explanation
         yield "," * (index > 0) + f'\n{json.dumps(head)[:-1]}, "points": ['
         for point in range(len(record.solutions)):
             yield "," * (point > 0) + f"\n  {json.dumps(_point(record, point), allow_nan=False)}"
-        yield "]"
+        yield f'], "warnings": {json.dumps(_warnings(record.warnings))}'
         if record in explanations:
             yield f',\n "explanation": {json.dumps(explanation_json(record, explanations[record]), allow_nan=False)}'
         yield "}"
-    yield "]}\n"
+    yield f'],\n"orprob": {json.dumps([_combination(found) for found in combinations], allow_nan=False)}'
+    yield f',\n"warnings": {json.dumps(_warnings(warnings))}}}\n'
 
 
 def as_csv(records: Sequence[Record]) -> Iterator[str]:
@@ -61,6 +69,33 @@ def as_csv(records: Sequence[Record]) -> Iterator[str]:
             verdict = {"verdict": record.decisions[point].verdict.value} if record.decisions else {}
             writer.writerow(head | totals | {"guaranteed": json.dumps(totals["guaranteed"])} | verdict)
     yield text.getvalue()
+
+
+def _warnings(warnings: Sequence[Diagnostic]) -> list[dict[str, Any]]:
+    return [
+        {
+            "message": found.message,
+            "place": found.place and {key: getattr(found.place, key) for key in ("file", "line", "column", "cell")},
+            "details": found.details,
+            "hint": found.hint,
+        }
+        for found in warnings
+    ]
+
+
+def _combination(found: Combination) -> dict[str, Any]:
+    entry: dict[str, Any] = {"file": found.runs[-1].file, "runs": [run.number for run in found.runs]}
+    entry["variable"] = found.variable
+    if found.requirement is not None:
+        entry["requirement"] = found.requirement
+    points: list[dict[str, Any]] = [
+        {"value": value, "lower": lower, "upper": upper, "guaranteed": found.is_guaranteed}
+        for value, lower, upper in zip(found.values, found.lower, found.upper, strict=True)
+    ]
+    for point, decision in zip(points, found.decisions or (), strict=False):
+        point["verdict"] = decision.verdict.value
+        point["verdict_bounds"] = {"lower": decision.lower, "upper": decision.upper}
+    return entry | {"points": points, "warnings": _warnings(found.warnings)}
 
 
 def _totals(record: Record, point: int) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""The solving and printing that `sure` and `total run` share. NumPy is imported only when a model is solved."""
+"""The printing that `sure` and `total run` share. NumPy is imported only when a model is solved."""
 
 import os
 import sys
@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from toolchain.cli.common import Status, show
+from toolchain.cli.common import Status, show, shown_warnings
 from toolchain.cli.solver_flags import SolverFlags, reproducing_command
 from toolchain.core import progress
 from toolchain.core.diagnostics import Place, error, note
@@ -18,9 +18,7 @@ from toolchain.core.files import STREAM, open_output, refuse_overwrite, write_ou
 
 if TYPE_CHECKING:
     from toolchain.sure.drawing.gallery import Gallery
-    from toolchain.sure.interpreter import Options
     from toolchain.sure.outputs import Answer, Listing
-    from toolchain.sure.reading.document import Document
     from toolchain.sure.record import Record
     from toolchain.sure.session import Session
     from toolchain.views.explanation import Explanation
@@ -37,10 +35,10 @@ class Printer:
         self._previous: Listing | Answer | None = None
         self._statuses = {Status.DONE}
         self._explanations: dict[Record, Explanation] = {}
-        self._records: list[Record] = []  # only if a file is to be made of them
+        self.records: list[Record] = []  # only if a file is to be made of them
         self._files = flags.files()
         self._pictures = [path for path in (flags.plot, flags.diagram, flags.report) if path is not None]
-        self._check_files()
+        self.check_files()
 
     @cached_property
     def gallery(self) -> "Gallery":
@@ -48,27 +46,30 @@ class Printer:
 
         return Gallery(self.flags.require)
 
-    def options(self, defines: dict[str, str], *, can_ask: bool) -> "Options":
-        from toolchain.sure.interpreter import Options
-
-        flags = self.flags
-        return Options(defines, flags.method, flags.require, _ask if can_ask else None, flags.report is not None)
-
-    def solve(self, document: "Document", defines: dict[str, str], *, can_ask: bool) -> None:
-        from toolchain.sure.session import Session
-
-        session = Session(self.options(defines, can_ask=can_ask), show)
-        session.run_file(document)
-        self.accept(session, document.name)
-
-    def accept(self, session: "Session", name: str) -> None:
-        """Takes a session that has run the whole of the file `name`."""
-        if self.flags.require is not None and not session.interpreter.records:
-            raise error("--require needs a model to judge, and nothing here is run", Place(name, 1, 1))
-        self.deliver(session)
-
     def deliver(self, session: "Session") -> None:
         """Prints and writes what the session has produced since the last call."""
+        outputs = session.interpreter.outputs
+        self.print(self.take(session))
+        outputs.check(show)
+        outputs.write(show)
+
+    def finish(self) -> Status:
+        self.check_files()
+        pictures = self._drawn()
+        if self.flags.export is not None:
+            from toolchain.sure.printing.exporting import export
+
+            export(self.records, self.flags.export, self._inputs, show)
+        if not self._is_direct:
+            write_output(self.flags.output or STREAM, self._document(), inputs=self._inputs)
+        with ExitStack() as stack:  # None replaces an older file until all are written.
+            for path, picture in pictures.items():
+                stack.enter_context(open_output(path, inputs=self._inputs)).write(picture)
+        for path in pictures:
+            show(note(f"wrote {path}"))
+        return next(status for status in (Status.NOT_MET, Status.UNDECIDED, Status.DONE) if status in self._statuses)
+
+    def take(self, session: "Session") -> "list[Listing | Answer]":
         from toolchain.sure.outputs import Listing
 
         outputs = session.interpreter.outputs
@@ -77,6 +78,14 @@ class Printer:
         outputs.reserved = self._files
         if self._pictures:
             self.gallery.take(items, session.interpreter)
+        if self.flags.export is not None:
+            self.records += [item.record for item in items if isinstance(item, Listing)]
+        return items
+
+    def print(self, items: "list[Listing | Answer]") -> None:
+        from toolchain.sure.outputs import Listing
+        from toolchain.sure.printing.verdicts import verdict_lines, worst
+
         for item in self._explained(items):
             progress.clear()
             if self._is_direct:
@@ -84,39 +93,28 @@ class Printer:
             else:
                 self._held.append(item)
             if isinstance(item, Listing):
-                self._report(item)
-                self._records += [item.record] * (self.flags.export is not None)
+                self._show_remarks(item)
             elif self.flags.format != "text" and item.lines:
                 click.echo("\n".join(item.lines), err=True)
-        outputs.write(show)
+            if item.judged and item.judged.decisions:
+                self._statuses.add(Status.__members__.get(worst([item.judged]).name, Status.DONE))
+                if not self._is_direct:
+                    click.echo("\n".join(verdict_lines(item.judged)), err=True)
 
-    def finish(self) -> Status:
-        from toolchain.sure.outputs import Listing
+    def _document(self) -> Iterable[bytes]:
+        from toolchain.sure.outputs import Answer, Listing
+        from toolchain.sure.printing.formats import as_csv, as_json
 
-        self._check_files()
-        pictures = self._drawn()
-        if self.flags.export is not None:
-            from toolchain.sure.printing.exporting import export
+        if self.flags.format == "text":
+            return self._text(self._held)
+        records = [item.record for item in self._held if isinstance(item, Listing)]
+        pieces = as_csv(records)
+        if self.flags.format == "json":
+            combinations = [item.judged for item in self._held if isinstance(item, Answer) and item.judged]
+            pieces = as_json(records, combinations, self._explanations if self.flags.explain else {}, shown_warnings())
+        return (piece.encode(errors="replace") for piece in pieces)
 
-            export(self._records, self.flags.export, self._inputs, show)
-        if not self._is_direct:
-            content: Iterable[bytes] = self._text(self._held)
-            if self.flags.format != "text":
-                from toolchain.sure.printing.formats import as_csv, as_json
-
-                records = [item.record for item in self._held if isinstance(item, Listing)]
-                explanations = self._explanations if self.flags.explain else {}
-                pieces = as_json(records, explanations) if self.flags.format == "json" else as_csv(records)
-                content = (piece.encode(errors="replace") for piece in pieces)
-            write_output(self.flags.output or STREAM, content, inputs=self._inputs)
-        with ExitStack() as stack:  # None replaces an older file until all are written.
-            for path, picture in pictures.items():
-                stack.enter_context(open_output(path, inputs=self._inputs)).write(picture)
-        for path in pictures:
-            show(note(f"wrote {path}"))
-        return next(status for status in (Status.NOT_MET, Status.UNDECIDED, Status.DONE) if status in self._statuses)
-
-    def _check_files(self) -> None:
+    def check_files(self) -> None:
         """Before the work starts, and again when READ has named all the inputs."""
         for path in self._pictures:
             if os.path.isdir(path) or not os.path.isdir(path.parent):  # noqa: PTH112 (Path raises on a name too long)
@@ -155,19 +153,14 @@ class Printer:
                 if self.flags.format != "json":
                     yield Answer(explanation_lines(item.record, found))
 
-    def _report(self, item: "Listing") -> None:
+    def _show_remarks(self, item: "Listing") -> None:
         """A listing holds the run's remarks. Warnings go to standard error too, unless that shows them twice."""
-        from toolchain.sure.printing.verdicts import verdict_lines, worst
-
         record = item.record
-        self._statuses.add(Status.__members__.get(worst([record]).name, Status.DONE))
         is_listed = self.flags.format == "text" and record.study.list_level > 0
         is_seen = is_listed and self._is_direct and not item.to_file and sys.stdout.isatty() and sys.stderr.isatty()
         for diagnostic in record.diagnostics():
             if not is_seen and (diagnostic.severity == "warning" or not is_listed):
                 show(diagnostic)
-        if not self._is_direct and record.decisions:
-            click.echo("\n".join(verdict_lines(record)), err=True)
 
     def _text(self, items: "Iterable[Listing | Answer]") -> Iterator[bytes]:
         from toolchain.sure.outputs import Answer
@@ -181,10 +174,3 @@ class Printer:
                     yield b"\n"
                 is_first, self._previous = False, item
                 yield f"{line}\n".encode(errors="replace")
-
-
-def _ask(name: str) -> str | None:
-    progress.clear()
-    if sys.stdin.isatty():
-        click.echo(f"{name}? ", nl=False, err=True)
-    return sys.stdin.buffer.readline(10_000).decode(errors="replace") or None

@@ -1,0 +1,2 @@
+(*@ generated sure: format 1 *)
+INITIAL_PROBS(1: 1);

@@ -1,0 +1,1 @@
+sure warning-under-strict --strict --require 1

@@ -1,0 +1,1 @@
+sure orprob-verdict --require 1e-8

@@ -1,0 +1,48 @@
+"""What stands behind the model that is being entered: warnings, void bounds, and the results of earlier runs."""
+
+from collections.abc import Iterable, Sequence
+
+from toolchain.core.arithmetic import NoValueError, Number
+from toolchain.core.diagnostics import Diagnostic, Place, Reporter, warning
+from toolchain.sure.record import Record
+from toolchain.sure.reliance import Runs, run_number
+from toolchain.sure.voids import Void
+
+
+class Footing:
+    def __init__(self, records: Sequence[Record], inherited: Iterable[Diagnostic], tell: Reporter) -> None:
+        """`inherited` holds the messages of the stages that generated the model."""
+        self.warnings = [found for found in inherited if found.severity == "warning"]
+        self.voids: list[Void] = []  # those that its comments state
+        self._records = records
+        self._tell = tell
+        self._uses: dict[Diagnostic, int] = {}  # the warnings on results that are not guaranteed, and their runs
+
+    def result(self, name: str, index: Number | None) -> float:
+        """`#L2[3]` is the lower bound of run 2 at its third point; `#2` is `#U2`."""
+        if not 1 <= run_number(name) <= len(self._records):
+            raise NoValueError(f"there is no run {name.lstrip('#LU')[:20]}: {len(self._records)} run(s) have been made")
+        record = self._records[int(run_number(name)) - 1]
+        run, solutions = f"run {record.number}", record.solutions
+        if index is None and len(solutions) > 1:
+            raise NoValueError(f"{run} has {len(solutions)} points: choose one, as in {name}[1]")
+        if index is not None and (index != int(index) or not 1 <= index <= len(solutions)):
+            raise NoValueError(f"{run} has no point {index:g}: its points are 1 to {len(solutions)}")
+        doubt = warning(f"{run} gave no guaranteed bounds, so nor does what rests on {name}", Place(record.file))
+        if not record.is_guaranteed and doubt not in self._uses:
+            self._uses[doubt] = record.number
+            self._tell(doubt)
+        solution = solutions[int(index or 1) - 1]
+        return solution.lower if "L" in name else solution.upper
+
+    def all_warnings(self, runs: Runs) -> tuple[Diagnostic, ...]:
+        """Its own, and those behind the runs that it rests on."""
+        earlier = [found for record in self._records if record.number in runs for found in record.warnings]
+        uses = [found for found, run in self._uses.items() if run in runs]
+        return tuple(dict.fromkeys([*earlier, *self.warnings, *uses]))
+
+    def all_voids(self, runs: Runs) -> list[Void]:
+        """A wrong number may move the result either way, so neither bound holds."""
+        doubtful = [record for record in self._records if record.number in runs and not record.is_guaranteed]
+        reasons = (f"it rests on run {record.number} of {record.file}, which is not guaranteed" for record in doubtful)
+        return self.voids + [Void(reason, lower_holds=False) for reason in reasons]
