@@ -51,18 +51,37 @@ def as_whole(value: Number) -> int | None:
 
 def show(value: Number) -> str:
     """For a message that refuses `value`: with all its digits, as 13.0000001 would look right with six."""
-    return repr(value).removesuffix(".0")
+    return str(value).removesuffix(".0")
+
+
+def brief(value: Number) -> str:
+    """Six digits, unless those would make it look round when it is not, as they would 0.9999999."""
+    text = f"{value:g}"
+    digits = text.partition("e")[0].replace(".", "").lstrip("-0").rstrip("0")
+    return text if len(digits) > 3 or float(text) == value else show(value)
 
 
 def apply(name: str, *arguments: Number) -> Number:
     """One of `OPERATORS` or `FUNCTIONS`."""
+    return _checked(_unrounded(name, arguments))
+
+
+def count(name: str, *arguments: Number) -> int:
+    """FACT, COMB or PERM, with every digit."""
+    return int(_unrounded(name, arguments))
+
+
+def _unrounded(name: str, arguments: tuple[Number, ...]) -> Number:
     function = OPERATORS.get(name) or FUNCTIONS[name][1]
     try:
-        return _checked(function(*arguments))
+        value = function(*arguments)
+        if not math.isfinite(value):
+            raise OverflowError
+        return value
     except ZeroDivisionError:
         raise NoValueError("division by zero") from None
     except OverflowError:
-        raise NoValueError(_TOO_LARGE) from None
+        raise NoValueError(TOO_LARGE) from None
     except ValueError:
         shown = ", ".join(map(show, arguments))
         raise NoValueError(f"{name}({shown}) has no value: {_DOMAINS.get(name, 'it is not a real number')}") from None
@@ -72,7 +91,7 @@ def _checked(value: Number) -> Number:
     if isinstance(value, int) and abs(value) > _LARGEST_WHOLE:
         value = float(value)
     if not math.isfinite(value):
-        raise NoValueError(_TOO_LARGE)
+        raise NoValueError(TOO_LARGE)
     return value
 
 
@@ -109,9 +128,9 @@ def _mod(left: Number, right: Number) -> Number:
 
 
 def _count(value: Number) -> int:
-    if (count := as_whole(value)) is None or count < 0:
+    if (whole := as_whole(value)) is None or whole < 0:
         raise ValueError
-    return count
+    return whole
 
 
 def _factorial(n: Number) -> int:
@@ -162,7 +181,7 @@ FUNCTIONS: dict[str, tuple[int, Callable[..., Number]]] = {
 }
 """Each function's number of arguments, and the function."""
 
-_TOO_LARGE = "this value is too large: numbers are limited to 1.8E308"
+TOO_LARGE = "this value is too large: numbers are limited to 1.8E308"
 _DOMAINS = {
     "SQRT": "its argument must not be negative",
     "LN": "its argument must be above 0",

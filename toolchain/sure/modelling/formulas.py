@@ -3,17 +3,16 @@
 A node is its index. Operands come before their users, so nothing recurses, however long a chain of constants is.
 """
 
-import operator
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, replace
-from typing import Any
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
 
-from toolchain.core.arithmetic import COMPARISONS, NoValueError, Number, apply, parse_number
+from toolchain.core.arithmetic import NoValueError, Number, parse_number
 from toolchain.core.source import Span
+from toolchain.sure.modelling import ratios, reals
+from toolchain.sure.modelling.sweep import true_value
+from toolchain.sure.modelling.terms import Real
 
 Node = int
-
-_PLAIN_OPERATIONS: dict[str, Callable[..., Any]] = {"negate": operator.neg, **COMPARISONS}
 
 
 @dataclass(frozen=True)
@@ -25,11 +24,12 @@ class Fault:
 
 
 Value = Number | Fault
+"""A true value as a double. Nothing is worked out from these, so rounding never builds up."""
+
+Outcome = Real | Fault
 
 OF_TIME = Fault("it is a distribution, given by CDF or ERLANG")
 """The value of a distribution, and of each part of it that is no constant."""
-
-_DOUBLE_DIGITS = 15
 
 
 @dataclass(frozen=True)
@@ -40,32 +40,28 @@ class Definition:
 
 @dataclass(frozen=True)
 class Change:
-    """Another value for a constant, worked out from its own. Constants defined from it follow."""
+    """A constant multiplied by a factor. Constants defined from it follow."""
 
     name: str
-    function: Callable[[Number], Number]
+    factor: Real
 
 
 class Formulas:
     def __init__(self) -> None:
         self.values: list[Value] = []  # of no meaning for a node that varies
+        self.outcomes: list[Outcome] = []  # the same, unrounded
         self.definitions: dict[Node, Definition] = {}
-        self.long_numbers: dict[Node, str] = {}  # those with more digits than a double keeps
         self._nodes: list[tuple[str, tuple[Node, ...]]] = []
         self._known: dict[object, Node] = {}
         self._varying: dict[Node, None] = {}  # an ordered set
 
     def number(self, value: Value) -> Node:
-        if (node := self._known.get(value)) is None:
-            node = self._known[value] = self._add("number", (), value)
-        return node
+        """A double stands for itself, not for its shortest decimal."""
+        return self._number(value if isinstance(value, Fault) else value.as_integer_ratio())
 
     def literal(self, text: str) -> Node:
-        if len(text) <= _DOUBLE_DIGITS:
-            return self.number(parse_number(text))
         if (node := self._known.get(text)) is None:
-            node = self._known[text] = self._add("number", (), parse_number(text))
-            self.long_numbers[node] = text
+            node = self._known[text] = self._number(ratios.of_literal(text) if parse_number(text) else reals.ZERO)
         return node
 
     def variable(self) -> Node:
@@ -77,11 +73,12 @@ class Formulas:
         """An operator or function; or "if", whose operands are a condition and two alternatives."""
         key = (name, operands)
         if (node := self._known.get(key)) is None:
-            node = self._known[key] = self._add(name, operands, _compute(name, [self.values[o] for o in operands]))
+            outcome = _compute(name, *map(self.outcomes.__getitem__, operands))
+            node = self._known[key] = self._add(name, operands, outcome)
         return node
 
     def define(self, definition: Definition, value: Node) -> Node:
-        node = self._add("define", (value,), self.values[value])
+        node = self._add("define", (value,), self.outcomes[value])
         self.definitions[node] = definition
         return node
 
@@ -94,41 +91,56 @@ class Formulas:
 
     def at(self, value: float | None, change: Change | None = None) -> "Valuation":
         """The values where the variable has `value`."""
-        found = Valuation(self.values, {})
-        followers: set[Node] = set()  # of the changed constant, whose later definitions must not change twice
+        found = Valuation(self.outcomes)
+        constant, changed, followers = self.outcomes, found.changed, found.followers
+        known = changed.get
         nodes: Iterable[Node] = self._varying if change is None else range(len(self._nodes))
         for node in nodes:
             name, operands = self._nodes[node]
-            follows = not followers.isdisjoint(operands)
-            if name == "define":
-                result, definition = found[operands[0]], self.definitions[node]
+            follows = change is not None and not followers.isdisjoint(operands)
+            if name in ratios.OPERATORS and change is None:  # nearly all the nodes of a large sweep
+                left, right = operands
+                changed[node] = _compute(name, known(left) or constant[left], known(right) or constant[right])
+            elif name == "define":
+                result, definition = found.outcome(operands[0]), self.definitions[node]
                 if isinstance(result, Fault):
                     result = replace(result, span=result.span or definition.span)
+                # A later definition that rests on the changed constant must not change twice.
                 elif change is not None and change.name == definition.name and not follows:
-                    result, follows = change.function(result), True
-                found.changed[node] = result
+                    result, follows = _compute("*", result, change.factor), True
+                changed[node] = result
             elif name == "variable":
-                found.changed[node] = self.values[node] if value is None else value
+                changed[node] = constant[node] if value is None else true_value(value)
             elif follows or node in self._varying:
-                found.changed[node] = _compute(name, [found[operand] for operand in operands])
+                changed[node] = _compute(name, *map(found.outcome, operands))
             if follows:
                 followers.add(node)
         return found
 
     def definitions_behind(self, root: Node) -> list[Node]:
         """The definitions that the value of `root` rests on, its own included."""
+        return [node for node in self.behind(root) if node in self.definitions]
+
+    def behind(self, root: Node) -> list[Node]:
+        """The nodes that the value of `root` rests on, itself last."""
         seen, pending = {root}, [root]
         while pending:
             fresh = set(self._nodes[pending.pop()][1]) - seen
             seen |= fresh
             pending += fresh
-        return sorted(seen & self.definitions.keys())
+        return sorted(seen)
 
-    def _add(self, name: str, operands: tuple[Node, ...], value: Value) -> Node:
+    def _number(self, outcome: Outcome) -> Node:
+        if (node := self._known.get(outcome)) is None:
+            node = self._known[outcome] = self._add("number", (), outcome)
+        return node
+
+    def _add(self, name: str, operands: tuple[Node, ...], outcome: Outcome) -> Node:
         node = len(self._nodes)
-        self.values.append(value)
+        self.outcomes.append(outcome)
+        self.values.append(outcome if isinstance(outcome, Fault) else reals.nearest(outcome))
         self._nodes.append((name, operands))
-        if not self._varying.keys().isdisjoint(operands):
+        if self._varying and not self._varying.keys().isdisjoint(operands):
             self._varying[node] = None
         return node
 
@@ -137,22 +149,33 @@ class Formulas:
 class Valuation:
     """The value of every node at one point."""
 
-    constant: Sequence[Value]
-    changed: dict[Node, Value]
+    constant: Sequence[Outcome]
+    changed: dict[Node, Outcome] = field(default_factory=dict)
+    followers: set[Node] = field(default_factory=set)  # the nodes that rest on a `Change`
 
     def __getitem__(self, node: Node) -> Value:
-        return self.changed.get(node, self.constant[node])
+        outcome = self.changed.get(node) or self.constant[node]
+        return outcome if isinstance(outcome, Fault) else reals.nearest(outcome)
+
+    def outcome(self, node: Node) -> Outcome:
+        return self.changed.get(node) or self.constant[node]
+
+    def whole_or_double(self, node: Node) -> Value:
+        """An integer if the value is whole but for rounding."""
+        outcome = self.outcome(node)
+        return outcome if isinstance(outcome, Fault) else reals.whole_or_double(outcome)
 
 
-def _compute(name: str, operands: list[Any]) -> Value:
-    if name == "if" and not isinstance(operands[0], Fault):
-        chosen: Value = operands[1] if operands[0] else operands[2]
-        return chosen
-    for operand in operands:
-        if isinstance(operand, Fault):
-            return operand
+def _compute(name: str, first: Outcome, second: Outcome = reals.ZERO, third: Outcome = reals.ZERO) -> Outcome:
+    if isinstance(first, Fault):
+        return first
+    if name == "if":
+        return third if first == reals.ZERO else second
+    if isinstance(second, Fault):
+        return second
+    if isinstance(third, Fault):
+        return third
     try:
-        result: Value = _PLAIN_OPERATIONS[name](*operands) if name in _PLAIN_OPERATIONS else apply(name, *operands)
+        return reals.apply(name, first, second)
     except NoValueError as failure:
         return Fault(str(failure))
-    return result

@@ -3,13 +3,13 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
-from toolchain.core.arithmetic import FUNCTIONS, NoValueError, Number
+from toolchain.core.arithmetic import FUNCTIONS, NoValueError, Number, brief, show
 from toolchain.core.diagnostics import Place, Reporter, ToolchainError, did_you_mean, error, note, warning
 from toolchain.core.source import Source, Span
 from toolchain.sure.modelling.defines import Defines
 from toolchain.sure.modelling.formulas import OF_TIME, Definition, Fault, Formulas, Node, Valuation
 from toolchain.sure.modelling.specials import SPECIALS
-from toolchain.sure.modelling.sweep import Range
+from toolchain.sure.modelling.sweep import Point, Range
 from toolchain.sure.reading import syntax
 
 ResultLookup = Callable[[str, Number | None], float]
@@ -83,7 +83,8 @@ class Scope:
         """
         formulas, stack = self.formulas, list[Node]()
         for step in expression.steps:
-            operands = [stack.pop() for _ in range(step.arity)][::-1] if step.arity else []
+            first = len(stack) - step.arity
+            operands = stack[first:]
             try:
                 if step.kind == "number":
                     node = formulas.literal(step.text if numbers is None else next(numbers))
@@ -100,7 +101,7 @@ class Scope:
                     raise NoValueError(value.message)
             except NoValueError as failure:
                 raise error(str(failure), source.place(step.start, step.end)) from None
-            stack.append(node)
+            stack[first:] = (node,)
         return stack[0]
 
     def points(self) -> list[float | None]:
@@ -127,13 +128,16 @@ class Scope:
         return next((span.place for span in spans if span), None)
 
     def _checked_special(self, name: str, node: Node, values: Valuation | None, details: tuple[str, ...]) -> Number:
-        value = self.formulas.values[node] if values is None else values[node]
+        found = values or Valuation(self.formulas.outcomes)
+        value = found.whole_or_double(node) if SPECIALS[name].whole else found[node]
         if values is None and self.formulas.varies(node):
             message = f"{name} cannot depend on the variable"
         elif isinstance(value, Fault):
             message = f"{name} has no value: {value.message}"
         elif not SPECIALS[name].allows(value):
-            message = f"{name} must be {SPECIALS[name].wanted}, not {value:g}"
+            message = (
+                f"{name} must be {SPECIALS[name].wanted}, not {show(value if abs(value) < 1e18 else float(value))}"
+            )
         else:
             return value
         raise error(message, self._place_of(node), details=details)
@@ -147,7 +151,7 @@ class Scope:
             self.used.add(name)
             return node
         if step.kind == "result":
-            index = self.formulas.values[operands[0]] if operands else None
+            index = Valuation(self.formulas.outcomes).whole_or_double(operands[0]) if operands else None
             if isinstance(index, Fault) or any(map(self.formulas.varies, operands)):
                 raise NoValueError("the index of a result must be a constant")
             return self.formulas.number(self._results(name, index))
@@ -198,7 +202,7 @@ class Scope:
         if name in ("POINTS", "ECHO") or (name in SPECIALS and not formulas.varies(node)):
             self._checked_special(name, node, None, ())
         if not formulas.varies(node):
-            self._report_change(name, f"{formulas.values[node]:g}", where)
+            self._report_change(name, self._shown(node), where)
             if self.sweep and self.sweep.name == name and name not in self.used:
                 self.sweep = None
         if name == "POINTS" and self.sweep and self.sweep.name not in self.defines.given:
@@ -224,18 +228,23 @@ class Scope:
         self.sweep = Sweep(name, self.sweep.node if self.sweep else self.formulas.variable(), values, step is not None)
         self._set(name, self.formulas.define(Definition(name, span), self.sweep.node))
 
-    def _end_of_range(self, expression: syntax.Expression, source: Source) -> float:
+    def _end_of_range(self, expression: syntax.Expression, source: Source) -> Point:
         node = self.bind(expression, source)
-        value = self.formulas.values[node]
+        value = self.formulas.outcomes[node]
         if isinstance(value, Fault) or self.formulas.varies(node):
             raise error("a range cannot depend on the variable", source.place(expression.start, expression.end))
-        return float(value)
+        return Point.of(value)
+
+    def _shown(self, node: Node) -> str:
+        value = self.formulas.values[node]
+        assert not isinstance(value, Fault)
+        return brief(value)
 
     def _report_change(self, name: str, shown: str, where: Span, *, becomes_variable: bool = False) -> None:
         if name not in self.names or (name in SPECIALS and name not in self.used):
             return
         old = self.names[name]
-        if not self.formulas.varies(old) and shown == f"{self.formulas.values[old]:g}":
+        if not self.formulas.varies(old) and shown == self._shown(old):
             return
         if name not in self.used:
             self._warn(note(f"{name} changed to {shown}", where.place))

@@ -6,12 +6,15 @@ from typing import TypeVar
 
 import numpy as np
 
-from toolchain.core.diagnostics import Place, Reporter, error
+from toolchain.core.arithmetic import brief
+from toolchain.core.diagnostics import Place, Reporter, ToolchainError, error
 from toolchain.solvers.chain import Chain, HoldingTimes, Laws, StateBounds, UnderWay
 from toolchain.solvers.solution import Problem, Settings
-from toolchain.sure.modelling import clocks, graphs
+from toolchain.sure.modelling import clocks, graphs, reals
 from toolchain.sure.modelling.formulas import Change, Fault, Valuation
 from toolchain.sure.modelling.graphs import Structure
+from toolchain.sure.modelling.jumps import has_jumped
+from toolchain.sure.modelling.lapses import UNDERFLOW, any_underflows, can_underflow_matter
 from toolchain.sure.modelling.laws import LawTable, holding_times, refusal
 from toolchain.sure.modelling.model import COMMENT, Model, StateEntry
 from toolchain.sure.modelling.specials import SPECIALS
@@ -36,20 +39,24 @@ class Study:
         self._clocks_run_on = clocks.clocks_run_on(model.markings)
         self._under_way: dict[Structure, UnderWay | None] = {}
         self.markings = model.markings
-        self.values = self._scope.points()
+        self._points = self._scope.points()  # with their true values
+        self.values = [None if value is None else float(value) for value in self._points]
         self.variable = self._scope.sweep.name if self._scope.sweep else None
         self.structures: list[Structure] = []
         self.problems: list[Problem] = []
         self.list_level = 0
         known: dict[object, Structure] = {}
         trimming, flaw = TrimmingCheck(self._scope, self.markings), None
-        for point, value in enumerate(self.values):
+        for point, value in enumerate(self._points):
             values = self._scope.formulas.at(value)
             self.structures.append(self._structure(model, point, values, known, warn))
             self.problems.append(self._problem(point, values, warn if self._is_new(point) else None))
             self.list_level = max(self.list_level, int(self._scope.special("LIST", values)))
-            if flaw is None and (flaw := trimming.flaw(self.problems[-1].chain, values)):
+            chain = self.problems[-1].chain
+            if flaw is None and (flaw := trimming.flaw(chain, values) or self._underflow_flaw(chain, values)):
                 self.markings.void.append(" ".join((flaw, *self.details(point))))
+        for diagnostic in self._laws.warnings.values():
+            warn(diagnostic)
 
     @property
     def law_texts(self) -> list[str]:
@@ -68,21 +75,28 @@ class Study:
         if Reach(self.problems[0].chain).live > MOST_PHASES:  # it will be refused
             return self.problems
         laws: dict[Laws, Laws] = {}
-        for value, problem in zip(self.values, self.problems, strict=True):
+        for value, problem in zip(self._points, self.problems, strict=True):
             if problem.chain.laws not in laws:
                 laws[problem.chain.laws] = self._laws.unrounded(problem.chain.laws, self._scope.formulas.at(value))
         return [replace(p, chain=replace(p.chain, laws=laws[p.chain.laws])) for p in self.problems]
 
     def constants(self, point: int) -> dict[str, float]:
         """The values of the model's own constants that something depends on, and of TIME."""
-        scope, values = self._scope, self._scope.formulas.at(self.values[point])
+        scope, values = self._scope, self._scope.formulas.at(self._points[point])
         names = [name for name in scope.names if name == "TIME" or (name in scope.used and name not in SPECIALS)]
         return {name: float(value) for name in names if not isinstance(value := values[scope.names[name]], Fault)}
 
-    def scaled(self, point: int, name: str, factor: float) -> Problem:
-        """With a constant multiplied by `factor`, on the same graph. Raises ToolchainError if that is no model."""
-        values = self._scope.formulas.at(self.values[point], Change(name, lambda value: value * factor))
-        return self._problem(point, values, None, self.problems[point])
+    def scaled(self, point: int, name: str, step: float) -> Problem | None:
+        """With a constant multiplied by just 1 + `step`, on the same graph. None if that is no model, or jumps."""
+        values = self._scaled_values(point, name, step)
+        try:
+            return None if values is None else self._problem(point, values, None, self.problems[point])
+        except ToolchainError:
+            return None
+
+    def jumps(self, point: int, name: str, step: float) -> bool:
+        """Whether that step in a constant changes the outcome of an IF, or something that must be whole."""
+        return self._scaled_values(point, name, step) is None
 
     def comments(self, point: int, transition: int) -> tuple[str, str]:
         """Those beside the numbers of a transition's source and destination, such as "3,0,2". A missing one is ""."""
@@ -98,7 +112,20 @@ class Study:
 
     def details(self, point: int) -> tuple[str, ...]:
         """Names the point in a message."""
-        return () if self.variable is None else (f"where {self.variable} = {self.values[point]:g}",)
+        value = self.values[point]
+        return () if value is None else (f"where {self.variable} = {brief(value)}",)
+
+    def _scaled_values(self, point: int, name: str, step: float) -> Valuation | None:
+        formulas, value = self._scope.formulas, self._points[point]
+        values = formulas.at(value, Change(name, reals.apply("+", reals.ONE, step.as_integer_ratio())))
+        return None if has_jumped(formulas, formulas.at(value), values) else values
+
+    def _underflow_flaw(self, chain: Chain, values: Valuation) -> str | None:
+        if any_underflows([self._scope.names["TIME"]], values):
+            return UNDERFLOW
+        nodes = (node for entries in (self._holding or [], *self._initial) for entry in entries for node in entry.nodes)
+        has_underflow = self._laws.underflows(values) or any_underflows(nodes, values)
+        return UNDERFLOW if has_underflow and can_underflow_matter(chain) else None
 
     def _is_new(self, point: int) -> bool:
         return point == 0 or self.structures[point] is not self.structures[point - 1]

@@ -2,64 +2,117 @@
 
 import math
 from dataclasses import dataclass
-from decimal import Decimal
+from decimal import Context, Decimal
+from fractions import Fraction
+from itertools import accumulate, repeat
 
+from toolchain.core.arithmetic import brief
 from toolchain.core.diagnostics import error
 from toolchain.core.source import Span
+from toolchain.sure.modelling import ratios, reals
+from toolchain.sure.modelling.terms import Real
 
 MAX_POINTS = 10_000
 
 # A last step that misses the end by less than this part of a step lands on it.
-_SLACK = Decimal("1E-9")
+_SLACK = Fraction(1, 10**9)
+_DIGITS = 30  # of a geometric range's points, beyond those in which two neighbours agree
+_GUARD_DIGITS = 12
+
+
+class Point(float):
+    """A double that remembers its true value, which for 1 - 1E-20 is not 1."""
+
+    true: Real
+
+    @staticmethod
+    def of(true: Real) -> "Point":
+        point = Point(reals.nearest(true))
+        point.true = true
+        return point
+
+
+def true_value(value: float) -> Real:
+    """A plain double counts as its shortest decimal."""
+    return value.true if isinstance(value, Point) else ratios.of_literal(repr(value))
 
 
 @dataclass(frozen=True)
 class Range:
-    """Points are worked out in decimal, so that `0 TO 1 BY 0.1` holds 0.3 and not a neighbour of it."""
+    """Points are worked out from the true ends, so that `0 TO 1 BY 0.1` holds 0.3 and not a neighbour of it."""
 
-    first: float
-    last: float
+    first: Point
+    last: Point
     geometric: bool
-    step: float | None
+    step: Point | None
     span: Span
 
     def __str__(self) -> str:
-        return f"{self.first:g} TO{'*' * self.geometric} {self.last:g}" + (f" BY {self.step:g}" if self.step else "")
+        step = "" if self.step is None else f" BY {brief(self.step)}"
+        return f"{brief(self.first)} {'TO*' if self.geometric else 'TO'} {brief(self.last)}{step}"
 
     def check(self) -> None:
         if self.geometric and not (min(self.first, self.last) > 0 or max(self.first, self.last) < 0):
             raise error("a geometric range cannot touch or cross 0", self.span.place, hint="use TO without the *")
         if self.step is None:
             return
-        stalls = (self.step <= 0 or self.step == 1) if self.geometric else self.step == 0
-        if stalls or self._steps() < 0:
-            raise error(f"BY {self.step:g} never leads from {self.first:g} to {self.last:g}", self.span.place)
-        if self._steps() + _SLACK >= MAX_POINTS:
+        step = _fraction(self.step)
+        stalls = (step <= 0 or step == 1) if self.geometric else step == 0
+        if stalls or self._steps(step) < 0:
+            message = f"BY {brief(self.step)} never leads from {brief(self.first)} to {brief(self.last)}"
+            raise error(message, self.span.place)
+        if self._steps(step) + _SLACK >= MAX_POINTS:
             raise error(f"this range has more than {MAX_POINTS:,} points, which is the limit", self.span.place)
 
-    def stepped(self) -> list[float]:
-        first, step, steps = _decimal(self.first), _decimal(self.step), self._steps()
-        count = math.floor(steps + _SLACK) + 1
-        values = [float(first * step**i if self.geometric else first + step * i) for i in range(count)]
-        if count > 1 and abs(steps - (count - 1)) <= _SLACK:
-            values[-1] = self.last
-        return values
+    def stepped(self) -> list[Point]:
+        assert self.step is not None
+        step = _fraction(self.step)
+        steps = self._steps(step)
+        gaps = math.floor(steps + _SLACK)
+        lands = gaps > 0 and abs(steps - gaps) <= _SLACK
+        count = gaps - 1 if lands else gaps
+        inner = self._multiples(step, 1, count) if self.geometric else self._sums(step, count)
+        return [self.first, *inner, self.last][: gaps + 1]
 
-    def divided(self, count: int) -> list[float]:
-        first, last = _decimal(self.first), _decimal(self.last)
-        gaps = count - 1
-        inner = [
-            float(
-                first * (last / first) ** (Decimal(i) / gaps) if self.geometric else first + (last - first) * i / gaps
-            )
-            for i in range(1, gaps)
-        ]
+    def divided(self, count: int) -> list[Point]:
+        first, last, gaps = _fraction(self.first), _fraction(self.last), max(count - 1, 1)
+        if self.geometric:
+            inner = self._multiples(last / first, gaps, gaps - 1)
+        else:
+            inner = self._sums((last - first) / gaps, gaps - 1)
         return [self.first, *inner, self.last][:count]
 
-    def _steps(self) -> Decimal:
-        first, last, step = _decimal(self.first), _decimal(self.last), _decimal(self.step)
-        return (last / first).ln() / step.ln() if self.geometric else (last - first) / step
+    def _sums(self, step: Fraction, count: int) -> list[Point]:
+        first = _fraction(self.first)
+        return [Point.of((first + step * i).as_integer_ratio()) for i in range(1, count + 1)]
+
+    def _multiples(self, ratio: Fraction, root: int, count: int) -> list[Point]:
+        """The points after the first, each a root of `ratio` times the one before."""
+        wide = _context(ratio)
+        kept = Context(prec=wide.prec - _GUARD_DIGITS)
+        factor = wide.power(_decimal(ratio, wide), wide.divide(1, root))
+        values = accumulate(repeat(factor, count), wide.multiply, initial=_decimal(_fraction(self.first), wide))
+        return [Point.of(kept.plus(value).as_integer_ratio()) for value in values][1:]
+
+    def _steps(self, step: Fraction) -> Fraction:
+        first, last = _fraction(self.first), _fraction(self.last)
+        return _logarithm(last / first) / _logarithm(step) if self.geometric else (last - first) / step
 
 
-def _decimal(value: float | None) -> Decimal:
-    return Decimal(repr(value))
+def _fraction(point: Point) -> Fraction:
+    return reals.as_fraction(point.true)
+
+
+def _context(ratio: Fraction) -> Context:
+    """With the more digits, the nearer `ratio` is to 1."""
+    leading_zeros = -_decimal(ratio - 1, Context()).adjusted()
+    return Context(prec=_DIGITS + _GUARD_DIGITS + max(leading_zeros, 0))
+
+
+def _decimal(value: Fraction, context: Context) -> Decimal:
+    return context.divide(value.numerator, value.denominator)
+
+
+def _logarithm(ratio: Fraction) -> Fraction:
+    context = _context(ratio)
+    return Fraction(context.ln(_decimal(ratio, context)))

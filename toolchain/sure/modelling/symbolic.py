@@ -1,33 +1,40 @@
 """A model's expressions without rounding: constants as rational numbers, and distributions as exponomials."""
 
-import math
+from decimal import Context
 
 from flint import fmpq
 
+from toolchain.core.arithmetic import as_whole, show
+from toolchain.solvers.chain import INPUT_ERROR
 from toolchain.solvers.symbolic.distributions import MOST_STAGES, NoDistributionError, erlang
-from toolchain.solvers.symbolic.exponomial import ONE, UNIT, ZERO, Exponomial, Shape, rational, real
+from toolchain.solvers.symbolic.exponomial import ONE, UNIT, ZERO, Exponomial, Shape, real
+from toolchain.sure.modelling import reals
 from toolchain.sure.modelling.formulas import OF_TIME, Fault, Formulas, Node, Valuation
+from toolchain.sure.modelling.terms import Real, Term
 
 MOST_TERMS = 400
 
-_MOST_BITS = 20_000  # of a constant; a longer one is taken as its double
+_MOST_BITS = 20_000  # of a constant; a longer one is rounded
 _MOST_PRODUCTS = 20_000
-_LONGEST_NUMBER = 4_000
+_IRRATIONALS = Context(prec=40)
 _TIME = Exponomial.of([(Shape(power=1), ONE)])
 _HINT = "write a sum of terms such as A*T**2*EXP(-B*T)*COS(C*T)"
 
 
 class Evaluator:
-    """Only + - * / and whole powers are exact. Any other constant, such as SQRT(2), is its double."""
+    """A fraction is exact. Any other constant, such as SQRT(2), has 40 digits.
+
+    Sums and products of those are exact in turn, so that 3*SQRT(2) and SQRT(2) + 2*SQRT(2) are one pole, unless they
+    cancel so far that the result strays from the true value.
+    """
 
     def __init__(self, formulas: Formulas, values: Valuation) -> None:
         self._formulas, self._values = formulas, values
         self._known: dict[Node, Exponomial] = {}
 
     def number(self, node: Node) -> fmpq:
-        """Of a node whose double is known not to be negative."""
-        exact = self.function(node).constant_term
-        return exact if exact > 0 else self._double(node)
+        """Of a node that a chain has taken, and so as 0 if it is negative."""
+        return max(self.function(node).constant_term, ZERO)
 
     def function(self, root: Node) -> Exponomial:
         """Raises NoDistributionError."""
@@ -42,26 +49,34 @@ class Evaluator:
 
     def _operands(self, node: Node) -> tuple[Node, ...]:
         name, operands = self._formulas.parts(node)
-        value = self._values[node]
-        if isinstance(value, Fault) and value is not OF_TIME:
-            raise NoDistributionError(value.message)
+        outcome = self._values.outcome(node)
+        if isinstance(outcome, Fault) and outcome is not OF_TIME:
+            raise NoDistributionError(outcome.message)
         if name == "if":
             return (operands[1 if self._values[operands[0]] else 2],)
-        is_changed = name == "define" and value != self._values[operands[0]]
-        return () if is_changed else operands
-
-    def _double(self, node: Node) -> fmpq:
-        value = self._values[node]
-        assert not isinstance(value, Fault)
-        text = self._formulas.long_numbers.get(node, "")
-        return rational(text if value and 0 < len(text) <= _LONGEST_NUMBER else value + 0)
+        is_changed = name == "define" and outcome is not self._values.outcome(operands[0])
+        return () if is_changed or isinstance(outcome, tuple) else operands
 
     def _evaluate(self, node: Node) -> Exponomial:
         name, operands = self._formulas.parts(node)[0], [self._known[operand] for operand in self._operands(node)]
-        if self._values[node] is OF_TIME:
+        outcome = self._values.outcome(node)
+        if isinstance(outcome, Fault):
             return _limited(_apply(name, *operands)) if operands else _TIME
         exact = _exact(name, *(operand.constant_term for operand in operands)) if operands else None
-        return Exponomial.constant(self._double(node) if exact is None or _bits(exact) > _MOST_BITS else exact)
+        if exact is None or _bits(exact) > _MOST_BITS or not _is_close(real(exact), reals.nearest(outcome)):
+            exact = _fraction(outcome)
+        return Exponomial.constant(exact)
+
+
+def _is_close(found: float, true: float) -> bool:
+    return abs(found - true) <= INPUT_ERROR / 4 * abs(true)
+
+
+def _fraction(value: Real) -> fmpq:
+    if not isinstance(value, Term):
+        return fmpq(*value)
+    top, bottom = reals.as_fraction(value).as_integer_ratio()
+    return fmpq(*_IRRATIONALS.divide(top, bottom).as_integer_ratio())
 
 
 def _exact(name: str, left: fmpq, right: fmpq = ZERO) -> fmpq | None:
@@ -96,34 +111,38 @@ def _apply(name: str, left: Exponomial, right: Exponomial = UNIT, *_time: Expono
 
 
 def _erlang(stages: fmpq, rate: fmpq) -> Exponomial:
-    if stages.q != 1 or not 1 <= stages <= MOST_STAGES:
+    if (count := as_whole(real(stages))) is None or not 1 <= count <= MOST_STAGES:
         raise NoDistributionError(
-            f"ERLANG needs a whole number of stages from 1 to {MOST_STAGES}, not {real(stages):g}"
+            f"ERLANG needs a whole number of stages from 1 to {MOST_STAGES}, not {show(real(stages))}"
         )
     if rate < 0:
         raise NoDistributionError(f"a rate cannot be negative, but this one is {real(rate):.12g}")
-    return erlang(int(stages.p), rate)
+    return erlang(count, rate)
 
 
 def _elementary(name: str, argument: Exponomial) -> Exponomial:
-    offset, slope = real(argument.constant_term), dict(argument.terms).get(Shape(power=1), ZERO)
+    offset, slope = argument.constant_term, dict(argument.terms).get(Shape(power=1), ZERO)
     if any(shape not in (Shape(), Shape(power=1)) for shape, _ in argument.terms):
         raise _refusal(f"the argument of {name} must be a constant times the time")
     if abs(offset) > 700:
         raise NoDistributionError(f"the constant in the argument of {name} must lie between -700 and 700")
     if name == "EXP":
-        return Exponomial.decay(-slope).scaled(rational(math.exp(offset)))
-    cosine, sine = rational(math.cos(offset)), rational(math.sin(offset))
+        return Exponomial.decay(-slope).scaled(_of_offset("EXP", offset))
+    cosine, sine = _of_offset("COS", offset), _of_offset("SIN", offset)
     coefficients = (cosine, -sine) if name == "COS" else (sine, cosine)
     return Exponomial.of(zip((Shape(frequency=slope), Shape(frequency=slope, is_sine=True)), coefficients, strict=True))
 
 
+def _of_offset(name: str, offset: fmpq) -> fmpq:
+    return _fraction(reals.apply(name, (int(offset.p), int(offset.q))))
+
+
 def _power(base: Exponomial, exponent: Exponomial) -> Exponomial:
-    count = exponent.constant_term
-    if exponent != Exponomial.constant(count) or count.q != 1 or abs(count) > MOST_TERMS:
+    count = as_whole(real(exponent.constant_term))
+    if exponent != Exponomial.constant(exponent.constant_term) or count is None or abs(count) > MOST_TERMS:
         raise _refusal(f"a power must be a whole number, of at most {MOST_TERMS}")
     product, factor = UNIT, _inverse(base) if count < 0 else base
-    for _ in range(abs(int(count.p))):
+    for _ in range(abs(count)):
         product = _limited(_times(product, factor))
     return product
 

@@ -5,7 +5,6 @@ from functools import partial
 import numpy as np
 
 from toolchain.core import progress
-from toolchain.core.diagnostics import ToolchainError
 from toolchain.solvers.analyses.likeliest import Way, likeliest_ways
 from toolchain.solvers.analyses.mean_time import MeanTime, mean_time_to_failure
 from toolchain.solvers.analyses.sensitivity import Sensitivity
@@ -122,7 +121,4 @@ class _Explainer:
 
 
 def _scaled(study: Study, point: int, name: str, factor: float) -> Problem | None:
-    try:
-        return study.scaled(point, name, factor)
-    except ToolchainError:
-        return None
+    return study.scaled(point, name, factor - 1)

@@ -1,0 +1,2 @@
+IF 1 + EXP(-1E5) > 1 THEN 1,2 = 1E-4;
+1,3 = TAN(2*ARCTAN(1));
