@@ -167,7 +167,8 @@ def test_an_excel_table_takes_in_new_rows_and_columns(tmp_path, ref, grown):
 
 
 @pytest.mark.parametrize(
-    ("formula", "moved"), [("=SUBTOTAL(109,Parts[count])",) * 2, ("=SUM($B$2:B2)", "=SUM($B$2:B4)")]
+    ("formula", "moved"),
+    [("=SUBTOTAL(109,[count])", "=SUBTOTAL(109,Parts[count])"), ("=SUM($B$2:B2)", "=SUM($B$2:B4)")],
 )
 def test_a_totals_row_makes_way(tmp_path, formula, moved):
     data = saved(with_table("A1:C3", ["Total", formula], totals=1))

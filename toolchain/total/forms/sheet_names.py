@@ -40,26 +40,24 @@ def table_named(name: str, place: Place, taken: Iterable[Sheet], warn: Reporter)
 
 def without_default_tables(titles: list[str]) -> dict[str, str]:
     """`components-Table 1` is components, unless another has that very name."""
-    taken = set(map(key_of, titles))
-    matches = {title: _DEFAULT_TABLE.fullmatch(title) for title in titles}
-    return {title: found[1] if found and key_of(found[1]) not in taken else title for title, found in matches.items()}
+    free = TABLES.keys() - map(key_of, titles)
+    return {title: _without_table(title) if key_of(_without_table(title)) in free else title for title in titles}
 
 
 def exported_sheets(stems: list[str]) -> dict[str, str]:
     """The sheet behind each file's name. Spreadsheets that export every sheet add the workbook's name, or a table's."""
     if any(map(_is_table, stems)):
         return without_default_tables(stems)
-    names = without_default_tables(stems)
-    splits = {stem: name.rpartition("-") for stem, name in names.items()}
+    splits = {stem: stem.rpartition("-") for stem in stems}
     sheets = {stem: sheet.strip() for stem, (_, _, sheet) in splits.items()}
     if len({book for book, _, _ in splits.values()}) == 1 and any(map(_is_table, sheets.values())):
         return sheets
-    return {stem: _sheet_in(name) for stem, name in names.items()}
+    return {stem: _without_workbook(_without_table(stem)) for stem in stems}
 
 
 def odd_ones_out(sheets: Mapping[str, str]) -> list[str]:
     """The tables' files that are not named like most of them, and so may be left over from something else."""
-    names = without_default_tables(list(sheets))
+    names = {stem: _without_table(stem) for stem in sheets}
     schemes = {stem: _scheme(names[stem], sheet) for stem, sheet in sheets.items() if _is_table(sheet)}
     if len({names[stem].removesuffix(sheets[stem]) for stem in schemes}) < 2:
         return []
@@ -71,7 +69,11 @@ def _scheme(name: str, sheet: str) -> str:
     return re.sub(r" ?\(\d+\)$|^\w+ \d+(?=-)", "", name.replace(sheet, ""))  # Numbers starts with "Sheet 1"
 
 
-def _sheet_in(name: str) -> str:
+def _without_table(title: str) -> str:
+    return found[1] if (found := _DEFAULT_TABLE.fullmatch(title)) else title
+
+
+def _without_workbook(name: str) -> str:
     return next((found[1] for pattern in _EXPORTED if (found := pattern.fullmatch(name))), name)
 
 

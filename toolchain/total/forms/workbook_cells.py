@@ -7,40 +7,17 @@ hides which part of a text is struck through or raised. So only the cells, and w
 import math
 from contextlib import suppress
 from dataclasses import dataclass, field
-from itertools import product
-from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
 from openpyxl.formula.tokenizer import TokenizerError
 from openpyxl.formula.translate import Translator, TranslatorError
-from openpyxl.utils import coordinate_to_tuple, get_column_letter, range_boundaries
+from openpyxl.utils import coordinate_to_tuple
 
 from toolchain.core.diagnostics import Place, error
 from toolchain.total.forms.workbook_archive import Archive, is_on
+from toolchain.total.forms.workbook_ranges import LAST_COLUMN, At, Block, block_of, coordinate
 from toolchain.total.forms.workbook_styles import Style, read_styles
 from toolchain.total.forms.workbook_text import Run, runs_of, text_of, unescaped
-
-At = tuple[int, int]
-"""A row and a column, each from 1."""
-
-_LAST_COLUMN, _LAST_ROW = 16_384, 1_048_576
-
-
-class Block(NamedTuple):
-    left: int
-    top: int
-    right: int
-    bottom: int
-
-    def __str__(self) -> str:
-        return f"{coordinate((self.top, self.left))}:{coordinate((self.bottom, self.right))}"
-
-    def cells(self) -> list[At]:
-        return list(product(range(self.top, self.bottom + 1), range(self.left, self.right + 1)))
-
-    def meets(self, other: "Block") -> bool:
-        shares_columns = self.left <= other.right and other.left <= self.right
-        return shares_columns and self.top <= other.bottom and other.top <= self.bottom
 
 
 @dataclass(frozen=True)
@@ -73,21 +50,6 @@ class StoredSheet:
     hidden_rows: set[int] = field(default_factory=set)
     hidden_columns: set[int] = field(default_factory=set)
     unread: list[str] = field(default_factory=list)  # the damaged parts of its notes and tables
-
-
-def coordinate(at: At) -> str:
-    return f"{get_column_letter(at[1])}{at[0]}"
-
-
-def block_of(reference: str) -> Block | None:
-    try:
-        left, top, right, bottom = range_boundaries(reference)
-    except ValueError:
-        return None
-    if not (left or top):
-        return None
-    columns, rows = sorted((left or 1, right or _LAST_COLUMN)), sorted((top or 1, bottom or _LAST_ROW))
-    return Block(columns[0], rows[0], columns[1], rows[1])
 
 
 class Book:
@@ -164,8 +126,8 @@ class Book:
         kind, value, style = cell.get("t", "n"), cell.findtext("v", ""), cell.get("s") or "0"
         if kind == "s" and value:
             runs = self._strings[range(len(self._strings)).index(int(value))]
-        elif (inline := cell.find("is")) is not None and kind == "inlineStr":
-            runs = runs_of(inline)
+        elif (inline := cell.find("is")) is not None and (kind == "inlineStr" or not value):
+            kind, runs = "inlineStr", runs_of(inline)
         else:
             runs = (Run(unescaped(value)),) if value else ()
         if kind == "n" and value and not math.isfinite(float(value)):
@@ -178,7 +140,7 @@ class Book:
             if is_on(span.get("hidden")) or _is_sliver(span.get("width"), 0.1):
                 with suppress(ValueError, KeyError):
                     first = int(span.attrib["min"])
-                    columns = range(max(first, 1), min(int(span.get("max", first)), _LAST_COLUMN) + 1)
+                    columns = range(max(first, 1), min(int(span.get("max", first)), LAST_COLUMN) + 1)
                     self.archive.count(len(columns) // 100)
                     sheet.hidden_columns.update(columns)
         for merge in root.iterfind("mergeCells/mergeCell"):

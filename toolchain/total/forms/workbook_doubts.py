@@ -6,7 +6,8 @@ from collections.abc import Iterator
 from openpyxl.utils import get_column_letter
 
 from toolchain.total.forms.sheets import Doubt
-from toolchain.total.forms.workbook_cells import At, Book, StoredCell
+from toolchain.total.forms.workbook_cells import Book, StoredCell
+from toolchain.total.forms.workbook_ranges import At
 from toolchain.total.forms.workbook_styles import display
 from toolchain.total.forms.workbook_text import Font
 

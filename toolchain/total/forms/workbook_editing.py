@@ -12,9 +12,10 @@ from toolchain.total.forms.sheet_writer import sheet_rows
 from toolchain.total.forms.sheets import Sheet, cell_name, column_of
 from toolchain.total.forms.thousands import padded
 from toolchain.total.forms.workbook_archive import refusing_damage
-from toolchain.total.forms.workbook_cells import At, Block, Book
+from toolchain.total.forms.workbook_cells import Book
 from toolchain.total.forms.workbook_formulas import Formulas, Position, position_of
 from toolchain.total.forms.workbook_package import Package
+from toolchain.total.forms.workbook_ranges import At, Block
 from toolchain.total.forms.workbook_reader import workbook_sheets
 from toolchain.total.forms.workbook_tables import ELSEWHERE, TableGrower
 from toolchain.total.forms.workbook_writer import is_stored_as_number

@@ -4,7 +4,7 @@ from typing import Any
 
 from openpyxl.utils import coordinate_to_tuple
 
-from toolchain.total.forms.workbook_cells import At, coordinate
+from toolchain.total.forms.workbook_ranges import At, coordinate
 from toolchain.total.forms.workbook_text import escaped
 
 
@@ -67,7 +67,7 @@ class Page:
             cell.setAttribute("t", "inlineStr")  # text, even if it starts with =
             add(add(cell, "is"), "t", text=escaped(value)).setAttribute("xml:space", "preserve")
 
-    def move(self, source: At, target: At, formula: str | None) -> None:
+    def move(self, source: At, target: At, formula: str) -> None:
         """With its format. A cell that has a formula gets this one, with no stored value."""
         cell, place = self._cell(*source), self._cell(*target)
         del self._cells[source[0]][source[1]]

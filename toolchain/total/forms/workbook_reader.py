@@ -13,8 +13,9 @@ from toolchain.total.forms.sheet_names import table_named, without_default_table
 from toolchain.total.forms.sheet_reader import read_sheets
 from toolchain.total.forms.sheets import Entry, Line, Sheet, cell_name, comment_lines
 from toolchain.total.forms.workbook_archive import is_on, refusing_damage
-from toolchain.total.forms.workbook_cells import At, Book, ExcelTable, StoredCell, StoredSheet
+from toolchain.total.forms.workbook_cells import Book, ExcelTable, StoredCell, StoredSheet
 from toolchain.total.forms.workbook_doubts import doubts_about
+from toolchain.total.forms.workbook_ranges import At
 from toolchain.total.tables import Description
 
 
@@ -52,14 +53,12 @@ def _drop_totals(table: ExcelTable, sheet: StoredSheet, entries: dict[At, Entry]
     if not cells:
         return
     first = entries[cells[0]]
-    is_typed = not any(at in sheet.formulas for at in cells)
-    if first.is_comment:
-        pass
-    elif is_typed and any(entries[at].is_number or "(" in entries[at].text for at in cells):
+    has_values = any(entries[at].is_number or "(" in entries[at].text for at in cells)
+    if has_values and not first.is_comment and not any(at in sheet.formulas for at in cells):
         hint = "start its first cell with '# ' to leave it out, or move it above the totals row"
         warn(warning("this is a table's totals row, but it was typed in, so it counts", first.place, hint=hint))
         return
-    else:
+    if not first.is_comment:
         hint = "turn the totals row off, or start its first cell with '# '"
         warn(warning("this is a table's totals row, so it is left out", first.place, hint=hint))
     for at in cells:

@@ -6,10 +6,11 @@ from typing import Any
 
 from toolchain.core.diagnostics import Place, error
 from toolchain.total.forms.sheets import cell_name
-from toolchain.total.forms.workbook_cells import At, Block, Book, ExcelTable
+from toolchain.total.forms.workbook_cells import Book, ExcelTable
 from toolchain.total.forms.workbook_formulas import Formulas, Position
 from toolchain.total.forms.workbook_package import Package
 from toolchain.total.forms.workbook_page import add, find, remove
+from toolchain.total.forms.workbook_ranges import At, Block
 
 ELSEWHERE = "undo this, and make the change in a spreadsheet program"
 
@@ -50,8 +51,10 @@ class TableGrower:
                 message = f"the totals row would have to move, but {reader} refers to {cell_name(*position)}"
                 raise error(message, cause, hint=ELSEWHERE)
         for _, row, column in totals:
-            formula = self._sheet.formulas.get((row, column))
-            page.move((row, column), (new.bottom, column), formula and self._stretched(formula, new))
+            formula = self._stretched(self._sheet.formulas.get((row, column), ""), new)
+            if formula.count("[") == 1:  # LibreOffice cannot recalculate a column that lacks its table's name
+                formula = formula.replace(",[", f",{root.getAttribute('displayName')}[")
+            page.move((row, column), (new.bottom, column), formula)
         for custom in find(root, "tableColumns", "tableColumn", "totalsRowFormula"):
             text = "".join(node.data for node in custom.childNodes)
             remove(*custom.childNodes)
