@@ -3,11 +3,13 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import Enum, auto
+from fractions import Fraction
 from itertools import groupby
 from typing import Literal
 
 from toolchain.core.arithmetic import Number
 from toolchain.core.diagnostics import Place
+from toolchain.total.checking.precise import nearest
 from toolchain.total.checking.syntax import Node
 from toolchain.total.terms import Leaf, Term, leaves
 
@@ -60,13 +62,17 @@ class Constant:
 
     name: str
     expression: Node
-    values: tuple[Number, ...]  # one, or several across the range that it depends on
+    exact: tuple[Fraction, ...]  # one, or several across the range that it depends on
     place: Place
     defined: bool  # by -D
 
     @property
+    def values(self) -> tuple[Number, ...]:
+        return tuple(map(nearest, self.exact))
+
+    @property
     def swept(self) -> bool:
-        return len(self.values) > 1
+        return len(self.exact) > 1
 
 
 @dataclass(frozen=True)
@@ -237,7 +243,7 @@ class System:
         return tuple(dict.fromkeys([*own, *(pool for pool in self.pools if pool.count)]))
 
     def is_fast(self, rate: Constant) -> bool:
-        return max(rate.values) * max(self.time.values) > _SLOW_UP_TO
+        return max(rate.exact) * max(self.time.exact) > _SLOW_UP_TO
 
 
 def measures(condition: Term) -> Iterator[Measure]:

@@ -2,12 +2,15 @@
 
 import math
 import re
+import sys
 from collections.abc import Iterable, Iterator
+from fractions import Fraction
 
 from toolchain.core.diagnostics import Diagnostic, Place, Reporter, warning
 from toolchain.total.system import Constant, Measured, System
 
 _SURE_ABOVE = 20  # rate × time, at which a part survives with probability 2e-9
+_LEAST_COVERAGE = 0.01
 _ZERO = re.compile(r"[0.]+(E.*|[ %]*)")
 _ONE = re.compile(r"1\.00+(E.*)?|100\.0+ ?%", re.IGNORECASE)
 _HUNDREDTHS = re.compile(r"\d*\.(\d\d.*|\d.*%)")
@@ -17,7 +20,7 @@ def review_magnitudes(system: System, warn: Reporter) -> None:
     if not system.time_given:
         message = f"the description gives no mission time, so {system.time.values[0]} is assumed"
         warn(warning(message, system.time.place, hint="add time, in the unit of the rates: 8760 hours are a year"))
-    for found in dict.fromkeys([*_sure_failures(system), *_rounded(system)]):
+    for found in dict.fromkeys([*_sure_failures(system), *_rounded(system), *_reversed_coverages(system)]):
         warn(found)
 
 
@@ -41,9 +44,9 @@ def _sure_failures(system: System) -> Iterator[Diagnostic]:
 
 def _most_faults(rate: Constant, time: Constant) -> tuple[float, float]:
     """The largest rate × time in a range, and the rate there."""
-    points = range(max(len(rate.values), len(time.values)))
-    pairs = [(rate.values[i % len(rate.values)], time.values[i % len(time.values)]) for i in points]
-    return max((float(value) * span, value) for value, span in pairs)
+    pairs = zip(rate.exact * len(time.exact), time.exact * len(rate.exact), strict=True)
+    faults, value = max((value * span, value) for value, span in pairs)
+    return float(min(faults, Fraction(sys.float_info.max))), float(value)
 
 
 def _outnumber(faults: float, spares: int) -> bool:
@@ -59,6 +62,14 @@ def _sure_to_fail(subject: str, faults: float, rate: float, place: Place) -> Dia
         hint += f": {rate:g} FIT is {rate * 1e-9:g} per hour, and a mean life of {rate:g} is the rate 1/{rate:g}"
     message = f"{subject} is all but sure to fail: this rate times the mission time is {faults:g}"
     return warning(message, place, hint=hint)
+
+
+def _reversed_coverages(system: System) -> Iterator[Diagnostic]:
+    for group, *_ in system.components:
+        if group.coverage and 0 < (most := max(group.coverage.values)) <= _LEAST_COVERAGE:
+            hint = f"if {most:g} is the share of faults that are missed, write 1 - {most:g}"
+            message = f"with a coverage of {most:g}, almost every fault of {group.stem} fails the system"
+            yield warning(message, group.coverage.place, hint=hint)
 
 
 def _rounded(system: System) -> Iterator[Diagnostic]:

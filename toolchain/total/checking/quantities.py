@@ -1,18 +1,21 @@
 """The values of constants, rates and counts."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from fractions import Fraction
 from graphlib import CycleError, TopologicalSorter
 
-from toolchain.core import arithmetic
-from toolchain.core.arithmetic import FUNCTIONS, NoValueError, Number
+from toolchain.core.arithmetic import FUNCTIONS, NoValueError, Number, as_whole, show
 from toolchain.core.diagnostics import Errors, Place, did_you_mean, error
+from toolchain.total.checking import precise
+from toolchain.total.checking.precise import nearest
 from toolchain.total.checking.syntax import Node, Parsed, parse
 from toolchain.total.columns import OPTIONS
-from toolchain.total.spelling import literal, quantity_text
+from toolchain.total.numerals import value_of
+from toolchain.total.spelling import quantity_text
 from toolchain.total.system import Constant, Measured
 from toolchain.total.tables import Cell, already_reported, unknown
 
-Values = tuple[Number, ...]
+Values = tuple[Fraction, ...]
 
 # A range is checked at this many points. SURE checks every rate again at the points that it takes.
 _SAMPLES = 9
@@ -68,9 +71,9 @@ class Quantities:
 
     def whole(self, parsed: Parsed, node: Node, what: str) -> int:
         value = self._built_in(parsed, node)
-        if value < 0 or value != int(value):
-            raise parsed.error(f"{what} must be a whole number that is not negative, but this is {value:g}", node)
-        return int(value)
+        if (whole := as_whole(value)) is None or whole < 0:
+            raise parsed.error(f"{what} must be a whole number that is not negative, but this is {show(value)}", node)
+        return whole
 
     def count(self, cell: Cell, what: str) -> int:
         parsed = _parse(cell)
@@ -113,7 +116,7 @@ class Quantities:
             hint = "this value shapes the model: generate it once for each value, with -D"
             raise parsed.error("a range cannot be used here", node, hint)
         self.fixed |= {self.constants[part.word]: None for part in node.walk() if part.kind == "name"}
-        return values[0]
+        return nearest(values[0])
 
     def _sweep(self, name: str, parsed: Parsed, node: Node) -> Values:
         if self._range is not None:
@@ -121,14 +124,13 @@ class Quantities:
             raise parsed.error(f"only one value may be a range, and {self._range} is one already", node, hint)
         self._range = name
         first, last, *step = (self._values(parsed, part)[0] for part in node.parts)
-        shares = [i / (_SAMPLES - 1) for i in range(1, _SAMPLES - 1)]
         geometric = node.word == "TO*"
-        if geometric and min(first, last, *step) <= 0:
+        if geometric and min(map(nearest, (first, last, *step))) <= 0:
             raise parsed.error("the ends and the factor of a TO* range must be above 0", node)
         if step and first != last and (step[0] - geometric) * (1 if last > first else -1) <= 0:
-            raise parsed.error(f"this step never leads from {first:g} to {last:g}", node.parts[2])
-        inner = (first ** (1 - s) * last**s if geometric else first + (last - first) * s for s in shares)
-        return (first, *inner, last)
+            message = f"this step never leads from {show(nearest(first))} to {show(nearest(last))}"
+            raise parsed.error(message, node.parts[2])
+        return (first, *_between(first, last, step, geometric), last)
 
     def _values(self, parsed: Parsed, node: Node) -> Values:
         try:
@@ -139,11 +141,11 @@ class Quantities:
     def _evaluate(self, parsed: Parsed, node: Node, values_of: Callable[[Node], Values]) -> Values:
         match node.kind:
             case "number":
-                return (arithmetic.parse_number(literal(node.text)),)
+                return (value_of(node.text),)
             case "name" if not node.parts:
-                return self._named(parsed, node).values
+                return self._named(parsed, node).exact
             case "prefix" if node.word != "NOT":
-                return _apply(node.text, (0,), values_of(node.parts[0]))
+                return _apply(node.text, (Fraction(0),), values_of(node.parts[0]))
             case "power":
                 return _apply("**", *map(values_of, node.parts))
             case "sum" | "product":
@@ -175,9 +177,21 @@ def _parse(cell: Cell) -> Parsed:
     return parse(cell, "quantity", quantity_text(cell))
 
 
+def _between(first: Fraction, last: Fraction, step: Sequence[Fraction], geometric: bool) -> Iterator[Fraction]:
+    """The points at which a range is checked, besides its ends. Even steps are kept, since they may be whole."""
+    for number in range(1, _SAMPLES - 1):
+        share = Fraction(number, _SAMPLES - 1)
+        if geometric:
+            point = Fraction(float(first) ** float(1 - share) * float(last) ** float(share))
+            yield sorted((first, point, last))[1]
+        else:
+            offset = (last - first) * share
+            yield first + (offset // step[0] * step[0] if step and offset else offset)
+
+
 def _apply(name: str, *arguments: Values) -> Values:
     points = range(max(map(len, arguments)))
-    return tuple(arithmetic.apply(name, *(values[i % len(values)] for values in arguments)) for i in points)
+    return tuple(precise.apply(name, *(values[i % len(values)] for values in arguments)) for i in points)
 
 
 def _in_order_of_use(uses: dict[str, list[str]], parsed: Mapping[str, Parsed], errors: Errors) -> list[str]:

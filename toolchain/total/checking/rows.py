@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable
 from typing import TypeVar
 
+from toolchain.core.arithmetic import show
 from toolchain.core.diagnostics import Errors, ToolchainError, error
 from toolchain.total.checking.quantities import Quantities
 from toolchain.total.checking.syntax import KEYWORDS
@@ -92,8 +93,9 @@ class RowReader:
     def rate(self, column: str) -> Constant | None:
         def read(cell: Cell) -> Constant:
             rate = self._quantities.rate(self._symbol(column), cell)
-            if self._table.column(column).kind == "probability" and max(rate.values) > 1:
-                message = f"{column} is a probability, so it cannot be {max(rate.values):g}"
+            if self._table.column(column).kind == "probability" and (excess := float(max(rate.exact) - 1)) > 0:
+                shown = show(max(rate.values)) if max(rate.values) > 1 else f"1 + {excess:g}"
+                message = f"{column} is a probability, so it cannot be {shown}"
                 raise error(message, rate.place, hint="write a number from 0 to 1, or a percentage such as 99%")
             return rate
 

@@ -9,7 +9,7 @@ from toolchain.total.deriving.events import Complement
 from toolchain.total.deriving.layout import Layout
 from toolchain.total.deriving.rules import Rule
 from toolchain.total.deriving.state import Code, Is, Slot, Total, in_order
-from toolchain.total.spelling import literal
+from toolchain.total.numerals import literal
 from toolchain.total.system import Measured
 from toolchain.total.terms import RELATIONS, Op, Term
 

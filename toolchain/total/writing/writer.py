@@ -21,7 +21,7 @@ from toolchain.total.deriving.layout import Layout
 from toolchain.total.deriving.rules import Block, Section
 from toolchain.total.deriving.state import Is, Slot, Total
 from toolchain.total.deriving.trimming import Trimming
-from toolchain.total.spelling import literal
+from toolchain.total.numerals import literal
 from toolchain.total.system import FAILED, WORKING, Origin, Status
 from toolchain.total.tables import Description
 from toolchain.total.terms import Term
