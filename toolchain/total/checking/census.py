@@ -1,6 +1,6 @@
 """Whether a condition can hold, from the numbers of working and failed parts alone."""
 
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 
 from toolchain.total.deriving.intervals import ALWAYS, NEVER, Interval, bounds, combine, overlap
 from toolchain.total.deriving.layout import Layout
@@ -17,7 +17,9 @@ def may_come_to_rest(layout: Layout) -> bool:
     return not any(holds(f.condition, layout, census) == ALWAYS for f in layout.system.failure_conditions)
 
 
-def holds(condition: Term, layout: Layout, census: Census, *, at_start: bool = False) -> Interval:
+def holds(
+    condition: Term, layout: Layout, census: Census, *, untouched: Container[Stock] = (), at_start: bool = False
+) -> Interval:
     def value(measure: Leaf) -> Interval:
         assert isinstance(measure, Measure)
         owner = measure.owner
@@ -26,7 +28,7 @@ def holds(condition: Term, layout: Layout, census: Census, *, at_start: bool = F
             return (owner.low, owner.high) if changes else (owner.start, owner.start)
         if isinstance(owner, Stock):
             first = owner.count if measure.function in ("SPARES", "GOOD") else 0
-            return (first, first) if at_start else (0, owner.count)
+            return (first, first) if at_start or owner in untouched else (0, owner.count)
         low, high = _counts(layout, owner, *census.get(owner, (None, None)))[measure.function]
         return (low, high) if measure.index is None else (low == owner.count, high > 0)
 

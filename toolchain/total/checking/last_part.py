@@ -1,7 +1,7 @@
 """Finding dependencies that wait for the removal of a last active part, which never comes."""
 
 from collections.abc import Iterator
-from contextlib import suppress
+from itertools import groupby
 
 from toolchain.core.diagnostics import Diagnostic, Reporter, warning
 from toolchain.total import terms
@@ -10,22 +10,21 @@ from toolchain.total.deriving.events import Kind, can_replace
 from toolchain.total.deriving.intervals import ALWAYS
 from toolchain.total.deriving.layout import Layout
 from toolchain.total.deriving.rules import Rule
-from toolchain.total.deriving.walking import GaveUpError, Rules, State, Walk, changed_by, rules_of
-from toolchain.total.system import ACTIVE, FAILED, WORKING, Dependency, Effect, Group, Origin, wrapped
+from toolchain.total.deriving.walking import Rules, State, Walk, changed_by, rules_of
+from toolchain.total.system import ACTIVE, FAILED, WORKING, Dependency, Effect, Group, wrapped
 
 _RECOVERIES = (Kind.REPLACEMENT, Kind.DEGRADATION)
 
 
 def review_last_parts(rules: Rules, warn: Reporter) -> None:
-    system = rules.layout.system
-    missing: dict[Origin, list[Dependency]] = {}
-    for row in system.dependencies:
-        if row.cause in ("REM", "REC") and row.group.degrades and row.group in rules.blocks:
-            with suppress(GaveUpError):
-                if _misses(rules, row):
-                    missing.setdefault(row.origin, []).append(row)
-    for rows in missing.values():
-        warn(_warning(rows[0], rows[0].group.stem if len(rows) > 1 else rows[0].group.name))
+    for _, copies in groupby(rules.layout.system.dependencies, lambda row: row.origin):
+        missing: dict[Group, Dependency] = {}
+        with rules.within_limits():
+            for row in copies:
+                if row.cause in ("REM", "REC") and row.group.degrades and len(missing) < 2 and _misses(rules, row):
+                    missing.setdefault(row.group, row)
+        if first := next(iter(missing.values()), None):
+            warn(_warning(first, first.group.stem if len(missing) > 1 else first.group.name))
 
 
 def _misses(rules: Rules, row: Dependency) -> bool:
@@ -49,7 +48,7 @@ def _misses(rules: Rules, row: Dependency) -> bool:
             # A fault during a recovery leads to no last part that faults one at a time do not.
             yield from [rule for rule in pending if state.allows(rule)] or filter(state.allows, recoveries + faults)
 
-    for rule, state in Walk(rules, followed, rest_at_start=True).transitions(exits):
+    for rule, state in Walk(rules, followed, rules.failures_reading(followed), rest_at_start=True).transitions(exits):
         if state.read(is_last) and not state.failure():
             index = next(i + 1 for i in range(group.count) if state.read(layout.part_is(group, i + 1, FAILED)))
             if (
@@ -64,7 +63,7 @@ def _misses(rules: Rules, row: Dependency) -> bool:
 def _rules_to_follow(rules: Rules, row: Dependency) -> tuple[list[Rule], list[Rule], list[Rule]]:
     """The group's recoveries, those of the groups that it meets, and the faults that can reach it."""
     layout, group = rules.layout, row.group
-    own = rules.blocks[group]
+    own = rules.blocks.get(group, [])
     pending = list(rules_of(block for block in own if block.kind in _RECOVERIES))
     # The part that the row names is to be the last one left, so it fails last.
     parts = [pair for block in own if block.kind is Kind.ARRIVAL for pair in block.rules.items()]

@@ -1,7 +1,6 @@
 """Finding components that can lose every part while no failure condition notices."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 
 from toolchain.core.diagnostics import Reporter, warning
 from toolchain.total import terms
@@ -10,7 +9,7 @@ from toolchain.total.deriving.events import TAKES_ANOTHER
 from toolchain.total.deriving.intervals import NEVER
 from toolchain.total.deriving.layout import Layout
 from toolchain.total.deriving.rules import Rule
-from toolchain.total.deriving.walking import GaveUpError, Rules, State, Walk
+from toolchain.total.deriving.walking import Rules, State, Walk
 from toolchain.total.system import FAILED, WORKING, Group, measures
 from toolchain.total.terms import Term
 
@@ -30,7 +29,7 @@ def review_losses(rules: Rules, warn: Reporter) -> None:
         conditions = list(dict.fromkeys(term for group in copies for term in watching.get(group, ())))
         failed = _by_counts(layout, copies, conditions) if conditions else None
         if failed is None and first in watching and first in layout.parts:
-            with suppress(GaveUpError):
+            with rules.within_limits():
                 failed = _part_by_part(rules, first, list(watching[first]))
         if failed is not None:
             warn(

@@ -8,6 +8,7 @@ from toolchain.total.checking.census import holds
 from toolchain.total.checking.last_part import review_last_parts
 from toolchain.total.checking.losses import review_losses
 from toolchain.total.checking.magnitudes import review_magnitudes
+from toolchain.total.checking.removals import review_removals
 from toolchain.total.checking.standby import review_standby
 from toolchain.total.deriving.intervals import ALWAYS, NEVER
 from toolchain.total.deriving.layout import Layout
@@ -26,6 +27,7 @@ def review(layout: Layout, warn: Reporter) -> None:
     review_magnitudes(system, warn)
     _review_conditions(layout, warn)
     _review_uses(layout, warn)
+    review_removals(layout, warn)
     cures = {
         effect.place: effect.target.stem
         for row in system.dependencies

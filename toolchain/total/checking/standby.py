@@ -1,13 +1,11 @@
 """Finding spares that are never used, and parts that are never removed, because the system fails first."""
 
 from collections.abc import Iterator
-from contextlib import suppress
 
 from toolchain.core.diagnostics import Diagnostic, Reporter, warning
 from toolchain.total.deriving.events import Kind
 from toolchain.total.deriving.rules import Rule
-from toolchain.total.deriving.state import StateVariable
-from toolchain.total.deriving.walking import GaveUpError, Rules, State, Walk, changed_by, rules_of
+from toolchain.total.deriving.walking import Rules, State, Walk, changed_by, rules_of
 from toolchain.total.system import FailureCondition, Group, Stock, measures
 
 Recovery = Stock | None
@@ -16,9 +14,12 @@ Recovery = Stock | None
 
 def review_standby(rules: Rules, warn: Reporter) -> None:
     for copies in rules.layout.system.components:
-        found = {group: late for group in copies if (late := _too_late(rules, group))}
-        for group, late in list(found.items())[:1]:
-            warn(_warning(group, group.stem if len(found) == len(copies) else group.name, late))
+        found: dict[Group, dict[Recovery, FailureCondition]] = {}
+        with rules.within_limits():
+            for group in copies:
+                found[group] = _too_late(rules, group)
+        if first := next((group for group, late in found.items() if late), None):
+            warn(_warning(first, first.stem if all(found.values()) else first.name, found[first]))
 
 
 def _too_late(rules: Rules, group: Group) -> dict[Recovery, FailureCondition]:
@@ -27,12 +28,13 @@ def _too_late(rules: Rules, group: Group) -> dict[Recovery, FailureCondition]:
     if not recoveries:
         return {}
     own = layout.variables_of(group)
+    spares = {variable for stock in group.stocks for variable in layout.variables_of(stock)}
     # What the group's faults do through dependencies may be what fails the system, but takes longer to follow.
     reached = changed_by(rules.changing(own)) - layout.tallies
     for followed in [own] if reached <= own else [own, own | reached]:
-        with suppress(GaveUpError):
-            if late := _never_taken(rules, followed, recoveries):
-                return late
+        walk = Walk(rules, followed, rules.failures_reading(followed | spares))
+        if late := _never_taken(walk, rules.changing(followed), recoveries):
+            return late
     return {}
 
 
@@ -49,12 +51,11 @@ def _recoveries(rules: Rules, group: Group) -> list[tuple[Recovery, Rule]]:
 
 
 def _never_taken(
-    rules: Rules, followed: set[StateVariable], recoveries: list[tuple[Recovery, Rule]]
+    walk: Walk, changing: list[Rule], recoveries: list[tuple[Recovery, Rule]]
 ) -> dict[Recovery, FailureCondition]:
     """All that is not followed may have any value, so what this walk never takes, the system never does."""
     untaken = {recovery for recovery, _ in recoveries}
     comes_first: dict[Recovery, FailureCondition] = {}
-    changing = rules.changing(followed)
 
     def exits(state: State) -> Iterator[Rule]:
         for recovery, rule in recoveries:
@@ -66,7 +67,7 @@ def _never_taken(
         if not state.failure():
             yield from (rule for rule in changing if state.allows(rule) and not state.failure(rule.guard))
 
-    for _ in Walk(rules, followed).transitions(exits):
+    for _ in walk.transitions(exits):
         if not untaken:
             break
     return {recovery: failure for recovery, failure in comes_first.items() if recovery in untaken}
@@ -75,7 +76,7 @@ def _never_taken(
 def _warning(group: Group, name: str, late: dict[Recovery, FailureCondition]) -> Diagnostic:
     stocks = [stock for stock in late if stock]
     failure = late[stocks[0] if stocks else None]
-    direct = any(measure.owner is group for measure in measures(failure.condition))
+    direct = any(measure.owner in (group, *group.stocks) for measure in measures(failure.condition))
     if not stocks:
         message = f"{name} can never degrade: the system fails before a failed part is removed"
         hint = f"if it goes on with fewer parts, ask for fewer, as EXH({name}) does; if not, leave out degrade"

@@ -1,7 +1,9 @@
-"""Following the rules by hand through a few of the state variables, to see what can and cannot happen."""
+"""Following the rules through a few of the state variables, to see what can and cannot happen."""
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from toolchain.total import terms
 from toolchain.total.deriving.facts import Facts, ImpossibleError
@@ -11,14 +13,14 @@ from toolchain.total.deriving.state import CODES, Code, Is, Slot, StateVariable,
 from toolchain.total.system import FailureCondition, Group
 from toolchain.total.terms import Leaf, Term
 
-# A walk gives up after reading this many values, and all the walks of a description after ten times as many.
-_MOST_READ = 100_000
+# The walks for one row give up after reading this many values, and those of a description after ten times as many.
+_MOST_READ = 50_000
 
 Failure = tuple[FailureCondition, Term]
 
 
-class GaveUpError(Exception):
-    """A walk is too long to finish."""
+class _TooLongError(Exception):
+    pass
 
 
 class Rules:
@@ -26,7 +28,7 @@ class Rules:
 
     def __init__(self, layout: Layout, sections: Sequence[Section]) -> None:
         self.layout = layout
-        self.reads_left = 10 * _MOST_READ
+        self._reads, self._last_read = 0, 0
         self.blocks = {section.group: section.blocks for section in sections if section.group}
         self._changing: dict[StateVariable, dict[Group, None]] = {}
         for group, blocks in self.blocks.items():
@@ -37,6 +39,18 @@ class Rules:
         for number, (_, condition) in enumerate(self._failures):
             for variable in _read_by(condition):
                 self._reading.setdefault(variable, set()).add(number)
+
+    @contextmanager
+    def within_limits(self) -> Iterator[None]:
+        """Leaves the block if its walks are too long."""
+        self._last_read = min(self._reads + _MOST_READ, 10 * _MOST_READ)
+        with suppress(_TooLongError):
+            yield
+
+    def count_read(self) -> None:
+        self._reads += 1
+        if self._reads > self._last_read:
+            raise _TooLongError
 
     def groups_changing(self, variables: Iterable[StateVariable]) -> list[Group]:
         """The groups whose events change one of the variables."""
@@ -55,10 +69,16 @@ class Rules:
 class Walk:
     """Follows some variables. The others may have any value, or with `rest_at_start` keep their first one."""
 
-    def __init__(self, rules: Rules, followed: Collection[StateVariable], *, rest_at_start: bool = False) -> None:
-        self.followed, self.rest_at_start = followed, rest_at_start
-        self.failures = rules.failures_reading(followed)
-        self._rules, self._reads_left = rules, _MOST_READ
+    def __init__(
+        self,
+        rules: Rules,
+        followed: Collection[StateVariable],
+        failures: Sequence[Failure] = (),
+        *,
+        rest_at_start: bool = False,
+    ) -> None:
+        self.followed, self.failures, self.rest_at_start = followed, failures, rest_at_start
+        self.count_read = rules.count_read
 
     def transitions(self, exits: Callable[["State"], Iterable[Rule]]) -> Iterator[tuple[Rule, "State"]]:
         """Each rule taken and the state that it leads to, depth first. `exits` gives the rules to take from a state."""
@@ -74,12 +94,6 @@ class Walk:
             if (key := frozenset(after.values.items())) not in seen:
                 seen.add(key)
                 path.append((after, iter(exits(after))))
-
-    def count_read(self) -> None:
-        self._reads_left -= 1
-        self._rules.reads_left -= 1
-        if min(self._reads_left, self._rules.reads_left) < 0:
-            raise GaveUpError
 
 
 @dataclass(frozen=True)
@@ -100,7 +114,7 @@ class State:
         facts = Facts()
         try:
             facts.add(self.read(provided))
-            return next((row for row, condition in self.walk.failures if facts.decide(self.read(condition))), None)
+            return next((row for row, condition in self._failures if facts.decide(condition)), None)
         except ImpossibleError:
             return None
 
@@ -114,6 +128,10 @@ class State:
                 if value == _first(slot):
                     del values[slot]
         return State(self.walk, values)
+
+    @cached_property
+    def _failures(self) -> list[Failure]:
+        return [(row, self.read(condition)) for row, condition in self.walk.failures]
 
     def _leaf(self, leaf: Leaf) -> Term:
         self.walk.count_read()

@@ -1,0 +1,1 @@
+total2assist common-cause-of-one-part
