@@ -23,24 +23,25 @@ def is_long(steps: Steps, paths: Paths, slow: Indices) -> Flags:
 def completed(steps: Steps, paths: Paths, slow: Indices, is_exact: Flags, budget: Budget) -> Bounds:
     """LB and UB of White's theorem, or of Lee's."""
     time, on_path, total = steps.chain.time, steps.rate[slow], steps.total[slow]
-    shortened = np.maximum(time - paths["delay"], 0)
+    left = steps.time_left(paths["delay"])
+    shortened = np.maximum(left, 0)
     lower, upper = algebraic(on_path, total, time, shortened)
     if is_exact.any():
         rates = total[is_exact]
         branching = (on_path[is_exact] / rates).prod(axis=1)
         low, high = passed(np.concatenate([rates * shortened[is_exact, None], rates * time]), budget)
         lower[is_exact], upper[is_exact] = branching * low[: len(rates)], branching * high[len(rates) :]
-    return np.where(paths["delay"] <= time, lower * paths["low"], 0), upper * paths["high"]
+    return np.where(left >= 0, lower * paths["low"], 0), upper * paths["high"]
 
 
 def in_slow_state(steps: Steps, paths: Paths, slow: Indices, budget: Budget) -> Bounds:
     time, total = steps.chain.time, steps.total[slow]
     leaving = steps.states.slow_rate[paths["state"]]
     arrived, steepest = _arrival(total, time, budget)
-    ceiling = np.fmin(arrived, steepest / leaving)
-    least, at_end = _ends(np.column_stack([total, leaving]), time, paths["delay"], budget)
+    ceiling = np.fmin(arrived, steepest / leaving * (1 + steps.drift))
+    least, at_end = _ends(steps, np.column_stack([total, leaving]), paths["delay"], budget)
     # A delay of at most Δ can add no more than the probability that leaves within Δ.
-    prompt = np.fmin(ceiling, at_end * np.exp(leaving * paths["delay"]))
+    prompt = np.fmin(ceiling, at_end * np.exp(leaving * paths["delay"] * (1 + steps.drift)))
     upper = paths["low"] * prompt + np.maximum(paths["high"] - paths["low"], 0) * ceiling
     branching = (steps.rate[slow] / total).prod(axis=1)
     return branching * paths["low"] * least, branching * upper
@@ -51,10 +52,10 @@ def in_fast_state(steps: Steps, paths: Paths, slow: Indices, budget: Budget) -> 
     mean_stay = np.fmin(stay.high[state], 1 / steps.states.slow_rate[state])
     if slow.shape[1] == 0:
         # Markov's inequality, on the time left after the steps before.
-        still_there = np.fmin(mean_stay / np.maximum(time - paths["delay"], 0), 1)
+        still_there = np.fmin(mean_stay / np.maximum(steps.time_left(paths["delay"]), 0), 1)
         return np.zeros(len(paths)), paths["low"] * still_there + np.maximum(paths["high"] - paths["low"], 0)
     arrived, steepest = _arrival(total, time, budget)
-    density = total[:, -1] * _ends(total, time, paths["delay"] + stay.delay[state], budget)[0]
+    density = total[:, -1] * _ends(steps, total, paths["delay"] + stay.delay[state], budget)[0]
     branching = (steps.rate[slow] / total).prod(axis=1)
     lower = paths["low"] * density * stay.low[state]
     return branching * lower, branching * paths["high"] * np.fmin(arrived, steepest * mean_stay)
@@ -68,11 +69,13 @@ def _arrival(rates: Reals, time: float, budget: Budget) -> Bounds:
     return passed(rates * time, budget)[1], ordered[:, 0] * passed(ordered[:, 1:] * time, budget)[1]
 
 
-def _ends(rates: Reals, time: float, delay: Reals, budget: Budget) -> Bounds:
+def _ends(steps: Steps, rates: Reals, delay: Reals, budget: Budget) -> Bounds:
     """On being in the last stage: a lower bound from T − `delay` to T, and an upper bound at T.
 
     The probability is log-concave in time, so it is least at one end of the interval.
     """
-    count = len(rates)
-    low, high = occupancy(np.concatenate([rates * time, rates * np.maximum(time - delay, 0)[:, None]]), budget)
-    return np.where(delay <= time, np.minimum(low[:count], low[count:]), 0), high[:count]
+    (count, stages), time, left = rates.shape, steps.chain.time, steps.time_left(delay)
+    low, high = occupancy(np.concatenate([rates * time, rates * np.maximum(left, 0)[:, None]]), budget)
+    # It falls as exp(−rate × time) at the slowest rate, which magnifies their errors, until it underflows.
+    error = steps.drift * (2 * stages + np.minimum(rates.min(axis=1) * time, 2 * (1e3 + stages)))
+    return np.where(left >= 0, np.minimum(low[:count], low[count:]), 0) * (1 - error), high[:count] * np.exp(error)

@@ -6,10 +6,10 @@ from enum import IntEnum
 import numpy as np
 from numpy.typing import NDArray
 
-from toolchain.solvers.chain import Chain, ChainError, Flags, HoldingTimes, Kind, Reals
+from toolchain.solvers.chain import INPUT_ERROR, Chain, ChainError, Flags, HoldingTimes, Kind, Reals
 from toolchain.solvers.recoveries import EPSILON, PROBABILITY_TOLERANCE, recoveries
 
-_MARGIN = 16 * EPSILON
+_MARGIN = 16 * EPSILON + 8 * INPUT_ERROR  # a factor's own operations, and the errors of the numbers in it
 _POOR = 0.5  # a step that loses this share of the lower bound is worth a warning
 
 
@@ -47,21 +47,22 @@ def fast_states(chain: Chain) -> FastStates:
 def _white(chain: Chain) -> FastStates:
     _refuse(chain, chain.laws.kind[chain.graph.law] == Kind.LEE, "a probability alone is Lee's form", "put LEE; first")
     found, source, time = recoveries(chain), chain.graph.source, np.float64(chain.time)
+    error = found.uncertainty + _margins(chain)
 
     def factors(high: Reals, error: Reals, race: Reals, late: Reals, delay: Reals, spread: Reals) -> Factors:
         """`race` and `late` are the shares lost to the slow exits and to recoveries that outlast `delay`."""
         cause = np.where(spread > 4, Flaw.LARGE_DEVIATION, Flaw.SLOW_RECOVERY)
         flaw = np.where(race > late, Flaw.FAST_RATE, cause) * (race + late + delay / time > _POOR)
-        return Factors(high * np.fmax(1 - race - late - error - _MARGIN, 0), high * (1 + error + _MARGIN), delay, flaw)
+        return Factors(high * np.fmax(1 - race - late - error, 0), high * (1 + error), delay, flaw)
 
     mean, second = found.mean, found.second_moment
     r = np.cbrt(2 * time * second)
     race, late = found.slow_rate[source] * mean, np.where(mean > 0, second / r**2, 0)
-    recovery = factors(found.probability, found.uncertainty[source], race, late, r, second / mean**2)
+    recovery = factors(found.probability, error[source], race, late, r, second / mean**2)
     mean = found.holding_mean
     ratio = np.nan_to_num(found.holding_second_moment / mean)
     s = np.sqrt(time * ratio)
-    stay = factors(mean, found.uncertainty, found.slow_rate * ratio / 2, ratio / s, s, ratio / mean)
+    stay = factors(mean, error, found.slow_rate * ratio / 2, ratio / s, s, ratio / mean)
     return FastStates(found.is_fast, found.slow_rate, recovery, stay)
 
 
@@ -76,20 +77,29 @@ def _lee(chain: Chain, holding: HoldingTimes) -> FastStates:
         column[holding.states] = given
     _check_lee(chain, total, slow_rate, within)
 
-    error = np.abs(total - 1) + _MARGIN
-    unbeaten = np.exp(-slow_rate * quantile * (1 + _MARGIN))
+    margin = _margins(chain)
+    error = np.abs(total - 1) + margin
+    # 1 − H cancels, so H's error counts in full. A chain has the probability 1 only for a certainty.
+    doubt = np.where(within < 1, INPUT_ERROR * within, 0)
+    least_late, most_late = np.maximum(1 - within - doubt, 0), 1 - within + doubt
+    unbeaten = np.exp(-slow_rate * quantile * (1 + margin))
     cause = np.where(unbeaten < _POOR, Flaw.FAST_RATE, Flaw.SLOW_RECOVERY)
     flaw = cause * (unbeaten * within * (1 - quantile / chain.time) < _POOR)
     recovery = Factors(
-        unbeaten[source] * np.fmax(probability * (1 - error[source]) - (1 - within[source]), 0),
+        unbeaten[source] * np.fmax(probability * (1 - error[source]) - most_late[source], 0),
         probability * (1 + error[source]),
         quantile[source],
         flaw[source],
     )
-    censored = within * mean + (1 - within) * quantile
-    beyond = np.where(within < 1, (1 - within) / slow_rate, 0)
-    stay = Factors(unbeaten * censored * (1 - _MARGIN), (censored + beyond) * (1 + _MARGIN), quantile, flaw)
+    shortest = unbeaten * (within * mean + least_late * quantile)
+    longest = within * mean + np.where(within < 1, most_late * (quantile + 1 / slow_rate), 0)
+    stay = Factors(shortest * (1 - margin), longest * (1 + margin), quantile, flaw)
     return FastStates(total > 0, slow_rate, recovery, stay)
+
+
+def _margins(chain: Chain) -> Reals:
+    """For each state, with the rounding of the sums over its exits."""
+    return np.asarray(_MARGIN + 2 * EPSILON * np.bincount(chain.graph.source, minlength=chain.graph.size))
 
 
 def _check_lee(chain: Chain, total: Reals, slow_rate: Reals, within: Reals) -> None:

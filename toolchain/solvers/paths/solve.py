@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from toolchain.solvers.chain import Indices, StateBounds
+from toolchain.solvers.chain import INPUT_ERROR, Indices, StateBounds
 from toolchain.solvers.paths.budget import LEE_HINT, STATES_HINT, Budget
 from toolchain.solvers.paths.remarks import contradictions, remarks
 from toolchain.solvers.paths.search import Search
@@ -25,7 +25,8 @@ def solve_paths(problem: Problem, *, step_limit: int | None = None) -> Solution:
 def _solution(steps: Steps, settings: Settings, search: Search, budget: Budget) -> Solution:
     graph, tally, pruned, truncated = steps.chain.graph, search.tally, search.pruned, search.truncated
     # No product along a path, and no sum over paths, has more terms than there were steps.
-    error = 8 * EPSILON * (budget.steps + len(steps.chain.initial.states))
+    # An error in the rates and the time counts twice in a step's chance, and twice in how soon it is taken.
+    error = (8 * EPSILON + 4 * INPUT_ERROR) * (budget.steps + len(steps.chain.initial.states))
     lower = tally.lower * (1 - error)
     upper = (tally.upper + steps.spread(pruned.probability + truncated.probability)) * (1 + error)
     cut_short = pruned.failure + truncated.failure

@@ -6,8 +6,9 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from toolchain.solvers.chain import Chain, Flags, Indices, Kind, Reals
+from toolchain.solvers.chain import INPUT_ERROR, Chain, Flags, Indices, Kind, Reals
 from toolchain.solvers.paths.factors import Factors, FastStates, fast_states
+from toolchain.solvers.recoveries import EPSILON
 
 _FEW_STATES = 200  # up to here, a dense table of what leads where costs less than importing SciPy
 _SPREAD_GROUPS = 12
@@ -26,6 +27,15 @@ class Steps:
     total: Reals  # λ + γ in class 1, and infinite in the other classes
     chance: Reals  # an upper bound on taking the step, however late
     factors: Factors  # in class 1, 1 with no delay
+
+    @cached_property
+    def drift(self) -> float:
+        """The largest relative error in a state's total rate × a time."""
+        return 2 * INPUT_ERROR + (int(np.diff(self.first).max()) + 2) * EPSILON
+
+    def time_left(self, delay: Reals) -> Reals:
+        """At most T − Δ, however that cancels. It is negative where the delay may outlast the mission."""
+        return self.chain.time * (1 - INPUT_ERROR - EPSILON) - delay
 
     @cached_property
     def can_fail(self) -> Flags:

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from toolchain.solvers.chain import Indices, Reals
+from toolchain.solvers.chain import INPUT_ERROR, Indices, Reals
 from toolchain.solvers.paths.budget import CALL, Budget
 from toolchain.solvers.paths.steps import Steps
 from toolchain.solvers.paths.traversal import TINY
@@ -65,7 +65,7 @@ class Tree:
         longer["state"] = steps.dest[step]
         longer["low"] *= factors.low[step]
         longer["high"] = np.minimum(longer["high"] * factors.high[step] + TINY, _HUGE)
-        longer["delay"] = (longer["delay"] + factors.delay[step]) * (1 + 2 * EPSILON)
+        longer["delay"] = (longer["delay"] + factors.delay[step]) * (1 + 2 * EPSILON + INPUT_ERROR)
         longer["chance"] = np.maximum(longer["chance"] * steps.chance[step], TINY)
         np.copyto(longer["flawed"], step, where=factors.flaw[step] > 0)
 
