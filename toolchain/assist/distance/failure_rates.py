@@ -94,7 +94,7 @@ class StatedRates:
         return {_UNPROVEN: warning(message, self._items[open_sizes[0] - 1].span.place, hint=_RAISE)}
 
     def _limit(self, size: int) -> float:
-        return self._terms[size - 1].value.high
+        return float(self._terms[size - 1].value.high)
 
     def _exceeded(self, found: Exploration, size: int) -> Diagnostic | None:
         keys, rules = found.states.keys, [bag.rule for bag in self._by_size[size]]

@@ -95,7 +95,7 @@ def _places(program: Program, item: syntax.Expr) -> list[int]:
     nodes = [scope.folding.fold(scope.known(term)) for term in Resolver(scope).terms(item, Context())]
     if any(node.op != "column" for node in nodes):
         raise error("FAILED lists state variables, and this is not one", item.span.place)
-    places = [int(node.value) for node in nodes]
+    places = [node.place for node in nodes]
     for place in places:
         variable = program.variables[place]
         if program.start[place]:
@@ -167,7 +167,7 @@ class _Builder:
         return self.gate(least, [self.readings[arg] for arg in (left.args if left.op == "COUNT" else (left,))])
 
     def _input(self, column: Node, count: int) -> _Reading:
-        place = int(column.value)
+        place = column.place
         if place not in self._classes:
             return _Unfit(f"{self._variables[place].name} is not listed in FAILED")
         if not 0 < count <= column.high:

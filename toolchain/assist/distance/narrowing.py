@@ -2,16 +2,14 @@
 
 import math
 from collections import ChainMap
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import product
 
-from toolchain.assist.resolving.graph import calculate
-from toolchain.assist.resolving.intervals import UNBOUNDED, result_bounds
+from toolchain.assist.resolving.intervals import UNBOUNDED, Interval, is_bounded, result_bounds, whole_bounds
 from toolchain.assist.resolving.nodes import Kind, Node, in_order
+from toolchain.assist.resolving.values import Bound, Value, calculate, enclosure, of_bound
 from toolchain.core.arithmetic import COMPARISONS, NoValueError
-
-Interval = tuple[float, float]
 
 _ROUNDS = 4
 _MOST_POINTS = 4096
@@ -60,7 +58,7 @@ class Region:
     def _learn(self, node: Node, interval: Interval, values: dict[Node, Interval]) -> bool:
         """False if that contradicts what is known."""
         low, high = max(interval[0], values[node][0]), min(interval[1], values[node][1])
-        if low <= high and node.kind is not Kind.REAL and not node.is_literal and math.isfinite(high - low):
+        if low <= high and node.kind is not Kind.REAL and not node.is_literal and is_bounded((low, high)):
             low, high = math.ceil(low), math.floor(high)
         values[node] = self.known[node] = low, high
         return low <= high
@@ -81,7 +79,7 @@ def _result(node: Node, values: dict[Node, Interval]) -> Interval:
         case op if op in COMPARISONS:
             return int(not _may_hold(_OPPOSITES[op], *args)), int(_may_hold(op, *args))
         case "whole" | "within":
-            return _clipped(args[0], node.low, node.high)
+            return _clipped(whole_bounds(*args[0]), node.low, node.high)
         case "pick":
             first, last = map(int, _clipped(args[1], 0, len(node.args[0].args) - 1))
             elements = [values[element] for element in node.args[0].args[first : last + 1]]
@@ -96,23 +94,29 @@ def _by_points(node: Node, args: list[Interval]) -> Interval:
     """A rarer function, from its ends if it is monotone, or else from all its arguments if they are few."""
     if node.op in ("SIN", "COS"):
         return -1, 1
-    if not all(math.isfinite(high - low) for low, high in args):
+    if not all(map(is_bounded, args)):
         return UNBOUNDED
-    points: list[range | Interval] = list(args)
-    if not (node.op in _MONOTONE or (node.op == "**" and args[0][0] >= 0)):
-        if any(arg.kind is Kind.REAL and low < high for arg, (low, high) in zip(node.args, args, strict=True)):
+    is_monotone = node.op in _MONOTONE or (node.op == "**" and args[0][0] >= 0)
+    points: list[Sequence[Value]] = []
+    for arg, (low, high) in zip(node.args, args, strict=True):
+        if arg.is_literal:
+            points.append([arg.number])
+        elif is_monotone or low == high:
+            points.append([of_bound(low), of_bound(high)])
+        elif arg.kind is Kind.REAL:
             return UNBOUNDED
-        if math.prod(high - low + 1 for low, high in args) > _MOST_POINTS:
-            return UNBOUNDED
-        points = [range(int(low), int(high) + 1) if low < high else (low, high) for low, high in args]
+        else:
+            points.append(range(int(low), int(high) + 1))
+    if math.prod(map(len, points)) > _MOST_POINTS:
+        return UNBOUNDED
     try:
-        results = [calculate(node.op, *point) for point in product(*points)]
+        lows, highs = zip(*(enclosure(calculate(node.op, *point)) for point in product(*points)), strict=True)
     except NoValueError:
         return UNBOUNDED
-    return min(results), max(results)
+    return min(lows), max(highs)
 
 
-def _clipped(interval: Interval, low: float, high: float) -> Interval:
+def _clipped(interval: Interval, low: Bound, high: Bound) -> Interval:
     return min(max(interval[0], low), high), min(max(interval[1], low), high)
 
 

@@ -5,14 +5,15 @@ Interval arithmetic bounds the numbers, and the factors stay text. A constant th
 as in `EXP(A*X)`, gives its value instead and is marked as fixed.
 """
 
-import math
 from dataclasses import dataclass
 
 from toolchain.assist.distance.bags import Bag
 from toolchain.assist.limits import MAX_DEPTH
+from toolchain.assist.resolving.intervals import is_bounded
 from toolchain.assist.resolving.nodes import Node
+from toolchain.assist.resolving.numerals import number_text
 from toolchain.assist.resolving.scope import Scope
-from toolchain.assist.resolving.terms import Binding, Term, enclosed, number_text
+from toolchain.assist.resolving.terms import Binding, Term, enclosed
 from toolchain.core.diagnostics import error
 from toolchain.core.source import Span
 
@@ -39,10 +40,11 @@ class Ceilings:
         """A number and a factor, neither of them negative, whose product is the bound."""
         rate, span = bag.rule.rate_terms[0], bag.rule.written.rate[0].span
         self._study(rate)
-        ranges = {factor: bag.region.bounds(number) for factor, number in self._parted(rate, span).items()}
-        if not all(math.isfinite(high - low) for low, high in ranges.values()):
+        bounds = {factor: bag.region.bounds(number) for factor, number in self._parted(rate, span).items()}
+        if not all(map(is_bounded, bounds.values())):
             hint = "narrow the ranges in SPACE or the rule's condition, or state the bounds in FAILURE_RATES"
             raise error("no bound can be found for this rate, over all the states", span.place, hint=hint)
+        ranges = {factor: (float(low), float(high)) for factor, (low, high) in bounds.items()}
         [(factor, (low, high)), *others] = ranges.items()
         if not others and not factor:
             return max(high, 0), ""

@@ -64,4 +64,4 @@ def _rate(bag: Bag) -> Node:
 
 
 def _largest(bag: Bag, region: Region) -> float:
-    return max(0.0, region.bounds(_rate(bag))[1])
+    return max(0.0, float(region.bounds(_rate(bag))[1]))

@@ -4,24 +4,21 @@ Every node is worked out in every state, once, whatever guards it. Where it has 
 rubbish, and its `fault` says so.
 """
 
-import math
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
 from functools import partial, reduce
 from typing import Any
 
 import numpy as np
 
+from toolchain.assist.exploring import real_columns
 from toolchain.assist.exploring.packing import Column, Keys, Packing, Unpacker
-from toolchain.assist.resolving.graph import calculate
+from toolchain.assist.exploring.real_columns import Operand, Reals
 from toolchain.assist.resolving.nodes import Kind, Node, in_order
-from toolchain.core.arithmetic import NoValueError
 
 Operation = Callable[..., Any]
 
 _BATCH_BYTES = 1 << 27
 _LARGEST_BATCH = 1 << 14  # its columns stay in the processor's cache
-_DENSE_CODES = 1 << 16
 
 _EXACT: dict[str, Operation] = {
     "NOT": np.logical_not,
@@ -33,13 +30,11 @@ _EXACT: dict[str, Operation] = {
     "<=": np.less_equal,
     ">": np.greater,
     ">=": np.greater_equal,
-    "finite": np.isfinite,
 }
 _ARITHMETIC: dict[str, Operation] = {
     "+": np.add,
     "-": np.subtract,
     "*": np.multiply,
-    "/": np.divide,
     "negate": np.negative,
     "ABS": np.abs,
     "SUM": np.add,
@@ -65,21 +60,23 @@ class Plan:
         self._steps: list[tuple[Operation, list[int]]] = [(partial(np.not_equal, 0), [slots[node]]) for node in truths]
         slots |= {node: slot for slot, node in enumerate([*truths, *derived], len(slots))}
         self._steps += [(_operation(node, dtypes[node.kind]), [slots[arg] for arg in node.args]) for node in derived]
-        self._fixed = [np.array(node.value if node.is_literal else 0, dtypes[node.kind]) for node in fixed]
-        self._unpack = Unpacker(packing, [int(node.value) for node in columns], whole)
+        self._fixed = [_fixed(node, dtypes[node.kind]) for node in fixed]
+        self._unpack = Unpacker(packing, [node.place for node in columns], whole)
         self._roots = [slots[root] for root in roots]
         per_state = 16 * len(columns) + len(roots) + sum(dtypes[node.kind].itemsize for node in derived)
+        per_state += 8 * sum(node.kind is Kind.REAL for node in derived)  # their radii
         self.batch = max(16, min(_LARGEST_BATCH, _BATCH_BYTES // (per_state + 1)))
 
     def __call__(self, keys: Keys) -> list[Column]:
         """A column for each root; one that does not depend on the state has no dimensions."""
-        values = [*self._unpack(keys), *self._fixed]
+        return [column.middle if isinstance(column, Reals) else column for column in self.unrounded(keys)]
+
+    def unrounded(self, keys: Keys) -> list[Operand]:
+        """The same, but the true values of the reals can be had."""
+        values: list[Operand] = [*self._unpack(keys), *self._fixed]
         for operation, slots in self._steps:
             values.append(operation(*[values[slot] for slot in slots]))
         return [values[slot] for slot in self._roots]
-
-    def unrounded(self, keys: Keys) -> list[Column]:
-        return self(keys)
 
     def batches(self, keys: Keys) -> Iterator[tuple[slice, list[Column]]]:
         for start in range(0, keys.shape[1], self.batch):
@@ -87,50 +84,32 @@ class Plan:
             yield part, self(keys[:, part])
 
 
-def at(column: Column, states: Column) -> Column:
-    return column[states] if column.ndim else column
-
-
-def distinct(columns: Sequence[Column]) -> tuple[list[tuple[Any, ...]], Column]:
-    """The different rows of these columns, and which of them each row is."""
-    columns = np.broadcast_arrays(*map(np.atleast_1d, columns))
-    codes, count = np.zeros(len(columns[0]), np.intp), 1
-    for column in columns:
-        if column.dtype.kind == "i" and (size := int(column.max()) - int(column.min()) + 1) <= _DENSE_CODES:
-            digits = column.astype(np.intp) - column.min()
-        else:
-            values, digits = np.unique(column, return_inverse=True)
-            size = len(values)
-        codes, count = codes * size + digits, count * size
-        if count > _DENSE_CODES:
-            values, codes = np.unique(codes, return_inverse=True)
-            count = len(values)
-    example = np.full(count, -1)
-    example[codes] = np.arange(len(codes))
-    present = example >= 0
-    rows = zip(*(column[example[present]].tolist() for column in columns), strict=True)
-    return list(rows), (np.cumsum(present) - 1)[codes]
+def _fixed(node: Node, dtype: np.dtype[Any]) -> Operand:
+    return Reals.fixed(node) if node.kind is Kind.REAL else np.array(node.value if node.is_literal else 0, dtype)
 
 
 def _operation(node: Node, dtype: np.dtype[Any]) -> Operation:
-    op, low, high = node.op, node.low, node.high
+    op = node.op
+    if any(part.kind is Kind.REAL for part in (node, *node.args)):
+        on_reals = real_columns.operation(node)
+        return (lambda value: on_reals(value).astype(dtype)) if node.kind is Kind.WHOLE else on_reals
     if op in _EXACT or op in _ARITHMETIC:
         function = _EXACT.get(op) or partial(_ARITHMETIC[op], dtype=dtype)
         if len(node.args) == 1 and op in ("AND", "OR", "SUM", "COUNT", "MIN", "MAX"):
             return lambda value: value.astype(dtype)
         return function if len(node.args) <= 2 else lambda *values: reduce(function, values)
     match op:
-        case "MOD" if node.kind is Kind.WHOLE:
+        case "MOD":
             return np.fmod
-        case "DIV" if node.kind is Kind.WHOLE:
+        case "DIV":
             return lambda left, right: (left - np.fmod(left, right)) // right
-        case "whole" | "within":
+        case "within":
+            low, high = int(node.low), int(node.high)
             return lambda value: np.fmin(np.fmax(value, low), high).astype(dtype)
         case "table":
             return lambda *elements: np.array(elements, dtype)
-        case "pick":
-            return _pick
-    return partial(_tabulated, op)
+    assert op == "pick"
+    return _pick
 
 
 def _pick(table: Column, places: Column) -> Column:
@@ -138,14 +117,3 @@ def _pick(table: Column, places: Column) -> Column:
         return table.take(places, mode="clip")
     states = np.arange(table.shape[1])
     return table.take(places.astype(np.intp) * len(states) + states, mode="clip")
-
-
-def _tabulated(op: str, *columns: Column) -> Column:
-    """A rarer function, once for each different argument, so that it gives just what it gives for constants."""
-    rows, which = distinct(columns)
-    results = np.full(len(rows), np.nan)
-    for position, row in enumerate(rows):
-        if all(map(math.isfinite, row)):
-            with suppress(NoValueError):
-                results[position] = calculate(op, *row)
-    return results[which] if any(column.ndim for column in columns) else results.reshape(())

@@ -1,13 +1,15 @@
 """Says why an expression has no value in one state."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
+
+import numpy as np
 
 from toolchain.assist.exploring.columns import Plan
 from toolchain.assist.exploring.packing import Keys, Packing
-from toolchain.assist.resolving.graph import calculate
-from toolchain.assist.resolving.nodes import Node, in_order, not_whole, outside
+from toolchain.assist.exploring.real_columns import true_values
+from toolchain.assist.resolving.nodes import Node, in_order, outside
 from toolchain.assist.resolving.program import Rule, Test
+from toolchain.assist.resolving.values import Value, calculate, nearest, not_whole
 from toolchain.core.arithmetic import NoValueError
 from toolchain.core.diagnostics import ToolchainError, error
 from toolchain.core.source import Span
@@ -33,27 +35,26 @@ def explain(checks: list[Check], key: Keys, packing: Packing, whereabouts: str) 
     checks = [check for check in checks if check.node.fault]
     nodes = [node for node in in_order(check.node for check in checks) if node.op not in ("opaque", "table")]
     faults = [node.fault for node in in_order(check.node for check in checks) if node.fault]
-    values = _values([*nodes, *faults, *(check.when for check in checks)], key, packing)
+    roots = list(dict.fromkeys([*nodes, *faults, *(check.when for check in checks)]))
+    columns = dict(zip(roots, Plan(roots, packing).unrounded(key), strict=True))
+
+    def value(node: Node) -> Value:
+        return true_values(columns[node], np.zeros(1, np.intp))[0][0] or 0
 
     def fails(node: Node) -> bool:
-        return node.fault is not None and bool(values[node.fault])
+        return node.fault is not None and bool(value(node.fault))
 
-    check = next(check for check in checks if values[check.when] and fails(check.node))
+    check = next(check for check in checks if value(check.when) and fails(check.node))
     culprit, written = check.node, check.owner.written.span
     while failing := next((arg for arg in culprit.args if fails(arg)), None):
         culprit = failing
-    message, hint = _reason(culprit, [values[arg] for arg in culprit.args], packing)
+    message, hint = _reason(culprit, [value(arg) for arg in culprit.args], packing)
     span = culprit.span or written
     return error(message, span.place, details=[*_statement(check.owner, span), whereabouts], hint=hint)
 
 
 def loop_indices(owner: Rule | Test) -> str:
     return ", ".join(f"{name} = {value}" for name, value in owner.indices)
-
-
-def _values(nodes: Iterable[Node], key: Keys, packing: Packing) -> dict[Node, float]:
-    roots = list(dict.fromkeys(nodes))
-    return {node: column.item() for node, column in zip(roots, Plan(roots, packing)(key), strict=True)}
 
 
 def _statement(owner: Rule | Test, culprit: Span) -> list[str]:
@@ -65,14 +66,15 @@ def _statement(owner: Rule | Test, culprit: Span) -> list[str]:
     return [] if inside else [f"in the {keyword} on line {written.line}"]
 
 
-def _reason(node: Node, operands: list[float], packing: Packing) -> tuple[str, str | None]:
+def _reason(node: Node, operands: list[Value], packing: Packing) -> tuple[str, str | None]:
     match node.op:
         case "failure":
             return str(node.value), None
         case "whole":
             return not_whole(operands[0]), "DIV divides to a whole number" if node.args[0].op == "/" else None
         case "within":
-            return outside(node.subject, operands[0], node.low, node.high), _range_hint(node, operands[0], packing)
+            value = nearest(operands[0])
+            return outside(node.subject, value, node.low, node.high), _range_hint(node, value, packing)
     try:
         calculate(node.op, *operands)
     except NoValueError as failure:
@@ -85,7 +87,7 @@ def _range_hint(node: Node, value: float, packing: Packing) -> str | None:
     change = node.args[0]
     if change.op not in ("+", "-") or change.args[0].op != "column" or not change.args[1].is_literal:
         return None
-    name = packing.variables[int(change.args[0].value)].name
+    name = packing.variables[change.args[0].place].name
     step = change.args[1].low * (1 if change.op == "+" else -1)
     bound = f"> {node.low - step - 1}" if value < node.low else f"< {node.high - step + 1}"
     return f"add {name} {bound} to the condition"

@@ -5,7 +5,7 @@ those of another state cannot have the larger sum, and is left out. SURE checks 
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,9 +13,10 @@ from toolchain.assist.exploring.columns import Plan
 from toolchain.assist.exploring.filling import filled
 from toolchain.assist.exploring.packing import Column, Keys, Packing
 from toolchain.assist.resolving.nodes import Kind, Node
+from toolchain.assist.resolving.numerals import number_text
 from toolchain.assist.resolving.program import Program, Rule
 from toolchain.assist.resolving.scope import Scope
-from toolchain.assist.resolving.terms import Binding, Template, Term, compose, enclosed, number_text
+from toolchain.assist.resolving.terms import Binding, Template, Term, compose, enclosed
 
 _MOST_SUMS = 200  # the other states share one sum, of each factor at its largest
 _MOST_CELLS = 1 << 21
@@ -92,8 +93,8 @@ class RateSums:
         for rate in self._rates:
             count = np.ones(())
             for node in rate.counts:
-                count = count * columns[node]
-            sums.counts[rate.factor] += np.maximum(count, 0) * columns[rate.guard]
+                count = count * np.asarray(columns[node])
+            sums.counts[rate.factor] += np.maximum(count, 0) * np.asarray(columns[rate.guard])
         for factor, counts, numbers in zip(self._factors, sums.counts, sums.texts, strict=True):
             states = counts.nonzero()[0] if factor.slots else np.arange(len(counts))
             if len(states):
@@ -132,10 +133,10 @@ def _parted(scope: Scope, rule: Rule) -> Iterator[tuple[tuple[Node, ...], Templa
             case _:
                 rest += [op, enclosed(term, Binding.POWER)]
     parts = rest[1:] if rest[:1] == ["*"] else ["1", *rest]
-    factor = scope.folding.template(compose(scope.graph.opaque(()), (), *parts))
+    factor = scope.folding.template(compose(scope.graph.opaque(()), (), *parts), is_rate=True)
     yield tuple(counts), factor
     if any(count.low < 0 for count in counts):
-        yield (*counts, scope.graph.literal(-1)), Template(f"(-1)*{factor.text}", factor.slots)
+        yield (*counts, scope.graph.literal(-1)), replace(factor, text=f"(-1)*{factor.text}")
 
 
 def _is_count(scope: Scope, term: Term) -> bool:

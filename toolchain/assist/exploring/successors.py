@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from toolchain.assist.exploring.columns import Plan, at
+from toolchain.assist.exploring.columns import Plan
 from toolchain.assist.exploring.faults import Check, FaultError
 from toolchain.assist.exploring.packing import Column, Keys, Packing
+from toolchain.assist.exploring.rows import at
 from toolchain.assist.resolving.graph import Graph
 from toolchain.assist.resolving.nodes import Node
 from toolchain.assist.resolving.program import Rule, Update

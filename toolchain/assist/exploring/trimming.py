@@ -111,10 +111,11 @@ def _check_omega(found: Exploration, left_out: Keys) -> Diagnostic | None:
         return None
     slow = [rule for rule in program.rules if not rule.fast and not rule.rate_terms[0].unknown]
     keys = np.hstack([found.states.keys, left_out])
-    if (excess := largest_excess(program, found.packing, keys, slow, omega.value.low)) is None:
+    limit = float(omega.value.low)
+    if (excess := largest_excess(program, found.packing, keys, slow, limit)) is None:
         return None
     return _void(
-        f"{OMEGA} is {omega.value.low:.10g}, but the slow rates out of a state add up to {excess.rate:.10g}",
+        f"{OMEGA} is {limit:.10g}, but the slow rates out of a state add up to {excess.rate:.10g}",
         program.definitions[OMEGA][1],
         f"that state is {found.packing.describe(keys[:, [excess.state]])}",
         hint=f"raise {OMEGA} to the largest sum of slow rates out of any state",

@@ -144,11 +144,11 @@ def repetitions(resolver: Resolver, repeat: Expr, context: Context) -> int:
     return count
 
 
-def sure_text(scope: Scope, term: Term, span: Span) -> Template:
+def sure_text(scope: Scope, term: Term, span: Span, *, is_rate: bool = False) -> Template:
     if term.size > MAX_TEXT:
         raise past_limit("written out for SURE, this takes", MAX_TEXT, "characters", span)
     scope.spend(term.size // 10, span)
-    return scope.folding.template(term)
+    return scope.folding.template(term, is_rate=is_rate)
 
 
 def constants_under(scope: Scope, name: str) -> set[str]:

@@ -50,11 +50,11 @@ def _assignment(space: StateSpace, assignment: syntax.Assignment, context: Conte
     if role != STATE_VARIABLE:
         raise error(f"only a state variable can change, not the {role} {target.word}", target.span.place)
     if target.form == "name":
-        first = int(space.resolver.term(target, context).value.value)
+        first = space.resolver.term(target, context).value.place
         place = scope.graph.literal(first)
     else:
         array, indices = space.resolver.indexed(target, context)
-        first = int(array.elements[0].value.value)
+        first = array.elements[0].value.place
         place = arrays.offset(scope, array, [index for index in indices if index], target, first)
     if place.is_literal:
         variable = space.variables[int(place.low)]

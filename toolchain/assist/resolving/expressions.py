@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from toolchain.assist.limits import MAX_DEPTH, MAX_WHOLE, past_limit
 from toolchain.assist.reading.syntax import Expr, Function
-from toolchain.assist.resolving import arrays, operations
+from toolchain.assist.resolving import arrays, operations, values
 from toolchain.assist.resolving.nodes import Kind, Node
 from toolchain.assist.resolving.scope import CONSTANT, Array, Scope
 from toolchain.assist.resolving.terms import Term, compose, enclosed
@@ -134,7 +134,7 @@ class Resolver:
 
     def _literal(self, expr: Expr) -> Term:
         try:
-            value = arithmetic.parse_number(expr.word)
+            value = values.of_literal(expr.word)
         except arithmetic.NoValueError as failure:
             raise error(str(failure), expr.span.place) from None
         return compose(self.scope.graph.literal(value), (), str(value) if isinstance(value, int) else expr.word)

@@ -1,13 +1,12 @@
 """Makes nodes: folds what is constant, shares what is equal, and works out where each can fail."""
 
 from collections.abc import Iterable, Sequence
-from typing import Any
 
 from toolchain.assist.limits import MAX_WHOLE
-from toolchain.assist.resolving.intervals import UNBOUNDED, may_be_zero, result_bounds
-from toolchain.assist.resolving.nodes import Kind, Node, not_whole, outside
-from toolchain.core import arithmetic
-from toolchain.core.arithmetic import COMPARISONS
+from toolchain.assist.resolving.intervals import UNBOUNDED, Interval, may_be_zero, result_bounds, whole_bounds
+from toolchain.assist.resolving.nodes import Kind, Node, outside
+from toolchain.assist.resolving.values import Value, as_whole, calculate, compare, enclosure, not_whole
+from toolchain.core.arithmetic import NoValueError
 from toolchain.core.source import Span
 
 _KEEP_WHOLE = {"+", "-", "*", "negate", "DIV", "MOD", "ABS", "MIN", "MAX", "SUM", "COUNT"}
@@ -18,10 +17,10 @@ class Graph:
         self._nodes: dict[tuple[object, ...], Node] = {}
         self.true, self.false = self.literal(True), self.literal(False)
 
-    def literal(self, value: float) -> Node:
+    def literal(self, value: Value) -> Node:
         whole = isinstance(value, int) and abs(value) < MAX_WHOLE
         kind = Kind.BOOLEAN if isinstance(value, bool) else Kind.WHOLE if whole else Kind.REAL
-        return self._node("literal", kind, value=value, bounds=(value, value))
+        return self._node("literal", kind, value=value, bounds=enclosure(value))
 
     def column(self, place: int, kind: Kind, low: int, high: int) -> Node:
         return self._node("column", kind, value=place, bounds=(low, high))
@@ -58,7 +57,7 @@ class Graph:
 
     def compare(self, op: str, left: Node, right: Node) -> Node:
         if left.is_literal and right.is_literal:
-            return self.literal(COMPARISONS[op](left.low, right.low))
+            return self.literal(compare(op, left.number, right.number))
         return self._node(op, Kind.BOOLEAN, (left, right))
 
     def calculate(self, op: str, args: Sequence[Node], span: Span) -> Node:
@@ -67,8 +66,8 @@ class Graph:
             return failed
         if all(arg.is_literal for arg in args):
             try:
-                return self.literal(calculate(op, *(arg.low for arg in args)))
-            except arithmetic.NoValueError as failure:
+                return self.literal(calculate(op, *(arg.number for arg in args)))
+            except NoValueError as failure:
                 return self.failure(str(failure), span)
         if op == "CYC":
             one = self.literal(1)
@@ -87,11 +86,11 @@ class Graph:
         if arg.kind is not Kind.REAL:
             return arg
         if arg.is_literal:
-            exact = arg.low == int(arg.low) and abs(arg.low) < MAX_WHOLE
-            return self.literal(int(arg.low)) if exact else self.failure(not_whole(arg.low), span)
-        low, high = (int(min(max(end, 1 - MAX_WHOLE), MAX_WHOLE - 1)) for end in (arg.low, arg.high))
-        own = self._flag("<>", self._intern("", "whole", Kind.WHOLE, (arg,), 0, (low, high), None, None), arg)
-        return self._node("whole", Kind.WHOLE, (arg,), bounds=(low, high), own=own, span=span)
+            whole = as_whole(arg.number)
+            fits = whole is not None and abs(whole) < MAX_WHOLE
+            return self.literal(whole or 0) if fits else self.failure(not_whole(arg.number), span)
+        bounds, own = whole_bounds(arg.low, arg.high), self._flag("fractional", arg)
+        return self._node("whole", Kind.WHOLE, (arg,), bounds=bounds, own=own, span=span)
 
     def within(self, arg: Node, low: int, high: int, subject: str, span: Span) -> Node:
         """`arg`, which must be a whole number in `low..high`."""
@@ -136,8 +135,8 @@ class Graph:
         kind: Kind,
         args: tuple[Node, ...] = (),
         *,
-        value: float | str = 0,
-        bounds: tuple[float, float] = (0, 1),
+        value: Value | str = 0,
+        bounds: Interval = (0, 1),
         own: Node | None = None,
         span: Span | None = None,
         subject: str = "",
@@ -153,29 +152,13 @@ class Graph:
         op: str,
         kind: Kind,
         args: tuple[Node, ...],
-        value: float | str,
-        bounds: tuple[float, float],
+        value: Value | str,
+        bounds: Interval,
         fault: Node | None,
         span: Span | None,
     ) -> Node:
-        key = (op, kind.name, args, value, bounds, fault, span, subject)
+        # The bounds of a real follow from the rest, and fractions are slow to hash.
+        key = (op, kind.name, args, value, None if kind is Kind.REAL else bounds, fault, span, subject)
         if (node := self._nodes.get(key)) is None:
             node = self._nodes[key] = Node(len(self._nodes), op, kind, args, value, *bounds, fault, span, subject)
         return node
-
-
-def calculate(op: str, *values: Any) -> float:
-    """One operation on single numbers. Raises `NoValueError`."""
-    match op:
-        case "negate":
-            return arithmetic.apply("-", 0, values[0])
-        case "MIN" | "MAX":
-            return arithmetic.apply("+", 0, min(values) if op == "MIN" else max(values))
-        case "SUM" | "COUNT":
-            total: float = 0
-            for value in values:
-                total = arithmetic.apply("+", total, value)
-            return total
-        case "DIV" | "MOD" | "CYC" if isinstance(values[0], float) and abs(values[0]) >= MAX_WHOLE:
-            raise arithmetic.NoValueError(not_whole(values[0]))
-    return arithmetic.apply(op, *values)

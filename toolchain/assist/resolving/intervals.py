@@ -1,26 +1,56 @@
 """Bounds on the result of an operation, from bounds on its operands."""
 
 import math
+import sys
 from collections.abc import Sequence
+from fractions import Fraction
 
+from toolchain.assist.limits import MAX_WHOLE
 from toolchain.assist.resolving.nodes import Node
+from toolchain.assist.resolving.values import Bound, as_whole, of_bound
+
+Interval = tuple[Bound, Bound]
 
 UNBOUNDED = (-math.inf, math.inf)
 
+_LARGEST = int(sys.float_info.max)
+_KEPT_BITS = 400
+_MOST_BITS = 1600
 
-def result_bounds(op: str, args: Sequence[Node]) -> tuple[float, float]:
+
+def result_bounds(op: str, args: Sequence[Node]) -> Interval:
     """Finite bounds also promise that the operation cannot fail, unless it is DIV or MOD by zero."""
-    if not all(math.isfinite(arg.low) and math.isfinite(arg.high) for arg in args):
+    if not all(is_bounded((arg.low, arg.high)) for arg in args):
         return UNBOUNDED
     low, high = _bounds(op, args)
-    return (low, high) if math.isfinite(low) and math.isfinite(high) else UNBOUNDED
+    if not is_bounded((low, high)):
+        return UNBOUNDED
+    return (_shortened(low), -_shortened(-high)) if int(low) >= -_LARGEST and int(high) <= _LARGEST else UNBOUNDED
+
+
+def is_bounded(interval: Interval) -> bool:
+    return not any(isinstance(end, float) for end in interval)
+
+
+def whole_bounds(low: Bound, high: Bound) -> tuple[int, int]:
+    """For those of the reals in `low..high` that count as whole."""
+    first, last = (min(max(end, 1 - MAX_WHOLE), MAX_WHOLE - 1) for end in (low, high))
+    return as_whole(of_bound(first)) or int(first), as_whole(of_bound(last)) or int(last)
 
 
 def may_be_zero(node: Node) -> bool:
     return node.low <= 0 <= node.high
 
 
-def _bounds(op: str, args: Sequence[Node]) -> tuple[float, float]:
+def _shortened(low: Bound) -> Bound:
+    """Rounded down, if a long product has made it long."""
+    if not isinstance(low, Fraction) or low.denominator.bit_length() < _MOST_BITS:
+        return low
+    shift = min(_MOST_BITS, max(0, _KEPT_BITS + low.denominator.bit_length() - low.numerator.bit_length()))
+    return Fraction((low.numerator << shift) // low.denominator, 1 << shift)
+
+
+def _bounds(op: str, args: Sequence[Node]) -> Interval:
     left, right = args[0], args[-1]
     largest = max(-left.low, left.high)
     match op:
@@ -31,7 +61,8 @@ def _bounds(op: str, args: Sequence[Node]) -> tuple[float, float]:
         case "negate":
             return -left.high, -left.low
         case "*" | "/" if op == "*" or not may_be_zero(right):
-            ends = [a * b if op == "*" else a / b for a in (left.low, left.high) for b in (right.low, right.high)]
+            factors = (right.low,) if right.low is right.high else (right.low, right.high)
+            ends = [a * b if op == "*" else Fraction(a) / b for a in (left.low, left.high) for b in factors]
             return min(ends), max(ends)
         case "DIV":
             return (0 if min(left.low, right.low) >= 0 else -largest), largest

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import Enum
 
+from toolchain.assist.resolving.values import Bound, Value
 from toolchain.core.source import Span
 
 
@@ -26,7 +27,7 @@ class Node:
     | pick | a table, and a place in it | |
     | whole | a real that must be a whole number | |
     | within | a number that must lie in `low..high` | |
-    | finite | a real | |
+    | finite, fractional | a real | |
     | failure | | why there is no value, such as a constant index outside its array |
     | opaque | the parts of a rate that only SURE can evaluate | |
 
@@ -38,9 +39,9 @@ class Node:
     op: str
     kind: Kind
     args: tuple["Node", ...]
-    value: float | str
-    low: float
-    high: float
+    value: Value | str
+    low: Bound
+    high: Bound
     fault: "Node | None" = None
     span: Span | None = None
     subject: str = ""
@@ -48,6 +49,18 @@ class Node:
     @property
     def is_literal(self) -> bool:
         return self.op == "literal"
+
+    @property
+    def number(self) -> Value:
+        """The value of a literal."""
+        assert not isinstance(self.value, str)
+        return self.value
+
+    @property
+    def place(self) -> int:
+        """That of a column in the state."""
+        assert isinstance(self.value, int)
+        return self.value
 
 
 def in_order(roots: Iterable[Node]) -> list[Node]:
@@ -62,12 +75,6 @@ def in_order(roots: Iterable[Node]) -> list[Node]:
     return sorted(seen, key=lambda node: node.serial)
 
 
-def outside(subject: str, value: float, low: float, high: float) -> str:
+def outside(subject: str, value: Bound, low: Bound, high: Bound) -> str:
     """The message of a `within` node, whose subject has a `{}` for the value."""
     return f"{subject.format(value)}, outside its range {low}..{high}"
-
-
-def not_whole(value: float) -> str:
-    if value == int(value):
-        return f"{value:.6g} is too large: whole numbers are limited to 9E15 here"
-    return f"this must be a whole number, but it is {value!r}"

@@ -42,7 +42,7 @@ def _written(
 ) -> tuple[Template, tuple[Term, ...]]:
     terms = tuple(resolver.number(number, context) for number in numbers)
     whole = compose(terms[0].value, terms, opening, *separated(terms), closing)
-    return sure_text(resolver.scope, whole, numbers[0].span), terms
+    return sure_text(resolver.scope, whole, numbers[0].span, is_rate=True), terms
 
 
 def _unused(name: str, text: str) -> str:

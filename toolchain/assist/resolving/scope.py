@@ -8,6 +8,7 @@ from toolchain.assist.reading.syntax import Expr, Function
 from toolchain.assist.resolving.graph import Graph
 from toolchain.assist.resolving.nodes import Kind, Node, in_order
 from toolchain.assist.resolving.terms import Folding, Term
+from toolchain.assist.resolving.values import Bound
 from toolchain.core.diagnostics import ToolchainError, did_you_mean, error
 from toolchain.core.source import Span
 
@@ -94,7 +95,7 @@ class Scope:
             raise self.undefined(term.unknown)
         return term
 
-    def fixed_value(self, node: Node, span: Span) -> float:
+    def fixed_value(self, node: Node, span: Span) -> Bound:
         """The value of something that must not depend on the state."""
         if node.is_literal:
             return node.low

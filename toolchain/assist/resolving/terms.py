@@ -4,7 +4,10 @@ from dataclasses import dataclass
 from enum import IntEnum
 
 from toolchain.assist.reading.syntax import Expr
-from toolchain.assist.resolving.nodes import Node
+from toolchain.assist.resolving.nodes import Kind, Node
+from toolchain.assist.resolving.numerals import number_text
+
+_NO_CANCELLATION = {"", "*", "/", "(", ")", "FAST ", "<", ",", ">"}
 
 
 class Binding(IntEnum):
@@ -45,19 +48,13 @@ def enclosed(term: Term, needed: Binding = Binding.ATOM) -> Term:
     return term if term.binding >= needed else compose(term.value, (term,), "(", term, ")")
 
 
-def number_text(value: float) -> str:
-    """Exact, and safe after any operator."""
-    whole = value == int(value) and abs(value) < 1e15
-    text = str(int(value)) if whole else repr(float(value)).upper()
-    return f"({text})" if value < 0 else text
-
-
 @dataclass(frozen=True)
 class Template:
     """A rate's text, with a `{}` for each number that depends on the state."""
 
     text: str
     slots: tuple[Node, ...] = ()
+    exact: frozenset[Node] = frozenset()  # the slots of which no digit may be lost
 
 
 class Folding:
@@ -77,18 +74,23 @@ class Folding:
                     self.constants.add(part.constant)
         return term.value
 
-    def template(self, term: Term) -> Template:
+    def template(self, term: Term, *, is_rate: bool = False) -> Template:
+        """A number may be rounded only where it is a plain factor of a rate."""
         pieces: list[str] = []
         slots: dict[Node, int] = {}
-        waiting: list[str | Term] = [term]
+        exact: set[Node] = set()
+        waiting: list[tuple[str | Term, bool]] = [(term, is_rate)]
         while waiting:
-            part = waiting.pop()
+            part, is_factor = waiting.pop()
             if isinstance(part, str):
                 pieces.append(part)
             elif part.parts:
-                waiting += reversed(part.parts)
+                is_factor = is_factor and all(isinstance(p, Term) or p in _NO_CANCELLATION for p in part.parts)
+                waiting += [(inner, is_factor) for inner in reversed(part.parts)]
             elif (node := self.fold(part)).is_literal:
-                pieces.append(number_text(node.low))
+                pieces.append(number_text(node.number, may_round=is_factor))
             else:
                 pieces.append(f"{{{slots.setdefault(node, len(slots))}}}")
-        return Template("".join(pieces), tuple(slots))
+                if not is_factor and node.kind is Kind.REAL:
+                    exact.add(node)
+        return Template("".join(pieces), tuple(slots), frozenset(exact))

@@ -1,0 +1,93 @@
+"""ASSIST's arithmetic on single numbers, without rounding. A whole number is an `int`, and any other a `Real`."""
+
+from fractions import Fraction
+from functools import partial, reduce
+
+from toolchain.assist.limits import MAX_WHOLE
+from toolchain.core import arithmetic, ratios, reals
+from toolchain.core.arithmetic import COMPARISONS, NoValueError
+from toolchain.core.terms import Real, Term
+
+Value = int | Real
+Bound = int | float | Fraction
+"""One end of an interval. Only an infinite one is a `float`."""
+
+_OF_WHOLES = {"+", "-", "*", "**", "DIV", "MOD", "CYC", "ABS", *reals.COUNTING}
+_SLACK = Fraction(1, 1 << 300)
+_BELOW_DOUBLES = Fraction(1, 1 << 1100)
+
+
+def of_literal(text: str) -> Value:
+    """Raises `NoValueError`."""
+    rounded = arithmetic.parse_number(text)
+    return rounded if isinstance(rounded, int) else ratios.of_literal(text) if rounded else reals.ZERO
+
+
+def of_bound(bound: Bound) -> Value:
+    return bound if isinstance(bound, int) else bound.as_integer_ratio()
+
+
+def nearest(value: Value) -> float:
+    return value if isinstance(value, int) else reals.nearest(value)
+
+
+def as_whole(value: Value) -> int | None:
+    """Where a whole number is needed, one that is whole but for the rounding of its digits will do."""
+    whole = reals.whole_or_double(_real(value))
+    return whole if isinstance(whole, int) else None
+
+
+def enclosure(value: Value) -> tuple[Bound, Bound]:
+    if isinstance(value, int):
+        return value, value
+    middle = reals.as_fraction(value)
+    if not isinstance(value, Term):
+        return middle, middle
+    slack = abs(middle) * _SLACK or _BELOW_DOUBLES
+    return middle - slack, middle + slack
+
+
+def compare(op: str, left: Value, right: Value) -> bool:
+    """Numbers that the highest precision cannot tell apart are equal."""
+    if isinstance(left, int) and isinstance(right, int):
+        return bool(COMPARISONS[op](left, right))
+    try:
+        return reals.apply(op, _real(left), _real(right)) == reals.ONE
+    except NoValueError:
+        return bool(COMPARISONS[op](0, 0))
+
+
+def calculate(op: str, *values: Value) -> Value:
+    """One operation. Raises `NoValueError`."""
+    match op:
+        case "negate":
+            return calculate("-", 0, values[0])
+        case "MIN" | "MAX":
+            return reduce(
+                lambda best, value: value if compare("<" if op == "MIN" else ">", value, best) else best, values
+            )
+        case "SUM" | "COUNT":
+            return reduce(partial(calculate, "+"), values[1:], calculate("+", 0, values[0]))
+        case "DIV" | "MOD" | "CYC" if not isinstance(values[0], int) and abs(nearest(values[0])) >= MAX_WHOLE:
+            raise NoValueError(not_whole(values[0]))
+    wholes = [value for value in values if isinstance(value, int)]
+    if op in _OF_WHOLES and len(wholes) == len(values) and isinstance(found := arithmetic.apply(op, *wholes), int):
+        return found
+    real = reals.apply(op, *map(_real, values))
+    if isinstance(real, Term):
+        return real
+    return (
+        real[0] // real[1]
+        if op in ("DIV", *reals.COUNTING) and abs(nearest(real)) < MAX_WHOLE
+        else ratios.reduced(real)
+    )
+
+
+def not_whole(value: Value) -> str:
+    if abs(rounded := nearest(value)) >= MAX_WHOLE:
+        return f"{rounded:.6g} is too large: whole numbers are limited to 9E15 here"
+    return f"this must be a whole number, but it is {rounded!r}"
+
+
+def _real(value: Value) -> Real:
+    return (int(value), 1) if isinstance(value, int) else value
