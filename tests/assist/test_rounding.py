@@ -64,6 +64,13 @@ def test_so_does_a_value_from_outside(head):
     assert close(float(rates(text, C="0.999999999999999999999")[0]), 1e-21, 1e-15)
 
 
+def test_a_constant_that_is_built_in_cannot_change_by_less_than_a_double_shows():
+    model = generate(text=f"C = 1 - 1E-20; {_CHAIN} TRANTO X++ BY 1 - MIN(C, 1);").text()
+    assert solve(text=model + "C = 0.99999999999999999999;").runs[0].points[0].guaranteed
+    with pytest.raises(ToolchainError, match="C cannot be changed"):
+        solve(text=model + "C = 1 - 1E-18;")
+
+
 def test_a_plain_factor_is_written_briefly():
     text = f"{_CHAIN} VARIABLE V[X] = 0.999**(100*X); TRANTO X++ BY V*L;"
     assert max(map(len, listed(text).rates)) < 24
@@ -98,10 +105,10 @@ def test_a_divisor_that_is_truly_0_is_refused():
 
 _WHOLE = """N = {three}; R = [N OF 2, 5]; COMMENT = N - 2; SPACE = (X: 0..N, A: ARRAY[1..N] OF 0..N);
 START = (N - 2, N OF N); DEATHIF X = 3;
-FOR I IN [N..N] IF A[N] > 2 TRANTO X = X*N/3 + 1, A[X*N/3] = N BY R[I]*D^N*FACT(N); ENDFOR;"""
+FOR I IN [N..N] IF A[N] > 2 TRANTO X = X*N/3 + 1, A[X*N/3] = N BY R[I]*D^N*FACT(N)*(N DIV 3 + 6 MOD N); ENDFOR;"""
 
 
-@pytest.mark.parametrize("three", ["0.1*30", "(0.1 + 0.2)*10", "SQRT(3)**2", "LN(1000)/LN(10)", 3.0000000000000004])
+@pytest.mark.parametrize("three", ["0.1*30", "(0.1 + 0.2)*10", "SQRT(3)**2", "LN(1000)/LN(10)", 3 + 5e-16, 3 - 5e-16])
 def test_a_value_that_is_whole_but_for_rounding_is_whole(three):
     assert listed(_WHOLE.format(three=three)).transitions == listed(_WHOLE.format(three=3)).transitions
 

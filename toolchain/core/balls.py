@@ -41,11 +41,9 @@ def settle(term: Term) -> Real | None:
     for bits in _PRECISIONS:
         with working_precision(bits):
             ball = _ball(term, bits)
-            if not ball.is_finite():
-                continue
-            term.value = value = float(ball)
             if ball.rel_accuracy_bits() < _SETTLED_BITS and not abs(ball) < _power_of_half(_BELOW_DOUBLES):
                 continue
+            term.value = value = float(ball)
             if value and not (value.is_integer() and abs(value) < _WHOLE_DOUBLES):
                 term.sign = 1 if value > 0 else -1
                 return term

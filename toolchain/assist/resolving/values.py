@@ -1,5 +1,6 @@
 """ASSIST's arithmetic on single numbers, without rounding. A whole number is an `int`, and any other a `Real`."""
 
+import math
 from fractions import Fraction
 from functools import partial, reduce
 
@@ -13,6 +14,7 @@ Bound = int | float | Fraction
 """One end of an interval. Only an infinite one is a `float`."""
 
 _OF_WHOLES = {"+", "-", "*", "**", "DIV", "MOD", "CYC", "ABS", *reals.COUNTING}
+_PRINTED_ROUNDING = 1e-15
 _SLACK = Fraction(1, 1 << 300)
 _BELOW_DOUBLES = Fraction(1, 1 << 1100)
 
@@ -70,6 +72,8 @@ def calculate(op: str, *values: Value) -> Value:
             return reduce(partial(calculate, "+"), values[1:], calculate("+", 0, values[0]))
         case "DIV" | "MOD" | "CYC" if not isinstance(values[0], int) and abs(nearest(values[0])) >= MAX_WHOLE:
             raise NoValueError(not_whole(values[0]))
+        case "DIV" | "MOD" | "CYC":
+            values = tuple(map(_unrounded, values))
     wholes = [value for value in values if isinstance(value, int)]
     if op in _OF_WHOLES and len(wholes) == len(values) and isinstance(found := arithmetic.apply(op, *wholes), int):
         return found
@@ -87,6 +91,15 @@ def not_whole(value: Value) -> str:
     if abs(rounded := nearest(value)) >= MAX_WHOLE:
         return f"{rounded:.6g} is too large: whole numbers are limited to 9E15 here"
     return f"this must be a whole number, but it is {rounded!r}"
+
+
+def _unrounded(value: Value) -> Value:
+    """The whole number behind a double that another program printed, such as 2.9999999999999996."""
+    if not isinstance(value, tuple) or value[1] == 1:
+        return value
+    double = nearest(value)
+    is_near = math.isclose(double, round(double), rel_tol=_PRINTED_ROUNDING)
+    return (round(double), 1) if is_near and Fraction(repr(double)) == Fraction(*value) else value
 
 
 def _real(value: Value) -> Real:

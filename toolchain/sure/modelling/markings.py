@@ -7,8 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from toolchain.core import annotations
+from toolchain.core.arithmetic import NoValueError
 from toolchain.core.diagnostics import Errors, Place, ToolchainError, error
-from toolchain.sure.modelling.formulas import Node
+from toolchain.sure.modelling import reals
+from toolchain.sure.modelling.formulas import Fault, Node, Outcome
 from toolchain.sure.modelling.scope import Scope
 from toolchain.sure.reading.document import Excerpt
 from toolchain.sure.reading.reader import SpecialComment
@@ -120,9 +122,21 @@ def _place_of_change(scope: Scope, built_in: Node, later: list[Node], comment: S
         return comment.where.whole
     for node in later:
         span = formulas.definitions[node].span
-        if span is not None and (formulas.varies(node) or formulas.values[node] != formulas.values[built_in]):
+        if span is not None and (
+            formulas.varies(node) or _differ(formulas.outcomes[node], formulas.outcomes[built_in])
+        ):
             return span.place
     return None
+
+
+def _differ(one: Outcome, other: Outcome) -> bool:
+    """Even by less than a double shows."""
+    if isinstance(one, Fault) or isinstance(other, Fault):
+        return one != other
+    try:
+        return reals.apply("<>", one, other) == reals.ONE
+    except NoValueError:
+        return False
 
 
 def _refusal(scope: Scope, name: str, fixed: str, comment: SpecialComment, place: Place) -> ToolchainError:
