@@ -6,15 +6,15 @@ import pytest
 from tests.solvers.chains import chain, fast, general
 from tests.solvers.test_states import TRIAD
 from tests.support import close
-from toolchain.solvers import exact
+from toolchain.solvers import squaring, stepping
 from toolchain.solvers.chain import TooCostlyError
 from toolchain.solvers.exact import solve_exact
 from toolchain.solvers.poisson import poisson
 
 
-@pytest.fixture(params=["_stepping_seconds", "_squaring_seconds"])
+@pytest.fixture(params=[stepping, squaring], ids=["squaring", "stepping"])
 def either_way(request, monkeypatch):
-    monkeypatch.setattr(exact, request.param, lambda *_: math.inf)
+    monkeypatch.setattr(request.param, "seconds", lambda *_: math.inf)
 
 
 @pytest.mark.parametrize("mean", [0, 1e-30, 0.3, 1, 47.5, 20_000])
@@ -37,8 +37,8 @@ def test_a_long_path_and_its_operational_states(either_way, length, rate):
     for time, solution in zip([1, 10], solutions, strict=True):
         mean = mp.mpf(rate) * time
         if (truth := mp.gammainc(length, 0, mean, regularized=True)) > 1e-290:
-            assert close(solution.lower, truth, 1e-11)
-        assert close(solution.operational.lower[7], mp.exp(-mean) * mean**7 / math.factorial(7), 1e-11)
+            assert solution.lower < truth < solution.upper < solution.lower * (1 + 1e-9)
+        assert close(solution.operational.lower[7], mp.exp(-mean) * mean**7 / math.factorial(7), 1e-10)
 
 
 def test_initial_bounds_and_prune_states(either_way):

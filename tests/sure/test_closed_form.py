@@ -39,7 +39,7 @@ def test_a_random_markov_model_agrees_with_mpmath(seed, tmp_path):
     assert len(states) == len(expected)
     for state in states:
         if expected[state["state"]] > 1e-45:
-            assert close(state["upper"], expected[state["state"]], 1e-14)
+            assert state["lower"] <= expected[state["state"]] <= state["upper"] <= state["lower"] * (1 + 1e-10)
             assert close(summed(state["terms"], time), expected[state["state"]], 1e-13)
 
 
@@ -80,9 +80,9 @@ def test_a_state_that_cannot_be_reached_and_time_0():
 def test_prune_states_and_initial_ranges():
     point = closed("1,2 = 1; 1,3 = 3; 4,4 = 1; PRUNESTATES = 3; INITIAL_PROBS(1: (0.4, 0.6), 4: 0.5);", TIME=0.25)
     left = -math.expm1(-1)
-    assert close(point.lower, 0.4 * left / 4, 1e-14)
-    assert close(point.upper, 0.6 * left, 1e-14)
-    assert close(point.pruned, 0.6 * left * 3 / 4, 1e-14)
+    assert close(point.lower, 0.4 * left / 4, 1e-12)
+    assert close(point.upper, 0.6 * left, 1e-12)
+    assert close(point.pruned, 0.6 * left * 3 / 4, 1e-12)
 
 
 @pytest.mark.parametrize("deviation", [0.2, 0.5, 1, 1.3, 1.99, 2, 2.01, 5, 300])

@@ -1,38 +1,34 @@
-"""`--method exact`: the probabilities of a Markov chain, by methods that never subtract."""
+"""`--method exact`: the probabilities of a Markov chain, between bounds that only rounding keeps apart."""
 
 import math
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.sparse import csr_array
 
-from toolchain.core import progress
-from toolchain.solvers import squaring
+from toolchain.solvers import squaring, stepping
 from toolchain.solvers.chain import Chain, Reals, TooCostlyError
 from toolchain.solvers.markov import as_markov, markov_remarks
 from toolchain.solvers.network import Network, Reach
-from toolchain.solvers.poisson import poisson
+from toolchain.solvers.perturbation import start_error
 from toolchain.solvers.solution import Remark, Solution
-from toolchain.solvers.states.weights import total_rates
-from toolchain.solvers.widening import widened
+from toolchain.solvers.uniformised import Reached, Step, uniformised
+from toolchain.solvers.widening import ROUNDING, TINY, Error, negligible, widened
 
 MOST_SECONDS = 120.0
 """The limit on the cost, by an estimate that is the same on every machine."""
 
-_MOST_STEPS = 300_000  # each can add 1e-16 to the relative error
-_MOST_DENSE = 3e7  # entries of the matrix that is squared
-_NEGLIGIBLE = 1e-13
+_MOMENT = 1e-3  # seconds; so few steps give narrower bounds than squaring does
 
 
 def solve_exact(
     chain: Chain, times: Sequence[float], *, operational: bool = False, most_seconds: float = MOST_SECONDS
 ) -> list[Solution]:
-    """The probabilities at each of the times, or at once a `TooCostlyError`."""
+    """Bounds at each of the times, or at once a `TooCostlyError`."""
     remarks = markov_remarks(chain)
     network = Reach(as_markov(chain)).network()
-    rate, step = _uniformise(network)
-    means = [rate * time for time in times]
-    by_steps, by_squaring = _stepping_seconds(step, means), _squaring_seconds(step, means)
+    step = uniformised(network)
+    means = [step.rate * time for time in times]
+    by_steps, by_squaring = stepping.seconds(step, means), squaring.seconds(step, means)
     if min(by_steps, by_squaring) > most_seconds:
         raise TooCostlyError(
             f"this model is too large and too stiff for --method exact: it has {network.live:,} live states, "
@@ -41,72 +37,45 @@ def solve_exact(
         )
     low, high = network.initial()
     start = np.array([low] if np.array_equal(low, high) else [low, high])
-    if by_steps <= by_squaring:
-        ends = _by_steps(step, means, start, first=0 if operational else network.live)
+    if by_steps <= max(by_squaring, _MOMENT):
+        ends = stepping.reached(step, means, start, operational=operational)
     else:
-        ends = [squaring.advance(step, network.live, mean, start) for mean in means]
-    return [widened(_solution(network, end, operational, remarks), 5e-13) for end in ends]
+        ends = [squaring.reached(step, mean, start) for mean in means]
+    mass = float(high.sum())
+
+    def solution(time: float, end: Reached) -> Solution:
+        if time == 0:
+            at_start = _solution(network, start, 0.0, operational, remarks)
+            return widened(at_start, Error(start_error(chain) + ROUNDING), mass)
+        found = _solution(network, end.values, 2 * mass * end.rest + TINY, operational, remarks)
+        return widened(found, _error(chain, step, end, negligible(found)), mass)
+
+    return [solution(time, end) for time, end in zip(times, ends, strict=True)]
 
 
-def _uniformise(network: Network) -> tuple[float, csr_array]:
-    rate = np.where(network.source == network.dest, 0.0, network.chain.laws.rate[network.law])
-    total = total_rates(network, rate)[: network.live]
-    # The surplus keeps the one subtraction, for the diagonal, from cancelling.
-    largest = 1.05 * float(total.max(initial=1e-300))
-    live = np.arange(network.live, dtype=np.int32)
-    places = (np.concatenate([network.source, live]), np.concatenate([network.dest, live]))
-    values = np.concatenate([rate, largest - total]) / largest
-    return largest, csr_array((values, places), shape=(network.live, network.size))
+def _error(chain: Chain, step: Step, end: Reached, left_out: float) -> Error:
+    distance = end.jumps.error([step.inputs, *end.perturbations], left_out).distance
+    return Error(end.relative + start_error(chain) + 2 * ROUNDING, distance, left_out + end.underflow)
 
 
-def _stepping_seconds(step: csr_array, means: Sequence[float]) -> float:
-    steps = max(means) + 8 * math.sqrt(max(means)) + 20
-    return steps * (2e-9 * step.nnz + 1e-5 * (1 + len(means))) if steps <= _MOST_STEPS else math.inf
-
-
-def _squaring_seconds(step: csr_array, means: Sequence[float]) -> float:
-    live, size = step.shape
-    if live * size > _MOST_DENSE or max(means) > 1e100:
-        return math.inf
-    return sum(squaring.seconds(mean, live, size) for mean in means)
-
-
-def _by_steps(step: csr_array, means: Sequence[float], start: Reals, first: int) -> list[Reals]:
-    """Uniformisation, in one pass for all the times. Only the states from `first` on are summed."""
-    live, forward = step.shape[0], step.T
-    tables = [poisson(mean) for mean in means]
-    ends = [np.zeros_like(start.T) for _ in means]
-    pending, vector, count = list(range(len(means))), start.T.copy(), 0
-    while pending:
-        if count % 16 == 0:
-            progress.report(f"solving exactly: step {count:,} of about {int(max(means)) + 20:,}")
-        for index in list(pending):
-            table, end = tables[index], ends[index]
-            # `vector` holds what is in each live state, and what has just arrived in each absorbing one.
-            end[live:] += table.at_least[count] * vector[live:]
-            if first == 0:
-                end[:live] += table.exactly[count] * vector[:live]
-            rest = table.at_least[count + 1]
-            if rest <= _NEGLIGIBLE and rest <= _NEGLIGIBLE * end[first:-1].min(initial=1):
-                pending.remove(index)
-        vector = forward @ vector[:live]
-        count += 1
-    return [end.T for end in ends]
-
-
-def _solution(network: Network, end: Reals, operational: bool, remarks: tuple[Remark, ...]) -> Solution:
+def _solution(network: Network, end: Reals, rest: float, operational: bool, remarks: tuple[Remark, ...]) -> Solution:
+    """`rest` is added to the upper bound of each state that can be reached, and once to that of a sum."""
     graph, is_prune = network.chain.graph, network.is_prune
-    low, high = np.minimum(end[0, :-1], 1), np.minimum(end[-1, :-1], 1)
-    upper = min(float(high[network.live :].sum()), 1.0)
+    low, high = end[0, :-1], end[-1, :-1]
+
+    def total(values: Reals, more: float) -> float:
+        return min(math.fsum(values) + more, 1.0) if len(values) else 0.0
+
+    each = np.minimum(low, 1), np.minimum(high + rest, 1)
     others = np.flatnonzero(~graph.absorbing).astype(np.int32)
     return Solution(
         "exact",
-        lower=min(float(low[network.live :][~is_prune].sum()), upper),
-        upper=upper,
-        pruned=min(float(high[network.live :][is_prune].sum()), upper),
-        deaths=network.bounds_of(graph.death_states, low, high, first=0),
-        prunes=network.bounds_of(graph.prune_states, low, high, first=0),
-        operational=network.bounds_of(others, low, high, first=0) if operational else None,
+        lower=total(low[network.live :][~is_prune], 0.0),
+        upper=total(high[network.live :], rest),
+        pruned=total(high[network.live :][is_prune], rest),
+        deaths=network.bounds_of(graph.death_states, *each, first=0),
+        prunes=network.bounds_of(graph.prune_states, *each, first=0),
+        operational=network.bounds_of(others, *each, first=0) if operational else None,
         is_estimate=bool(remarks),
         remarks=remarks,
     )

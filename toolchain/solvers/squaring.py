@@ -1,47 +1,54 @@
-"""The transition probabilities of a stiff Markov chain, by squaring a short uniformised step."""
+"""The probabilities of a stiff Markov chain, by squaring a short uniformised step: section 4 of docs/exact.md."""
 
 import math
+from collections.abc import Sequence
+from itertools import count
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from toolchain.core import progress
 from toolchain.solvers.chain import Reals
-from toolchain.solvers.poisson import poisson
+from toolchain.solvers.perturbation import Jumps, Perturbation, count_jumps
+from toolchain.solvers.poisson import step_count
+from toolchain.solvers.uniformised import UNDERFLOW, Reached, Step
+from toolchain.solvers.widening import ROUNDING
 
-# The short step expects under half a jump, so these terms leave out under 1e-30 of it.
-_TERMS = 24
+_MOST_DENSE = 3e7  # entries of the matrix
+_MOST_MEAN = 1e100
 # Products of entries above this never go subnormal, which would slow a large matrix product manyfold.
 _FAST_FLOOR = 1e-150
 _SMALL = 200
 
 
-def halvings(mean_steps: float, live: int) -> int:
-    """Enough that the jumps of any path, however long, rarely share one short step."""
-    return math.ceil(math.log2(2 * (mean_steps + min(live, 1000) + 1)))
-
-
-def seconds(mean_steps: float, live: int, size: int) -> float:
+def seconds(step: Step, means: Sequence[float]) -> float:
     """A rough, fixed estimate of the cost, the same on every machine."""
-    products = halvings(mean_steps, live) - _vector_halvings(live)
-    return (max(products, 0) + 3) * (live * size * (live / 2e10 + 1e-8) + 3e-5)
+    live, size = step.live, step.size
+    if live * size > _MOST_DENSE or max(means) > _MOST_MEAN:
+        return math.inf
+    products = sum(max(_halvings(mean) - _vector_halvings(live), 0) + 4 for mean in means)
+    return products * (live * size * (live / 2e10 + 1e-8) + 3e-5)
 
 
-def advance(step: csr_array, live: int, mean_steps: float, start: Reals) -> Reals:
-    """Where the rows of `start` are after a Poisson number of steps. `step` has a row for each live state."""
-    if live > _SMALL:
-        found = _advance(step, live, mean_steps, start, _FAST_FLOOR)
-        if found[-1, live:-1].min(initial=1) > 1e40 * _FAST_FLOOR:
+def reached(step: Step, mean: float, start: Reals) -> Reached:
+    """What `advance` gives, with its errors."""
+    moves = step.matrix.tocoo()
+    away = moves.row != moves.col
+    jumps = count_jumps(moves.row[away], moves.col[away], moves.data[away] * mean, closely=True)
+    if step.live > _SMALL:
+        found = _reached(step, mean, start, jumps, _FAST_FLOOR)
+        if found.values[-1, step.live : -1].min(initial=1) > 1e22 * found.underflow:
             return found
-    return _advance(step, live, mean_steps, start, 0)
+    return _reached(step, mean, start, jumps, 0)
 
 
-def _advance(step: csr_array, live: int, mean_steps: float, start: Reals, floor: float) -> Reals:
-    count = halvings(mean_steps, live)
-    matrix = _short_step(step, live, math.ldexp(mean_steps, -count))
-    repeats = min(_vector_halvings(live), count)
-    for done in range(count - repeats):
-        progress.report(f"solving exactly: squaring {done + 1} of {count - repeats}")
+def advance(step: csr_array, live: int, mean: float, start: Reals, floor: float = 0) -> Reals:
+    """Where the rows of `start` are after a Poisson number of steps. `step` has a row for each live state."""
+    halvings = _halvings(mean)
+    repeats = min(_vector_halvings(live), halvings)
+    matrix = _short_step(step, live, math.ldexp(mean, -halvings), _terms(mean))
+    for done in range(halvings - repeats):
+        progress.report(f"solving exactly: squaring {done + 1} of {halvings - repeats}")
         matrix = _times(_tidy(matrix, floor), matrix, live)
     _tidy(matrix, floor)
     for _ in range(2**repeats):
@@ -49,17 +56,45 @@ def _advance(step: csr_array, live: int, mean_steps: float, start: Reals, floor:
     return start
 
 
+def _reached(step: Step, mean: float, start: Reals, jumps: Jumps, floor: float) -> Reached:
+    live, size, halvings = step.live, step.size, _halvings(mean)
+    terms, repeats = _terms(mean), min(_vector_halvings(live), halvings)
+    exits = int(np.diff(step.matrix[:, :live].indptr).max(initial=0))
+    in_series = terms * ((exits + 5) * ROUNDING + step.diagonal_error)
+    in_product = (live + min(size, 2 * _batch(size)) + 3) * ROUNDING
+    squarings = (Perturbation(2 * in_product, 2.0**level) for level in range(repeats, halvings))
+    return Reached(
+        advance(step.matrix, live, mean, start, floor),
+        relative=2**repeats * in_product + ROUNDING,
+        underflow=2.0 ** (halvings + 3) * size * (floor + terms * size * UNDERFLOW),
+        jumps=jumps,
+        perturbations=(Perturbation(2 * in_series, 2.0**halvings), *squarings),
+    )
+
+
+def _halvings(mean: float) -> int:
+    """Enough that there are as many short steps as the mission can have jumps."""
+    return math.ceil(math.log2(step_count(mean)))
+
+
+def _terms(mean: float) -> int:
+    """So many jumps share a short step in too few of the cases to matter to any probability, however small."""
+    steps = 2.0 ** _halvings(mean)
+    crowding = step_count(mean) / steps
+    return next(terms for terms in count(1) if steps * crowding**terms / math.factorial(terms) < ROUNDING / 4)
+
+
 def _vector_halvings(live: int) -> int:
     """The last few squarings cost more than applying the matrix that many more times."""
     return max(live.bit_length() - 6, 0)
 
 
-def _short_step(step: csr_array, live: int, mean_steps: float) -> Reals:
-    """Horner's rule for the sum of P(k steps)·step^k. The absorbing rows, a multiple of the identity, stay implicit."""
+def _short_step(step: csr_array, live: int, mean: float, terms: int) -> Reals:
+    """Horner's rule for the sum of (mean·step)^k/k!. The absorbing rows, a multiple of the identity, stay implicit."""
     inner, outer = step[:, :live], step[:, live:].toarray()
     matrix, absorbing = np.zeros(step.shape), 0.0
     diagonal = np.arange(live)
-    for weight in poisson(mean_steps).exactly[:_TERMS][::-1]:
+    for weight in np.cumprod([1, *(mean / np.arange(1, terms))])[::-1]:
         matrix = inner @ matrix
         matrix[:, live:] += absorbing * outer
         matrix[diagonal, diagonal] += weight
@@ -68,10 +103,16 @@ def _short_step(step: csr_array, live: int, mean_steps: float) -> Reals:
 
 
 def _tidy(matrix: Reals, floor: float) -> Reals:
-    # Rows that sum to 1 keep the rounding error from doubling with each squaring.
-    matrix /= matrix.sum(axis=1, keepdims=True)
+    """Rows that sum to 1 keep the rounding error from doubling with each squaring."""
+    size = matrix.shape[1]
+    matrix /= np.add.reduceat(matrix, np.arange(0, size, _batch(size)), axis=1).sum(axis=1, keepdims=True)
     matrix[matrix < floor] = 0
     return matrix
+
+
+def _batch(size: int) -> int:
+    """A row is summed in batches of this length, so that no term is rounded more than twice as many times."""
+    return math.isqrt(size) + 1
 
 
 def _times(rows: Reals, matrix: Reals, live: int) -> Reals:

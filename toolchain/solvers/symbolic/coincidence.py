@@ -91,7 +91,7 @@ class _Product:
         self, first: PhaseSystem, second: PhaseSystem, states: JointStates, fatal: set[Pair], renewal: bool
     ) -> None:
         self._first, self._second, self._states, self._fatal, self._renewal = first, second, states, fatal, renewal
-        self.system = PhaseSystem(is_fitted=first.is_fitted or second.is_fitted)
+        self.system = PhaseSystem(is_fitted=first.is_fitted or second.is_fitted, chains=first.chains + second.chains)
         self._index: dict[Pair | int, int] = {}  # of a pair of phases, or of an absorbing state
         self._pending: list[Pair] = []
         self.system.lower_start = self._entering(first.lower_start, second.lower_start, renewal=False)

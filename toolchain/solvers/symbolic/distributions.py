@@ -1,13 +1,14 @@
 """Exponomials that are distributions: Erlang's, those fitted to two moments, and the check on any other."""
 
 import math
+from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
 from flint import fmpq
 
 from toolchain.solvers.recoveries import PROBABILITY_TOLERANCE
-from toolchain.solvers.symbolic.exponomial import ONE, UNIT, Exponomial, Shape, rational, real
+from toolchain.solvers.symbolic.exponomial import ONE, UNIT, ZERO, Exponomial, Shape, rational, real
 
 MOST_STAGES = 200
 
@@ -23,6 +24,14 @@ class NoDistributionError(Exception):
         super().__init__(message, hint)
         self.message = message
         self.hint = hint
+
+
+@dataclass(frozen=True)
+class Mended(Exponomial):
+    """What is solved in the place of a formula that only nearly is a distribution."""
+
+    written: Exponomial = UNIT
+    fall: float = 0.0  # the deepest, which is left in
 
 
 def erlang(stages: int, rate: fmpq) -> Exponomial:
@@ -60,7 +69,7 @@ def checked(formula: Exponomial, time: float) -> Exponomial:
 
 @lru_cache(maxsize=256)
 def _mended(formula: Exponomial) -> tuple[Exponomial, float]:
-    """Starts at 0 and ends at no more than 1. The number is how far the formula was from a distribution."""
+    """Starts at no less than 0, and ends at no more than 1. The number is what may be rounding in the formula."""
     for shape, _ in formula.terms:
         if shape != Shape() and shape.exponent >= 0:
             raise _refusal("it has a term that does not die away", "each term but the constant needs EXP(-rate*T)")
@@ -72,11 +81,14 @@ def _mended(formula: Exponomial) -> tuple[Exponomial, float]:
     if not 0 <= real(limit) <= 1 + PROBABILITY_TOLERANCE:
         raise _refusal(f"it tends to {real(limit):.9g}, which is no probability")
     mended = formula
-    if start or limit > 1:
-        mended = (formula - Exponomial.constant(start)).scaled(min(limit, ONE) / (limit - start))
+    # A start above 0 stays: it is the probability of leaving at once.
+    if (below := min(start, ZERO)) or limit > 1:
+        mended = (formula - Exponomial.constant(below)).scaled(min(limit, ONE) / (limit - below))
     fall, top, bottom = _deepest_fall(mended)
     if fall > PROBABILITY_TOLERANCE * real(limit):
         raise _refusal(f"it falls by {fall:.3g} between the times {top:.3g} and {bottom:.3g}")
+    if fall or mended is not formula:
+        mended = Mended(mended.terms, formula, fall)
     return mended, max(abs(real(start)), fall)
 
 

@@ -6,7 +6,9 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
-from flint import arb, ctx, fmpq
+from flint import arb, fmpq
+
+from toolchain.core.precision import working_precision
 
 ZERO, ONE = fmpq(0), fmpq(1)
 
@@ -106,7 +108,12 @@ class Exponomial:
             total += coefficient * math.factorial(power) * (im if shape.is_sine else re)
         return total
 
-    def ball(self, time: float) -> arb:
+    def transform(self, pace: fmpq) -> fmpq:
+        """The integral of exp(-pace·t) times this, from 0 to ∞."""
+        slowed = tuple((shape._replace(exponent=shape.exponent - pace), c) for shape, c in self.terms)
+        return Exponomial(slowed).moment(0)
+
+    def _ball(self, time: float) -> arb:
         """The value, at the working precision."""
         t, total = arb(time), arb(0)
         for shape, coefficient in self.terms:
@@ -120,10 +127,10 @@ class Exponomial:
         """The value, however far the terms cancel."""
         bits = 128
         while True:
-            with ctx.workprec(bits):
-                value = self.ball(time)
-            if value.rel_accuracy_bits() > 53 or value.rad() < 1e-320:
-                return float(value)
+            with working_precision(bits):
+                value = self._ball(time)
+                if value.rel_accuracy_bits() > 53 or value.rad() < 1e-320:
+                    return float(value)
             bits *= 2
 
 

@@ -7,17 +7,20 @@ from typing import Any, NamedTuple
 
 from flint import acb, acb_poly, arb, ctx, fmpq, fmpq_poly
 
+from toolchain.core.precision import working_precision
 from toolchain.solvers.chain import TooCostlyError
 from toolchain.solvers.solution import Formula, Term
 from toolchain.solvers.symbolic.exponomial import rational, real
 from toolchain.solvers.symbolic.roots import roots
 from toolchain.solvers.symbolic.transforms import Factor, Transform
+from toolchain.solvers.widening import TINY
 
 _VALUE_DIGITS = 12
 _SPARE_DIGITS = 3
 _EARLY = 1000  # a formula stays right for missions this many times shorter, as a larger model may need
 _FIRST_BITS = 256
 _MOST_BITS = 16_384
+_MOST_ORDERS = 400
 _BITS_TO_A_DIGIT = math.log2(10)
 
 
@@ -27,21 +30,36 @@ class _Ball(NamedTuple):
     exponent: acb
 
 
-def invert(transform: Transform, times: Sequence[float], *, is_distribution: bool) -> list[Formula]:
-    """One formula, with its value at each of the times."""
+class Value(NamedTuple):
+    """A formula at one time. The ends of its ball are rounded to nearest."""
+
+    formula: Formula
+    lower: float
+    upper: float
+
+
+def invert(transform: Transform, times: Sequence[float], *, is_distribution: bool, time_error: float) -> list[Value]:
+    """One formula, with its value at each of the times, which are known to the relative `time_error`."""
     limit, mean, variance = transform.summary if is_distribution else (transform.summary[0], None, None)
     moments = [rational(time) for time in times]
     first = min(filter(None, moments), default=fmpq(1))
     probes = [first / _EARLY, *filter(None, [*moments, mean and abs(mean)])]
     bits, exact = _FIRST_BITS, _at_rational_poles(transform)
     while bits <= _MOST_BITS:
-        with ctx.workprec(bits):
+        with working_precision(bits):
             balls = _balls(transform, exact)
             values = {time: _value(balls, time) for time in probes}
             if (terms := _certain_terms(balls, values, is_distribution)) is not None:
                 summary = [None if number is None else real(number) for number in (mean, variance)]
-                found = (values[time][0] if time else arb(transform.start) for time in moments)
-                return [Formula(terms, float(v), _decimal(v, _VALUE_DIGITS), real(limit), *summary) for v in found]
+                found = []
+                for time in moments:
+                    value = values[time][0] if time else arb(transform.start)
+                    formula = Formula(terms, float(value), _decimal(value, _VALUE_DIGITS), real(limit), *summary)
+                    if time and time_error and balls:
+                        value += arb(0, _drift(balls, time, time_error, value))
+                    upper = 0.0 if value.is_zero() else max(float(value.upper()), TINY)
+                    found.append(Value(formula, min(max(float(value.lower()), 0.0), 1.0), min(upper, 1.0)))
+                return found
         bits *= 2
     raise TooCostlyError(
         f"the terms of this closed form cancel so far that {_MOST_BITS:,} bits, the limit, do not settle them",
@@ -88,14 +106,42 @@ def _taylor(polynomial: fmpq_poly, count: int) -> list[fmpq_poly]:
     return found
 
 
+def _term(ball: _Ball, time: arb) -> acb:
+    """Its real part stands for the term and its conjugate."""
+    return (
+        ball.coefficient * time**ball.power * (ball.exponent * time).exp() * (1 if ball.exponent.imag.is_zero() else 2)
+    )
+
+
 def _value(balls: Sequence[_Ball], time: fmpq) -> tuple[arb, arb]:
     """The sum, and how far a relative error of 1 in every number could move it."""
     t, value, reach = arb(time), arb(0), arb(0)
-    for coefficient, power, exponent in balls:
-        term = coefficient * t**power * (exponent * t).exp() * (1 if exponent.imag.is_zero() else 2)
+    for ball in balls:
+        term = _term(ball, t)
         value += term.real
-        reach += abs(term) * (1 + abs(exponent) * t)
+        reach += abs(term) * (1 + abs(ball.exponent) * t)
     return value, reach
+
+
+def _drift(balls: Sequence[_Ball], time: fmpq, error: float, value: arb) -> arb:
+    """How far the sum can move when the time does, by Taylor's series, since a ball of times would not cancel.
+
+    At the time t(1 + x), a term grows by (1 + x)^power·exp(zx), whose series lies below that of exp((power + |z|)x).
+    """
+    t, x = arb(time), arb(error)
+    paces = [ball.exponent * t for ball in balls]
+    speeds = [(ball.power + abs(z)) * x for ball, z in zip(balls, paces, strict=True)]
+    before, now = [acb(0)] * len(balls), [_term(ball, t) for ball in balls]
+    rests = [abs(term) * speed * speed.exp() for term, speed in zip(now, speeds, strict=True)]
+    drift = arb(0)
+    for order in range(1, _MOST_ORDERS):
+        if sum(rests, arb(0)) < abs(value) * x:
+            break
+        steps = zip(balls, paces, now, before, strict=True)
+        before, now = now, [((ball.power + z - order + 1) * a + z * b * x) * x / order for ball, z, a, b in steps]
+        drift += abs(sum((term.real for term in now), arb(0)))
+        rests = [rest * speed / (order + 1) for rest, speed in zip(rests, speeds, strict=True)]
+    return (drift + sum(rests, arb(0))).upper()
 
 
 def _certain_terms(

@@ -9,14 +9,15 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
-from flint import fmpq
+from flint import fmpq, fmpq_mat
 
 from toolchain.solvers.chain import Chain, ChainError, Kind, Laws, TooCostlyError
 from toolchain.solvers.network import Reach
 from toolchain.solvers.recoveries import general_exits, recoveries
 from toolchain.solvers.symbolic.distributions import NoDistributionError, fitted
 from toolchain.solvers.symbolic.exponomial import ONE, UNIT, ZERO, Exponomial, Shape, rational
-from toolchain.solvers.symbolic.races import Race, race, racing_states
+from toolchain.solvers.symbolic.races import Race, race
+from toolchain.solvers.symbolic.racing_states import racing_states
 
 MOST_PHASES = 300
 
@@ -36,8 +37,9 @@ class PhaseSystem:
     phases: list[Phase] = field(default_factory=list)
     lower_start: Vector = field(default_factory=dict)
     upper_start: Vector = field(default_factory=dict)
-    entry: dict[int, Vector] = field(default_factory=dict)  # for each state, just as it is entered
+    entry: dict[int, Vector] = field(default_factory=dict)  # for each state, just as a stay in it begins
     is_fitted: bool = False
+    chains: tuple[Chain, ...] = ()  # the independent ones that it is made of
 
     def sum_of(self, states: Iterable[int]) -> Vector:
         """The weights that give the probability of being in any of these states."""
@@ -77,7 +79,8 @@ def phase_system(chain: Chain) -> PhaseSystem:
     for transition in network.transitions.tolist():
         exits[int(graph.source[transition])].append(transition)
 
-    system = PhaseSystem(is_fitted=bool(np.any(chain.laws.kind[network.law] == Kind.GENERAL)))
+    system = PhaseSystem(is_fitted=bool(np.any(chain.laws.kind[network.law] == Kind.GENERAL)), chains=(chain,))
+    atoms: dict[int, Vector] = defaultdict(dict)  # the probability of going from one state to another at once
     flows: list[tuple[Phase, int, fmpq]] = []
     for state in network.states.tolist():
         taken, stay = _stay(chain, exits[state])
@@ -88,23 +91,45 @@ def phase_system(chain: Chain) -> PhaseSystem:
         weights = dict(stay.survival.terms)
         scale = dict.fromkeys(shapes, ONE) | weights
         system.phases += [Phase(state, ONE if shape in weights else ZERO) for shape in shapes]
-        system.entry[state] = {index[shape]: scale[shape] for shape in shapes if shape.at_zero}
+        system.entry[state] = {index[shape]: scale[shape] / stay.survival.at_zero for shape in shapes if shape.at_zero}
         for shape in shapes:
             for part, factor in shape.slope():
                 system.phases[index[part]].drift[index[shape]] = factor * scale[shape] / scale[part]
         for transition, density in zip(taken, stay.densities, strict=True):
             dest = int(graph.dest[transition])
             flows += [(system.phases[index[shape]], dest, c / scale[shape]) for shape, c in density.terms]
+        for transition, atom in zip(taken, stay.atoms, strict=False):
+            if atom:
+                add(atoms[state], {int(graph.dest[transition]): ONE}, atom)
+    arrival = system.entry | _through_atoms(system.entry, atoms)
     for phase, dest, coefficient in flows:
-        add(phase.jumps, system.entry[dest], coefficient)
+        add(phase.jumps, arrival[dest], coefficient)
     initial = chain.initial
     for state, lower, upper in zip(
         initial.states.tolist(), initial.lower.tolist(), initial.upper.tolist(), strict=True
     ):
         if upper:
-            add(system.lower_start, system.entry[state], rational(lower))
-            add(system.upper_start, system.entry[state], rational(upper))
+            add(system.lower_start, arrival[state], rational(lower))
+            add(system.upper_start, arrival[state], rational(upper))
     return system
+
+
+def _through_atoms(entry: dict[int, Vector], atoms: dict[int, Vector]) -> dict[int, Vector]:
+    """Where what enters a state that may be left at once comes to rest."""
+    if not atoms:
+        return {}
+    passing = fmpq_mat([[int(i == j) - atoms[i].get(j, ZERO) for j in atoms] for i in atoms])
+    visits = passing.inv()
+    found: dict[int, Vector] = {state: {} for state in atoms}
+    for column, (visited, onward) in enumerate(atoms.items()):
+        resting: Vector = {}
+        add(resting, entry[visited], 1 - sum(onward.values(), ZERO))
+        for dest in onward.keys() - atoms.keys():
+            add(resting, entry[dest], onward[dest])
+        for row, state in enumerate(atoms):
+            if visits[row, column]:
+                add(found[state], resting, visits[row, column])
+    return found
 
 
 def _shapes(stay: Race) -> list[Shape]:
@@ -136,7 +161,8 @@ def _stay(chain: Chain, exits: Sequence[int]) -> tuple[list[int], Race]:
     rates = [_numbers(laws, int(graph.law[transition]))[0] for transition in others]
     unbeaten = Exponomial.decay(sum(rates, ZERO))
     survival = inner.survival * unbeaten
-    return fast + others, Race(survival, (*(each * unbeaten for each in inner.densities), *map(survival.scaled, rates)))
+    densities = (*(each * unbeaten for each in inner.densities), *map(survival.scaled, rates))
+    return fast + others, Race(survival, densities, inner.atoms)
 
 
 def _fitted_race(chain: Chain, exits: list[int]) -> Race:

@@ -4,17 +4,18 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import accumulate
+from operator import mul
 
-import numpy as np
 from flint import fmpq
 
-from toolchain.solvers.chain import Chain, ChainError, Flags, Kind
-from toolchain.solvers.symbolic.exponomial import UNIT, ZERO, Exponomial, real
+from toolchain.solvers.chain import ChainError
+from toolchain.solvers.symbolic.exponomial import ONE, UNIT, ZERO, Exponomial, real
 
 MOST_TERMS = 1_000
 
 _MOST_PRODUCTS = 50_000
-_NEGLIGIBLE = 1e-13
+_NEGLIGIBLE = 1e-12
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,7 @@ class Stage:
 class Race:
     survival: Exponomial  # no exit has been taken yet
     densities: tuple[Exponomial, ...]  # of leaving by each exit
+    atoms: tuple[fmpq, ...] = ()  # the probability of leaving by each exit at once
 
     @property
     def never(self) -> fmpq:
@@ -41,8 +43,8 @@ class Race:
     def moments(self) -> list[tuple[float, float, float]]:
         """The mean and deviation of each exit in the cases where it wins, and the probability of those."""
         found = []
-        for density in self.densities:
-            chance, first, second = (density.moment(order) for order in range(3))
+        for density, atom in zip(self.densities, self.atoms, strict=True):
+            chance, first, second = atom + density.moment(0), density.moment(1), density.moment(2)
             if chance > 0 and first > 0:
                 variance = max(second / chance - (first / chance) ** 2, ZERO)
                 found.append((real(first / chance), math.sqrt(real(variance)), real(chance)))
@@ -50,10 +52,14 @@ class Race:
                 found.append((0.0, 0.0, 0.0))
         return found
 
-    def stages(self, time: float) -> list[Stage] | None:
-        """The same race in Cox's form, the fastest stage first. None if that would need a negative or complex rate.
+    def chances(self, pace: fmpq) -> list[fmpq]:
+        """The probability of each exit, if they also race an exponential one of this rate."""
+        return [atom + density.transform(pace) for density, atom in zip(self.densities, self.atoms, strict=True)]
 
-        A negative share that is nothing beside its exit's probability by `time` is rounding, and counts as 0.
+    def stages(self, paces: Sequence[fmpq]) -> tuple[list[Stage], float] | None:
+        """What follows the atoms, in Cox's form, fastest stage first. None if that needs a negative or complex rate.
+
+        Negative shares count as 0 if that changes next to nothing at any of the paces. The number is that change.
         """
         if any(shape.frequency for shape, _ in self.survival.terms):
             return None
@@ -61,22 +67,35 @@ class Race:
         for shape, _ in (term for density in self.densities for term in density.terms):
             counts[-shape.exponent] = max(counts.get(-shape.exponent, 0), shape.power + 1)
         rates = [rate for rate in sorted(counts, reverse=True) for _ in range(counts[rate])]
-        shares = []
-        for density in self.densities:
-            row = _shares(density, rates)
-            if (negative := -sum((share for share in row if share < 0), ZERO)) and (
-                real(negative) > _NEGLIGIBLE * time * min(density.at(time / 2), density.at(time))
-                and real(negative) > _NEGLIGIBLE * _left_early(density, time)
-            ):
-                return None
-            shares.append([max(share, ZERO) for share in row])
+        signed = [_shares(density, rates) for density in self.densities]
+        shares = [[max(share, ZERO) for share in row] for row in signed]
+        dropped = 0.0 if shares == signed else max(self._dropped(signed, rates, pace) for pace in paces)
+        if dropped > _NEGLIGIBLE:
+            return None
         later = self.never
         stages = [Stage((0.0,) * len(shares), 0.0)] if later else []
         for index, rate in reversed(list(enumerate(rates))):
             if here := sum((row[index] for row in shares), later):
                 stages.append(Stage(tuple(real(rate * row[index] / here) for row in shares), real(rate * later / here)))
             later = here
-        return stages[::-1]
+        return stages[::-1], dropped
+
+    def _dropped(self, shares: list[list[fmpq]], rates: list[fmpq], pace: fmpq) -> float:
+        """The negative shares, beside the probability of their exit and beside the length of the stay."""
+        passed = list(accumulate((rate / (rate + pace) for rate in rates), mul))
+        stay, worst = self.survival.transform(pace), 0.0
+        for row, chance in zip(shares, self.chances(pace), strict=True):
+            negative = [(-share, through) for share, through in zip(row, passed, strict=True) if share < 0]
+            in_chance = sum((share * through for share, through in negative), ZERO)
+            in_stay = sum((share * (ONE - through) / pace for share, through in negative), ZERO)
+            worst = max(worst, share_of(in_chance, chance), share_of(in_stay, stay))
+        return worst
+
+
+def share_of(part: fmpq, whole: fmpq) -> float:
+    if not part:
+        return 0.0
+    return real(part / whole) if whole > 0 else math.inf
 
 
 @lru_cache(maxsize=1024)
@@ -86,23 +105,11 @@ def race(distributions: tuple[Exponomial, ...]) -> Race:
         _product([distribution.derivative(), *survivals[:index], *survivals[index + 1 :]])
         for index, distribution in enumerate(distributions)
     )
-    return Race(_product(survivals), tuple(densities))
-
-
-def racing_states(chain: Chain) -> Flags:
-    """The states that have a distribution among their exits, once they are checked."""
-    graph = chain.graph
-    kind = chain.laws.kind[graph.law]
-    flags = np.zeros(graph.size, dtype=bool)
-    flags[graph.source[kind == Kind.DISTRIBUTION]] = True
-    if (mixed := flags[graph.source] & (kind == Kind.GENERAL)).any():
-        raise ChainError(
-            f"state {graph.numbers[graph.source[mixed.argmax()]]} has both a distribution and a <mean, sd> among its "
-            "exits, and two moments do not settle a race",
-            int(mixed.argmax()),
-            "give this recovery as CDF(...), ERLANG(...) or FAST too",
-        )
-    return flags
+    survival, jumps = _product(survivals), [distribution.at_zero for distribution in distributions]
+    # Jumps that tie share the win in proportion to their sizes.
+    total = sum(jumps, ZERO)
+    atoms = (jump * (1 - survival.at_zero) / total if total else jump for jump in jumps)
+    return Race(survival, tuple(densities), tuple(atoms))
 
 
 def _product(factors: Sequence[Exponomial]) -> Exponomial:
@@ -121,8 +128,3 @@ def _shares(density: Exponomial, rates: Sequence[fmpq]) -> list[fmpq]:
         shares.append(density.at_zero / rate)
         density += density.derivative().scaled(1 / rate)
     return shares
-
-
-def _left_early(density: Exponomial, time: float) -> float:
-    """No more than the probability of this exit by `time`, where that is long: Markov's inequality."""
-    return real(density.moment(0)) - real(density.moment(1)) / time if time else 0.0

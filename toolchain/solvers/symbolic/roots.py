@@ -5,6 +5,7 @@ from typing import cast
 
 from flint import acb, acb_poly, arb, ctx, fmpq_poly
 
+from toolchain.core.precision import working_precision
 from toolchain.solvers.symbolic.transforms import Factor
 
 _ISOLATING_BITS = 64
@@ -14,7 +15,7 @@ _ISOLATING_BITS = 64
 def roots(factor: Factor, bits: int) -> list[acb]:
     """The real ones, and one of each conjugate pair. The balls shrink as `bits` grows."""
     whole = fmpq_poly(list(factor)).numer()
-    with ctx.workprec(bits + whole.height_bits()):
+    with working_precision(bits + whole.height_bits()):
         if len(factor) == 2:
             return [acb(-factor[0])]
         polynomial, balls = acb_poly(whole), _isolated(factor, _ISOLATING_BITS)
@@ -24,7 +25,7 @@ def roots(factor: Factor, bits: int) -> list[acb]:
 
 @lru_cache(maxsize=1024)
 def _isolated(factor: Factor, bits: int) -> list[acb]:
-    with ctx.workprec(bits):
+    with working_precision(bits):
         found = cast(list[tuple[acb, int]], fmpq_poly(list(factor)).complex_roots())
     return [ball for ball, _ in found if not ball.imag < 0]
 

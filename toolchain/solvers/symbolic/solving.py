@@ -1,24 +1,30 @@
 """Solving a chain that has distributions by a method that knows only rates and moments."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import numpy as np
 
 from toolchain.solvers.chain import Chain, TooCostlyError
+from toolchain.solvers.perturbation import Perturbation, exponential_jumps
 from toolchain.solvers.solution import Solution
-from toolchain.solvers.symbolic.expansion import NoStagesError, for_bounds, in_stages
-from toolchain.solvers.widening import widened
+from toolchain.solvers.symbolic.expansion import Expansion, for_bounds, for_exact
+from toolchain.solvers.symbolic.mending import allowing_for_mending
+from toolchain.solvers.symbolic.plans import NoStagesError
+from toolchain.solvers.widening import ROUNDING, Error, negligible, widened
 
 Solver = Callable[[Chain], list[Solution]]
 
 
 def bounded(chain: Chain, times: Sequence[float], solve: Solver) -> list[Solution]:
     """For `paths` and `states`."""
-    return [widened(solution, 1e-10) for solution in for_bounds(chain, times).solved(solve)]
+    return allowing_for_mending(_solved(for_bounds(chain, times), solve, times, chain), chain, times)
 
 
 def exactly(chain: Chain, times: Sequence[float], solve: Solver, *, operational: bool) -> list[Solution]:
     """For `exact`, which falls back on a closed form where a distribution has no exponential stages."""
     try:
-        return in_stages(chain, times).solved(solve)
+        expansion = for_exact(chain, times)
     except NoStagesError as reason:
         from toolchain.solvers.symbolic.closed_form import values_alone
 
@@ -26,3 +32,17 @@ def exactly(chain: Chain, times: Sequence[float], solve: Solver, *, operational:
             return values_alone(chain, times, operational=operational)
         except TooCostlyError as failure:
             raise TooCostlyError(f"{reason.message}, and {failure.message}", reason.transition, failure.hint) from None
+    return allowing_for_mending(_solved(expansion, solve, times, expansion.chain), chain, times)
+
+
+def _solved(expansion: Expansion, solve: Solver, times: Sequence[float], perturbed: Chain) -> list[Solution]:
+    """With room for the errors that the solver cannot see. `perturbed` is the chain whose rates those are in."""
+    phases, rate_error = int(np.bincount(expansion.owner).max()), expansion.rate_error
+    relative = phases * ROUNDING + rate_error + expansion.dropped
+    solutions = []
+    for time, solution in zip(times, expansion.solved(solve), strict=True):
+        error = Error()
+        if rate_error and time:
+            error = exponential_jumps(perturbed, time).error([Perturbation(rate_error)], negligible(solution))
+        solutions.append(widened(solution, replace(error, relative=relative), float(perturbed.initial.upper.sum())))
+    return solutions
