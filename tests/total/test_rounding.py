@@ -2,6 +2,7 @@
 
 import re
 from fractions import Fraction
+from math import expm1
 
 import pytest
 
@@ -78,3 +79,35 @@ def test_every_digit_reaches_the_generated_file(number):
         exact = Fraction(number.rstrip("%")) / (100 if "%" in number else 1)
         assert sum(map(Fraction, re.findall(r"[\d.E-]+", written))) == exact
         assert max(map(len, rules.splitlines())) <= 80
+
+
+@pytest.mark.parametrize(
+    ("coverage", "miss"),
+    [
+        ("1 - 1e-12", 1e-12),
+        ("1 - MISS", 1e-20),
+        ("EXP(-MISS)", 1e-20),
+        ("0.99999999999999999", 1e-17),
+        ("99.9999999999999999%", 1e-18),
+        ("0." + "9" * 40, 1e-40),
+    ],
+)
+def test_a_coverage_near_one_keeps_its_complement(coverage, miss):
+    yaml = described(CPU | {"count": 1, "coverage": coverage}, fails=[], constants={"MISS": 1e-20})
+    found, value = point(yaml), miss * -expm1(-0.1)
+    assert close(found.lower, value, 1e-9) and close(found.upper, value, 1e-9)
+
+
+def test_the_complements_of_a_detection_and_of_a_common_cause():
+    nearly_all = "1 - 1e-20"
+    stocked = CPU | {"failure_rate": 0, "spares": 1, "spare_rate": 1, "spare_failure_rate": 0.01}
+    unnoticed = point(described(stocked | {"spare_detection": nearly_all}, fails=["NFU_cpu = 1"]))
+    assert close(unnoticed.upper, 1e-20 * -expm1(-0.1), 1e-9)
+    alone = point(described(CPU | {"common_cause": nearly_all}, fails=["FAILED(cpu) = 1"]))
+    assert close(alone.upper, 3e-20 * -expm1(-0.1), 1e-9)
+
+
+def test_a_swept_complement():
+    yaml = described(CPU | {"count": 1, "coverage": "1 - MISS"}, fails=[], constants={"MISS": "1e-20 TO* 1e-12 BY 1e4"})
+    for found, miss in zip(points(yaml), (1e-20, 1e-16, 1e-12), strict=True):
+        assert close(found.upper, miss * -expm1(-0.1), 1e-9)
