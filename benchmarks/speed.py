@@ -119,7 +119,7 @@ def other_shapes(folder: Path) -> Iterator[Row]:
 
 def start_up(folder: Path) -> Iterator[Row]:
     (folder / "tiny.yaml").write_text(
-        "components: [{name: a, count: 2, failure_rate: 1e-4}]\nfailure_conditions: [EXH(a)]"
+        "time: 10\ncomponents: [{name: a, count: 2, failure_rate: 1e-4}]\nfailure_conditions: [EXH(a)]"
     )
     needs = {
         "total2assist": "click, jinja2, lark, ruamel.yaml",

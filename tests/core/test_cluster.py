@@ -13,6 +13,7 @@ from importlib import import_module
 
 import pytest
 
+from tests.support import invoke
 from toolchain.core import cluster as module
 from toolchain.core.cluster import cluster
 from toolchain.core.cluster_client import SAME_INSTALL
@@ -126,6 +127,15 @@ def test_workers_are_missed_only_while_there_is_work(limits):
         let_it_look(dask, 10)
         assert workers._watch.trouble is None
         assert_says(start(workers), "no worker for 0.1 seconds")
+
+
+def test_several_files_are_not_solved_here_in_silence_when_the_cluster_fails(limits, tmp_path):
+    limits(standstill=0.1)
+    for name in "ab":
+        (tmp_path / f"{name}.mod").write_text("1,2 = 1E-4;")
+    with local_cluster(0) as dask:
+        outcome = invoke("sure", "a", "b", "--scheduler", dask.scheduler_address, folder=tmp_path)
+    assert outcome.status == 1 and "no worker" in outcome.stderr and not outcome.stdout
 
 
 @pytest.mark.parametrize("task", ["model", "call"])

@@ -71,6 +71,16 @@ def test_no_other_file_is_read_or_written(client, tmp_path):
         assert client.get(f"/token/{path}", base_url=HOME).status_code == 404
 
 
+def test_a_warning_of_the_reader_goes_when_its_cell_is_mended(tmp_path):
+    (tmp_path / "system.yaml").write_text(TRIAD.replace("- EXH(bus)", "- ! EXH(bus)"))
+    with contextlib.closing(Editor(Workspace(str(tmp_path / "system.yaml")), 8123, "token")) as editor:
+        client = editor.app.test_client()
+        body = edited(client)
+        assert "tag" in post(client, "check", body).text
+        body["tables"]["failure_conditions"][1]["cells"]["condition"] = "WORKING(bus) = 0"
+        assert "tag" not in post(client, "check", body).text
+
+
 def test_the_page_may_load_nothing_from_elsewhere(client):
     assert client.get("/token/", base_url=HOME).headers["Content-Security-Policy"].startswith("default-src 'self';")
 

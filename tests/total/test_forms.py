@@ -7,6 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tests.support import ROOT
+from toolchain import translate
 from toolchain.core.diagnostics import ToolchainError
 from toolchain.total.checking.checker import check
 from toolchain.total.columns import DEGRADE_WORDS, SYSTEM
@@ -180,3 +181,10 @@ def test_a_name_without_a_suffix_must_leave_no_choice(tmp_path):
         find_description(name)
     write_description(description, name)
     assert find_description(name).is_dir()
+
+
+def test_yaml_given_as_text_gets_the_warnings_of_the_reader():
+    said = []
+    text = "time: 1\ncomponents: [{name: a, count: 1, failure_rate: 1e-4}]\nfailure_conditions:\n  - ! EXH(a)\n"
+    translate(text=text, warn=said.append)
+    assert [(found.severity, found.place.line) for found in said] == [("warning", 4)]

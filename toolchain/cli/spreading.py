@@ -38,7 +38,8 @@ def spreading(flags: SolverFlags) -> Iterator["Workers | None"]:
     from toolchain.core.processes import processes
     from toolchain.solvers.spreading import spreading_over
 
-    with cluster(flags.scheduler) if flags.scheduler else processes(flags.jobs) as workers, spreading_over(workers):
+    pool = cluster(flags.scheduler, show) if flags.scheduler else processes(flags.jobs)
+    with pool as workers, spreading_over(workers):
         yield workers
 
 
@@ -46,6 +47,7 @@ def solve_side_by_side(
     paths: Sequence[Path], defines: dict[str, str], runner: "Runner", workers: "Workers", errors: Errors
 ) -> None:
     """Threads read the files ahead, and the workers solve them. The output is that of a serial run."""
+    from toolchain.core.cluster import ClusterError
     from toolchain.sure.reading.document import Document
     from toolchain.sure.session import Session
 
@@ -59,6 +61,8 @@ def solve_side_by_side(
             try:
                 session, said = started.popleft().result()
                 is_usable = not (written | runner.handed_on()) & _names(session.interpreter.outputs.inputs)
+            except ClusterError:
+                raise
             except ToolchainError:
                 is_usable = False
             if is_usable:

@@ -1,7 +1,6 @@
 """The workers of a Dask cluster."""
 
 import pickle
-import sys
 import threading
 import uuid
 from collections.abc import Callable, Iterator, Sequence
@@ -98,12 +97,8 @@ class Cluster:
         return f"the cluster could not do the work: {first_line(failure)}", _hint_on_versions(failure)
 
 
-def _print(diagnostic: Diagnostic) -> None:
-    print(diagnostic, file=sys.stderr)
-
-
 @contextmanager
-def cluster(address: str, report: Reporter = _print) -> Iterator[Cluster]:
+def cluster(address: str, report: Reporter = lambda _: None) -> Iterator[Cluster]:
     place = Place(address)
     client = connect(place, PATIENCE)
     try:

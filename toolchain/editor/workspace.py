@@ -97,12 +97,13 @@ class Edit:
 
     def check(self) -> list[Json]:
         """The messages of `total2assist`, and whatever stands in the way of saving. Errors come first."""
-        found = list(self.original.warnings)
+        found: list[Diagnostic] = []
         description = self.draft.revision.new
         try:
-            description = replace(description, errors=self.saved()[1].errors)
+            saved = description_from_bytes(self.saved()[0], description.place.file, found.append)
+            description = replace(description, errors=saved.errors)
         except ToolchainError as failure:
-            found += failure.diagnostics
+            found += [*self.original.warnings, *failure.diagnostics]
         try:
             translate_description(description, {}, found.append)
         except ToolchainError as failure:

@@ -25,7 +25,7 @@ def translate(
         raise TypeError("translate() takes either a path or text")
     report = warn or (lambda _: None)
     if path is None:
-        description = description_from_yaml(text or "", "<text>")
+        description = description_from_yaml(text or "", "<text>", report)
     else:
         description = read_description(find_description(os.fspath(path)), report)
     values = {name: str(value) for name, value in (defines or {}).items()}

@@ -1,7 +1,6 @@
 """Numbers and words as people and spreadsheets spell them."""
 
 import re
-from decimal import Decimal
 
 from toolchain.core.decoding import plain_punctuation
 from toolchain.core.diagnostics import Place, ToolchainError, error
@@ -70,18 +69,3 @@ def date_error(shown: str, place: Place, column: str = "") -> ToolchainError:
     return error(
         f"this is a date, {shown}: spreadsheets turn 3-1, 3-2-1 and 2-0 into dates", place, hint=f"write {words}"
     )
-
-
-def literal(number: str) -> str:
-    """A number as ASSIST and SURE read it: no percent sign, no bare point, and no whole number past 9 digits."""
-    digits = number.rstrip("% ")
-    mantissa, _, exponent = digits.upper().partition("E")
-    if digits != number:
-        mantissa = format(Decimal(f"{mantissa}E-2"), "f")
-    whole, _, fraction = mantissa.partition(".")
-    whole = whole.lstrip("0") or "0"
-    if len(whole) > 9 or len(mantissa) + len(exponent) > 30:
-        shortest = repr(float(f"{mantissa}E{exponent or 0}")).upper()
-        if shortest not in ("0.0", "INF"):
-            return shortest
-    return whole + f".{fraction}" * bool(fraction) + f"E{exponent}" * bool(exponent)
