@@ -108,8 +108,8 @@ def test_errors_name_their_cells(tmp_path):
     assert [tuple(message["target"].values()) for message in tables.edit.check()] == [
         ("components", 1, "failure_rate"),
         ("components", -2, "count"),
-        ("failure_conditions", -3, "condition"),
         ("options", 0, "trim"),
+        ("failure_conditions", -3, "condition"),
     ]
 
 
