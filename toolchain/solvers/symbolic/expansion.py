@@ -29,10 +29,7 @@ _MOST_TRANSITIONS = 100_000_000
 _UNSEEN = 1e-9  # a jump's share of its exit's probability, below the precision of a model checker
 
 _Whole = NDArray[np.signedinteger[Any]]
-_SLOW = Remark(
-    "a slow distribution that is no row of exponential stages counts by its two moments alone here; --method exact "
-    "uses all of it"
-)
+_SLOW = Remark("a slow distribution that is no row of exponential stages counts by its two moments alone here")
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +63,9 @@ class Expansion:
             route = tuple(state for state in path.states if self.owner[state] == state)
             same = paths.get(route, PathBounds(route, 0, 0))
             paths[route] = PathBounds(route, same.lower + path.lower, min(same.upper + path.upper, 1.0))
-        remarks = solution.remarks + (_SLOW,) * (self.has_slow_moments and solution.lower < solution.upper / 2)
+        remarks = solution.remarks
+        if self.has_slow_moments and solution.lower < solution.upper / 2:
+            remarks += (_SLOW,)
         return replace(solution, operational=found, paths=tuple(paths.values()), remarks=remarks)
 
 
@@ -83,10 +82,8 @@ def in_stages(chain: Chain, times: Sequence[float]) -> Expansion:
         message = "a CDF from the start state jumps at time 0, so the chain does not start in one state"
         raise NoStagesError(message, int(group.exits[group.states == starts[0]][0, 0]))
     spread = found.chain.initial
-    total = (np.array([side.sum()]) for side in (chain.initial.lower, chain.initial.upper))
-    return replace(
-        found, chain=replace(found.chain, initial=StateBounds(spread.states[[spread.upper.argmax()]], *total))
-    )
+    first_stage = np.full_like(chain.initial.states, spread.states[spread.upper.argmax()])
+    return replace(found, chain=replace(found.chain, initial=replace(chain.initial, states=first_stage)))
 
 
 def for_exact(chain: Chain, times: Sequence[float]) -> Expansion:

@@ -1,0 +1,1 @@
+sure export-jump-at-start.mod --export chain.tra
