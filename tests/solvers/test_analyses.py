@@ -8,10 +8,10 @@ from tests.solvers.chains import chain, fast, general
 from tests.solvers.test_states import TRIAD
 from tests.support import close
 from toolchain.solvers.analyses import mean_time
+from toolchain.solvers.analyses.deaths import Deaths
 from toolchain.solvers.analyses.likeliest import likeliest_ways
 from toolchain.solvers.analyses.mean_time import mean_time_to_failure
-from toolchain.solvers.analyses.sensitivity import Sensitivity
-from toolchain.solvers.solution import Problem
+from toolchain.solvers.analyses.sensitivity import sensitivity
 
 
 def test_the_ways_of_a_model_without_loops_sum_to_its_probability():
@@ -34,17 +34,17 @@ def test_a_model_that_cannot_fail_has_no_ways():
 
 
 def test_sensitivity_to_a_rate():
-    found = Sensitivity(Problem(chain([(1, 2, 0.05)]))).to(lambda f: Problem(chain([(1, 2, 0.05 * f)])))
-    assert close(found, 0.5 / math.expm1(0.5), 1e-4)
+    found = sensitivity(Deaths(chain([(1, 2, 0.05)])), lambda step: chain([(1, 2, 0.05 * (1 + step))]))
+    assert close(found.value, 0.5 / math.expm1(0.5), 1e-4)
 
 
 @pytest.mark.parametrize("coverage", [0.99, 1 - 1e-8])
 def test_sensitivity_to_a_coverage_near_1(coverage):
-    def scaled(factor):
-        c = coverage * factor
-        return None if c > 1 else Problem(chain([(1, 2, 1e-4 * (1 - c)), (1, 3, 1e-4 * c), (3, 2, 0)]))
+    def scaled(step):
+        miss = 1 - coverage - coverage * step
+        return None if miss < 0 else chain([(1, 2, 1e-4 * miss), (1, 3, 1e-4 * (1 - miss)), (3, 2, 0)])
 
-    assert close(Sensitivity(scaled(1)).to(scaled), -coverage / (1 - coverage), 1e-4)
+    assert close(sensitivity(Deaths(scaled(0)), scaled).value, -coverage / (1 - coverage), 1e-4)
 
 
 @pytest.fixture(params=[1000, 0], ids=["elimination", "closure"])

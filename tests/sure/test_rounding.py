@@ -4,14 +4,16 @@ import math
 import pickle
 import subprocess
 import sys
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 
+import flint
 import mpmath
 import pytest
 from mpmath import mpf
 
 from tests.support import close, invoke
 from tests.sure.models import failure, points, refusal
+from toolchain.core.precision import working_precision
 from toolchain.sure.api import solve
 from toolchain.sure.interpreter import Options
 from toolchain.sure.reading.document import Document
@@ -60,6 +62,7 @@ def assert_encloses(point, true, width=1e-9):
         ("1E40 + 1 - 1E40", 1),
         ("(1E30*SQRT(2)) DIV 1 - 1414213562373095048801688724200", 9),
         ("1.00000000000000000001 MOD 1", 1e-20),
+        ("1E300 MOD 3E-300", 1e-300),
         ("0.3 DIV 0.1", 3),
         ("(LN(1000)/LN(10)) DIV 1", 3),
         ("(-2)**(LN(100)/LN(10))", 4),
@@ -234,14 +237,18 @@ def test_a_long_chain_of_irrational_constants_needs_no_recursion():
 
 def test_a_study_can_be_pickled():
     copy = pickle.loads(pickle.dumps(study("B = 1E-17; X = SQRT(2) TO 2; 1,2 = X*(1 - (1 - B)**1E14);")))
-    assert close(copy.scaled(0, "B", 1.0).chain.laws.rate[0], -math.sqrt(2) * math.expm1(-2e-3), 1e-15)
+    assert close(copy.scaled(0, "B", 1.0).laws.rate[0], -math.sqrt(2) * math.expm1(-2e-3), 1e-15)
 
 
-def test_threads_keep_their_own_precision():
-    texts = [f"POINTS = 40; X = 1 TO 2; 1,2 = 1 - EXP(-X*1E-{digits});" for digits in (5, 100, 20, 250)]
-    with ThreadPoolExecutor(4) as pool:
-        found = [sweep[0] for sweep in pool.map(rates, texts)]
-    assert all(close(a, -math.expm1(-b), 3e-16) for a, b in zip(found, (1e-5, 1e-100, 1e-20, 1e-250), strict=True))
+def test_balls_wait_for_another_thread_and_leave_its_precision_alone():
+    before = flint.ctx.prec
+    with ThreadPoolExecutor(1) as pool:
+        with working_precision(77):
+            found = pool.submit(rates, "1,2 = 1 - EXP(-1E-100);")
+            assert wait([found], timeout=0.2).not_done
+            assert flint.ctx.prec == 77
+        assert found.result() == [1e-100]
+    assert flint.ctx.prec == before
 
 
 def test_an_ordinary_model_needs_no_balls():

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from toolchain.core.arithmetic import brief
+
 
 @dataclass(frozen=True)
 class State:
@@ -36,6 +38,15 @@ class Effect:
     constant: str
     value: float
     sensitivity: float  # d ln P / d ln c
+
+    @property
+    def value_text(self) -> str:
+        return brief(self.value)
+
+    @property
+    def sensitivity_text(self) -> str:
+        rounded = round(self.sensitivity, 3) + 0.0
+        return f"{rounded:+.3f}" if abs(rounded) < 1e4 else f"{rounded:+.3E}"
 
 
 @dataclass(frozen=True)

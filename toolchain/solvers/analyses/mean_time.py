@@ -6,6 +6,7 @@ import numpy as np
 
 from toolchain.solvers.chain import Chain, Reals
 from toolchain.solvers.network import Network, Reach
+from toolchain.solvers.recoveries import recoveries
 from toolchain.solvers.states.closure import MARGINS, Closure, Flow, UncertifiedError
 from toolchain.solvers.states.weights import Weights, exit_weights
 
@@ -64,6 +65,8 @@ def _by_elimination(network: Network, weights: Weights) -> tuple[float, float]:
         return 0.0, np.inf
     # Two moments leave the chance of a fault during a recovery open by this much.
     doubt = float(np.max(weights.longest_stay / np.maximum(weights.shortest_stay, 1e-300), initial=1))
+    # What recoveries with a probability near 1 leave to the FAST exits has few digits.
+    doubt *= 1 + float(recoveries(network.chain).uncertainty[network.states].max(initial=0))
     low, high = network.initial()
     return float(low[:live] @ mean[:live]) / doubt, float(high[:live] @ mean[:live]) * doubt
 

@@ -50,7 +50,7 @@ def apply(name: str, left: Real, right: Real = ZERO) -> Real:
         case "DIV":
             return _truncated(apply("/", left, right))
         case "MOD":
-            return apply("-", left, apply("*", right, apply("DIV", left, right)))
+            return apply("-", left, apply("*", right, _truncated(_unlimited_quotient(left, right))))
         case "CYC":
             return apply("+", ONE, apply("MOD", apply("-", left, ONE), right))
         case "SQRT" if not isinstance(left, Term) and (root := ratios.square_root(left)):
@@ -97,7 +97,7 @@ def underflows(real: Real) -> bool:
 
 
 def as_fraction(real: Real) -> Fraction:
-    """Exactly, or else to 120 digits."""
+    """Exactly, or else to at least 120 digits."""
     if not isinstance(real, Term):
         return Fraction(*real)
     from toolchain.sure.modelling.balls import approximation
@@ -122,6 +122,13 @@ def _gap(left: Real, right: Real) -> Real:
     if not math.isclose(nearest(left), nearest(right), rel_tol=1e-9, abs_tol=sys.float_info.min):
         return ONE if nearest(left) > nearest(right) else _MINUS_ONE
     return apply("-", left, right)
+
+
+def _unlimited_quotient(left: Real, right: Real) -> Real:
+    """Of fractions, it may be too large to hold, as the remainder never is."""
+    if isinstance(left, Term) or isinstance(right, Term) or not right[0]:
+        return apply("/", left, right)
+    return OPERATORS["/"](left, right)
 
 
 def _truncated(real: Real) -> Ratio:

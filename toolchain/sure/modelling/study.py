@@ -23,6 +23,8 @@ from toolchain.sure.modelling.trimming import TrimmingCheck
 
 _Arrays = TypeVar("_Arrays", Laws, StateBounds, HoldingTimes)
 
+_LEAST_STEP = 2.0**-200
+
 _BESIDE = rf"[0-9]+\s*((?:{COMMENT.pattern})?)\s*"
 _ENDS = re.compile(rf"{_BESIDE},\s*{_BESIDE}=", re.DOTALL)
 
@@ -86,17 +88,17 @@ class Study:
         names = [name for name in scope.names if name == "TIME" or (name in scope.used and name not in SPECIALS)]
         return {name: float(value) for name in names if not isinstance(value := values[scope.names[name]], Fault)}
 
-    def scaled(self, point: int, name: str, step: float) -> Problem | None:
+    def scaled(self, point: int, name: str, step: float) -> Chain | None:
         """With a constant multiplied by just 1 + `step`, on the same graph. None if that is no model, or jumps."""
         values = self._scaled_values(point, name, step)
         try:
-            return None if values is None else self._problem(point, values, None, self.problems[point])
+            return None if values is None else self._problem(point, values, None, self.problems[point]).chain
         except ToolchainError:
             return None
 
-    def jumps(self, point: int, name: str, step: float) -> bool:
-        """Whether that step in a constant changes the outcome of an IF, or something that must be whole."""
-        return self._scaled_values(point, name, step) is None
+    def jumps(self, point: int, name: str) -> bool:
+        """Whether the least change in a constant decides an IF otherwise, or moves something that must be whole."""
+        return any(self._scaled_values(point, name, step) is None for step in (_LEAST_STEP, -_LEAST_STEP))
 
     def comments(self, point: int, transition: int) -> tuple[str, str]:
         """Those beside the numbers of a transition's source and destination, such as "3,0,2". A missing one is ""."""

@@ -5,19 +5,26 @@ from functools import partial
 import numpy as np
 
 from toolchain.core import progress
+from toolchain.solvers.analyses.deaths import Deaths
 from toolchain.solvers.analyses.likeliest import Way, likeliest_ways
 from toolchain.solvers.analyses.mean_time import MeanTime, mean_time_to_failure
-from toolchain.solvers.analyses.sensitivity import Sensitivity
-from toolchain.solvers.chain import Kind, TooCostlyError
+from toolchain.solvers.analyses.sensitivity import Gap, sensitivity
+from toolchain.solvers.chain import Flags, Kind, TooCostlyError
 from toolchain.solvers.network import search
-from toolchain.solvers.solution import Problem
-from toolchain.sure.modelling.study import Study
 from toolchain.sure.record import Record, highest_point
 from toolchain.views.explanation import Effect, Explanation, FailurePath, State, Step
 
 _MOST_PATHS = 10
 _LEAST_SHARE = 1e-3  # of the likeliest path's probability
 _FAIR_SHARE = 0.5
+
+_BUILT_IN = "built into the states, and so without a sensitivity"
+_JUMPS = "no sensitivity, since the least change decides an IF otherwise, or moves a whole number"
+_ROUGH = "a rough sensitivity, since the two bounds respond differently"
+_GAPS = {
+    Gap.NO_MODEL: "no sensitivity, since a small change gives no valid model",
+    Gap.UNSETTLED: "no sensitivity, since the bounds do not determine it closely",
+}
 
 
 def explain(record: Record) -> Explanation:
@@ -27,54 +34,65 @@ def explain(record: Record) -> Explanation:
 class _Explainer:
     def __init__(self, record: Record, point: int) -> None:
         self._record, self._study, self._point = record, record.study, point
-        self._problem = record.study.problems[point]
-        self._chain = self._problem.chain
+        self._chain = record.study.problems[point].chain
         self._notes: list[str] = []
 
     def explanation(self) -> Explanation:
         solution = self._record.solutions[self._point]
         try:
-            sensitivity = Sensitivity(self._problem)
-            total, effects = sensitivity.probability, self._effects(sensitivity)
+            deaths = Deaths(self._chain)
+            total, restarts, effects = deaths.probability, deaths.restarts, self._effects(deaths)
+            if deaths.is_unknown and self._chain.holding is None:
+                total = 0.0
+                self._notes.append("no ways to fail are shown, since the bounds are over 10 times apart")
+            elif deaths.is_rough:
+                self._notes.append("the bounds are over 1% apart, so the shares and sensitivities are rough")
         except TooCostlyError:
-            total, effects = solution.lower, []
+            total, restarts, effects = solution.lower, None, []
             self._notes.append("the sensitivities would cost too much")
         if self._chain.holding is None:
             progress.report("looking for the likeliest ways to fail")
-            paths = self._paths(total)
+            paths = self._paths(total, restarts)
             progress.report("working out the mean time to failure")
-            is_void = self._record.void is not None
-            mean = MeanTime(reason="the upper bound is void") if is_void else mean_time_to_failure(self._chain)
+            mean = self._mean_time(restarts)
         else:
             paths, mean = [], MeanTime(reason="it is not computed in LEE mode")
             self._notes.append("in LEE mode, -D LIST=4 lists the paths with their bounds")
         notes = tuple(self._notes)
         return Explanation(self._point, tuple(paths), tuple(effects), mean.value, mean.reason, mean.at_least, notes)
 
-    def _effects(self, sensitivity: Sensitivity) -> list[Effect]:
-        constants = self._study.constants(self._point)
-        fixed = self._study.built_in()
-        built_in = [name for name in constants if name in fixed]
-        effects, stuck = [], []
+    def _mean_time(self, restarts: Flags | None) -> MeanTime:
+        if self._record.void is not None:
+            return MeanTime(reason="the upper bound is void")
+        if restarts is not None:
+            return MeanTime(reason="it depends on the events during a recovery, which two moments do not settle")
+        return mean_time_to_failure(self._chain)
+
+    def _effects(self, deaths: Deaths) -> list[Effect]:
+        study, point = self._study, self._point
+        constants, fixed = study.constants(point) if deaths.can_fail else {}, study.built_in()
+        effects: list[Effect] = []
+        noted: dict[str, list[str]] = {}  # the constants that each note is about
         for index, (name, value) in enumerate(constants.items(), 1):
-            if name in built_in:
-                continue
             progress.report(f"sensitivity to {name} ({index} of {len(constants)})")
-            found = sensitivity.to(partial(_scaled, self._study, self._point, name)) if value else 0.0
-            if found is None:
-                stuck.append(name)
+            if name in fixed:
+                noted.setdefault(_BUILT_IN, []).append(name)
+            elif study.jumps(point, name):
+                noted.setdefault(_JUMPS, []).append(name)
+            elif isinstance(found := sensitivity(deaths, partial(study.scaled, point, name)), Gap):
+                noted.setdefault(_GAPS[found], []).append(name)
             else:
-                effects.append(Effect(name, value, round(found, 5) + 0.0))
-        if built_in:
-            self._notes.append(f"built into the states, and so without a sensitivity: {', '.join(built_in)}")
-        if stuck and sensitivity.can_fail:
-            self._notes.append(f"no sensitivity, since a small change gives no valid model: {', '.join(stuck)}")
-        if sensitivity.is_rough:
-            self._notes.append("the bounds are over 1% apart, so the shares and sensitivities are rough")
+                effects.append(Effect(name, value, float(f"{round(found.value, 5):.7g}") + 0.0))
+                if found.is_rough and not deaths.is_rough:
+                    noted.setdefault(_ROUGH, []).append(name)
+        self._notes += [f"{note}: {', '.join(names)}" for note, names in noted.items()]
         return sorted(effects, key=lambda effect: -abs(round(effect.sensitivity, 3)))
 
-    def _paths(self, total: float) -> list[FailurePath]:
+    def _paths(self, total: float, restarts: Flags | None) -> list[FailurePath]:
         ways = likeliest_ways(self._chain, _MOST_PATHS) if total > 0 else []
+        if ways and restarts is not None:
+            ways = [way for way in ways if not restarts[list(way.transitions)].any()]
+            self._notes.append("the ways on which a recovery goes on after another event are left out")
         paths = [self._path(way, total) for way in ways if way.probability >= _LEAST_SHARE * ways[0].probability]
         if sum(path.share for path in paths) < _FAIR_SHARE and self._can_return(ways):
             self._notes.append(
@@ -118,7 +136,3 @@ class _Explainer:
         states = np.array([state], dtype=np.int32)
         [number], [label] = self._record.numbers(self._point, states), self._record.labels(self._point, states)
         return State(number, self._study.markings.state_values(comment), label)
-
-
-def _scaled(study: Study, point: int, name: str, factor: float) -> Problem | None:
-    return study.scaled(point, name, factor - 1)

@@ -96,8 +96,9 @@ def _effects(explanation: Explanation) -> Iterator[str]:
         return
     yield "SENSITIVITY (the % by which the probability changes when the constant grows by 1%)"
     width = max(len(effect.constant) for effect in explanation.effects)
+    digits = max(12, *(len(effect.value_text) for effect in explanation.effects))
     for effect in explanation.effects:
-        yield f"  {effect.constant:<{width}}  {effect.value:>12.6g}  {round(effect.sensitivity, 3) + 0.0:>+10.3f}"
+        yield f"  {effect.constant:<{width}}  {effect.value_text:>{digits}}  {effect.sensitivity_text:>10}"
 
 
 def _mean_time(explanation: Explanation) -> Iterator[str]:
