@@ -148,7 +148,7 @@ def test_dead_states_of_their_own_and_prune_states_keep_their_meaning():
 
     plain, separate, pruned = upper(""), upper("ONEDEATH OFF;"), upper("PRUNEIF F;")
     assert close(separate.lower, plain.lower, 1e-9) and close(separate.upper, plain.upper, 1e-9)
-    assert pruned.lower < plain.lower and pruned.upper > 0.99 * -math.expm1(-1e-2)
+    assert close(pruned.lower, plain.lower, 1e-9) and pruned.upper > 0.99 * -math.expm1(-1e-2)
 
 
 @pytest.mark.parametrize("head", ["L = 1E-3;", '"L = 1E-3;"', ""])

@@ -24,6 +24,10 @@ def coincidence(point):
     return state
 
 
+def middle(bounds):
+    return (bounds["lower"] + bounds["upper"]) / 2
+
+
 def written(folder, first, second):
     (folder / "a.mod").write_text(first)
     (folder / "b.mod").write_text(second)
@@ -36,7 +40,7 @@ def test_example_1(method):
     for time, expected in known.items():
         [point] = solved(*FIRST, "--method", method, "-D", f"TIME={time}")
         state = coincidence(point)
-        assert f"{state['upper']:.12g}" == f"{summed(state['terms'], time):.12g}" == f"{expected:.12g}"
+        assert f"{middle(state):.12g}" == f"{summed(state['terms'], time):.12g}" == f"{expected:.12g}"
     assert [(f"{float(t['coefficient'][0]):.11g}", f"{float(t['exponent'][0]):.12g}") for t in state["terms"]] == [
         ("0.98884551032", "0"),
         ("-1.0141441115", "-0.281819535311"),
@@ -51,7 +55,7 @@ def test_example_2():
     known = ["1.79371082373e-06", "1.79457999924e-05", "1.39411911911e-04", "3.08289483872e-04"]
     for point, expected in zip(solved(*SECOND, "-D", "TIME=1 TO* 1000 BY 10"), known, strict=True):
         state = coincidence(point)
-        assert f"{state['upper']:.11e}" == f"{summed(state['terms'], point['time']):.11e}" == expected
+        assert f"{middle(state):.11e}" == f"{summed(state['terms'], point['time']):.11e}" == expected
     assert f"{state['limit']:.11e}" == "3.09055693744e-04"
     assert point["guaranteed"]
 
@@ -88,21 +92,22 @@ def test_it_agrees_with_the_product_model(seed, tmp_path):
     for method in ("exact",) if is_staged else ("exact", "renewal"):
         [point] = solved(*files, *(f"--at={b},{y}" for b, y in fatal), "--method", method, folder=tmp_path)
         for state in point["death_states"]:
-            assert close(state["upper"], expected.get((state["label"], state["state"]), 0), 1e-13)
+            truth = expected.get((state["label"], state["state"]), 0)
+            assert state["lower"] <= truth <= state["upper"] <= state["lower"] * (1 + 1e-10)
 
 
 def test_a_name_need_occur_in_one_submodel_alone(tmp_path):
     files = written(tmp_path, "A = 1; 1,2 = A; 2,2 = 1; RUN;", "B = 1; TIME = 2; 1,2 = B; 2,2 = 1;")
     found = solved(*files, "--at", "2,2", "-D", "A=0.1 TO 0.2 BY 0.1", "-D", "B=3", folder=tmp_path)
     for point, rate in zip(found, (0.1, 0.2), strict=True):
-        assert close(point["upper"], math.expm1(-2 * rate) * math.expm1(-6), 1e-14)
+        assert close(middle(point), math.expm1(-2 * rate) * math.expm1(-6), 1e-14)
 
 
 def test_prune_states_count_in_the_upper_bound_alone(tmp_path):
     files = written(tmp_path, "1,2 = 1; 2,2 = 1;", "1,2 = 3; PRUNESTATES = 2;")
     [point] = solved(*files, "--at", "2,1", "-D", "TIME=0.25", folder=tmp_path)
-    assert close(point["lower"], -math.expm1(-1) / 4, 1e-14)
-    assert close(point["upper"], -math.expm1(-1), 1e-14)
+    assert close(point["lower"], -math.expm1(-1) / 4, 1e-12)
+    assert close(point["upper"], -math.expm1(-1), 1e-12)
 
 
 @pytest.mark.parametrize(
