@@ -1,4 +1,4 @@
-"""SURE's operators and functions without rounding. docs/rounding.md has the rules.
+"""The languages' operators and functions without rounding. docs/rounding.md has the rules.
 
 `core.arithmetic` says where each has a value, and what to say where it has none.
 """
@@ -49,7 +49,7 @@ def apply(name: str, left: Real, right: Real = ZERO) -> Real:
         case "DIV":
             return _truncated(apply("/", left, right))
         case "MOD":
-            return apply("-", left, apply("*", right, apply("DIV", left, right)))
+            return apply("-", left, apply("*", right, _truncated(_unlimited_quotient(left, right))))
         case "CYC":
             return apply("+", ONE, apply("MOD", apply("-", left, ONE), right))
         case "SQRT" if not isinstance(left, Term) and (root := ratios.square_root(left)):
@@ -96,7 +96,7 @@ def underflows(real: Real) -> bool:
 
 
 def as_fraction(real: Real) -> Fraction:
-    """Exactly, or else to 120 digits."""
+    """Exactly, or else to at least 120 digits."""
     if not isinstance(real, Term):
         return Fraction(*real)
     from toolchain.core.balls import approximation
@@ -121,6 +121,13 @@ def _gap(left: Real, right: Real) -> Real:
     if not math.isclose(nearest(left), nearest(right), rel_tol=1e-9, abs_tol=sys.float_info.min):
         return ONE if nearest(left) > nearest(right) else _MINUS_ONE
     return apply("-", left, right)
+
+
+def _unlimited_quotient(left: Real, right: Real) -> Real:
+    """Of fractions, it may be too large to hold, as the remainder never is."""
+    if isinstance(left, Term) or isinstance(right, Term) or not right[0]:
+        return apply("/", left, right)
+    return OPERATORS["/"](left, right)
 
 
 def _truncated(real: Real) -> Ratio:

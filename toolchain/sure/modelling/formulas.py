@@ -6,11 +6,11 @@ A node is its index. Operands come before their users, so nothing recurses, howe
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
+from toolchain.core import ratios, reals
 from toolchain.core.arithmetic import NoValueError, Number, parse_number
 from toolchain.core.source import Span
-from toolchain.sure.modelling import ratios, reals
+from toolchain.core.terms import Real
 from toolchain.sure.modelling.sweep import true_value
-from toolchain.sure.modelling.terms import Real
 
 Node = int
 

@@ -1,9 +1,9 @@
 """Whether a change to a constant moves something that only takes steps, and so has no derivative."""
 
+from toolchain.core import reals
 from toolchain.core.arithmetic import COMPARISONS, NoValueError
-from toolchain.sure.modelling import reals
+from toolchain.core.terms import Real
 from toolchain.sure.modelling.formulas import Fault, Formulas, Node, Valuation
-from toolchain.sure.modelling.terms import Real
 
 
 def has_jumped(formulas: Formulas, before: Valuation, after: Valuation) -> bool:

@@ -5,9 +5,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from toolchain.core import arithmetic
+from toolchain.core import arithmetic, reals
 from toolchain.solvers.chain import Chain
-from toolchain.sure.modelling import reals
 from toolchain.sure.modelling.formulas import Fault, Formulas, Node, Valuation
 
 UNDERFLOW = "a number in the model is below 2.2E-308, where digits are lost, and the result may rest on it"

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from toolchain.core import reals
 from toolchain.core.arithmetic import brief
 from toolchain.core.diagnostics import Diagnostic, Errors, Place, ToolchainError, error, warning
 from toolchain.solvers.chain import INPUT_ERROR, HoldingTimes, Kind, Laws, Reals
-from toolchain.sure.modelling import reals
 from toolchain.sure.modelling.formulas import Fault, Formulas, Node, Valuation
 from toolchain.sure.modelling.graphs import Structure
 from toolchain.sure.modelling.lapses import any_underflows, is_negative_by_rounding

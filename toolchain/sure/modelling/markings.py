@@ -6,10 +6,9 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from toolchain.core import annotations
+from toolchain.core import annotations, reals
 from toolchain.core.arithmetic import NoValueError
 from toolchain.core.diagnostics import Errors, Place, ToolchainError, error
-from toolchain.sure.modelling import reals
 from toolchain.sure.modelling.formulas import Fault, Node, Outcome
 from toolchain.sure.modelling.scope import Scope
 from toolchain.sure.reading.document import Excerpt

@@ -6,11 +6,12 @@ from typing import TypeVar
 
 import numpy as np
 
+from toolchain.core import reals
 from toolchain.core.arithmetic import brief
 from toolchain.core.diagnostics import Place, Reporter, ToolchainError, error
 from toolchain.solvers.chain import Chain, HoldingTimes, Laws, StateBounds, UnderWay
 from toolchain.solvers.solution import Problem, Settings
-from toolchain.sure.modelling import clocks, graphs, reals
+from toolchain.sure.modelling import clocks, graphs
 from toolchain.sure.modelling.formulas import Change, Fault, Valuation
 from toolchain.sure.modelling.graphs import Structure
 from toolchain.sure.modelling.jumps import has_jumped

@@ -6,11 +6,11 @@ from decimal import Context, Decimal
 from fractions import Fraction
 from itertools import accumulate, repeat
 
+from toolchain.core import ratios, reals
 from toolchain.core.arithmetic import brief
 from toolchain.core.diagnostics import error
 from toolchain.core.source import Span
-from toolchain.sure.modelling import ratios, reals
-from toolchain.sure.modelling.terms import Real
+from toolchain.core.terms import Real
 
 MAX_POINTS = 10_000
 

@@ -4,13 +4,13 @@ from decimal import Context
 
 from flint import fmpq
 
+from toolchain.core import reals
 from toolchain.core.arithmetic import as_whole, show
+from toolchain.core.terms import Real, Term
 from toolchain.solvers.chain import INPUT_ERROR
 from toolchain.solvers.symbolic.distributions import MOST_STAGES, NoDistributionError, erlang
 from toolchain.solvers.symbolic.exponomial import ONE, UNIT, ZERO, Exponomial, Shape, real
-from toolchain.sure.modelling import reals
 from toolchain.sure.modelling.formulas import OF_TIME, Fault, Formulas, Node, Valuation
-from toolchain.sure.modelling.terms import Real, Term
 
 MOST_TERMS = 400
 
