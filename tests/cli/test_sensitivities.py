@@ -60,7 +60,7 @@ def test_hard_models(tmp_path, name):
     assert_follows_mpmath(tmp_path, *MODELS[name])
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(14, 20))
 def test_random_models(tmp_path, seed):
     random = Random(seed)
     given = {"L": f"3E-{random.randrange(1, 12)}", "C": "0." + "9" * random.randrange(1, 25)}

@@ -13,8 +13,8 @@ from toolchain.solvers.markov import is_markov
 from toolchain.solvers.methods import by_exact, by_paths, solve_run
 from toolchain.solvers.solution import Problem, Settings, Solution
 
-_CLOSE = 1e-5
-_EXACT_SECONDS = 2.0  # for each of the many solutions
+# What `exact` may cost for each of the many solutions, in seconds, where the bounds by states are wider than this.
+_EXACT_SECONDS = ((WIDE, None), (1e-5, 2.0), (1e-9, 0.1))
 _PATH_STEPS = 20_000
 _SETTINGS = Settings(qtcalc=1, warndig=8)
 
@@ -27,8 +27,8 @@ class Deaths:
         problems = [self._problem(chain)]
         [best] = solve_run(problems, "states" if chain.holding is None else "paths")
         with suppress(TooCostlyError):
-            if is_markov(chain) and width(best) > _CLOSE:
-                best = min(best, *by_exact(problems, _EXACT_SECONDS if width(best) <= WIDE else None), key=width)
+            if is_markov(chain) and (limits := [most for least, most in _EXACT_SECONDS if width(best) > least]):
+                best = min(best, *by_exact(problems, limits[0]), key=width)
             elif best.method == "states" and width(best) > WIDE:
                 best = min(best, *by_paths(problems, _PATH_STEPS), key=width)
         self.chain, self.first = chain, best
