@@ -9,6 +9,7 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from toolchain.core.diagnostics import ToolchainError
+from toolchain.sure.conditions import unwrap
 from toolchain.sure.interpreter import Interpreter, Options
 from toolchain.sure.reading import bulk, document
 from toolchain.sure.reading.parser import parse
@@ -61,9 +62,9 @@ def files(draw):
 def by_grammar(text):
     interpreter, source = Interpreter(Options(), lambda _: None), document.typed("model", text)
     for parsed in parse(source):
-        statement, guard = interpreter.unwrap(parsed, source)
+        statement, conditions = unwrap(parsed, source, interpreter.reliance)
         if statement is not None:
-            interpreter.execute(statement, source, guard)
+            interpreter.execute(statement, source, conditions)
     return interpreter.model
 
 

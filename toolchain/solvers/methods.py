@@ -13,7 +13,7 @@ from toolchain.solvers.restarts import is_moved, with_running_clocks
 from toolchain.solvers.solution import Problem, Solution
 from toolchain.solvers.spreading import Solver, solve_groups
 
-__all__ = ["as_bounds", "by_exact", "by_paths", "by_states", "solve_run", "width"]
+__all__ = ["by_exact", "by_paths", "by_states", "solve_run", "width"]
 
 _PATH_STEPS = 20_000
 _CLOSE = 1e-4  # by states, a relative width that `exact` need not improve on
@@ -45,11 +45,6 @@ def by_states(problems: Sequence[Problem], *, persistent: bool = True) -> list[S
 def by_exact(problems: Sequence[Problem], most_seconds: float | None = None) -> list[Solution]:
     """`most_seconds` is for the whole run. Without it, each chain has the method's own limit."""
     return _solve_groups(partial(_exact, most_seconds and most_seconds / len(problems)), _by_chain(problems))
-
-
-def as_bounds(solution: Solution) -> Solution:
-    """Every method's solution is a pair of bounds already."""
-    return solution
 
 
 def _solve_groups(solve: Solver, groups: Sequence[Sequence[Problem]]) -> list[Solution]:

@@ -77,7 +77,8 @@ def recoveries(chain: Chain, transitions: Indices | None = None) -> Recoveries:
         )
 
         # The FAST exits take what the general ones leave. Each subtraction carries its error along.
-        error = np.where(mixed, (general_count + 4) * EPSILON + INPUT_ERROR, 0.0)
+        terms = general_count + np.maximum(total(is_exponential) - 1, 0) if mixed.any() else general_count
+        error = np.where(mixed, (terms + 4) * EPSILON + INPUT_ERROR, 0.0)
         left = 1 - general
         race_mean = (1 - fast_rate * first_sum / left) / fast_rate
         race_second = (2 * race_mean - fast_rate * second_sum / left) / fast_rate

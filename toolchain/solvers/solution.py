@@ -95,8 +95,3 @@ class Solution:
     closed_forms: ClosedForms | None = None
     from_clocks: float = 0.0  # the part of the gap that allows for recoveries whose clocks run on, if that is notable
     published: "Solution | None" = None  # the digits of `paths` before that allowance, which need not be bounds
-
-    @property
-    def is_value(self) -> bool:
-        """The method solves the model itself, so only rounding, prune states and the start part its bounds."""
-        return self.method in ("exact", "closed-form")

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
-from toolchain.core.arithmetic import NoValueError, Number
+from toolchain.core.arithmetic import NoValueError, Number, show
 from toolchain.core.diagnostics import Diagnostic, Place, Reporter, warning
 from toolchain.sure.record import Record
 from toolchain.sure.reliance import Runs, run_number
@@ -27,7 +27,7 @@ class Footing:
         if index is None and len(solutions) > 1:
             raise NoValueError(f"{run} has {len(solutions)} points: choose one, as in {name}[1]")
         if index is not None and (index != int(index) or not 1 <= index <= len(solutions)):
-            raise NoValueError(f"{run} has no point {index:g}: its points are 1 to {len(solutions)}")
+            raise NoValueError(f"{run} has no point {show(index)}: its points are 1 to {len(solutions)}")
         doubt = warning(f"{run} gave no guaranteed bounds, so nor does what rests on {name}", Place(record.file))
         if not record.is_guaranteed and doubt not in self._uses:
             self._uses[doubt] = record.number

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from toolchain.core.arithmetic import brief
 from toolchain.core.diagnostics import Place, did_you_mean
 from toolchain.solvers.chain import Kind
 from toolchain.sure.combination import Combination
@@ -90,7 +91,7 @@ def calculate(scope: Scope, node: Node, text: str, place: Place) -> Curve:
     for point in points:
         values = scope.formulas.at(point)
         if isinstance(result := values[node], Fault):
-            raise refusal("", node, values, place, (f"where {name} = {point:g}",) if name else ())
+            raise refusal("", node, values, place, (f"where {name} = {brief(point)}",) if point is not None else ())
         results.append(float(result))
     return Curve(" ".join(text.split()), name, points, results, results)
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from itertools import groupby
 from pathlib import Path
 
+from toolchain.core.arithmetic import show
 from toolchain.core.diagnostics import Diagnostic, Errors, Place, Reporter, error
 from toolchain.solvers.chain import ChainError, Indices
 from toolchain.solvers.solution import Problem, Solution
@@ -94,7 +95,7 @@ class _JointStudy(Study):
         ]
         time, other = timed[0].chain.time, timed[-1].chain.time
         if time != other:
-            message = f"this submodel has TIME = {other:g}, and {self.parts[0].file} has TIME = {time:g}"
+            message = f"this submodel has TIME = {show(other)}, and {self.parts[0].file} has TIME = {show(time)}"
             raise error(message, Place(self.parts[1].file), hint="choose one with -D TIME=VALUE")
         return Problem(timed[0].chain, replace(timed[0].settings, operational=self.list_level >= 3))
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from contextlib import ExitStack
 from pathlib import Path
 
+from toolchain.core.arithmetic import brief
 from toolchain.core.diagnostics import Place, Reporter, error, note, warning
 from toolchain.core.files import open_output
 from toolchain.solvers.chain import Chain, ChainError, TooCostlyError
@@ -48,6 +49,6 @@ def _only_chain(record: Record, place: Place) -> Chain:
     for chain in (problem.chain for problem in record.study.problems):
         if (chain.graph, chain.laws, chain.initial) != (first.graph, first.laws, first.initial):
             name = record.study.variable
-            hint = f"choose a point: -D {name}={record.study.values[0]:g}"
+            hint = f"choose a point: -D {name}={brief(record.study.values[0] or 0)}"
             raise error(f"--export writes one chain, and this run sweeps {name}", place, hint=hint)
     return last
