@@ -91,7 +91,21 @@ def test_zeros_are_exact_and_need_no_warning(zero):
 @pytest.mark.parametrize("method", METHODS)
 def test_a_coverage_near_1(method):
     [point] = points("MISS = 1E-12; COVERAGE = 1 - MISS; 1,2 = 1E-2*(1 - COVERAGE);", method)
-    assert_encloses(point, -mpmath.expm1(mpf("-1E-13")))
+    assert_encloses(point, -mpmath.expm1(mpf("-1E-13")), width=2.1e-7 if method == "states" else 1e-9)
+
+
+@pytest.mark.parametrize("coverage", ["1 - 1E-8", "1 - 1E-8 TO 1 - 1E-8", "0.99999999"])
+def test_states_also_holds_a_figure_from_doubles_that_is_right_to_seven_digits(coverage):
+    point = points(f"C = {coverage}; 1,2 = 1E-4*(1 - C);", "states")[0]
+    true, from_doubles = -math.expm1(-1e-11), -math.expm1(-1e-3 * (1 - 0.99999999))
+    assert not close(from_doubles, true, 1e-9)
+    assert_encloses(point, true, width=2.1e-7)
+    assert point.lower < from_doubles < point.upper
+
+
+def test_states_adds_no_margin_at_the_points_where_nothing_cancels():
+    mild, _ = points("POINTS = 2; C = 0.99 TO 1 - 1E-8; 1,2 = 1E-4*(1 - C);", "states")
+    assert_encloses(mild, -math.expm1(-1e-5))
 
 
 @pytest.mark.parametrize("method", METHODS)

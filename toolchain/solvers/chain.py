@@ -123,6 +123,7 @@ class Chain:
     holding: HoldingTimes | None = field(default=None)  # given, if only empty, exactly in Lee's mode
     clocks_run_on: bool = False  # a slow transition need not restart a recovery, so the model is not quite semi-Markov
     under_way: UnderWay | None = None
+    cancels: bool = False  # a program that works out the model's expressions in doubles gets other numbers
 
 
 class ChainError(Exception):

@@ -12,6 +12,7 @@ from toolchain.solvers.markov import is_markov
 from toolchain.solvers.restarts import is_moved, with_running_clocks
 from toolchain.solvers.solution import Problem, Solution
 from toolchain.solvers.spreading import Solver, solve_groups
+from toolchain.solvers.widening import Error, widened
 
 __all__ = ["by_exact", "by_paths", "by_states", "solve_run", "width"]
 
@@ -19,6 +20,7 @@ _PATH_STEPS = 20_000
 _CLOSE = 1e-4  # by states, a relative width that `exact` need not improve on
 _QUICK_SECONDS = 5.0
 _TRIAL_SECONDS = 1.0
+_MARGIN = 1e-7
 
 
 def solve_run(problems: Sequence[Problem], method: str) -> list[Solution]:
@@ -69,7 +71,13 @@ def _paths(step_limit: int | None, points: Sequence[Problem]) -> list[Solution]:
 def _states(persistent: bool, points: Sequence[Problem]) -> list[Solution]:
     from toolchain.solvers.states.solve import solve_states
 
-    return _bounded(points, lambda chain: solve_states(chain, _times(points), persistent=persistent))
+    solutions = _bounded(points, lambda chain: solve_states(chain, _times(points), persistent=persistent))
+    return [_with_margin(point.chain, solution) for point, solution in zip(points, solutions, strict=True)]
+
+
+def _with_margin(chain: Chain, solution: Solution) -> Solution:
+    """Not needed for the guarantee: it keeps inside a figure from doubles that is right to seven digits."""
+    return widened(solution, Error(_MARGIN), float(chain.initial.upper.sum())) if chain.cancels else solution
 
 
 def _bounded(points: Sequence[Problem], solve: Callable[[Chain], list[Solution]]) -> list[Solution]:

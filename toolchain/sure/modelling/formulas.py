@@ -14,6 +14,8 @@ from toolchain.sure.modelling.sweep import true_value
 
 Node = int
 
+_CANCELLED = 2.0**-20  # of an operand: a sum below this would lose six of a double's sixteen digits
+
 
 @dataclass(frozen=True)
 class Fault:
@@ -54,6 +56,8 @@ class Formulas:
         self._nodes: list[tuple[str, tuple[Node, ...]]] = []
         self._known: dict[object, Node] = {}
         self._varying: dict[Node, None] = {}  # an ordered set
+        self._varying_sums: list[Node] = []
+        self._constant_cancels = False
 
     def number(self, value: Value) -> Node:
         """A double stands for itself, not for its shortest decimal."""
@@ -75,6 +79,11 @@ class Formulas:
         if (node := self._known.get(key)) is None:
             outcome = _compute(name, *map(self.outcomes.__getitem__, operands))
             node = self._known[key] = self._add(name, operands, outcome)
+            if name in ("+", "-"):
+                if node in self._varying:
+                    self._varying_sums.append(node)
+                elif _cancels(self.values[node], self.values[operands[0]]):
+                    self._constant_cancels = True
         return node
 
     def define(self, definition: Definition, value: Node) -> Node:
@@ -88,6 +97,11 @@ class Formulas:
 
     def varies(self, node: Node) -> bool:
         return node in self._varying
+
+    def cancels(self, values: "Valuation") -> bool:
+        """Whether some sum or difference would lose many digits in doubles, as 1 - 0.9999999 does."""
+        sums = ((values[node], values[self._nodes[node][1][0]]) for node in self._varying_sums)
+        return self._constant_cancels or any(_cancels(*pair) for pair in sums)
 
     def at(self, value: float | None, change: Change | None = None) -> "Valuation":
         """The values where the variable has `value`."""
@@ -164,6 +178,10 @@ class Valuation:
         """An integer if the value is whole but for rounding."""
         outcome = self.outcome(node)
         return outcome if isinstance(outcome, Fault) else reals.whole_or_double(outcome)
+
+
+def _cancels(result: Value, operand: Value) -> bool:
+    return not (isinstance(result, Fault) or isinstance(operand, Fault)) and 0 < abs(result) < _CANCELLED * abs(operand)
 
 
 def _compute(name: str, first: Outcome, second: Outcome = reals.ZERO, third: Outcome = reals.ZERO) -> Outcome:

@@ -178,7 +178,9 @@ class Study:
         if structure not in self._under_way:
             entries = self._initial_entries(point, values)
             self._under_way[structure] = clocks.under_way(self.markings, entries, structure.graph)
-        chain = Chain(structure.graph, laws, initial, time, holding, self._clocks_run_on, self._under_way[structure])
+        cancels = like.chain.cancels if like else self._scope.formulas.cancels(values)
+        under_way = self._under_way[structure]
+        chain = Chain(structure.graph, laws, initial, time, holding, self._clocks_run_on, under_way, cancels)
         return replace(like, chain=chain) if like else Problem(chain, self._settings(values, details))
 
     def _settings(self, values: Valuation, details: tuple[str, ...]) -> Settings:
