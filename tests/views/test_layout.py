@@ -5,10 +5,11 @@ from itertools import combinations, pairwise
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from toolchain.views.diagram import Arrow, Diagram, Look, Node
+from toolchain.views.diagram import Arrow, Diagram, Node
 from toolchain.views.geometry import Box, lay_out
 from toolchain.views.grid import cells_of
 from toolchain.views.lettering import greek, size_of, wrapped
+from toolchain.views.settings import Look
 
 TEXTS = st.sampled_from(
     ["L", "3*LAMBDA", "FAST (1 - COVERAGE)*RECOVERY_RATE", "<1E-4, 1E-5, 0.5>", "X" * 70, "故障" * 9]

@@ -1,7 +1,8 @@
 import pytest
 
-from toolchain.views.plot import Band, Plot, Scales
+from toolchain.views.plot import Band, Plot
 from toolchain.views.plot_drawing import plot_bytes
+from toolchain.views.settings import Scales
 
 GEOMETRIC, EVEN, STEEP, FLAT = [1, 10, 100], [1, 51, 101], [1e-9, 1e-7, 1e-5], [1e-9, 2e-9, 3e-9]
 

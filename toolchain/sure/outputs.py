@@ -15,8 +15,8 @@ from toolchain.sure.printing.verdicts import verdict_lines
 from toolchain.sure.queries import Curve
 from toolchain.sure.reading.document import Document
 from toolchain.sure.record import Record
-from toolchain.views.diagram import Look
 from toolchain.views.inputs import MOST_SHOWN_BYTES, Input, file_checksum
+from toolchain.views.settings import Look
 
 _Entry = TypeVar("_Entry")
 

@@ -1,26 +1,16 @@
 """What a diagram shows: a model, or a part of one."""
 
 from collections import Counter
-from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
 from toolchain.views.lettering import greek, limited, wrapped
+from toolchain.views.settings import Look
 
 Role = Literal["live", "death", "prune"]
-Positions = Mapping[int, tuple[float, float]]
-"""By state number: x to the right and y upward."""
 
 _LABEL_WIDTH = 26
 _MOST_LINES = 8
-
-
-@dataclass(frozen=True)
-class Look:
-    """What GREEK and GET had said when a model was run."""
-
-    greek: int = 1  # 0 leaves names as they are, and -1 leaves arrows bare
-    positions: Positions = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,9 @@
 """What a plot shows. `plot_drawing` draws it, and alone imports Matplotlib."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+
+from toolchain.views.settings import Scales
 
 # Values that span this factor get a logarithmic axis.
 _WIDE_SPAN = 30
@@ -23,19 +25,11 @@ class Band:
 
 
 @dataclass(frozen=True)
-class Scales:
-    """Whether each axis is logarithmic. None leaves it to the values."""
-
-    x: bool | None = None
-    y: bool | None = None
-
-
-@dataclass(frozen=True)
 class Plot:
     title: str
     bands: tuple[Band, ...]
     requirement: float | None = None
-    scales: Scales = Scales()
+    scales: Scales = field(default_factory=Scales)
 
     def panels(self) -> list[list[Band]]:
         """Bands share axes if they show the same quantity over the same variable."""

@@ -6,8 +6,9 @@ import re
 from toolchain.core.annotations import Annotation, parse_annotation
 from toolchain.core.diagnostics import Errors, error
 from toolchain.core.source import Source
-from toolchain.views.diagram import Diagram, Positions
+from toolchain.views.diagram import Diagram
 from toolchain.views.grid import cells_of
+from toolchain.views.settings import Positions
 
 FORMAT = 1
 

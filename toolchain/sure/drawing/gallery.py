@@ -13,7 +13,8 @@ from toolchain.sure.outputs import Answer, Listing
 from toolchain.sure.record import Record
 from toolchain.views.explanation import Explanation
 from toolchain.views.inputs import Input
-from toolchain.views.plot import Plot, Scales
+from toolchain.views.plot import Plot
+from toolchain.views.settings import Scales
 
 _MOST_BANDS = 50
 _MOST_NAMES = 3

@@ -9,8 +9,6 @@ from toolchain.core.decoding import program_source
 from toolchain.core.diagnostics import Place, Reporter, ToolchainError, did_you_mean, note, warning
 from toolchain.core.files import find_input, read_bytes
 from toolchain.solvers.solution import Solution
-from toolchain.sure.drawing.pictures import band_of, diagram_bytes, diagram_of, plot_bytes
-from toolchain.sure.drawing.plotting import can_plot
 from toolchain.sure.modelling.formulas import Fault
 from toolchain.sure.modelling.scope import Scope
 from toolchain.sure.modelling.study import Study
@@ -18,9 +16,7 @@ from toolchain.sure.outputs import Answer, Listing, Outputs
 from toolchain.sure.reading import syntax
 from toolchain.sure.reading.document import Excerpt
 from toolchain.sure.reading.parser import state_number
-from toolchain.views.diagram import Look
-from toolchain.views.plot import Plot, Scales
-from toolchain.views.positions import positions_text, read_positions
+from toolchain.views.settings import Look, Scales
 
 _MEG = ".MEG"
 _MOST_BANDS = 20
@@ -86,6 +82,8 @@ class Graphics:
         self._display, self._is_display_due = place, True
 
     def get(self, name: Path, place: Place) -> None:
+        from toolchain.views.positions import read_positions
+
         path = name if name.suffix or not name.name else name.with_suffix(_MEG)
         data: str | bytes | None = self._outputs.pending(path)
         if data is None:
@@ -134,21 +132,31 @@ class Graphics:
             self._saves = []
             return
         if self._is_display_due and self._display:
+            from toolchain.sure.drawing.pictures import diagram_bytes, diagram_of
+
             draw = partial(diagram_of, subject.title, subject.study, subject.solutions, self._look_of(subject))
             self._outputs.set_picture(self._next_file("diagram"), lambda: diagram_bytes(draw(), ".svg"), self._display)
         self._is_display_due = False
-        self._save(subject)
+        if self._saves:
+            self._save(subject)
 
     def _look_of(self, subject: _Subject) -> Look:
         return Look(subject.greek, self.look.positions)
 
     def _save(self, subject: _Subject) -> None:
+        from toolchain.sure.drawing.pictures import diagram_of
+        from toolchain.views.positions import positions_text
+
         saves, self._saves = self._saves, []
         for path, place in saves:
             diagram = diagram_of(subject.title, subject.study, subject.solutions, self._look_of(subject))
             self._outputs.set_picture(path, positions_text(diagram), place)
 
     def _plot(self, statement: syntax.Graphics, source: Excerpt) -> None:
+        from toolchain.sure.drawing.pictures import band_of, plot_bytes
+        from toolchain.sure.drawing.plotting import can_plot
+        from toolchain.views.plot import Plot
+
         place, last = source.whole, self._last
         if last is None:
             self._warn(warning(f"{statement.name} is skipped: no RUN, CALC or ORPROB comes before it", place))

@@ -8,8 +8,9 @@ from toolchain.sure.drawing.plotting import curve_band, run_band
 from toolchain.sure.modelling.study import Study
 from toolchain.sure.outputs import Answer, Listing
 from toolchain.sure.record import highest_point
-from toolchain.views.diagram import Diagram, Look
+from toolchain.views.diagram import Diagram
 from toolchain.views.plot import Band, Plot
+from toolchain.views.settings import Look
 
 
 def band_of(result: Listing | Answer, *, with_file: bool = False) -> Band | None:

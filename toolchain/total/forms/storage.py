@@ -1,4 +1,7 @@
-"""The three forms of a description: a YAML file, a workbook, and a folder of CSV files."""
+"""The three forms of a description: a YAML file, a workbook, and a folder of CSV files.
+
+The code for the last two is imported when it is needed, which keeps a run on YAML quick to start.
+"""
 
 import os
 import sys
@@ -8,8 +11,6 @@ from pathlib import Path
 from toolchain.core.decoding import decode, tidy
 from toolchain.core.diagnostics import Place, Reporter, ToolchainError, error
 from toolchain.core.files import STDIN_NAME, STREAM, find_input, write_output
-from toolchain.total.forms.csv_reader import read_folder, table_files
-from toolchain.total.forms.csv_writer import write_folder
 from toolchain.total.forms.other_formats import numbers_error, refuse_other_spreadsheet
 from toolchain.total.forms.sizes import check_size, read_limited
 from toolchain.total.forms.thousands import has_decimal_commas, with_padded_decimals
@@ -27,7 +28,7 @@ _ZIP_MARK = b"PK\x03\x04"
 
 def find_description(name: str) -> Path:
     """The file or folder that `name` means. Its suffix may be left out, unless that leaves a choice."""
-    if os.path.isdir(name) and table_files(Path(name)):  # noqa: PTH112 (Path.is_dir raises on a name too long)
+    if os.path.isdir(name) and _table_files(Path(name)):  # noqa: PTH112 (Path.is_dir raises on a name too long)
         return Path(name)
     path = find_input(name, _SUFFIXES, folders=True)
     if path.name.lower() != Path(name).name.lower():
@@ -44,13 +45,15 @@ def open_description(name: str, warn: Reporter) -> tuple[Description, list[Path]
         check_size(len(data), MAX_UNPACKED_BYTES, STDIN_NAME)
         return description_from_bytes(data, STDIN_NAME, warn), []
     path = find_description(name)
-    return read_description(path, warn), table_files(path) if path.is_dir() else [path]
+    return read_description(path, warn), _table_files(path) if path.is_dir() else [path]
 
 
 def read_description(path: Path, warn: Reporter) -> Description:
-    if path.is_dir() and path.suffix.lower() == ".numbers" and not table_files(path):
+    if path.is_dir() and path.suffix.lower() == ".numbers" and not _table_files(path):
         raise numbers_error(Place(str(path)))
     if path.is_dir():
+        from toolchain.total.forms.csv_reader import read_folder
+
         return read_folder(path, warn)
     if path.suffix.lower() == ".csv":
         hint = f"give the folder that holds a CSV file for each table: {path.parent}"
@@ -62,7 +65,7 @@ def description_from_bytes(data: bytes, name: str, warn: Reporter) -> Descriptio
     """A workbook or YAML, whichever the bytes are."""
     refuse_other_spreadsheet(data, Place(name))
     if is_workbook(data, name):
-        from toolchain.total.forms.workbook_reader import read_workbook  # openpyxl is slow to import
+        from toolchain.total.forms.workbook_reader import read_workbook
 
         return read_workbook(data, name, warn)
     return description_from_yaml(data, name, warn)
@@ -95,7 +98,15 @@ def write_description(description: Description, name: str, *, inputs: Iterable[P
 
         write_output(name, workbook_bytes(description), inputs=inputs)
     elif not path.suffix or name.endswith(("/", os.sep)) or path.is_dir():
+        from toolchain.total.forms.csv_writer import write_folder
+
         write_folder(description, path, inputs)
     else:
         hint = "end the name in .yaml or .xlsx, or in / for a folder of CSV files"
         raise error(f"no form of a description has the suffix {path.suffix}", Place(name), hint=hint)
+
+
+def _table_files(folder: Path) -> list[Path]:
+    from toolchain.total.forms.csv_reader import table_files
+
+    return table_files(folder)
