@@ -9,13 +9,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from toolchain.solvers.chain import Chain, Kind
+from toolchain.sure.modelling.clocks import RACE_LABEL
 from toolchain.sure.modelling.model import Model
 from toolchain.sure.modelling.study import Study
 
 _MAX_FAILURES = "--max-failures"
 _PRUNE_AFTER = "prune_after"
 _OMEGA = "TRIMOMEGA"
-_RACE = "two recoveries pending"  # only this label marks that state in a .mod file
 
 _AS_RATES = "give the racing <mean, sd> recoveries as plain rates"
 
@@ -49,7 +49,7 @@ class Pruning:
                 if is_measured
                 else "turn trimming off"
             )
-        if study.markings.labels(np.array([number])) == [_RACE]:
+        if study.markings.labels(np.array([number])) == [RACE_LABEL]:
             return _AS_RATES
         if [number] != declared[:1]:
             of_pruneif = [setting for setting in of_pruneif if setting != _PRUNE_AFTER]

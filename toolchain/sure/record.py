@@ -11,9 +11,7 @@ from toolchain.solvers.solution import Remark, Solution
 from toolchain.solvers.verdict import Decision, Verdict, decide
 from toolchain.sure.modelling.study import Study
 from toolchain.sure.pruning import Pruning
-from toolchain.sure.voids import ESTIMATED_START, RESTARTED_STAY, Void
-
-__all__ = ["ESTIMATED_START", "RESTARTED_STAY", "Prepared", "Record", "highest_point", "solve_study"]
+from toolchain.sure.voids import Void
 
 _NOTABLE_SHARE = 0.01
 

@@ -15,12 +15,13 @@ from toolchain.sure.reading.reader import SpecialComment
 _NUMBER = r" ?([0-9]+\.?[0-9]*(?:[Ee][+-]?[0-9]{1,3})?) ?"
 _STAY = re.compile(",".join([_NUMBER] * 4))
 
-# Release 1 wrote no comment on clocks. Of its models from the tables, those with this state may restart one.
-_RELEASE_1_LABEL = "two recoveries pending"
+RACE_LABEL = "two recoveries pending"
+"""All that marks, in a .mod file, the state in which the tables prune recoveries that would race."""
 
 
 def clocks_run_on(markings: Markings) -> bool:
-    return annotations.CLOCKS in markings.others or (markings.generated and markings.has_label(_RELEASE_1_LABEL))
+    """Release 1 wrote no comment on clocks. Of its models, those that prune races may restart one."""
+    return annotations.CLOCKS in markings.others or (markings.generated and markings.has_label(RACE_LABEL))
 
 
 def under_way(markings: Markings, entries: list[StateEntry], graph: Graph) -> UnderWay | None:
