@@ -1,6 +1,7 @@
 """What a solver is asked, and what it answers."""
 
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from toolchain.solvers.chain import Chain, StateBounds
 
@@ -32,15 +33,13 @@ class Remark:
     is_warning: bool = False
 
 
-@dataclass(frozen=True)
-class PathBounds:
+class PathBounds(NamedTuple):
     states: tuple[int, ...]  # indices, from the start to a death or prune state
     lower: float
     upper: float
 
 
-@dataclass(frozen=True)
-class PathStatistics:
+class PathStatistics(NamedTuple):
     completed: int  # paths that reached a death or prune state
     pruned: int
     truncated: int
@@ -49,8 +48,7 @@ class PathStatistics:
     truncated_probability: float
 
 
-@dataclass(frozen=True)
-class Term:
+class Term(NamedTuple):
     """coefficient·t^power·exp(exponent·t). Each number is its real and imaginary part, as decimals."""
 
     coefficient: tuple[str, str]
@@ -58,8 +56,7 @@ class Term:
     exponent: tuple[str, str]
 
 
-@dataclass(frozen=True)
-class Formula:
+class Formula(NamedTuple):
     """A probability as a function of time. A complex term is followed by its conjugate."""
 
     terms: tuple[Term, ...]

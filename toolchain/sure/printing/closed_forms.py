@@ -1,7 +1,6 @@
 """Closed forms as text that CDF(...) takes, in listings and in results."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict
 from decimal import Context, Decimal
 from itertools import groupby
 from typing import Any
@@ -18,7 +17,7 @@ def formula_fields(formula: Formula) -> dict[str, Any]:
     numbers = {"limit": formula.limit, "mean": formula.mean, "variance": formula.variance}
     return {
         "formula": " ".join(_summands(formula.terms)).removeprefix("+ "),
-        "terms": [asdict(t) | {"coefficient": [*t.coefficient], "exponent": [*t.exponent]} for t in formula.terms],
+        "terms": [t._asdict() | {"coefficient": [*t.coefficient], "exponent": [*t.exponent]} for t in formula.terms],
         **{key: value if value is not None and np.isfinite(value) else None for key, value in numbers.items()},
     }
 

@@ -1,6 +1,8 @@
-"""SURE's statements as data. Positions count characters in the text of the statement."""
+"""SURE's statements as data. Positions count characters in the text of the statement.
 
-from dataclasses import dataclass
+They are named tuples, since so many dataclasses would slow the start of every run.
+"""
+
 from typing import Literal, NamedTuple
 
 
@@ -22,8 +24,7 @@ class Step(NamedTuple):
     end: int
 
 
-@dataclass(frozen=True)
-class Expression:
+class Expression(NamedTuple):
     steps: tuple[Step, ...]
 
     @property
@@ -35,8 +36,7 @@ class Expression:
         return self.steps[-1].end
 
 
-@dataclass(frozen=True)
-class Law:
+class Law(NamedTuple):
     """The right side of a transition."""
 
     form: Literal["slow", "fast", "bracketed"]
@@ -45,14 +45,12 @@ class Law:
     end: int
 
 
-@dataclass(frozen=True)
-class Constant:
+class Constant(NamedTuple):
     name: Word
     value: Expression
 
 
-@dataclass(frozen=True)
-class Variable:
+class Variable(NamedTuple):
     name: Word
     first: Expression
     geometric: bool
@@ -60,78 +58,65 @@ class Variable:
     step: Expression | None
 
 
-@dataclass(frozen=True)
-class Transition:
+class Transition(NamedTuple):
     source: Word
     dest: Word
     law: Law
 
 
-@dataclass(frozen=True)
-class HoldingTime:
+class HoldingTime(NamedTuple):
     state: Word
     parts: tuple[Expression, ...]
 
 
-@dataclass(frozen=True)
-class PruneStates:
+class PruneStates(NamedTuple):
     states: tuple[Word, ...]
 
 
-@dataclass(frozen=True)
-class InitialProbabilities:
+class InitialProbabilities(NamedTuple):
     entries: tuple[tuple[Word, Expression, Expression], ...]  # state, lower, upper
 
 
-@dataclass(frozen=True)
-class Conditional:
+class Conditional(NamedTuple):
     condition: Expression
     then: "Statement"
 
 
-@dataclass(frozen=True)
-class Input:
+class Input(NamedTuple):
     names: tuple[Word, ...]
 
 
-@dataclass(frozen=True)
-class Read:
+class Read(NamedTuple):
     file: Word
     echo: bool
 
 
-@dataclass(frozen=True)
-class Run:
+class Run(NamedTuple):
     settings: tuple[Constant, ...]  # RUN(POINTS, LIST)
     file: Word | None
 
 
-@dataclass(frozen=True)
-class Show:
+class Show(NamedTuple):
     items: tuple[tuple[Word, ...], ...]  # a name, a state, or the two states of a transition
 
 
-@dataclass(frozen=True)
-class Calc:
+class Calc(NamedTuple):
     value: Expression
     file: Word | None
 
 
-@dataclass(frozen=True)
-class Clear:
+class Clear(NamedTuple):
     transitions_only: bool  # CLEAR*
     positions: tuple[Word, ...]  # the states whose places in a diagram CLEAR* forgets
 
 
-@dataclass(frozen=True)
-class Command:
+class Command(NamedTuple):
     """A statement of one word: EXIT, LEE, LINEAR, NOTRUNC, ORPROB, SCAN or ZOOM."""
 
     name: str
 
 
-@dataclass(frozen=True)
-class Graphics:
+class Graphics(NamedTuple):
     """PLOT, PLOT+, PLOTINIT, DISP, DISP*, GET or SAVE."""
 
     name: str
