@@ -5,7 +5,7 @@ import zipfile
 import pytest
 
 from tests.support import shell
-from toolchain.total.forms.starter import write_starter
+from toolchain.total.formats.starter import write_starter
 
 CAPS = "ulimit -v 3000000 -t 30"
 RULES = "SPACE = (A: 0..1); START = (0); DEATHIF A = 1; TRANTO A++ BY {};"

@@ -27,8 +27,8 @@ from toolchain.cli.assist import main
 
 lines = modfile.transition_lines
 
-def interrupted(found):
-    yield from lines(found)
+def interrupted(graph, words):
+    yield from lines(graph, words)
     os.kill(os.getpid(), int(sys.argv[1]))
     yield b""
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from toolchain.assist.api import Model, generate
     from toolchain.core.diagnostics import Diagnostic, Place, ToolchainError
-    from toolchain.sure.api import DeathState, Point, Results, Run, solve
+    from toolchain.pipeline.api import DeathState, Point, Results, Run, solve
     from toolchain.total.api import translate
 
 __all__ = [
@@ -30,7 +30,7 @@ __all__ = [
 _HOMES = {
     "assist.api": ("Model", "generate"),
     "core.diagnostics": ("Diagnostic", "Place", "ToolchainError"),
-    "sure.api": ("DeathState", "Point", "Results", "Run", "solve"),
+    "pipeline.api": ("DeathState", "Point", "Results", "Run", "solve"),
     "total.api": ("translate",),
 }
 

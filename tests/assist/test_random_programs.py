@@ -47,7 +47,7 @@ def compare(seed):
     changed = {name: value + 1 for name, value in CONSTANTS.items() if name not in fixed}
     if len(expected.states) < 60:
         assert_same(listing.valued(**changed), Interpreter(program, CONSTANTS | changed).transitions)
-    kinds = {"wide": model.found.packing.width > 1, "large": len(expected.states) > 50, "trimmed": program.trim}
+    kinds = {"wide": model.graph.packing.width > 1, "large": len(expected.states) > 50, "trimmed": program.trim}
     return ["accepted", *(kind for kind, applies in kinds.items() if applies)]
 
 

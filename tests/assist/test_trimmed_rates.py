@@ -12,7 +12,7 @@ from scipy.linalg import expm
 
 from tests.support import ROOT
 from toolchain import generate, solve, translate
-from toolchain.assist.exploring import rate_sums, trimming
+from toolchain.assist.exploring import rate_sums, trimming_check
 
 _MODEL = """{head} SPACE = (F: 0..2, D: 0..1); START = (0, 0); DEATHIF D = 1;
 IF F < 2 TRANTO F++ BY L; IF F = 1 TRANTO F = 0 BY FAST 10; IF F = 2 TRANTO D = 1 BY {rate};"""
@@ -92,7 +92,7 @@ def test_a_stored_model_without_the_rates_is_guaranteed_only_if_the_tables_wrote
 
 
 def test_rates_too_many_to_write_void_the_bound(monkeypatch):
-    monkeypatch.setattr(trimming, "MAX_TRIMMED_TEXT", 3)
+    monkeypatch.setattr(trimming_check, "MAX_TRIMMED_TEXT", 3)
     made = generate(text=_MODEL.format(head=_HEAD, rate="100*L2"))
     assert "too many to check" in made.warnings[0].message and not guaranteed(made.text())
 

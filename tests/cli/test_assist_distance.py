@@ -50,4 +50,4 @@ def test_an_ordinary_model_loads_none_of_this(folder):
     script = "import sys, toolchain; toolchain.generate('m'); print(*sys.modules)"
     loaded = shell(f'python -c "{script}"', folder).stdout.split()
     assert "toolchain.assist.exploring.explore" in loaded
-    assert not {f"toolchain.assist.{name}" for name in ("distance", "exploring.outflow")} & set(loaded)
+    assert not {f"toolchain.assist.{name}" for name in ("distance", "exploring.exit_rates")} & set(loaded)

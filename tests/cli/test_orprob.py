@@ -9,7 +9,7 @@ from types import SimpleNamespace
 import pytest
 
 from tests.support import close, invoke
-from toolchain.sure.combination import rounded_outwards
+from toolchain.analysis.orprob import rounded_outwards
 
 PAIR = "1,2 = 6E-10; RUN; 1,2 = 6E-10; RUN; ORPROB;"
 

@@ -10,7 +10,7 @@ import pytest
 
 import toolchain
 from tests.support import close, invoke, shell
-from toolchain.sure.drawing.pictures import band_of
+from toolchain.analysis.bands import band_of
 from toolchain.sure.options import Options
 from toolchain.sure.reading.document import Document
 from toolchain.sure.session import Session
@@ -32,7 +32,7 @@ def texts(path):
 def last_band(model):
     session = Session(Options(), lambda _: None)
     session.run_file(Document("m", model.encode()))
-    return band_of(session.interpreter.outputs.printed[-1])
+    return band_of(session.transcript().items[-1])
 
 
 @pytest.mark.parametrize(
@@ -141,7 +141,7 @@ def test_at_the_prompt_disp_draws_a_model_that_is_not_run(tmp_path, monkeypatch)
     session = Session(Options(), lambda _: None, lambda *_: None)
     for line in (TRIAD, "DISP;"):
         session.feed(Document("<prompt>", line.encode()))
-    session.interpreter.outputs.write(lambda _: None)
+    session.files.write(lambda _: None)
     assert "death 5" in texts(tmp_path / "sure-diagram.svg")
 
 

@@ -6,8 +6,8 @@ import shutil
 import pytest
 
 from tests.support import invoke, shell
-from toolchain.editor.jobs import Task
 from toolchain.editor.worker import perform
+from toolchain.pipeline.request import DescriptionDraft, Request
 
 CLEAN = "1,2 = 1E-4; LIST = 3;\n"
 REPEATED = "1,2 = 1E-4;\n1,2 = 1E-4; LIST = 3;\n"
@@ -49,7 +49,7 @@ def test_the_warnings_of_the_tables_reach_the_verdict_the_json_the_report_and_th
     assert document["runs"][0]["warnings"] == [warning]
     assert (warning["place"]["file"], warning["place"]["line"]) == ("a.yaml", 4)
     assert f"warning: {warning['message']}" in outcome.stderr
-    page = perform(Task("a.yaml", UNUSED.encode(), "auto", 1.0, wants_report=False, is_saved=True)).results
+    page = perform(Request(DescriptionDraft("a.yaml", UNUSED.encode(), is_saved=True), requirement=1.0)).results
     for text in (outcome.stderr, (tmp_path / "r.html").read_text(), page["verdict"]["text"]):
         assert "1 warning stands behind this verdict" in text
 

@@ -8,10 +8,10 @@ import pytest
 
 from tests.support import ROOT, close, invoke
 from tests.total.test_examples import failed_by, two_of_three
-from tests.total.test_forms import SMALL
+from tests.total.test_formats import SMALL
 from toolchain.core.diagnostics import Place, warning
-from toolchain.pipeline import Origins
-from toolchain.total.translation import Translation
+from toolchain.core.translation import SourceMap, Translation
+from toolchain.pipeline.generation import GeneratedRules
 
 
 def total(folder, *arguments, stdin=""):
@@ -90,8 +90,11 @@ def test_the_solvers_error_points_at_the_cell(tmp_path):
 
 
 def test_no_message_names_a_line_of_the_generated_rules():
-    origins = Origins(Translation("", (Place("a.yaml", 7), None, Place("a.xlsx", cell="pools!A2"))), "a.yaml")
-    moved = origins.moved(warning("odd", Place("<generated>", 1), details=["by the rules on lines 3, 1, 2"]))
+    source_map = SourceMap(Place("a.yaml"), (Place("a.yaml", 7), None, Place("a.xlsx", cell="pools!A2")), {})
+    rules = GeneratedRules("<generated>", "", Translation("", source_map, "", ""))
+    moved = rules.traced_back(
+        warning("odd", Place("<generated>", 1), details=[f"by the rules {rules.cite([3, 1, 2])}"])
+    )
     assert str(moved) == "a.yaml:7: warning: odd\n  by the rules from pools!A2, line 7, no one row"
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from tests.support import shell
-from toolchain.core import privacy
+from toolchain.core import permissions
 from toolchain.core.cache import cache_folder
 from toolchain.core.diagnostics import ToolchainError
 from toolchain.core.parsing import load_parser
@@ -115,7 +115,7 @@ def test_a_relative_setting_does_not_lead_into_the_current_folder(tmp_path, monk
 
 
 def test_without_owners_the_cache_must_lie_in_the_home_folder(folder, tmp_path, monkeypatch):
-    monkeypatch.setattr(privacy, "HAS_OWNERS", False)
+    monkeypatch.setattr(permissions, "HAS_OWNERS", False)
     monkeypatch.delattr(os, "geteuid")
     folder.chmod(0o777)  # as Windows reports every folder
     monkeypatch.setenv("HOME", str(tmp_path / "home"))

@@ -13,11 +13,12 @@ import pytest
 from tests.editor.editing import opened
 from tests.editor.serving import SLOW, TRIAD
 from tests.support import BIN, ROOT, close, invoke
-from toolchain.editor.jobs import Job, Task
+from toolchain.editor.jobs import Job
 from toolchain.editor.routes import Editor
 from toolchain.editor.server import listening
 from toolchain.editor.worker import perform
 from toolchain.editor.workspace import Workspace
+from toolchain.pipeline.request import DescriptionDraft, Request
 
 HOME = "http://127.0.0.1:8123"
 ACTIONS = ["open", "check", "assist", "save", "download", "solve", "progress", "cancel"]
@@ -127,14 +128,18 @@ def test_the_messages_and_the_assist_are_those_of_the_command_line(tmp_path):
 def test_the_report_is_that_of_the_command_line(tmp_path, name):
     invoke("total", "new", name, folder=tmp_path)
     invoke("total", "run", name, "--require", "1e-6", "--report", "r.html", folder=tmp_path)
-    outcome = perform(Task(name, (tmp_path / name).read_bytes(), "auto", 1e-6, wants_report=True, is_saved=True))
+    outcome = perform(
+        Request(
+            DescriptionDraft(name, (tmp_path / name).read_bytes(), is_saved=True), requirement=1e-6, returns_report=True
+        )
+    )
     assert outcome.report == (tmp_path / "r.html").read_text(encoding="utf-8")
 
 
 def test_a_sweep_has_the_bounds_of_the_command_line(tmp_path):
     (tmp_path / "a.yaml").write_text(text := TRIAD.replace("time: 10", "time: 1 TO* 100 BY 10"))
     listed = invoke("total", "run", "a.yaml", folder=tmp_path).stdout
-    results = perform(Task("a.yaml", text.encode(), "auto", 1e-5, wants_report=False, is_saved=True)).results
+    results = perform(Request(DescriptionDraft("a.yaml", text.encode(), is_saved=True), requirement=1e-5)).results
     assert results["listing"] + "\n" == listed
     assert [point["verdict"] for point in results["points"]] == ["met", "met", "not met"]
     rows = re.findall(r"TOTAL +(\S+) +(\S+)", listed)
@@ -152,7 +157,7 @@ def test_a_sweep_has_the_bounds_of_the_command_line(tmp_path):
     ids=["cancelled", "killed by the system", "its parent is gone"],
 )
 def test_the_child_process_ends(stop, state):
-    job = Job(Task("a.yaml", SLOW.encode(), "auto", None, wants_report=False, is_saved=True))
+    job = Job(Request(DescriptionDraft("a.yaml", SLOW.encode(), is_saved=True)))
     while job.progress == "starting" and job.state == "running":
         job.wait(0.02)
     stop(job)

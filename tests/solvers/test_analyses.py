@@ -7,15 +7,15 @@ import pytest
 from tests.solvers.chains import chain, fast, general
 from tests.solvers.test_states import TRIAD
 from tests.support import close
-from toolchain.solvers.analyses import mean_time
-from toolchain.solvers.analyses.deaths import Deaths
-from toolchain.solvers.analyses.likeliest import likeliest_ways
-from toolchain.solvers.analyses.mean_time import mean_time_to_failure
-from toolchain.solvers.analyses.sensitivity import sensitivity
+from toolchain.analysis import mean_time
+from toolchain.analysis.death_probability import Deaths
+from toolchain.analysis.likeliest_paths import likeliest_paths
+from toolchain.analysis.mean_time import mean_time_to_failure
+from toolchain.analysis.sensitivity import sensitivity
 
 
 def test_the_ways_of_a_model_without_loops_sum_to_its_probability():
-    ways = likeliest_ways(chain(TRIAD), 5)
+    ways = likeliest_paths(chain(TRIAD), 5)
     assert [way.transitions for way in ways] == [(0, 2, 3, 5, 6), (0, 1), (0, 2, 3, 4)]
     assert close(sum(way.probability for way in ways), 1.55728700791e-9, 1e-9)
 
@@ -23,14 +23,14 @@ def test_the_ways_of_a_model_without_loops_sum_to_its_probability():
 def test_ways_are_ranked_by_probability_and_end_in_death_states_only():
     # By the product of rate × time alone, the three steps (1e-3) would beat the one (5e-4).
     model = chain([(1, 2, 1e-2), (2, 3, 1e-2), (3, 4, 1e-2), (1, 5, 5e-5), (1, 5, 1e-9), (1, 6, 1e-3)], prune=[6])
-    ways = likeliest_ways(model, 2)
+    ways = likeliest_paths(model, 2)
     total = 1e-2 + 5e-5 + 1e-9 + 1e-3
     assert [way.transitions for way in ways] == [(3,), (0, 1, 2)]
     assert close(ways[0].probability, -5e-5 / total * math.expm1(-10 * total), 1e-10)
 
 
 def test_a_model_that_cannot_fail_has_no_ways():
-    assert likeliest_ways(chain([(1, 2, 1), (2, 1, 1), (2, 3, 0)]), 5) == []
+    assert likeliest_paths(chain([(1, 2, 1), (2, 1, 1), (2, 3, 0)]), 5) == []
 
 
 def test_sensitivity_to_a_rate():

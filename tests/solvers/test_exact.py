@@ -6,13 +6,13 @@ import pytest
 from tests.solvers.chains import chain, fast, general
 from tests.solvers.test_states import TRIAD
 from tests.support import close
-from toolchain.solvers import squaring, stepping
+from toolchain.solvers import squaring, uniformisation
 from toolchain.solvers.chain import TooCostlyError
 from toolchain.solvers.exact import solve_exact
 from toolchain.solvers.poisson import poisson
 
 
-@pytest.fixture(params=[stepping, squaring], ids=["squaring", "stepping"])
+@pytest.fixture(params=[uniformisation, squaring], ids=["squaring", "stepping"])
 def either_way(request, monkeypatch):
     monkeypatch.setattr(request.param, "seconds", lambda *_: math.inf)
 

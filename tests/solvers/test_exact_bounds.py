@@ -9,13 +9,13 @@ import numpy as np
 import pytest
 
 from tests.solvers.chains import chain
-from toolchain.solvers import squaring, stepping
+from toolchain.solvers import squaring, uniformisation
 from toolchain.solvers.chain import INPUT_ERROR, TooCostlyError
 from toolchain.solvers.exact import solve_exact
 from toolchain.solvers.methods import solve_run
 from toolchain.solvers.perturbation import Perturbation, exponential_jumps
-from toolchain.solvers.solution import Problem, Settings
-from toolchain.solvers.verdict import Verdict, decide
+from toolchain.solvers.solution import Problem, Settings, Verdict
+from toolchain.solvers.verdict import decide
 from toolchain.solvers.widening import widened
 
 SEEDS = range(int(os.environ.get("EXACT_CASES", 24)))
@@ -105,7 +105,7 @@ def test_the_bounds_hold_for_inputs_anywhere_within_their_error(seed, monkeypatc
             )
 
         model = chain(fanned_out(transitions, fanned, copies), time, start, prune=[21])
-        for barred in (stepping, squaring):
+        for barred in (uniformisation, squaring):
             with monkeypatch.context() as patch:
                 patch.setattr(barred, "seconds", lambda *_: math.inf)
                 try:

@@ -5,8 +5,8 @@ import pytest
 from tests.solvers.chains import chain, fast, general
 from tests.solvers.test_states import TRIAD
 from toolchain.solvers.methods import solve_run
-from toolchain.solvers.solution import Problem, Settings
-from toolchain.solvers.verdict import Verdict, decide
+from toolchain.solvers.solution import Problem, Settings, Verdict
+from toolchain.solvers.verdict import decide
 
 MANY = [(1, 9, 1e-15)] * 100
 MEASURED = [(a, b, general(1e-4, 0) if law == fast(1e4) else law) for a, b, law in TRIAD]

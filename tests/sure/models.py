@@ -2,8 +2,8 @@
 
 import pytest
 
+from toolchain import solve
 from toolchain.core.diagnostics import ToolchainError
-from toolchain.sure.api import solve
 
 
 def points(text, method="exact", **defines):

@@ -10,7 +10,8 @@ from hypothesis import strategies as st
 
 from toolchain.core.diagnostics import ToolchainError
 from toolchain.sure.conditions import unwrap
-from toolchain.sure.interpreter import Interpreter, Options
+from toolchain.sure.interpreter import Interpreter
+from toolchain.sure.options import Options
 from toolchain.sure.reading import bulk, document
 from toolchain.sure.reading.parser import parse
 from toolchain.sure.session import Session
@@ -62,7 +63,7 @@ def files(draw):
 def by_grammar(text):
     interpreter, source = Interpreter(Options(), lambda _: None), document.typed("model", text)
     for parsed in parse(source):
-        statement, conditions = unwrap(parsed, source, interpreter.reliance)
+        statement, conditions = unwrap(parsed, source, interpreter.dependencies)
         if statement is not None:
             interpreter.execute(statement, source, conditions)
     return interpreter.model

@@ -7,8 +7,8 @@ import mpmath
 from mpmath import mpf
 
 from toolchain.solvers.chain import INPUT_ERROR
-from toolchain.sure.interpreter import Options
 from toolchain.sure.modelling.formulas import Fault
+from toolchain.sure.options import Options
 from toolchain.sure.reading.document import Document
 from toolchain.sure.session import Session
 

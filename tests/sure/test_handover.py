@@ -64,7 +64,7 @@ def test_standard_input_python_and_the_prompt_agree(folder, monkeypatch):
     for line in TWO.split(";")[:-1]:
         session.feed(Document("<prompt>", f"{line};".encode()))
     results = solve("flight", method="exact")
-    uppers = [session.interpreter.records[1].solutions[0].upper, results.runs[1].points[0].upper]
+    uppers = [session.interpreter.results[1].solutions[0].upper, results.runs[1].points[0].upper]
     assert (folder / "leg.ini").read_text() == STALE
     assert [warning.place.file for warning in results.warnings] == ["leg.ini"]
     assert all(close(upper, after(2), 1e-7) for upper in [*uppers, sure(folder, "-", stdin=TWO)[0]])

@@ -3,7 +3,7 @@
 import pytest
 
 from tests.support import invoke
-from toolchain.sure.voids import ESTIMATED_START, Void
+from toolchain.results.voids import ESTIMATED_START, Void
 
 HEAD, BODY, END = "(*@ generated sure: format 1 *)\n", "INITIAL_PROBS(1: 1);\n", "(*@ end *)\n"
 

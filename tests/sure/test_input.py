@@ -7,7 +7,7 @@ import pytest
 
 from tests.support import close, invoke
 from tests.sure.models import failure
-from toolchain.sure.api import solve
+from toolchain import solve
 from toolchain.sure.reading import document
 
 MODEL = '(* Défaut *)\nREAD "part";\nLAMBDA = 1E-3;\n1,2 = 3*LAMBDA - PART;\n1,3 = LAMBDA;\nTIME = 5;\n'

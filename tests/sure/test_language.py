@@ -6,7 +6,7 @@ import pytest
 
 from tests.support import close, invoke
 from tests.sure.models import failure, points, refusal
-from toolchain.sure.api import solve
+from toolchain import solve
 
 
 def exposure(probability):

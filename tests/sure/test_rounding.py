@@ -13,9 +13,9 @@ from mpmath import mpf
 
 from tests.support import close, invoke
 from tests.sure.models import failure, points, refusal
+from toolchain import solve
 from toolchain.core.precision import working_precision
-from toolchain.sure.api import solve
-from toolchain.sure.interpreter import Options
+from toolchain.sure.options import Options
 from toolchain.sure.reading.document import Document
 from toolchain.sure.session import Session
 
@@ -27,14 +27,14 @@ def ignore(diagnostic):
     """A reporter that can be pickled."""
 
 
-def study(text):
+def evaluated(text):
     session = Session(Options(), ignore)
     session.run_file(Document("<text>", text.encode()))
-    return session.interpreter.records[0].study
+    return session.interpreter.results[0].model
 
 
 def rates(text):
-    return [float(problem.chain.laws.rate[0]) for problem in study(text).problems]
+    return [float(problem.chain.laws.rate[0]) for problem in evaluated(text).problems]
 
 
 def assert_encloses(point, true, width=1e-9):
@@ -183,7 +183,7 @@ def test_what_no_precision_settles_is_refused(text):
 
 def test_means_probabilities_and_the_time():
     text = "C = 1 - 1E-20; TIME = 1E21*(1 - C); 1,2 = <1E16*(1 - C), 1E17*(1 - C), 1 - C>; 1,3 = <1E-4, 1E-3, C>;"
-    chain = study(text + "INITIAL_PROBS(1: 1E19*(1 - C), 3: 0.9);").problems[0].chain
+    chain = evaluated(text + "INITIAL_PROBS(1: 1E19*(1 - C), 3: 0.9);").problems[0].chain
     assert (chain.time, chain.initial.upper[0]) == (10, 0.1)
     assert (set(chain.laws.mean), set(chain.laws.deviation)) == ({1e-4}, {1e-3})
     assert sorted(chain.laws.probability) == [1e-20, 1 - 2**-53]
@@ -223,7 +223,7 @@ def test_a_rate_that_is_negative_by_its_last_digit_is_0():
 @pytest.mark.parametrize("three", ["(0.1 + 0.2)*10", "LN(1000)/LN(10)", "2.9999999999999996", "3.0000000000000004"])
 def test_whole_but_for_rounding(three):
     first = f"POINTS = {three}; L = 1 TO 3; 1,2 = L*1E-3; RUN;"
-    found = study(f"N = {three}; TRUNC = N; LIST = N - 1; WARNDIG = N; START = N; 2,3 = 1; 3,4 = 1;")
+    found = evaluated(f"N = {three}; TRUNC = N; LIST = N - 1; WARNDIG = N; START = N; 2,3 = 1; 3,4 = 1;")
     problem = found.problems[0]
     assert (problem.settings.trunc, problem.settings.warndig, found.list_level) == (3, 3, 2)
     assert problem.chain.graph.numbers[problem.chain.initial.states].tolist() == [3]
@@ -250,7 +250,7 @@ def test_a_long_chain_of_irrational_constants_needs_no_recursion():
 
 
 def test_a_study_can_be_pickled():
-    copy = pickle.loads(pickle.dumps(study("B = 1E-17; X = SQRT(2) TO 2; 1,2 = X*(1 - (1 - B)**1E14);")))
+    copy = pickle.loads(pickle.dumps(evaluated("B = 1E-17; X = SQRT(2) TO 2; 1,2 = X*(1 - (1 - B)**1E14);")))
     assert close(copy.scaled(0, "B", 1.0).laws.rate[0], -math.sqrt(2) * math.expm1(-2e-3), 1e-15)
 
 

@@ -4,7 +4,7 @@ import re
 
 from tests.support import ROOT
 from toolchain.total.columns import TABLES
-from toolchain.total.forms.schema import schema_text
+from toolchain.total.formats.schema import schema_text
 
 MANUAL = ROOT / "docs" / "total.md"
 SCHEMA = ROOT / "toolchain" / "total" / "description.schema.json"

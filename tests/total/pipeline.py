@@ -1,7 +1,7 @@
 """All three stages, in this process."""
 
+from toolchain import solve
 from toolchain.assist.api import generate
-from toolchain.sure.api import solve
 from toolchain.total.api import translate
 
 

@@ -6,7 +6,7 @@ import shutil
 import pytest
 
 from tests.support import ROOT, invoke, shell
-from tests.total.test_forms import SMALL
+from tests.total.test_formats import SMALL
 
 pytestmark = pytest.mark.skipif(not shutil.which("make"), reason="make is not installed")
 

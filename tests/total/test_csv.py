@@ -6,11 +6,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tests.total.test_forms import SMALL, comments, content, failure_rate, no_warning
+from tests.total.test_formats import SMALL, comments, content, failure_rate, no_warning
 from toolchain.core.diagnostics import ToolchainError
 from toolchain.total.checking.checker import check
 from toolchain.total.columns import TABLES
-from toolchain.total.forms.storage import description_from_yaml, read_description, write_description
+from toolchain.total.formats.storage import description_from_yaml, read_description, write_description
 
 PLAIN = "name,count,failure_rate\ncpu,3,1e-4\n"
 

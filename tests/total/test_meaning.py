@@ -11,9 +11,9 @@ import pytest
 from tests.support import close
 from tests.total import part_by_part
 from tests.total.random_systems import InterruptedSystem, RandomSystem
+from toolchain import solve
 from toolchain.assist.api import generate
 from toolchain.core.diagnostics import ToolchainError
-from toolchain.sure.api import solve
 from toolchain.total.api import translate
 
 MOST_STATES = 1500

@@ -7,10 +7,10 @@ from openpyxl.styles import Font
 from openpyxl.worksheet.table import Table
 
 from tests.total import test_csv
-from tests.total.test_forms import FORMS, SMALL, content, failure_rate, no_warning, through
+from tests.total.test_formats import FORMS, SMALL, content, failure_rate, no_warning, through
 from tests.total.test_workbook import SHEET, book, edited, read, saved
 from toolchain.core.diagnostics import ToolchainError
-from toolchain.total.forms.storage import description_from_yaml
+from toolchain.total.formats.storage import description_from_yaml
 
 
 def said(reading, *arguments, **files):

@@ -8,9 +8,9 @@ from ruamel.yaml import YAML
 
 from tests.support import ROOT, invoke
 from tests.total import manual
-from tests.total.test_forms import SMALL
+from tests.total.test_formats import SMALL
 from toolchain.total.columns import TABLES
-from toolchain.total.forms.schema import schema_text
+from toolchain.total.formats.schema import schema_text
 
 STALE = "run: python -m tests.total.manual"
 

@@ -12,11 +12,10 @@ from tests.support import ROOT, close, invoke, shell
 from tests.total.pipeline import point, points
 from toolchain.assist.api import generate
 from toolchain.core.diagnostics import ToolchainError
-from toolchain.total.api import translate
+from toolchain.total.api import translate, translate_description
 from toolchain.total.checking import scope
-from toolchain.total.deriving import branching
-from toolchain.total.forms.storage import description_from_yaml
-from toolchain.total.translation import translate_description
+from toolchain.total.deriving import symbolic_execution
+from toolchain.total.formats.storage import description_from_yaml
 
 FLIGHT_COMPUTER = (ROOT / "golden" / "total" / "flight-computer.yaml").read_text()
 CPU = {"name": "cpu", "count": 3, "failure_rate": 1e-2}
@@ -193,7 +192,7 @@ def test_the_warning_of_an_unnoticed_loss(fails, degrade, warned):
 
 
 @pytest.mark.parametrize(
-    ("module", "limit"), [(branching, "MAX_CASES"), (branching, "MAX_STEPS"), (scope, "MAX_TERMS")]
+    ("module", "limit"), [(symbolic_execution, "MAX_CASES"), (symbolic_execution, "MAX_STEPS"), (scope, "MAX_TERMS")]
 )
 def test_the_limits_on_work_are_refusals(module, limit, monkeypatch):
     monkeypatch.setattr(module, limit, 20)
@@ -242,8 +241,13 @@ def test_each_generated_line_knows_its_row():
     lines = translation.text.splitlines()
     for start, row in (("L_P_bus =", "2.202e-3"), ("DEATHIF NFP_bus", "MAJ(bus)"), ("IF NW_bus", "name: bus")):
         number = next(number for number, line in enumerate(lines, 1) if line.startswith(start))
-        assert row in translation.origin(number).excerpt
-    assert translation.origin(1) is translation.origin(0) is translation.origin(len(lines) + 1) is None
+        assert row in translation.source_map.origin(number).excerpt
+    assert (
+        translation.source_map.origin(1)
+        is translation.source_map.origin(0)
+        is translation.source_map.origin(len(lines) + 1)
+        is None
+    )
 
 
 def test_the_command_writes_beside_its_input_and_keeps_an_older_file_after_an_error(tmp_path):

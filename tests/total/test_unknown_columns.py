@@ -5,9 +5,9 @@ import re
 import pytest
 
 from tests.total.test_csv import read
-from tests.total.test_forms import FORMS, SMALL, comments, failure_rate, through
+from tests.total.test_formats import FORMS, SMALL, comments, failure_rate, through
 from toolchain.core.diagnostics import ToolchainError
-from toolchain.total.forms.storage import description_from_yaml
+from toolchain.total.formats.storage import description_from_yaml
 
 CONSTANTS = "name,value\nL,1e-4\n"
 

@@ -14,11 +14,11 @@ from openpyxl.comments import Comment
 from openpyxl.styles import Font
 
 from tests.support import ROOT
-from tests.total.test_forms import RICH, comments, content, failure_rate, no_warning
+from tests.total.test_formats import RICH, comments, content, failure_rate, no_warning
 from toolchain.core.diagnostics import ToolchainError
 from toolchain.total.columns import TABLES
-from toolchain.total.forms.storage import description_from_bytes, description_from_yaml, read_description
-from toolchain.total.forms.workbook_writer import workbook_bytes
+from toolchain.total.formats.storage import description_from_bytes, description_from_yaml, read_description
+from toolchain.total.formats.workbook_writer import workbook_bytes
 
 SHEET = "xl/worksheets/sheet1.xml"
 

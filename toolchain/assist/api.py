@@ -1,15 +1,35 @@
-"""`generate`: from an ASSIST program to a model that can be written."""
+"""What the ASSIST stage offers to the layers above. NumPy is imported only once there is work to do."""
 
 import operator
 import os
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from toolchain.assist.limits import DEFAULT_MAX_STATES, DISTANCES
+from toolchain.assist.limits import DEFAULT_MAX_STATES, DISTANCES, MOST_STATES, OPTIONS
 from toolchain.core import files
 from toolchain.core.decoding import program_source
 from toolchain.core.diagnostics import Diagnostic, Reporter
+from toolchain.core.messages import MessageLog
+from toolchain.core.source import Source
+
+if TYPE_CHECKING:
+    from toolchain.assist.resolving.program import Program
+    from toolchain.assist.writing.modfile import ModFile
+
+__all__ = [
+    "DEFAULT_MAX_STATES",
+    "DISTANCES",
+    "MOST_STATES",
+    "OPTIONS",
+    "Model",
+    "generate",
+    "generate_mod_file",
+    "list_cuts",
+    "list_names",
+    "resolve_program",
+]
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,8 +67,6 @@ def generate(
     `--max-failures` and `--distance`. `warn` is given each warning and note as it arises.
     Raises `ToolchainError` if the program is wrong or has more than `max_states` states.
     """
-    from toolchain.assist.generation import build
-
     if (path is None) == (text is None):
         raise TypeError("generate() takes either a path or text")
     if max_failures is not None and operator.index(max_failures) < 0:
@@ -59,15 +77,50 @@ def generate(
         raise ValueError("distance needs max_failures")
     file = None if path is None else files.find_input(path, [".ast"])
     source = program_source(files.read_bytes(file), str(file)) if file else program_source(text or "", "<text>")
-    warnings: list[Diagnostic] = []
-
-    def report(diagnostic: Diagnostic) -> None:
-        if diagnostic.severity == "warning":
-            warnings.append(diagnostic)
-        if warn is not None:
-            warn(diagnostic)
-
-    made = build(
-        source, defines or {}, warn=report, max_states=max_states, max_failures=max_failures, distance=distance
+    log = MessageLog(warn)
+    mod_file = generate_mod_file(
+        source, defines or {}, log, max_states=max_states, max_failures=max_failures, distance=distance
     )
-    return Model(made.states, made.transitions, tuple(warnings), made.blocks, file and file.absolute())
+    return Model(mod_file.states, mod_file.transitions, tuple(log.warnings), mod_file.blocks, file and file.absolute())
+
+
+def generate_mod_file(
+    source: Source,
+    defines: Mapping[str, str | float | bool],
+    warn: Reporter,
+    *,
+    ask: Callable[[str], str | None] | None = None,
+    max_states: int = DEFAULT_MAX_STATES,
+    max_failures: int | None = None,
+    distance: str = "bound",
+) -> "ModFile":
+    """Runs the whole stage on a program that has been read. `ask` gets the answer to an INPUT."""
+    from toolchain.assist.generation import build
+
+    return build(
+        source, defines, warn=warn, ask=ask, max_states=max_states, max_failures=max_failures, distance=distance
+    )
+
+
+def resolve_program(
+    source: Source, defines: Mapping[str, str], warn: Reporter, *, ask: Callable[[str], str | None] | None = None
+) -> "Program":
+    """Checks a program, and generates no states."""
+    from toolchain.assist.resolving.resolve import resolve
+    from toolchain.assist.settings import Settings
+
+    return resolve(source, Settings(defines, ask), warn)
+
+
+def list_cuts(program: "Program") -> str:
+    """The minimal cuts of the program's fault tree, one on each line."""
+    from toolchain.assist.distance.truncation import minimal_cuts
+
+    return "".join(f"{line}\n" for line in minimal_cuts(program).lines())
+
+
+def list_names(program: "Program") -> str:
+    """The table of where each name is defined and used."""
+    from toolchain.assist.writing.xref import cross_reference
+
+    return cross_reference(program)

@@ -1,24 +1,19 @@
 """The whole stage, from source text to the bytes of a .mod file. The commands and the API are built on this."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
-from toolchain.assist.exploring.explore import Exploration
-from toolchain.assist.exploring.findings import Ends, warnings
-from toolchain.assist.exploring.trimming import check_trimming
+from toolchain.assist.exploring.destinations import DestinationPolicy, next_number
+from toolchain.assist.exploring.explore import Explorer
+from toolchain.assist.exploring.policies import policies_of
+from toolchain.assist.exploring.warnings import graph_warnings
 from toolchain.assist.limits import DEFAULT_MAX_STATES, MOST_STATES, deep_recursion
-from toolchain.assist.reading.parser import parse
 from toolchain.assist.resolving.program import Program
 from toolchain.assist.resolving.resolve import resolve
-from toolchain.assist.resolving.space import counted
-from toolchain.assist.settings import Ask, Defines, Settings, definable
+from toolchain.assist.settings import Ask, Defines, Settings
 from toolchain.assist.writing.modfile import ModFile
-from toolchain.core.diagnostics import Errors, Place, Reporter, note
+from toolchain.core.diagnostics import Place, Reporter, note
 from toolchain.core.source import Source
-
-if TYPE_CHECKING:
-    from toolchain.assist.distance.truncation import Truncation
+from toolchain.core.wording import counted
 
 
 def build(
@@ -34,31 +29,25 @@ def build(
 ) -> ModFile:
     """Explores the model, `batch` states at a time at most. After this, `ModFile.blocks` cannot fail on the input."""
     program = resolve(source, Settings(defines, ask), warn)
-    truncation = None if max_failures is None else _truncation(program, max_failures, distance, warn)
-    found = Exploration(program, truncation)
+    policies = policies_of(program)
+    if max_failures is not None:
+        policies.append(_truncation(program, next_number(policies), max_failures, distance, warn))
     max_states = min(max_states, MOST_STATES)
+    explorer = Explorer(program, policies)
     with np.errstate(all="ignore"):
-        found.run(max_states, batch)
-        ends, trimmed = Ends.of(found), check_trimming(found, max_states)
-        voids = truncation.check(found, ends) if truncation else trimmed.voids
-        findings = [*warnings(found, ends, trimmed.states), *voids.values()]
-    for diagnostic in findings:
+        graph = explorer.run(max_states, batch)
+        audits = [policy.audit(graph, max_states) for policy in policies]
+        warnings = [*graph_warnings(graph, audits), *(void for audit in audits for void in audit.voids.values())]
+    for diagnostic in warnings:
         warn(diagnostic)
-    return ModFile(found, ends, tuple(voids), trimmed.sums)
+    return ModFile(graph, policies, audits)
 
 
-def own_defines(source: Source, defines: Defines) -> dict[str, str | float | bool]:
-    """Those of `defines` that set an option, or a constant or an input of this program. The rest are for SURE."""
-    with deep_recursion():
-        script = parse(source, Errors())
-    return {name: value for name, value in defines.items() if definable(script, name)}
-
-
-def _truncation(program: Program, max_failures: int, distance: str, warn: Reporter) -> "Truncation":
+def _truncation(program: Program, first: int, max_failures: int, distance: str, warn: Reporter) -> DestinationPolicy:
     from toolchain.assist.distance.truncation import Truncation  # ordinary models need none of this
 
     with deep_recursion():
-        truncation = Truncation(program, max_failures, distance)
+        truncation = Truncation(program, first, max_failures, distance)
     if truncation.cuts:
         message = f"the fault tree has {counted(len(truncation.cuts), 'minimal cut')}"
         warn(note(message, Place(program.script.source.name)))

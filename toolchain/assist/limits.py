@@ -25,6 +25,8 @@ MAX_WHOLE = 2**53
 """Whole numbers that depend on the state stay below this, where reals still hold them exactly."""
 
 DISTANCES = ("bound", "exact", "none")
+OPTIONS = {"COMMENT": "comment", "ECHO": "echo", "MODSTATS$": "modstats", "ONEDEATH": "onedeath", "TRIM": "trim"}
+"""The options that a program or `-D` can set, with their fields in `Options`."""
 
 
 class LimitError(Exception):

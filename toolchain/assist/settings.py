@@ -1,6 +1,5 @@
 """What the user supplies from outside the file: `-D`, and the answers to `INPUT`."""
 
-import re
 from collections.abc import Callable, Mapping
 
 from toolchain.assist.reading import syntax
@@ -12,12 +11,6 @@ Ask = Callable[[str], str | None]
 """Takes a prompt, and gives the user's answer, or None if there is nobody to ask."""
 
 Defines = Mapping[str, str | float | bool]
-
-OPTIONS = {"COMMENT": "comment", "ECHO": "echo", "MODSTATS$": "modstats", "ONEDEATH": "onedeath", "TRIM": "trim"}
-OMEGA = "TRIMOMEGA"
-SURE_CONSTANTS = frozenset(
-    {"AUTOFAST", "AUTOPRUNE", "LBFACT", "LEE", "LIST", "POINTS", "PRUNE", "QTCALC", "TIME", "TRUNC", "WARNDIG"}
-)
 
 
 class Settings:
@@ -40,21 +33,6 @@ class Settings:
         if not (text and text.strip()):
             raise error(f"the input {name} has no value", question.name.span.place, hint=f"add -D {name}=VALUE")
         return parse_value(program_source(text, f"INPUT {name}"))
-
-
-def definable(script: syntax.Script, name: str) -> bool:
-    """Whether the name is an option, or one of the program's constants, inputs or array elements."""
-    name = _spelling(name)
-    stems = {name, re.sub(r"_\d+$", "", name), re.sub(r"_\d+_\d+$", "", name)}
-    for statement in script.statements:
-        match statement:
-            case syntax.Constant(word, syntax.Expr(form="array")) if word.word in stems:
-                return True
-            case syntax.Constant(word) | syntax.Question(word) if name == word.word or (
-                name == OMEGA and word.word == "TRIM"
-            ):
-                return True
-    return name in OPTIONS
 
 
 def _spelling(name: str) -> str:

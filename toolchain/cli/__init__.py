@@ -1,1 +1,1 @@
-"""One thin module for each command. Each imports its stage only when there is work to do."""
+"""The commands: their flags and their terminal output. The work is done by `pipeline` and the stages."""

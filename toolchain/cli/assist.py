@@ -4,19 +4,16 @@ import re
 import sys
 from itertools import chain
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import click
 
-from toolchain.assist.limits import DISTANCES
+from toolchain.assist.api import DISTANCES, generate_mod_file, list_cuts, list_names, resolve_program
 from toolchain.cli import common
+from toolchain.cli.state_limit import max_states_option
 from toolchain.cli.strict import refuse_warnings, strict_option
 from toolchain.core import files, progress
 from toolchain.core.decoding import decode, program_source
 from toolchain.core.diagnostics import note, printable, warning
-
-if TYPE_CHECKING:
-    from toolchain.assist.resolving.program import Program
 
 _NASA_FLAG = re.compile(r"-([A-Za-z][A-Za-z_]*)([=:]\d+)?")
 _NASA_MEANINGS = {"pipe": "-pipe", "auto": "-auto", "nostats": "-nostats", "xref": "-xref", "map": "-xref"}
@@ -47,7 +44,7 @@ class _AssistCommand(common.Command):
 @click.argument("file")
 @common.output_option("Where to write the model, instead of FILE with the suffix .mod.")
 @common.define_option("Answer an INPUT, or replace a constant or an option.")
-@common.max_states_option
+@max_states_option
 @click.option(
     "--max-failures",
     type=click.IntRange(0),
@@ -92,11 +89,6 @@ def main(
 
     FILE may be '-' for standard input. NASA's other flags, such as -bat and -wid=132, are accepted and ignored.
     """
-    from toolchain.assist.generation import build
-    from toolchain.assist.resolving.resolve import resolve
-    from toolchain.assist.settings import Settings
-    from toolchain.assist.writing.xref import cross_reference
-
     if distance and max_failures is None:
         raise click.UsageError("--distance needs --max-failures")
     only_cuts = cuts and max_failures is None
@@ -106,26 +98,27 @@ def main(
         files.refuse_overwrite(Path(target), [path])
     source = program_source(data, files.display_name(path))
     if only_cuts:
-        listed = _cuts(resolve(source, Settings(defines, ask), common.show))
+        listed = list_cuts(resolve_program(source, defines, common.show, ask=ask))
+        progress.clear()
         refuse_warnings(strict)
         files.write_output(target, [listed.encode()], inputs=[path])
         return
-    model = build(
+    model = generate_mod_file(
         source,
         defines,
-        warn=common.show,
+        common.show,
         ask=ask,
         max_states=max_states,
         max_failures=max_failures,
         distance=distance or "bound",
     )
-    listed = _cuts(model.found.program) if cuts else ""
+    listed = list_cuts(model.graph.program) if cuts else ""
     refuse_warnings(strict)
     files.write_output(target, chain(model.blocks(stats=not nostats), [_ending(path, pipe, auto)]), inputs=[path])
     progress.clear()
     click.echo(listed, nl=False, err=target == files.STREAM)
     if xref:
-        click.echo(cross_reference(model.found.program), err=target == files.STREAM)
+        click.echo(list_names(model.graph.program), err=target == files.STREAM)
     if target != files.STREAM and sys.stderr.isatty():
         common.show(note(f"wrote {target}: {model.states:,} states, {model.transitions:,} transitions"))
 
@@ -138,14 +131,6 @@ def ask(prompt: str) -> str | None:
         progress.clear()
         click.echo(f"{printable(prompt)} ", nl=False, err=True)
     return decode(sys.stdin.buffer.readline(), files.STDIN_NAME).strip() or None
-
-
-def _cuts(program: "Program") -> str:
-    from toolchain.assist.distance.truncation import minimal_cuts
-
-    text = "".join(f"{line}\n" for line in minimal_cuts(program).lines())
-    progress.clear()
-    return text
 
 
 def _ending(path: Path | None, pipe: bool, auto: bool) -> bytes:

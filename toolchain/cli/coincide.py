@@ -1,18 +1,13 @@
 """The command `coincide`."""
 
 import re
-import sys
-from collections.abc import Iterable
-from pathlib import Path
 
 import click
 
-from toolchain.cli.common import Command, common_options, define_option, output_option, show, shown_warnings
-from toolchain.cli.running import Runner
-from toolchain.cli.solver_flags import SolverFlags
-from toolchain.cli.strict import refuse_warnings, strict_option
-from toolchain.core import progress
-from toolchain.core.files import STDIN_NAME, STREAM, find_input, write_output
+from toolchain.cli.common import Command, common_options, define_option, output_option
+from toolchain.cli.strict import strict_option
+from toolchain.core.files import STREAM
+from toolchain.pipeline.request import Outputs, Request, Submodels
 
 _EXAMPLES = """\b
 Examples:
@@ -74,22 +69,8 @@ def main(
     """
     if files == (STREAM, STREAM):
         raise click.UsageError("only one submodel can come from standard input")
-    paths: list[Path | None] = [None if name == STREAM else find_input(name, [".mod"]) for name in files]
 
-    from toolchain.sure.printing.formats import as_csv, as_json
-    from toolchain.sure.printing.listing import listing
-    from toolchain.sure.reading.document import Document
-    from toolchain.sure.submodels import coincide
+    from toolchain.cli.printer import FormulaPrinter
 
-    documents = [Document.from_path(p) if p else Document.from_pipe(STDIN_NAME, sys.stdin.buffer) for p in paths]
-    options = Runner(SolverFlags(output=output), paths).options(defines, can_ask=None not in paths)
-    record, inputs = coincide(documents, pairs, options, show, renewal=method == "renewal")
-    for diagnostic in record.diagnostics():
-        if diagnostic.severity == "warning" or format != "text":
-            show(diagnostic)
-    refuse_warnings(strict)
-    pieces: Iterable[str] = (f"{line}\n" for line in listing(record))
-    if format != "text":
-        pieces = as_json([record], [], {}, shown_warnings()) if format == "json" else as_csv([record])
-    progress.clear()
-    write_output(output or STREAM, (piece.encode(errors="replace") for piece in pieces), inputs=inputs)
+    source = Submodels(files, pairs, renewal=method == "renewal")
+    FormulaPrinter(Request(source, defines, strict=strict, outputs=Outputs(format, output))).run()

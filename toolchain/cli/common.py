@@ -15,15 +15,15 @@ from typing import Any, NoReturn, TypeVar
 
 import click
 
-from toolchain.assist.limits import DEFAULT_MAX_STATES, MOST_STATES
 from toolchain.core import progress
 from toolchain.core.diagnostics import Diagnostic, Place, ToolchainError
+from toolchain.core.messages import MessageLog
 from toolchain.core.version import VERSION
 
 Callback = TypeVar("Callback", bound=Callable[..., Any])
 
 CONTEXT = {"help_option_names": ["-h", "--help"], "max_content_width": 100}
-_WARNINGS = "toolchain.warnings"
+_MESSAGES = "toolchain.messages"
 _COLOURS = {"error": "red", "warning": "yellow", "note": "cyan"}
 
 
@@ -80,8 +80,8 @@ def show(diagnostic: Diagnostic) -> None:
     context = click.get_current_context(silent=True)
     if diagnostic.severity == "note" and context is not None and context.params.get("quiet"):
         return
-    if diagnostic.severity == "warning" and context is not None:
-        context.meta.setdefault(_WARNINGS, {})[diagnostic] = None
+    if context is not None:
+        shown_messages().remember(diagnostic)
     progress.clear()
     text, word = str(diagnostic), f"{diagnostic.severity}:"
     if not os.environ.get("NO_COLOR"):
@@ -89,9 +89,10 @@ def show(diagnostic: Diagnostic) -> None:
     click.echo(text, err=True)
 
 
-def shown_warnings() -> list[Diagnostic]:
-    """Those of the running command, each once."""
-    return list(click.get_current_context().meta.get(_WARNINGS, ()))
+def shown_messages() -> MessageLog:
+    """The log of what the running command has shown."""
+    log: MessageLog = click.get_current_context().meta.setdefault(_MESSAGES, MessageLog())
+    return log
 
 
 def common_options(callback: Callback) -> Callback:
@@ -107,12 +108,6 @@ def define_option(help: str) -> Callable[[Callback], Callback]:
 
 def output_option(help: str) -> Callable[[Callback], Callback]:
     return click.option("-o", "--output", metavar="PATH", help=f"{help} '-' is standard output.")
-
-
-def max_states_option(callback: Callback) -> Callback:
-    text = f"Stop if the model has more states than this.  [default: {DEFAULT_MAX_STATES}]"
-    kind = click.IntRange(1, MOST_STATES)
-    return click.option("--max-states", type=kind, default=DEFAULT_MAX_STATES, metavar="N", help=text)(callback)
 
 
 def _defines(_context: click.Context, _parameter: click.Parameter, pairs: tuple[str, ...]) -> dict[str, str]:

@@ -1,9 +1,6 @@
-"""The flags that `sure` and `total run` share."""
+"""The flags that `sure` and `total run` share, and the request that they make."""
 
-import os
-import shlex
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -11,51 +8,33 @@ import click
 
 from toolchain.cli.common import Callback, output_option
 from toolchain.cli.strict import strict_option
-from toolchain.core.diagnostics import Place, error
-from toolchain.core.files import STREAM
+from toolchain.pipeline.request import ModelSource, Outputs, Request
 from toolchain.solvers import METHODS
 
 
-@dataclass(frozen=True)
-class SolverFlags:
-    """The parameters that `solver_options` adds."""
-
-    method: str = "auto"
-    format: str = "text"
-    require: float | None = None
-    strict: bool = False
-    explain: bool = False
-    plot: Path | None = None
-    diagram: Path | None = None
-    report: Path | None = None
-    export: Path | None = None
-    jobs: int = 1
-    scheduler: str | None = None
-    output: str | None = None
-
-    def files(self) -> list[Path]:
-        """All that these flags would write. Raises ToolchainError if two are the same."""
-        labels = self.export.with_suffix(".lab") if self.export and self.export.suffix.lower() == ".tra" else None
-        output = None if self.output in (None, STREAM) else Path(self.output or "")
-        paths: dict[str, Path] = {}
-        for path in filter(None, (output, self.export, labels, self.plot, self.diagram, self.report)):
-            # Some file systems know no letter case.
-            if paths.setdefault(os.path.realpath(path).lower(), path) is not path:
-                raise error("two outputs have this name", Place(str(path)), hint="give one of them another")
-        return list(paths.values())
-
-
-def reproducing_command() -> str:
-    """The running command, less the flags that change nothing in a report. Its own name is one such."""
+def request_of(source: ModelSource, defines: Mapping[str, str], flags: Mapping[str, Any]) -> Request:
+    """The request that the parameters of `solver_options` make, with `--max-states` if the command has it."""
+    if flags["scheduler"] is not None and not flags["scheduler"].strip():
+        raise click.UsageError("--scheduler needs an address, such as tcp://127.0.0.1:8786")
     context = click.get_current_context()
-    given = context.params
-    words = ["total", "run", given["file"]] if "file" in given else ["sure", *given["files"]]
-    for name, value in given["defines"].items():
-        words += ["-D", f"{name}={value}"]
-    for name in ("method", "require", "max_states"):
-        if context.get_parameter_source(name) is click.core.ParameterSource.COMMANDLINE:
-            words += [f"--{name.replace('_', '-')}", str(given[name])]
-    return shlex.join([*words, "--report", "report.html"])
+
+    def stated(name: str) -> Any:
+        return flags[name] if context.get_parameter_source(name) is click.core.ParameterSource.COMMANDLINE else None
+
+    return Request(
+        source,
+        defines,
+        method=stated("method"),
+        requirement=flags["require"],
+        max_states=stated("max_states"),
+        strict=flags["strict"],
+        explain=flags["explain"],
+        jobs=flags["jobs"],
+        scheduler=flags["scheduler"],
+        outputs=Outputs(
+            flags["format"], flags["output"], flags["plot"], flags["diagram"], flags["report"], flags["export"]
+        ),
+    )
 
 
 def _probability(_context: click.Context, _parameter: Any, value: float | None) -> float | None:
@@ -119,7 +98,7 @@ _OPTIONS: tuple[Callable[[Callback], Callback], ...] = (
 
 
 def solver_options(callback: Callback) -> Callback:
-    """Adds the parameters of `SolverFlags`. `-D` is each command's own."""
+    """Adds the flags that `request_of` reads. `-D` is each command's own."""
     for option in reversed(_OPTIONS):
         callback = option(callback)
     return callback

@@ -1,17 +1,13 @@
 """The command `sure`."""
 
 import sys
-from pathlib import Path
 from typing import Any
 
 import click
 
-from toolchain.cli.common import Command, Status, common_options, define_option, show
-from toolchain.cli.running import Runner
-from toolchain.cli.solver_flags import SolverFlags, solver_options
-from toolchain.cli.spreading import solve_side_by_side, spreading
-from toolchain.core.diagnostics import Errors
-from toolchain.core.files import STDIN_NAME, STREAM, find_input
+from toolchain.cli.common import Command, common_options, define_option
+from toolchain.cli.solver_flags import request_of, solver_options
+from toolchain.pipeline.request import Dialogue, ModelFiles
 
 _EXAMPLES = """\b
 Examples:
@@ -32,37 +28,10 @@ def main(files: tuple[str, ...], defines: dict[str, str], quiet: bool, **flags: 
 
     FILE may be '-' for standard input. With no FILE on a terminal, sure takes statements at a prompt.
     """
-    if not files and sys.stdin.isatty():
-        sys.exit(_converse(defines, SolverFlags(**flags)))
-    errors = Errors()
-    paths: list[Path | None] = []
-    for name in files or (STREAM,):
-        with errors.gather():
-            paths.append(None if name == STREAM else find_input(name, [".mod"]))
-    errors.raise_any()
+    from toolchain.cli.printer import Console, Printer
 
-    from toolchain.sure.reading.document import Document
-
-    runner = Runner(SolverFlags(**flags), paths)
-    named = [path for path in paths if path is not None and path.is_file()]
-    with spreading(runner.flags) as workers:
-        if workers is not None and len(named) == len(paths) > 1:
-            solve_side_by_side(named, defines, runner, workers, errors)
-        else:
-            for path in paths:
-                with errors.gather(), runner.attempt(path):
-                    document = Document.from_path(path) if path else Document.from_pipe(STDIN_NAME, sys.stdin.buffer)
-                    runner.solve(document, defines, can_ask=None not in paths)
-        errors.raise_any()
-        sys.exit(runner.finish())
-
-
-def _converse(defines: dict[str, str], flags: SolverFlags) -> Status:
-    from toolchain.sure.prompt import Prompt
-
-    if flags.strict:
+    is_dialogue = not files and sys.stdin.isatty()
+    if is_dialogue and flags["strict"]:
         raise click.UsageError("--strict needs a FILE, since the prompt answers each line at once")
-    runner = Runner(flags)
-    with spreading(flags):
-        Prompt(runner.options(defines, can_ask=True), show).converse(runner.printer.deliver)
-        return runner.finish()
+    source = Dialogue(Console()) if is_dialogue else ModelFiles(files)
+    sys.exit(Printer(request_of(source, defines, flags)).run())

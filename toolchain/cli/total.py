@@ -7,15 +7,15 @@ from typing import Any
 
 import click
 
-from toolchain.cli.common import CONTEXT, Command, common_options, define_option, max_states_option, show
-from toolchain.cli.running import Runner
-from toolchain.cli.solver_flags import SolverFlags, solver_options
-from toolchain.cli.spreading import spreading
+from toolchain.cli.common import CONTEXT, Command, common_options, define_option, show
+from toolchain.cli.solver_flags import request_of, solver_options
+from toolchain.cli.state_limit import max_states_option
 from toolchain.cli.strict import refuse_warnings, strict_option
 from toolchain.cli.total_edit import edit
-from toolchain.core.diagnostics import Diagnostic, note
+from toolchain.core.diagnostics import note
 from toolchain.core.files import STREAM
 from toolchain.core.version import VERSION
+from toolchain.pipeline.request import DescriptionFile
 
 _DATA = Path(__file__).resolve().parent.parent / "total"
 
@@ -45,7 +45,7 @@ main.add_command(edit)
 @solver_options
 @max_states_option
 @common_options
-def run(file: str, defines: dict[str, str], max_states: int, quiet: bool, **flags: Any) -> None:
+def run(file: str, defines: dict[str, str], quiet: bool, **flags: Any) -> None:
     """Bound the probability that the system in FILE fails.
 
     This does the work of total2assist, assist and sure, with no files between them. FILE may be '-' for standard input.
@@ -56,21 +56,9 @@ def run(file: str, defines: dict[str, str], max_states: int, quiet: bool, **flag
       total run system.xlsx --require 1e-9 --report report.html
       total run system -D 'L_P_cpu=1e-5 TO* 1e-3 BY 10' --format csv
     """
-    from toolchain.pipeline import generate_model, open_for_review
+    from toolchain.cli.printer import Printer
 
-    said: list[Diagnostic] = []
-
-    def warn(diagnostic: Diagnostic) -> None:
-        said.append(diagnostic)
-        show(diagnostic)
-
-    opened = open_for_review(file, warn)
-    runner = Runner(SolverFlags(**flags), opened.paths)
-    with spreading(runner.flags):
-        model = generate_model(opened.description, defines, warn, max_states=max_states)
-        runner.solve(model, model.defines, can_ask=False, messages=said)
-        runner.printer.gallery.trace_back(opened.title, opened.inputs, said, defines, model.legend)
-        sys.exit(runner.finish())
+    sys.exit(Printer(request_of(DescriptionFile(file), defines, flags)).run())
 
 
 @main.command(cls=Command)
@@ -87,7 +75,7 @@ def new(file: str, quiet: bool) -> None:
       total new system.xlsx    a workbook, with drop-down lists and help on each column
       total new system/        a folder of CSV files
     """
-    from toolchain.total.forms.starter import write_starter
+    from toolchain.total.api import write_starter
 
     if file != STREAM and not Path(file).suffix and not file.endswith(("/", os.sep)):
         file += ".yaml"
@@ -113,7 +101,7 @@ def convert(file: str, output: str, strict: bool, quiet: bool) -> None:
       total convert system.xlsx tables/       a folder of CSV files
       total convert tables/ system.yaml
     """
-    from toolchain.total.forms.storage import open_description, write_description
+    from toolchain.total.api import open_description, write_description
 
     description, inputs = open_description(file, show)
     refuse_warnings(strict)

@@ -27,8 +27,7 @@ def main(file: str, output: str | None, defines: dict[str, str], strict: bool, q
 
     FILE may be '-' for standard input.
     """
-    from toolchain.total.forms.storage import find_description, open_description
-    from toolchain.total.translation import translate_description
+    from toolchain.total.api import find_description, open_description, translate_description
 
     description, inputs = open_description(file, common.show)
     text = translate_description(description, defines, common.show).text

@@ -24,6 +24,10 @@ UNDER_WAY = "under-way"
 
 TRIMMED_PATHS = "trimmed paths"
 """The label of the state in which they end, which every trimmed model has."""
+RACE_LABEL = "two recoveries pending"
+"""The label of the state in which the tables prune recoveries that would race."""
+MAX_FAILURES, PRUNE_AFTER = "--max-failures", "prune_after"
+"""The settings that a `raise` comment names. Like the two labels, they are part of the stored format."""
 
 # NASA's programs refuse long lines.
 _LINE_WIDTH = 76

@@ -15,6 +15,8 @@ COMPARISONS: dict[str, Callable[..., Any]] = {
     ">": operator.gt,
     ">=": operator.ge,
 }
+OPPOSITES = {"=": "<>", "<>": "=", "<": ">=", "<=": ">", ">": "<=", ">=": "<"}
+"""The comparison that holds just where each one does not."""
 
 # Whole numbers stay exact up to here, and are reals above it.
 _LARGEST_WHOLE = 2**63 - 1
@@ -180,6 +182,10 @@ FUNCTIONS: dict[str, tuple[int, Callable[..., Number]]] = {
     "TAN": (1, math.tan),
 }
 """Each function's number of arguments, and the function."""
+
+WORD_OPERATORS = ("DIV", "MOD", "CYC")
+ARITIES = {name: arity for name, (arity, _) in FUNCTIONS.items()} | dict.fromkeys(WORD_OPERATORS, 2)
+"""The number of arguments of all that can be written as a call."""
 
 TOO_LARGE = "this value is too large: numbers are limited to 1.8E308"
 _DOMAINS = {

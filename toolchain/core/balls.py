@@ -9,7 +9,7 @@ from flint import arb
 
 from toolchain.core.precision import working_precision
 from toolchain.core.ratios import Ratio
-from toolchain.core.terms import Real, Term
+from toolchain.core.real_terms import Real, Term
 
 _PRECISIONS = (128, 512, 2048, 8192)
 _SETTLED_BITS = 64

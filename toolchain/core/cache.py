@@ -5,7 +5,7 @@ import stat
 from contextlib import suppress
 from pathlib import Path
 
-from toolchain.core.privacy import is_guarded, is_own
+from toolchain.core.permissions import is_guarded, is_own
 
 
 def cache_folder() -> Path | None:

@@ -3,10 +3,13 @@
 import difflib
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 Severity = Literal["error", "warning", "note"]
+
+Code = Literal["missing-cell", "no-death-state", "state-limit", "unknown-constant"]
+"""Names a kind of message that the program itself acts on, so that no decision rests on its wording."""
 
 _EXCERPT_WIDTH = 120
 _MOST_ERRORS = 20
@@ -37,11 +40,14 @@ class Diagnostic:
     severity: Severity = "error"
     details: tuple[str, ...] = ()
     hint: str | None = None
+    # The class is public, and these two are not. Read them with `code_of` and `subject_of`.
+    _code: Code | None = field(default=None, kw_only=True, repr=False, compare=False)
+    _subject: str | None = field(default=None, kw_only=True, repr=False, compare=False)
 
     def __str__(self) -> str:
-        lines = [f"{self.place}: " * (self.place is not None) + f"{self.severity}: {self.message}"]
+        lines = [f"{self.severity}: {self.message}"]
         if self.place is not None:
-            lines += _excerpt(self.place)
+            lines = [f"{self.place}: {lines[0]}", *_excerpt(self.place)]
         lines += [f"  {detail}" for detail in self.details]
         if self.hint:
             lines.append(f"  hint: {self.hint}")
@@ -64,33 +70,53 @@ Reporter = Callable[[Diagnostic], None]
 
 
 def error(
-    message: str, place: Place | None = None, *, hint: str | None = None, details: Iterable[str] = ()
+    message: str,
+    place: Place | None = None,
+    *,
+    hint: str | None = None,
+    details: Iterable[str] = (),
+    code: Code | None = None,
+    subject: str | None = None,
 ) -> ToolchainError:
-    return ToolchainError(Diagnostic(message, place, "error", tuple(details), hint))
+    return ToolchainError(Diagnostic(message, place, "error", tuple(details), hint, _code=code, _subject=subject))
 
 
 def warning(
-    message: str, place: Place | None = None, *, hint: str | None = None, details: Iterable[str] = ()
+    message: str,
+    place: Place | None = None,
+    *,
+    hint: str | None = None,
+    details: Iterable[str] = (),
+    code: Code | None = None,
 ) -> Diagnostic:
-    return Diagnostic(message, place, "warning", tuple(details), hint)
+    return Diagnostic(message, place, "warning", tuple(details), hint, _code=code)
 
 
 def note(message: str, place: Place | None = None, *, hint: str | None = None) -> Diagnostic:
     return Diagnostic(message, place, "note", (), hint)
 
 
+def code_of(diagnostic: Diagnostic) -> Code | None:
+    return diagnostic._code
+
+
+def subject_of(diagnostic: Diagnostic) -> str | None:
+    """The name that a coded message is about, such as the column of a "missing-cell"."""
+    return diagnostic._subject
+
+
 class Errors:
     """Gathers independent errors, so that they are reported together."""
 
     def __init__(self) -> None:
-        self.found: list[Diagnostic] = []
+        self.diagnostics: list[Diagnostic] = []
 
     def add(self, failure: ToolchainError) -> None:
         for diagnostic in failure.diagnostics:
-            if diagnostic not in self.found:
-                self.found.append(diagnostic)
-            if len(self.found) >= _MOST_ERRORS:
-                raise ToolchainError(*self.found, note(f"stopped after {_MOST_ERRORS} errors"))
+            if diagnostic not in self.diagnostics:
+                self.diagnostics.append(diagnostic)
+            if len(self.diagnostics) >= _MOST_ERRORS:
+                raise ToolchainError(*self.diagnostics, note(f"stopped after {_MOST_ERRORS} errors"))
 
     @contextmanager
     def gather(self) -> Iterator[None]:
@@ -101,8 +127,8 @@ class Errors:
             self.add(failure)
 
     def raise_any(self) -> None:
-        if self.found:
-            raise ToolchainError(*self.found)
+        if self.diagnostics:
+            raise ToolchainError(*self.diagnostics)
 
 
 def nearest(word: str, candidates: Iterable[str], cutoff: float = 0.6) -> str | None:

@@ -100,8 +100,13 @@ def write_output(
         stream.writelines([content] if isinstance(content, bytes) else content)
 
 
+def is_among(path: Path, others: Iterable[Path | None]) -> bool:
+    """Whether a file exists and is one of the others, by whatever name or link."""
+    return path.exists() and any(other is not None and other.exists() and path.samefile(other) for other in others)
+
+
 def refuse_overwrite(path: Path, inputs: Iterable[Path | None]) -> None:
-    if path.exists() and any(other is not None and other.exists() and path.samefile(other) for other in inputs):
+    if is_among(path, inputs):
         raise error("the output would overwrite this input", Place(str(path)), hint="give the output another name")
 
 

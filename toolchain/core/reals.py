@@ -12,7 +12,7 @@ from functools import cache
 from toolchain.core import arithmetic, ratios
 from toolchain.core.arithmetic import COMPARISONS, TOO_LARGE, NoValueError, Number, as_whole
 from toolchain.core.ratios import MOST_BITS, OPERATORS, Ratio
-from toolchain.core.terms import Real, Term
+from toolchain.core.real_terms import Real, Term
 
 ZERO, ONE, _MINUS_ONE = (0, 1), (1, 1), (-1, 1)
 

@@ -1,6 +1,7 @@
 """Source text, and places in it."""
 
 from bisect import bisect_right
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate
@@ -21,6 +22,10 @@ class Source:
 
     def line_of(self, offset: int) -> int:
         return bisect_right(self._line_starts, min(offset, len(self.text)))
+
+    def cite(self, lines: Sequence[int | str], preposition: str = "on") -> str:
+        """Names some lines in a message, as in "on lines 3, 7". A string among them stands for those left out."""
+        return f"{preposition} {'line' if len(lines) == 1 else 'lines'} {', '.join(map(str, lines))}"
 
     def place(self, start: int, end: int | None = None) -> Place:
         """The place of `text[start:end]`."""
@@ -46,6 +51,10 @@ class Span:
     @property
     def line(self) -> int:
         return self.source.line_of(self.start)
+
+    def cite(self, preposition: str = "on") -> str:
+        """Names its line in a message, as in "on line 3"."""
+        return self.source.cite([self.line], preposition)
 
     @property
     def text(self) -> str:

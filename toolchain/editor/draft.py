@@ -4,11 +4,9 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
-from toolchain.core.diagnostics import Diagnostic, Place, ToolchainError, error
-from toolchain.total.columns import TABLES, Table
-from toolchain.total.forms.revision import Revision, row_texts
-from toolchain.total.limits import MAX_VALUES
-from toolchain.total.tables import Cell, Description, Row
+from toolchain.core.diagnostics import Diagnostic, Place, ToolchainError, code_of, error, subject_of
+from toolchain.editor.saving.revision import Revision, row_texts
+from toolchain.total.api import MAX_VALUES, TABLES, Cell, Description, Row, Table
 
 Json = dict[str, Any]
 
@@ -83,9 +81,8 @@ class Draft:
             for row in self.revision.new.tables[address.table][address.row :][:1]:
                 place = row.place_of(address.column or "")
         target = self._targets.get(place.cell) if place else None
-        if target and target["column"] is None:  # a message about a cell that is missing names its column
-            column = diagnostic.message.rpartition(" has no ")[2].rpartition(" needs ")[2].removeprefix("a ")
-            target = target | {"column": column if column in TABLES[target["table"]].keys else None}
+        if target and target["column"] is None and code_of(diagnostic) == "missing-cell":
+            target = target | {"column": subject_of(diagnostic)}
         is_placed = place and (target or place.cell or (place.line and place != self.revision.old.place))
         return message(replace(diagnostic, place=place if is_placed else None)) | {"target": target}
 

@@ -10,30 +10,25 @@ from typing import Literal
 
 from toolchain.core.diagnostics import Diagnostic
 from toolchain.editor.draft import Json
+from toolchain.pipeline.request import Request
 
 
 @dataclass(frozen=True)
-class Task:
-    name: str
-    data: bytes  # the file, as saving would write it
-    method: str
-    requirement: float | None
-    wants_report: bool
-    is_saved: bool
+class JobResult:
+    """What the page shows of a run. A run that failed has only diagnostics."""
 
-
-@dataclass(frozen=True)
-class Outcome:
     diagnostics: tuple[Diagnostic, ...] = ()
     results: Json | None = None
     report: str | None = None
 
 
 class Job:
-    def __init__(self, task: Task) -> None:
+    """One run in a child process, which a thread follows."""
+
+    def __init__(self, request: Request) -> None:
         self.state: Literal["running", "done", "failed", "cancelled"] = "running"
         self.progress = "starting"
-        self.outcome = Outcome()
+        self.result = JobResult()
         self._is_cancelled = False
         # -P keeps a module in the user's folder from being imported. In its own session, Ctrl-C does not reach it.
         self.process = subprocess.Popen(
@@ -42,7 +37,7 @@ class Job:
             stdout=subprocess.PIPE,
             start_new_session=True,
         )
-        self._follower = threading.Thread(target=self._follow, args=[task], daemon=True)
+        self._follower = threading.Thread(target=self._follow, args=[request], daemon=True)
         self._follower.start()
 
     def cancel(self) -> None:
@@ -53,18 +48,18 @@ class Job:
     def wait(self, seconds: float | None) -> None:
         self._follower.join(seconds)
 
-    def _follow(self, task: Task) -> None:
-        news: str | Outcome = self.progress
+    def _follow(self, request: Request) -> None:
+        news: str | JobResult = self.progress
         with suppress(OSError, EOFError, pickle.UnpicklingError), self.process as process:
             assert process.stdin and process.stdout
-            pickle.dump(task, process.stdin)
+            pickle.dump(request, process.stdin)
             process.stdin.flush()
             while isinstance(news := pickle.load(process.stdout), str):
                 self.progress = news
-        if isinstance(news, Outcome):
-            self.outcome, self.state = news, "done" if news.results else "failed"
+        if isinstance(news, JobResult):
+            self.result, self.state = news, "done" if news.results else "failed"
         elif self._is_cancelled:
             self.state = "cancelled"
         else:
             hint = "it may have run out of memory; lower prune_after"
-            self.outcome, self.state = Outcome((Diagnostic("the solver was stopped", hint=hint),)), "failed"
+            self.result, self.state = JobResult((Diagnostic("the solver was stopped", hint=hint),)), "failed"

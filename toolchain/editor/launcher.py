@@ -14,7 +14,7 @@ import webbrowser
 from contextlib import suppress
 from pathlib import Path
 
-from toolchain.core.privacy import HAS_OWNERS, is_guarded
+from toolchain.core.permissions import HAS_OWNERS, is_guarded
 
 _PAGE = """\
 <!DOCTYPE html>

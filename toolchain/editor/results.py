@@ -1,21 +1,21 @@
 """A run as the page shows it. Bounds travel as text, rounded outwards, so that the page never rounds one."""
 
 from toolchain.editor.draft import Json
-from toolchain.sure.printing import rounding
-from toolchain.sure.printing.formats import as_run
-from toolchain.sure.printing.listing import listing
-from toolchain.sure.printing.verdicts import verdict_lines, worst
-from toolchain.sure.record import Record
-from toolchain.sure.results import Point
+from toolchain.results import rounding
+from toolchain.results.documents import as_run
+from toolchain.results.public import Point
+from toolchain.results.run import RunResult
+from toolchain.results.text.listing import listing
+from toolchain.results.text.verdicts import overall_verdict, verdict_lines
 
 
-def page_results(record: Record) -> Json:
-    run = as_run(record)
+def page_results(result: RunResult) -> Json:
+    run = as_run(result)
     verdict = None
-    if record.decisions:
-        verdict = {"word": worst([record]).value, "text": next(verdict_lines(record))}
+    if result.decisions:
+        verdict = {"word": overall_verdict(result).value, "text": next(verdict_lines(result))}
     points = [_point(point) for point in run.points]
-    for point, decision in zip(points, record.decisions or (), strict=False):
+    for point, decision in zip(points, result.decisions or (), strict=False):
         point["verdict"] = decision.verdict.value
     return {
         "method": run.method,
@@ -23,7 +23,7 @@ def page_results(record: Record) -> Json:
         "isGuaranteed": all(point.guaranteed for point in run.points),
         "verdict": verdict,
         "points": points,
-        "listing": "\n".join(listing(record)),
+        "listing": "\n".join(listing(result)),
     }
 
 

@@ -12,12 +12,11 @@ from toolchain.core.decoding import plain_punctuation
 from toolchain.core.diagnostics import error, printable
 from toolchain.editor.draft import Draft, Json, MalformedError, diagnostics_of, message
 from toolchain.editor.guards import guard
-from toolchain.editor.jobs import Job, Task
+from toolchain.editor.jobs import Job
 from toolchain.editor.workspace import ChangedOnDiskError, Edit, Workspace
+from toolchain.pipeline.request import DescriptionDraft, Request
 from toolchain.solvers import METHODS
-from toolchain.total.columns import TABLES
-from toolchain.total.limits import MAX_UNPACKED_BYTES
-from toolchain.total.tables import Description
+from toolchain.total.api import MAX_UNPACKED_BYTES, TABLES, Description
 
 _POLL_SECONDS = 0.25
 
@@ -83,11 +82,13 @@ class Editor:
             raise MalformedError
         data, saved = edit.saved()
         name, wants_report = str(self._workspace.path), _field("report") is True
-        task = Task(name, data, method, _requirement(), wants_report, self._workspace.holds(data))
+        source = DescriptionDraft(name, data, self._workspace.holds(data))
+        stated = None if method == "auto" else method
+        wanted = Request(source, method=stated, requirement=_requirement(), returns_report=wants_report)
         with self._starting:
             self.close()
             number = self._solving.number + 1 if self._solving else 1
-            self._solving = _Solving(number, Job(task), edit.draft, saved)
+            self._solving = _Solving(number, Job(wanted), edit.draft, saved)
         return {"job": number}
 
     def progress(self) -> Json:
@@ -99,9 +100,9 @@ class Editor:
         return {
             "state": job.state,
             "progress": job.progress,
-            "messages": solving.draft.messages(job.outcome.diagnostics, solving.saved),
-            "results": job.outcome.results,
-            "report": job.outcome.report,
+            "messages": solving.draft.messages(job.result.diagnostics, solving.saved),
+            "results": job.result.results,
+            "report": job.result.report,
         }
 
     def cancel(self) -> Json:

@@ -1,4 +1,4 @@
-"""The child process: takes a task on standard input, and sends its progress and its outcome to standard output."""
+"""The child process: takes a request on standard input, and sends its progress and result to standard output."""
 
 import os
 import pickle
@@ -9,37 +9,25 @@ from typing import BinaryIO
 from toolchain.core import progress
 from toolchain.core.diagnostics import Diagnostic
 from toolchain.editor.draft import diagnostics_of
-from toolchain.editor.jobs import Outcome, Task
+from toolchain.editor.jobs import JobResult
 from toolchain.editor.results import page_results
-from toolchain.pipeline import generate_model
-from toolchain.sure.options import Earlier, Options
-from toolchain.sure.session import Session
-from toolchain.total.forms.storage import description_from_bytes
+from toolchain.pipeline.outcome import Listener
+from toolchain.pipeline.request import Request
+from toolchain.pipeline.run import run
 
 
-def perform(task: Task) -> Outcome:
-    """The steps of `total run`."""
-    found: list[Diagnostic] = []
+def perform(request: Request) -> JobResult:
+    """Carries out the run, and turns any failure into messages for the page."""
+    messages: list[Diagnostic] = []
     try:
-        progress.report("generating the model")
-        description = description_from_bytes(task.data, task.name, found.append)
-        model = generate_model(description, {}, found.append)
-        said = list(found)
-        progress.report("solving")
-        session = Session(Options(model.defines, task.method, task.requirement, earlier=Earlier(said)), found.append)
-        session.run_file(model)
-        [record] = session.interpreter.records
-        report = None
-        if task.wants_report:
-            from toolchain.editor.report import report_of  # Matplotlib is slow to import
-
-            report = report_of(task, description, model, session.interpreter, said)
-        return Outcome((*found, *record.diagnostics()), page_results(record), report)
+        outcome = run(request, Listener(messages.append))
+        [result] = outcome.results
+        return JobResult(tuple(messages), page_results(result), outcome.report.decode() if outcome.report else None)
     except Exception as failure:
-        return Outcome((*diagnostics_of(failure), *found))
+        return JobResult((*diagnostics_of(failure), *messages))
 
 
-def _send(channel: BinaryIO, news: str | Outcome | None) -> None:
+def _send(channel: BinaryIO, news: str | JobResult | None) -> None:
     if news is not None:
         pickle.dump(news, channel)
         channel.flush()
@@ -52,10 +40,10 @@ def _end_with_parent() -> None:
 
 def main() -> None:
     channel, sys.stdout = sys.stdout.buffer, sys.stderr
-    task = pickle.load(sys.stdin.buffer)
+    request = pickle.load(sys.stdin.buffer)
     threading.Thread(target=_end_with_parent, daemon=True).start()
     with progress.listening(lambda status: _send(channel, status)):
-        _send(channel, perform(task))
+        _send(channel, perform(request))
 
 
 if __name__ == "__main__":

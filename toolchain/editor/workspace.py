@@ -8,13 +8,18 @@ from dataclasses import dataclass, replace
 from toolchain.core.diagnostics import Diagnostic, Place, ToolchainError, error
 from toolchain.core.files import STREAM, open_output
 from toolchain.editor.draft import Draft, Json, MalformedError, page_tables
-from toolchain.total.forms.saving import revised_file
-from toolchain.total.forms.sizes import read_limited
-from toolchain.total.forms.storage import description_from_bytes, find_description, is_workbook, read_description
-from toolchain.total.forms.workbook_formulas import Formulas, position_of
-from toolchain.total.limits import MAX_UNPACKED_BYTES
-from toolchain.total.tables import Description
-from toolchain.total.translation import translate_description
+from toolchain.editor.saving.revised_file import revised_file
+from toolchain.editor.saving.workbook_formulas import Formulas, position_of
+from toolchain.total.api import (
+    MAX_UNPACKED_BYTES,
+    Description,
+    description_from_bytes,
+    find_description,
+    is_workbook,
+    read_description,
+    read_limited,
+    translate_description,
+)
 
 
 class ChangedOnDiskError(Exception):

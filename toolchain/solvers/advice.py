@@ -7,7 +7,7 @@ import numpy as np
 
 from toolchain.solvers.chain import Chain, ChainError, Kind, StateBounds
 from toolchain.solvers.markov import is_markov
-from toolchain.solvers.solution import Problem, Remark, Settings, Solution
+from toolchain.solvers.solution import UNDERFLOW_FLOOR, Problem, Remark, Settings, Solution
 
 FEW_TRANSITIONS = 100
 WIDE = 1e-2
@@ -22,7 +22,7 @@ Trial = Callable[[Sequence[Problem], str], list[Solution]]
 def width(solution: Solution) -> float:
     """The relative gap between the bounds, apart from what the model's prune states surely hold."""
     gap = _gap(solution) - float(solution.prunes.lower.sum())
-    return gap / solution.upper if solution.upper > 1e-250 else 0.0
+    return gap / solution.upper if solution.upper > UNDERFLOW_FLOOR else 0.0
 
 
 def advised(problems: Sequence[Problem], solutions: list[Solution], trial: Trial) -> list[Solution]:
@@ -115,4 +115,6 @@ def _loss(method: str, settings: Settings) -> str:
 
 
 def _called_wide(solution: Solution, reason: str) -> Solution:
-    return replace(solution, remarks=(*solution.remarks, Remark(f"the bounds are over {WIDE:.0%} apart{reason}")))
+    return replace(
+        solution, remarks=(*solution.remarks, Remark("wide-bounds", f"the bounds are over {WIDE:.0%} apart{reason}"))
+    )

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 if TYPE_CHECKING:
     from flint import fmpq
 
-    from toolchain.solvers.symbolic.exponomial import Exponomial
+    from toolchain.solvers.exponomial import Exponomial
 
 Reals = NDArray[np.float64]
 Indices = NDArray[np.int32]

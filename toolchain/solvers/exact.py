@@ -5,13 +5,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from toolchain.solvers import squaring, stepping
+from toolchain.solvers import squaring, uniformisation
 from toolchain.solvers.chain import Chain, Reals, TooCostlyError
 from toolchain.solvers.markov import as_markov, markov_remarks
-from toolchain.solvers.network import Network, Reach
 from toolchain.solvers.perturbation import start_error
+from toolchain.solvers.reachable import Network, Reach
 from toolchain.solvers.solution import Remark, Solution
-from toolchain.solvers.uniformised import Reached, Step, uniformised
+from toolchain.solvers.uniformised_step import Reached, Step, uniformised
 from toolchain.solvers.widening import ROUNDING, TINY, Error, negligible, widened
 
 MOST_SECONDS = 120.0
@@ -28,7 +28,7 @@ def solve_exact(
     network = Reach(as_markov(chain)).network()
     step = uniformised(network)
     means = [step.rate * time for time in times]
-    by_steps, by_squaring = stepping.seconds(step, means), squaring.seconds(step, means)
+    by_steps, by_squaring = uniformisation.seconds(step, means), squaring.seconds(step, means)
     if min(by_steps, by_squaring) > most_seconds:
         raise TooCostlyError(
             f"this model is too large and too stiff for --method exact: it has {network.live:,} live states, "
@@ -38,7 +38,7 @@ def solve_exact(
     low, high = network.initial()
     start = np.array([low] if np.array_equal(low, high) else [low, high])
     if by_steps <= max(by_squaring, _MOMENT):
-        ends = stepping.reached(step, means, start, operational=operational)
+        ends = uniformisation.reached(step, means, start, operational=operational)
     else:
         ends = [squaring.reached(step, mean, start) for mean in means]
     mass = float(high.sum())

@@ -45,9 +45,14 @@ def markov_remarks(chain: Chain) -> tuple[Remark, ...]:
     stay = moments.holding_mean[chain.graph.source[exits]][taken]
     mean, second = moments.mean[taken], moments.second_moment[taken]
     if (np.abs(mean - stay) <= _SAME * stay).all() and (np.abs(second - 2 * stay**2) <= 4 * _SAME * stay**2).all():
-        return (Remark("the recoveries have the means and deviations of exponential ones, and are taken to be so"),)
+        return (
+            Remark(
+                "exponential-recoveries",
+                "the recoveries have the means and deviations of exponential ones, and are taken to be so",
+            ),
+        )
     message = (
         "this is not a Markov model: each <mean, sd, p> is read as the rate p/mean, so the result is an estimate, "
         "not a bound"
     )
-    return (Remark(message, "ESTIMATE", is_warning=True),)
+    return (Remark("not-markov", message, "ESTIMATE", is_warning=True),)

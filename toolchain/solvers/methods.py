@@ -9,9 +9,9 @@ from itertools import groupby
 from toolchain.solvers.advice import FEW_TRANSITIONS, WIDE, advised, width
 from toolchain.solvers.chain import Chain, TooCostlyError
 from toolchain.solvers.markov import is_markov
+from toolchain.solvers.parallel import Solver, solve_groups
 from toolchain.solvers.restarts import is_moved, with_running_clocks
 from toolchain.solvers.solution import Problem, Solution
-from toolchain.solvers.spreading import Solver, solve_groups
 from toolchain.solvers.widening import Error, widened
 
 __all__ = ["by_exact", "by_paths", "by_states", "solve_run", "width"]

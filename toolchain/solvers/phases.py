@@ -10,7 +10,7 @@ from toolchain.solvers.chain import Chain, Flags, Indices, Kind, Laws, Reals, St
 from toolchain.solvers.recoveries import recoveries
 
 if TYPE_CHECKING:
-    from toolchain.solvers.symbolic.exponomial import Exponomial
+    from toolchain.solvers.exponomial import Exponomial
 
 _SAME = 1e-9  # relative, between the moments of a stay in two phases
 _MARGIN = 1e-5  # covers that, rounding, and probabilities that miss 1
@@ -83,7 +83,7 @@ def under_way_at_end(chain: Chain) -> UnderWay:
 
 
 def _is_exponential(distribution: "Exponomial") -> bool:
-    from toolchain.solvers.symbolic.exponomial import UNIT, Exponomial
+    from toolchain.solvers.exponomial import UNIT, Exponomial
 
     return distribution == UNIT - Exponomial.decay(distribution.derivative().at_zero)
 

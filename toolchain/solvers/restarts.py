@@ -8,10 +8,10 @@ import numpy as np
 from toolchain.solvers.advice import WIDE, width
 from toolchain.solvers.chain import Chain, Reals, StateBounds
 from toolchain.solvers.clocks import Interruptions, interruptions
+from toolchain.solvers.parallel import Solver
 from toolchain.solvers.phases import carry_over, still_under_way
 from toolchain.solvers.recoveries import EPSILON
-from toolchain.solvers.solution import Problem, Remark, Solution
-from toolchain.solvers.spreading import Solver
+from toolchain.solvers.solution import UNDERFLOW_FLOOR, Problem, Remark, Solution
 
 _LISTED = (
     "paths lists the published digits, which start each recovery afresh; the row below its total has the bounds that "
@@ -49,7 +49,7 @@ def _allowed(chain: Chain, solution: Solution, interrupted: Interruptions | None
     if solution.method != "paths" or wider is solution:
         return wider
     wider = replace(wider, published=solution)
-    return replace(wider, remarks=(*wider.remarks, Remark(_LISTED, is_warning=is_moved(wider))))
+    return replace(wider, remarks=(*wider.remarks, Remark("restarts-widen", _LISTED, is_warning=is_moved(wider))))
 
 
 def _estimate(chain: Chain, solution: Solution, state: int, reason: str) -> Solution:
@@ -57,7 +57,9 @@ def _estimate(chain: Chain, solution: Solution, state: int, reason: str) -> Solu
         f"an event during the recovery in state {chain.graph.numbers[state]} restarts its clock, and the effect of "
         f"that {reason}, so the result is an estimate; give the recovery as a rate if it is exponential"
     )
-    return replace(solution, is_estimate=True, remarks=(*solution.remarks, Remark(message, "ESTIMATE", True)))
+    return replace(
+        solution, is_estimate=True, remarks=(*solution.remarks, Remark("restarts-estimated", message, "ESTIMATE", True))
+    )
 
 
 def _with_interruptions(chain: Chain, solution: Solution) -> Solution:
@@ -124,7 +126,7 @@ def _apart(lower: Reals | float, upper: Reals | float, by: Reals | float) -> tup
 
 
 def _explained(solution: Solution, added: float, cause: str) -> Solution:
-    if added <= WIDE * solution.upper or solution.upper < 1e-250:
+    if added <= WIDE * solution.upper or solution.upper < UNDERFLOW_FLOOR:
         return solution
-    remark = Remark(f"the bounds are over {WIDE:.0%} apart: {cause}", "<clocks>")
+    remark = Remark("wide-by-clocks", f"the bounds are over {WIDE:.0%} apart: {cause}", "<clocks>")
     return replace(solution, from_clocks=added, remarks=(*solution.remarks, remark))

@@ -1,9 +1,22 @@
 """What a solver is asked, and what it answers."""
 
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from enum import Enum
+from typing import Literal, NamedTuple
 
 from toolchain.solvers.chain import Chain, StateBounds
+
+UNDERFLOW_FLOOR = 1e-250
+"""An upper bound below this is only the allowance for underflow."""
+
+RemarkCode = Literal[
+    "coincidence-at-start", "corrected-cdf", "delta-over-time", "exponential-recoveries", "fast-cycle",
+    "fitted-distribution", "large-deviation", "matrix-exponential", "may-never-fail", "mean-over-quantile",
+    "no-operational-states", "no-paths-listed", "not-markov", "paths-left-out", "prune-states-matter",
+    "pruned-paths-matter", "pruning-too-severe", "q-inaccurate", "ranges-at-start", "rate-too-fast",
+    "recovery-too-slow", "renewal-approximate", "restarts-estimated", "restarts-widen", "slow-moments",
+    "too-many-paths", "trunc-too-small", "void", "wide-bounds", "wide-by-clocks",
+]  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -28,6 +41,7 @@ class Problem:
 class Remark:
     """Something that the reader of a result must know."""
 
+    code: RemarkCode  # what any decision goes by
     message: str
     tag: str = ""  # a few words for the listing's COMMENTS column, such as "<ExpMat>"
     is_warning: bool = False
@@ -92,3 +106,15 @@ class Solution:
     closed_forms: ClosedForms | None = None
     from_clocks: float = 0.0  # the part of the gap that allows for recoveries whose clocks run on, if that is notable
     published: "Solution | None" = None  # the digits of `paths` before that allowance, which need not be bounds
+
+
+class Verdict(Enum):
+    MET = "met"
+    NOT_MET = "not met"
+    UNDECIDED = "undecided"
+
+
+@dataclass(frozen=True)
+class Decision:
+    verdict: Verdict
+    solution: Solution  # the bounds on which the verdict rests; an estimate only if no method gives any

@@ -11,7 +11,7 @@ from toolchain.core import progress
 from toolchain.solvers.chain import Reals
 from toolchain.solvers.perturbation import Jumps, Perturbation, count_jumps
 from toolchain.solvers.poisson import step_count
-from toolchain.solvers.uniformised import UNDERFLOW, Reached, Step
+from toolchain.solvers.uniformised_step import UNDERFLOW, Reached, Step
 from toolchain.solvers.widening import ROUNDING
 
 _MOST_DENSE = 3e7  # entries of the matrix

@@ -1,27 +1,13 @@
 """Whether the probability of failure is at most the required one."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from enum import Enum
 
 from toolchain.solvers.chain import TooCostlyError
 from toolchain.solvers.markov import is_markov
 from toolchain.solvers.methods import by_exact, by_paths, by_states
-from toolchain.solvers.solution import Problem, Solution
+from toolchain.solvers.solution import Decision, Problem, Solution, Verdict
 
 _PATH_STEPS = 200_000
-
-
-class Verdict(Enum):
-    MET = "met"
-    NOT_MET = "not met"
-    UNDECIDED = "undecided"
-
-
-@dataclass(frozen=True)
-class Decision:
-    verdict: Verdict
-    solution: Solution  # the bounds on which the verdict rests; an estimate only if no method gives any
 
 
 def decide(problems: Sequence[Problem], solutions: Sequence[Solution], requirement: float) -> list[Decision]:

@@ -1,55 +1,41 @@
-"""Solving SURE models from Python."""
+"""What the SURE stage offers to the layers above: sessions that run SURE text, and the transcripts that they give."""
 
-import os
-from collections.abc import Mapping
+from collections.abc import Callable, Sequence
 
-from toolchain.core.diagnostics import Diagnostic, Reporter
-from toolchain.core.files import find_input
-from toolchain.solvers import METHODS
-from toolchain.sure.results import DeathState, Point, Results, Run
+from toolchain.core.diagnostics import Reporter
+from toolchain.core.terminal import Terminal
+from toolchain.sure.options import Earlier, Options
+from toolchain.sure.pending_files import PendingFiles
+from toolchain.sure.phases import Phase, failed_phase
+from toolchain.sure.reading.document import Document
+from toolchain.sure.session import Session
+from toolchain.sure.transcript import Transcript
 
-__all__ = ["DeathState", "Point", "Results", "Run", "solve"]
+__all__ = [
+    "Document",
+    "Earlier",
+    "Options",
+    "PendingFiles",
+    "Phase",
+    "Session",
+    "Transcript",
+    "converse",
+    "failed_phase",
+    "solve_submodels",
+]
 
 
-def solve(
-    path: str | os.PathLike[str] | None = None,
-    *,
-    text: str | None = None,
-    defines: Mapping[str, str | float] | None = None,
-    method: str = "auto",
-    warn: Reporter | None = None,
-) -> Results:
-    """Bounds on the probability of failure for each run of a SURE model, given as a file or as text.
+def converse(options: Options, warn: Reporter, terminal: Terminal, deliver: Callable[[Transcript], None]) -> None:
+    """Takes statements at a prompt until EXIT or the end of input. `deliver` gets what each line has produced."""
+    from toolchain.sure.prompt import Prompt
 
-    `defines` and `method` are the command's `-D` and `--method`. `warn` gets each warning and note as it arises.
-    Nothing is printed, asked for or written. Raises `ToolchainError` if the model is wrong.
-    """
-    # Imported here so that importing the package loads no NumPy.
-    from toolchain.sure.options import Options
-    from toolchain.sure.printing.formats import as_run
-    from toolchain.sure.reading.document import Document
-    from toolchain.sure.session import Session
+    Prompt(options, warn, terminal).converse(deliver)
 
-    if (path is None) == (text is None):
-        raise TypeError("give either a path or text")
-    if method not in METHODS:
-        raise ValueError(f"the method must be one of {', '.join(METHODS)}, not {method!r}")
-    warnings: list[Diagnostic] = []
 
-    def report(diagnostic: Diagnostic) -> None:
-        if diagnostic.severity == "warning":
-            warnings.append(diagnostic)
-        if warn is not None:
-            warn(diagnostic)
+def solve_submodels(
+    documents: Sequence[Document], pairs: Sequence[tuple[int, int]], options: Options, warn: Reporter, *, renewal: bool
+) -> Transcript:
+    """Solves two models that run side by side, and fail together in any of the `pairs` of states."""
+    from toolchain.sure.coincide import coincide  # it loads python-flint
 
-    session = Session(Options(defines or {}, method), report)
-    if path is None:
-        session.run_file(Document("<text>", (text or "").encode(errors="replace")))
-    else:
-        session.run_file(Document.from_path(find_input(path, [".mod"])))
-    for record in session.interpreter.records:
-        for diagnostic in record.diagnostics():
-            report(diagnostic)
-    for diagnostic in session.interpreter.handover.left_stale():
-        report(diagnostic)
-    return Results(tuple(map(as_run, session.interpreter.records)), tuple(warnings))
+    return coincide(documents, pairs, options, warn, renewal=renewal)

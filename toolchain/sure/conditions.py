@@ -7,7 +7,7 @@ from toolchain.core.diagnostics import error
 from toolchain.sure.modelling.formulas import Node
 from toolchain.sure.reading import syntax
 from toolchain.sure.reading.document import Excerpt
-from toolchain.sure.reliance import NO_RUNS, Reliance, Runs
+from toolchain.sure.run_dependencies import NO_RUNS, RunDependencies, RunNumbers
 
 _GUARDABLE = (
     syntax.Constant
@@ -22,28 +22,28 @@ _GUARDABLE = (
 @dataclass(frozen=True)
 class Conditions:
     guard: Node | None = None  # those that depend on the variable
-    runs: Runs = NO_RUNS  # whose results they use
+    runs: RunNumbers = NO_RUNS  # whose results they use
 
 
 def unwrap(
-    statement: syntax.Statement, source: Excerpt, reliance: Reliance
+    statement: syntax.Statement, source: Excerpt, dependencies: RunDependencies
 ) -> tuple[syntax.Statement | None, Conditions]:
     """Decides the IFs around a statement. Those that depend on the variable become its guard."""
-    scope, guard, runs = reliance.model.scope, None, NO_RUNS
+    scope, guard, runs = dependencies.model.scope, None, NO_RUNS
     while isinstance(statement, syntax.Conditional):
         condition = scope.bind(statement.condition, source, lazy=guard is not None)
-        runs |= reliance.behind([statement.condition])
+        runs |= dependencies.behind([statement.condition])
         if guard is not None:
             guard = scope.formulas.operation("if", guard, condition, scope.formulas.number(0))
         elif scope.formulas.varies(condition):
             guard = condition
         elif not scope.formulas.values[condition]:
             scope.defines.used.update(re.findall(r"[A-Z]\w*", source.text.upper()))
-            reliance.decide(statement, runs)
+            dependencies.decide(statement, runs)
             return None, Conditions()
         statement = statement.then
     if guard is not None and not isinstance(statement, _GUARDABLE):
         raise error("this statement cannot stand under an IF that depends on the variable", source.whole)
     if isinstance(statement, syntax.Read) or statement == syntax.Command("EXIT"):
-        reliance.decide(statement, runs)
+        dependencies.decide(statement, runs)
     return statement, Conditions(guard, runs)

@@ -4,67 +4,77 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
+from toolchain.analysis.orprob import combine
+from toolchain.analysis.solve import PreparedModel, solve_model
 from toolchain.core.diagnostics import Diagnostic, Place, Reporter, ToolchainError, error, nearest, note, warning
+from toolchain.core.dialect import SPECIALS
+from toolchain.results.items import Answer, Curve, Item, Listing
+from toolchain.results.run import RunResult
+from toolchain.results.text.curves import calculation_lines, or_probability_lines
+from toolchain.results.text.listing import listing
+from toolchain.results.voids import Void, distinct
 from toolchain.sure import queries
-from toolchain.sure.combination import combine
+from toolchain.sure.caveats import Caveats
 from toolchain.sure.conditions import Conditions
-from toolchain.sure.drawing.graphics import Graphics
-from toolchain.sure.footing import Footing
-from toolchain.sure.handover import Handover, Names, stale_files
+from toolchain.sure.graphics import Graphics
+from toolchain.sure.ini_file import initial_probabilities
 from toolchain.sure.modelling.dead_ends import dead_ends
 from toolchain.sure.modelling.defines import Defines, parse_definition
+from toolchain.sure.modelling.evaluated_model import EvaluatedModel
 from toolchain.sure.modelling.model import Model
 from toolchain.sure.modelling.scope import Scope
-from toolchain.sure.modelling.specials import SPECIALS
-from toolchain.sure.modelling.study import Study
 from toolchain.sure.options import Options
-from toolchain.sure.outputs import Answer, Listing, Outputs
-from toolchain.sure.printing.listing import listing
-from toolchain.sure.printing.phases import initial_probabilities
-from toolchain.sure.pruning import Pruning
+from toolchain.sure.pending_files import PendingFiles
+from toolchain.sure.phases import PhaseTable, RunNames, stale_files
 from toolchain.sure.reading import syntax
 from toolchain.sure.reading.document import Excerpt
-from toolchain.sure.reading.reader import Stretch
-from toolchain.sure.record import Prepared, Record, solve_study
-from toolchain.sure.reliance import Reliance
-from toolchain.sure.voids import Void, distinct
+from toolchain.sure.reading.reader import TransitionBatch
+from toolchain.sure.run_dependencies import RunDependencies
+from toolchain.sure.transcript import InputLog
 
 
 class Interpreter:
-    """READ and EXIT, which steer the reading, are left to the session."""
+    """Holds the state of a SURE session, and carries out one statement at a time on it.
+
+    That state is the model being entered, the results of earlier runs, and what is yet to be printed or written. READ,
+    RUN and EXIT steer the reading, so `Session` handles them.
+    """
 
     def __init__(self, options: Options, warn: Reporter) -> None:
         self.options = options
         self.defines = Defines(options.defines)
-        self.records: list[Record] = []
-        self.outputs = Outputs(given=[] if options.keeps_inputs else None, earlier=options.earlier.unwritten)
-        self.said: list[Diagnostic] = []
+        self.results: list[RunResult] = []
+        self.items: list[Item] = []  # what is yet to be printed
+        self.files = PendingFiles(options.earlier.unwritten)
+        self.input_log = InputLog(self.files.names, for_report=options.keeps_inputs)
+        self.messages: list[Diagnostic] = []
         self.answers: list[str] = []  # NAME=VALUE, for each INPUT that was asked
-        self.handover = Handover(self.outputs, options.earlier.phases)
-        self.graphics = Graphics(self.outputs, options.requirement, self.tell)
+        self.phase_table = PhaseTable(self.files, options.earlier.phases)
+        self.graphics = Graphics(self.files, self.input_log, options.requirement, self.tell)
         self._warn = warn
         self._contour: str | None = None  # of the model that was prepared last
         self.clear()
 
     def tell(self, diagnostic: Diagnostic) -> None:
-        """For what says nothing against the model that is being entered."""
-        self.said.append(diagnostic)
+        """Gives a message that says nothing against the model that is being entered."""
+        self.messages.append(diagnostic)
         self._warn(diagnostic)
 
     def warn(self, diagnostic: Diagnostic) -> None:
+        """Gives a message about the model. If it is a warning, it will stand behind the model's result."""
         if diagnostic.severity == "warning":
-            self.footing.warnings.append(diagnostic)
+            self.caveats.warnings.append(diagnostic)
         self.tell(diagnostic)
 
     def clear(self) -> None:
-        self.footing = Footing(self.records, self.options.earlier.messages, self.tell)
-        self.model = Model(Scope(self.defines, self.footing.result, self.warn))
-        self.reliance = Reliance(self.model)
+        self.caveats = Caveats(self.results, self.options.earlier.messages, self.tell)
+        self.model = Model(Scope(self.defines, self.caveats.bound, self.warn))
+        self.dependencies = RunDependencies(self.model)
 
-    def add_stretch(self, stretch: Stretch) -> Iterator[Excerpt]:
-        if self.records:
-            self.reliance.enter_stretch(stretch)
-        return self.model.add_stretch(stretch)
+    def add_batch(self, batch: TransitionBatch) -> Iterator[Excerpt]:
+        if self.results:
+            self.dependencies.enter_batch(batch)
+        return self.model.add_batch(batch)
 
     def execute(self, statement: syntax.Statement, source: Excerpt, conditions: Conditions) -> None:
         model, guard = self.model, conditions.guard
@@ -104,18 +114,18 @@ class Interpreter:
                 self.graphics.execute(statement, source, has_model=bool(len(model.transitions)))
             case syntax.Command(name) if name != "LINEAR":
                 self._skip(name, source)
-        if self.records:
-            self.reliance.enter(statement, is_guarded=guard is not None)
-            self.reliance.decide(statement, conditions.runs)
+        if self.results:
+            self.dependencies.enter(statement, is_guarded=guard is not None)
+            self.dependencies.decide(statement, conditions.runs)
 
-    def prepare(self, end: Place) -> Prepared:
-        """The checked problems of the model as it stands."""
+    def prepare(self, end: Place) -> PreparedModel:
+        """Evaluates and checks the model as it stands."""
         model = self.model
         for name in self.defines.given.keys() & SPECIALS.keys():
             model.scope.find(name)
-        model.markings.check_fixed(model.scope)
+        model.annotations.check_fixed(model.scope)
         if not len(model.transitions):
-            hint = "RUN and CLEAR forget the model" if self.records else None
+            hint = "RUN and CLEAR forget the model" if self.results else None
             raise error("the model has no transitions, and so no states", end, hint=hint)
         self._warn_of_misspelt_specials()
         said: set[Diagnostic] = set()
@@ -125,43 +135,43 @@ class Interpreter:
                 said.add(diagnostic)
                 self.warn(diagnostic)
 
-        study = Study(model, end, warn_once)
-        for diagnostic in dead_ends(study):
+        evaluated = EvaluatedModel(model, end, warn_once)
+        for diagnostic in dead_ends(evaluated):
             self.warn(diagnostic)
-        greek = model.scope.special("GREEK", model.scope.formulas.at(study.values[0]))
-        self.graphics.look = replace(self.graphics.look, greek=int(greek))
+        greek = model.scope.special("GREEK", model.scope.formulas.at(evaluated.values[0]))
+        self.graphics.style = replace(self.graphics.style, greek=int(greek))
         self._contour = self.graphics.contour(model.scope)
-        runs = self.reliance.runs
-        voids = distinct([*self.footing.all_voids(runs), *map(Void, study.markings.void)])
-        return Prepared(study, voids, self.footing.all_warnings(runs), Pruning.of(model))
+        runs = self.dependencies.runs
+        voids = distinct([*self.caveats.all_voids(runs), *map(Void, evaluated.annotations.void)])
+        return PreparedModel(evaluated, voids, self.caveats.all_warnings(runs))
 
-    def run(self, prepared: Prepared, end: Place, names: Names, listing_file: Path | None = None) -> None:
-        record = solve_study(prepared, len(self.records) + 1, end, self.options.method, self.options.requirement)
-        self.records.append(record)
-        self._publish(Listing(record, listing_file is not None, self.graphics.look, self._contour))
+    def run(self, prepared: PreparedModel, end: Place, names: RunNames, listing_file: Path | None = None) -> None:
+        result = solve_model(prepared, len(self.results) + 1, end, self.options.method, self.options.requirement)
+        self.results.append(result)
+        self._publish(Listing(result, listing_file is not None, self.graphics.style, self._contour))
         self.clear()
         if listing_file is not None:
-            self.outputs.append(listing_file, listing(record), end)
-        self._carry_over(record, end, names)
+            self.files.append(listing_file, listing(result), end)
+        self._carry_over(result, end, names)
 
     def output_path(self, file: syntax.Word, source: Excerpt) -> Path:
         before = source.text[: file.start].rstrip()
         if "\n" in source.text[len(before) : file.start]:  # RUN without its semicolon, then EXIT;
             raise error("expected ';' at the end of this statement", source.place(len(before)))
         path = source.document.folder / file.text
-        self.outputs.check_name(path, source.place(file.start, file.end))
+        self.files.check_name(path, source.place(file.start, file.end))
         return path
 
-    def _carry_over(self, record: Record, end: Place, names: Names) -> None:
-        is_wanted, ini = record.study.problems[-1].settings.operational, names.own and names.own.with_suffix(".ini")
-        text = initial_probabilities(record) if is_wanted and ini else None
-        self.handover.add(record, text, names)
+    def _carry_over(self, result: RunResult, end: Place, names: RunNames) -> None:
+        is_wanted, ini = result.model.problems[-1].settings.operational, names.own and names.own.with_suffix(".ini")
+        text = initial_probabilities(result) if is_wanted and ini else None
+        self.phase_table.add(result, text, names)
         if is_wanted and ini is None:
             self.tell(note("no .ini file is written, as the model comes from no file that could give it a name", end))
-        elif text is not None and len(record.solutions) > 1:
-            self.tell(note(f"the .ini file holds the last point alone, {record.study.details(-1)[0]}", end))
+        elif text is not None and len(result.solutions) > 1:
+            self.tell(note(f"the .ini file holds the last point alone, {result.model.details(-1)[0]}", end))
         for stale in stale_files(ini, is_written=text is not None) if is_wanted and ini else ():
-            reason = f"this run writes {ini}" if text else f"--method {record.method} writes no .ini file"
+            reason = f"this run writes {ini}" if text else f"--method {result.method} writes no .ini file"
             self.tell(warning(f"{stale} is left from an earlier run: {reason}", end))
 
     def _input(self, word: syntax.Word, source: Excerpt) -> None:
@@ -181,37 +191,37 @@ class Interpreter:
         except ToolchainError as failure:
             reason = failure.diagnostics[0].message
             raise error(f"'{answer.strip()[:40]}' is no value for {name}: {reason}", place) from None
-        self.reliance.enter(definition)
+        self.dependencies.enter(definition)
         self.answers.append(f"{name}={answer.strip()}")
 
     def _calculate(self, statement: syntax.Calc, source: Excerpt) -> None:
         scope = self.model.scope
         text = source.text[statement.value.start : statement.value.end]
         curve = queries.calculate(scope, scope.bind(statement.value, source), text, source.whole)
-        lines = queries.calculation_lines(curve)
+        lines = calculation_lines(curve)
         if statement.file is not None:
-            self.outputs.append(self.output_path(statement.file, source), lines, source.whole)
+            self.files.append(self.output_path(statement.file, source), lines, source.whole)
         is_hidden = statement.file is not None or (curve.variable is not None and self._list_level() == 0)
         self._answer([] if is_hidden else lines, curve)
 
     def _combine_runs(self, place: Place) -> None:
-        curve = queries.Curve.of(found := combine(self.records, place))
-        self._answer(list(queries.or_probability_lines(curve, self._list_level())), curve)
-        if found.doubt is not None:
-            self.tell(found.doubt)
+        curve = Curve.of(combination := combine(self.results, place))
+        self._answer(list(or_probability_lines(curve, self._list_level())), curve)
+        if combination.doubt is not None:
+            self.tell(combination.doubt)
 
     def _list_level(self) -> float:
         scope = self.model.scope
         scope.find("LIST")
         return scope.special("LIST", scope.formulas.at(scope.points()[0]))
 
-    def _answer(self, lines: list[str], curve: queries.Curve | None = None) -> None:
+    def _answer(self, lines: list[str], curve: Curve | None = None) -> None:
         self._publish(Answer(lines, curve, self.graphics.contour(self.model.scope)))
 
-    def _publish(self, result: Listing | Answer) -> None:
-        self.outputs.printed.append(result)
-        if isinstance(result, Listing) or result.curve:
-            self.graphics.take(result)
+    def _publish(self, item: Item) -> None:
+        self.items.append(item)
+        if isinstance(item, Listing) or item.curve:
+            self.graphics.take(item)
 
     def _skip(self, name: str, source: Excerpt) -> None:
         self.warn(note(f"{name} is skipped: the program that shows the picture does this", source.whole))

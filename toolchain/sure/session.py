@@ -9,19 +9,21 @@ from typing import TypeGuard
 
 from toolchain.core import annotations
 from toolchain.core.diagnostics import Diagnostic, Errors, Place, Reporter, ToolchainError, error, warning
+from toolchain.results.voids import Void
 from toolchain.sure.conditions import unwrap
-from toolchain.sure.handover import Names
 from toolchain.sure.interpreter import Interpreter
-from toolchain.sure.modelling.markings import check_format
+from toolchain.sure.modelling.annotations import check_format
 from toolchain.sure.modelling.scope import UndefinedError
-from toolchain.sure.opening import open_document
 from toolchain.sure.options import Options
+from toolchain.sure.pending_files import PendingFiles
+from toolchain.sure.phases import PhaseTable, RunNames
+from toolchain.sure.read_statement import open_document
 from toolchain.sure.reading import syntax
+from toolchain.sure.reading.completeness import Unended, check_ini_format, opens_ini
 from toolchain.sure.reading.document import Document, Excerpt
 from toolchain.sure.reading.parser import parse
-from toolchain.sure.reading.reader import SpecialComment, Stretch, pieces
-from toolchain.sure.reading.wholeness import Unended, check_ini_format, opens_ini
-from toolchain.sure.voids import Void
+from toolchain.sure.reading.reader import SpecialComment, TransitionBatch, pieces
+from toolchain.sure.transcript import Transcript
 
 MAX_READ_DEPTH = 20
 MAX_READS = 1_000
@@ -50,13 +52,40 @@ class _Reading:
 
 
 class Session:
+    """Runs SURE text: one file with all that it READs, or the lines typed at the prompt.
+
+    It prints and writes nothing. `transcript` hands over what it has produced.
+    """
+
     def __init__(self, options: Options, warn: Reporter, echo: Echo | None = None) -> None:
+        """Only the prompt gives `echo`."""
+        self._is_interactive = echo is not None
         self.interpreter = Interpreter(options, warn)
         self.has_exited = False
-        self.doubtful: object = None  # the model, if a READ into it has gone wrong
+        self._doubtful: object = None  # the model, if a READ into it has gone wrong
         self._echo = echo
         self._reading = _Reading()
         self._files_read: list[tuple[Document, Path]] = []  # since the last run, each after the text that names it
+
+    @property
+    def has_results(self) -> bool:
+        return bool(self.interpreter.results)
+
+    @property
+    def files(self) -> PendingFiles:
+        return self.interpreter.files
+
+    @property
+    def phase_table(self) -> PhaseTable:
+        return self.interpreter.phase_table
+
+    def transcript(self) -> Transcript:
+        """Hands over the items that were produced since the last call, with the session's files and messages."""
+        interpreter = self.interpreter
+        items, interpreter.items = interpreter.items, []
+        changes = [f"{name}={value}" for name, value in interpreter.options.defines.items()] + interpreter.answers
+        inputs, scales = interpreter.input_log.inputs, interpreter.graphics.scales
+        return Transcript(items, interpreter.files, interpreter.messages, inputs, changes, scales)
 
     def run_file(self, document: Document) -> None:
         """Carries out a whole file, and runs the model that it leaves unrun."""
@@ -67,8 +96,8 @@ class Session:
             prepared = interpreter.prepare(end)
             interpreter.defines.check_all_used(document.name)
             interpreter.clear()  # frees the transitions as they were entered
-            interpreter.run(prepared, end, Names(document.path))
-        elif not interpreter.outputs.printed:
+            interpreter.run(prepared, end, RunNames(document.path))
+        elif not interpreter.items:
             raise error("there is no model here: it has no transitions", Place(document.name, 1, 1))
         interpreter.defines.check_all_used(document.name)
         interpreter.graphics.settle()
@@ -86,18 +115,18 @@ class Session:
         if reading.failures:
             self._doubt()
         reading.errors.raise_any()
-        if self._echo is not None and self.interpreter.graphics.is_waiting:  # At the prompt, a picture comes at once.
+        if self._is_interactive and self.interpreter.graphics.is_waiting:  # At the prompt, a picture comes at once.
             has_model = len(self.interpreter.model.transitions)
-            unrun = self.interpreter.prepare(Place(document.name)).study if has_model else None
+            unrun = self.interpreter.prepare(Place(document.name)).model if has_model else None
             self.interpreter.graphics.settle(unrun)
 
     def _doubt(self) -> None:
         if self._reading.reads:
-            self.doubtful = self.interpreter.model
+            self._doubtful = self.interpreter.model
 
     def _read(self, document: Document, *, echo: bool) -> None:
         reading = self._reading
-        self.interpreter.outputs.add_document(document)
+        self.interpreter.input_log.add_document(document)
         is_outermost = not any(other.path for other in reading.documents)
         if is_outermost and _is_model_file(document.path):
             self.interpreter.graphics.home = document.path
@@ -109,12 +138,16 @@ class Session:
                         self._special_comment(piece)
                     continue
                 if echo and self._echo and self.interpreter.model.scope.special("ECHO"):
-                    self._echo(document, piece.end if isinstance(piece, Stretch) else piece.offset + len(piece.text))
-                for source in self.interpreter.add_stretch(piece) if isinstance(piece, Stretch) else [piece]:
+                    self._echo(
+                        document, piece.end if isinstance(piece, TransitionBatch) else piece.offset + len(piece.text)
+                    )
+                for source in self.interpreter.add_batch(piece) if isinstance(piece, TransitionBatch) else [piece]:
                     with self._gathering(source):
                         self._statement(source)
         except ToolchainError as failure:
-            reading.errors.found += [found for found in failure.diagnostics if found not in reading.errors.found]
+            reading.errors.diagnostics += [
+                found for found in failure.diagnostics if found not in reading.errors.diagnostics
+            ]
             reading.failures += 1
             self._check_ended(document)
             raise _StopError from None
@@ -146,20 +179,20 @@ class Session:
         elif key == annotations.END:
             unended.end(comment.where.document)
         elif key == annotations.VOID:
-            self.interpreter.footing.voids.append(Void.read(comment.annotation))
+            self.interpreter.caveats.voids.append(Void.read(comment.annotation))
         if not opens_ini(comment):
-            self.interpreter.model.markings.add(comment)
+            self.interpreter.model.annotations.add(comment)
 
     def _check_ended(self, document: Document | None = None) -> None:
         self._refuse(self._reading.unended.cut_short(document))
 
     def _refuse(self, cut_short: list[Diagnostic]) -> None:
         """These errors come first, since they explain the others."""
-        self._reading.errors.found[:0] = cut_short
+        self._reading.errors.diagnostics[:0] = cut_short
         self._reading.failures += len(cut_short)
 
     def _statement(self, source: Excerpt) -> None:
-        statement, conditions = unwrap(_parse_one(source), source, self.interpreter.reliance)
+        statement, conditions = unwrap(_parse_one(source), source, self.interpreter.dependencies)
         if isinstance(statement, syntax.Read):
             self._follow(statement, source)
         elif isinstance(statement, syntax.Run):
@@ -187,7 +220,7 @@ class Session:
         except ToolchainError as failure:
             # What follows would only lack the names that the file defines.
             reading.failures += 1
-            reading.errors.found += failure.diagnostics
+            reading.errors.diagnostics += failure.diagnostics
             raise _StopError from None
         if statement.file.text.endswith("*"):
             self.interpreter.graphics.display(place)
@@ -204,15 +237,15 @@ class Session:
                 interpreter.model.scope.define(setting, source)
             file = None if statement.file is None else interpreter.output_path(statement.file, source)
             if not reading.failures:
-                if self.doubtful is interpreter.model:
+                if self._doubtful is interpreter.model:
                     interpreter.warn(warning("a READ went wrong before this run, so the model may lack a part", place))
-                prepared, names = interpreter.prepare(place), Names.of(reading.documents, self._files_read)
-                if self._echo is None:
+                prepared, names = interpreter.prepare(place), RunNames.of(reading.documents, self._files_read)
+                if not self._is_interactive:
                     interpreter.clear()  # frees the transitions as they were entered
                 interpreter.run(prepared, place, names, file)
                 self._files_read = []
         finally:
-            if self._echo is None:  # At the prompt, a run that fails keeps its model.
+            if not self._is_interactive:  # At the prompt, a run that fails keeps its model.
                 interpreter.clear()
 
 
@@ -231,7 +264,7 @@ def _parse_one(source: Excerpt) -> syntax.Statement:
 
 
 def _needs_results(statement: syntax.Statement, source: Excerpt) -> bool:
-    """After an error nothing is run, so these would fail for no fault of their own."""
+    """After an error nothing is run, so these would fail through no error of their own."""
     if isinstance(statement, syntax.Graphics):
         return statement.name != "GET"
     return statement == syntax.Command("ORPROB") or (isinstance(statement, syntax.Calc) and "#" in source.text)

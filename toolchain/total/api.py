@@ -1,9 +1,52 @@
-"""`translate`: from a TOTAL description to ASSIST."""
+"""What the TOTAL stage offers to the layers above: reading, writing and translating descriptions."""
 
 import os
 from collections.abc import Mapping
 
 from toolchain.core.diagnostics import Reporter
+from toolchain.core.translation import Translation
+from toolchain.total.columns import CONSTANTS, SYSTEM, TABLES, Column, Table, key_of
+from toolchain.total.formats.size_limit import read_limited
+from toolchain.total.formats.starter import write_starter
+from toolchain.total.formats.storage import (
+    YAML_SUFFIXES,
+    description_from_bytes,
+    description_from_yaml,
+    find_description,
+    is_workbook,
+    open_description,
+    read_description,
+    read_standard_input,
+    write_description,
+)
+from toolchain.total.limits import MAX_UNPACKED_BYTES, MAX_VALUES
+from toolchain.total.tables import Cell, Description, Row
+
+__all__ = [
+    "CONSTANTS",
+    "MAX_UNPACKED_BYTES",
+    "MAX_VALUES",
+    "SYSTEM",
+    "TABLES",
+    "YAML_SUFFIXES",
+    "Cell",
+    "Column",
+    "Description",
+    "Row",
+    "Table",
+    "description_from_bytes",
+    "find_description",
+    "is_workbook",
+    "key_of",
+    "open_description",
+    "read_description",
+    "read_limited",
+    "read_standard_input",
+    "translate",
+    "translate_description",
+    "write_description",
+    "write_starter",
+]
 
 
 def translate(
@@ -18,9 +61,6 @@ def translate(
     `defines` replaces constants, rates and the time, as `-D` does. `warn` is given each warning and note as it
     arises. Raises `ToolchainError` if the description is wrong.
     """
-    from toolchain.total.forms.storage import description_from_yaml, find_description, read_description
-    from toolchain.total.translation import translate_description
-
     if (path is None) == (text is None):
         raise TypeError("translate() takes either a path or text")
     report = warn or (lambda _: None)
@@ -30,3 +70,10 @@ def translate(
         description = read_description(find_description(os.fspath(path)), report)
     values = {name: str(value) for name, value in (defines or {}).items()}
     return translate_description(description, values, report).text
+
+
+def translate_description(description: Description, defines: Mapping[str, str], warn: Reporter) -> Translation:
+    """The ASSIST program for a description that has been read. `defines` holds what `-D` gave."""
+    from toolchain.total.translation import to_assist  # `total convert` and `total new` need none of this
+
+    return to_assist(description, defines, warn)

@@ -9,11 +9,10 @@ from typing import Literal
 
 from toolchain.core.arithmetic import Number
 from toolchain.core.diagnostics import Place
-from toolchain.total.checking.precise import nearest
-from toolchain.total.checking.syntax import Node
+from toolchain.core.dialect import FAST_PRODUCT
+from toolchain.total.exact_arithmetic import nearest
+from toolchain.total.syntax import Node
 from toolchain.total.terms import Leaf, Term, leaves
-
-_SLOW_UP_TO = 100  # rate × time
 
 
 class Status(Enum):
@@ -243,7 +242,7 @@ class System:
         return tuple(dict.fromkeys([*own, *(pool for pool in self.pools if pool.count)]))
 
     def is_fast(self, rate: Constant) -> bool:
-        return max(rate.exact) * max(self.time.exact) > _SLOW_UP_TO
+        return max(rate.exact) * max(self.time.exact) > FAST_PRODUCT
 
 
 def measures(condition: Term) -> Iterator[Measure]:

@@ -1,11 +1,10 @@
 """Whole-number and Boolean formulas. The builders fold constants, so `True` and `False` never stand inside one."""
 
 import math
-import operator
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
-from toolchain.core.arithmetic import OPERATORS
+from toolchain.core.arithmetic import COMPARISONS, OPERATORS, OPPOSITES
 
 
 class Leaf:
@@ -19,11 +18,6 @@ class Op:
 
 
 Term = int | Leaf | Op
-
-RELATIONS: dict[str, Callable[[int, int], bool]] = {
-    "=": operator.eq, "<>": operator.ne, "<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge,
-}  # fmt: skip
-_OPPOSITES = {"=": "<>", "<>": "=", "<": ">=", ">=": "<", ">": "<=", "<=": ">"}
 
 
 def plus(*terms: Term) -> Term:
@@ -54,7 +48,7 @@ def times(*terms: Term) -> Term:
 
 def compare(left: Term, relation: str, right: Term) -> Term:
     if isinstance(left, int) and isinstance(right, int):
-        return RELATIONS[relation](left, right)
+        return bool(COMPARISONS[relation](left, right))
     return Op(relation, (left, right))
 
 
@@ -71,8 +65,8 @@ def any_of(terms: Iterable[Term]) -> Term:
 def negation(term: Term) -> Term:
     if isinstance(term, int):
         return not term
-    if isinstance(term, Op) and term.name in _OPPOSITES:
-        return Op(_OPPOSITES[term.name], term.parts)
+    if isinstance(term, Op) and term.name in OPPOSITES:
+        return Op(OPPOSITES[term.name], term.parts)
     return term.parts[0] if isinstance(term, Op) and term.name == "NOT" else Op("NOT", (term,))
 
 
@@ -84,7 +78,7 @@ def count_of(conditions: Iterable[Term]) -> Term:
 
 def build(name: str, *parts: Term) -> Term:
     """Any operator, by its name in ASSIST."""
-    if name in RELATIONS:
+    if name in COMPARISONS:
         return compare(parts[0], name, parts[1])
     if name in _BUILDERS:
         return _BUILDERS[name](parts)

@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from functools import cache
 
-from toolchain.assist.distance.narrowing import Region
-from toolchain.assist.resolving.destinations import step_of
+from toolchain.assist.distance.constraint_propagation import Region
 from toolchain.assist.resolving.nodes import Kind
 from toolchain.assist.resolving.program import Program, Rule, Update
+from toolchain.assist.resolving.updates import step_of
 from toolchain.core.diagnostics import Errors, error
 
 

@@ -6,17 +6,19 @@ from contextlib import suppress
 from dataclasses import replace
 
 from toolchain.assist.distance.bags import Bag
-from toolchain.assist.distance.rate_ceilings import Ceilings, scaled
+from toolchain.assist.distance.rate_bounds import Ceilings, scaled
 from toolchain.assist.distance.rate_proofs import stays_below
-from toolchain.assist.exploring.explore import Exploration
-from toolchain.assist.exploring.outflow import largest_excess
+from toolchain.assist.exploring.exit_rates import largest_excess
+from toolchain.assist.exploring.explore import Explorer
+from toolchain.assist.exploring.policies import policies_of
+from toolchain.assist.exploring.state_graph import StateGraph
 from toolchain.assist.reading import syntax
 from toolchain.assist.resolving.constants import sure_text
 from toolchain.assist.resolving.expressions import Context, Resolver
 from toolchain.assist.resolving.program import Program
-from toolchain.assist.resolving.space import counted
 from toolchain.assist.resolving.terms import Term
 from toolchain.core.diagnostics import Diagnostic, Errors, ToolchainError, error, warning
+from toolchain.core.wording import counted
 
 _MOST_SEARCHED = 200_000
 _RAISE = "raise it, or leave FAILURE_RATES out to have the bounds derived"
@@ -55,8 +57,8 @@ class StatedRates:
                 _known(bag.rule.rate_terms[0])
                 if bag.size > len(statement.items):
                     raise error(
-                        f"this rule fails {bag.size:,} components at once, but FAILURE_RATES on line "
-                        f"{statement.span.line} gives only {counted(len(statement.items), 'rate')}",
+                        f"this rule fails {bag.size:,} components at once, but FAILURE_RATES "
+                        f"{statement.span.cite()} gives only {counted(len(statement.items), 'rate')}",
                         bag.rule.written.span.place,
                     )
         errors.raise_any()
@@ -68,24 +70,24 @@ class StatedRates:
         pairs = enumerate(zip(self._terms, self._items, strict=True), 1)
         return {size: sure_text(self._scope, term, item.span).text for size, (term, item) in pairs if term.value.low}
 
-    def check(self, found: Exploration) -> None:
+    def check(self, graph: StateGraph) -> None:
         errors = Errors()
         for size in self._by_size:
-            if exceeded := self._exceeded(found, size):
+            if exceeded := self._exceeded(graph, size):
                 errors.add(ToolchainError(exceeded))
         errors.raise_any()
 
-    def check_left_out(self, found: Exploration) -> dict[str, Diagnostic]:
+    def check_left_out(self, graph: StateGraph) -> dict[str, Diagnostic]:
         """The reason why the upper bound is void, unless the rates can be shown to hold beyond the generated states."""
         open_sizes = [size for size, bags in self._by_size.items() if not stays_below(bags, self._limit(size))]
         if not open_sizes:
             return {}
-        whole, is_complete = Exploration(found.program), False
+        whole, is_complete = Explorer(graph.program, policies_of(graph.program)), False
         with suppress(ToolchainError):
             whole.run(_MOST_SEARCHED)
             is_complete = True
         for size in open_sizes:
-            if exceeded := self._exceeded(whole, size):
+            if exceeded := self._exceeded(whole.graph, size):
                 message = f"the upper bound is void: in a state that is left out, {exceeded.message}"
                 return {_EXCEEDED: replace(exceeded, severity="warning", message=message)}
         if is_complete:
@@ -96,16 +98,16 @@ class StatedRates:
     def _limit(self, size: int) -> float:
         return float(self._terms[size - 1].value.high)
 
-    def _exceeded(self, found: Exploration, size: int) -> Diagnostic | None:
-        keys, rules = found.states.keys, [bag.rule for bag in self._by_size[size]]
-        if not (excess := largest_excess(found.program, found.packing, keys, rules, self._limit(size))):
+    def _exceeded(self, graph: StateGraph, size: int) -> Diagnostic | None:
+        keys, rules = graph.states.keys, [bag.rule for bag in self._by_size[size]]
+        if not (excess := largest_excess(graph.program, graph.packing, keys, rules, self._limit(size))):
             return None
-        state = found.packing.describe(keys[:, [excess.state]])
+        state = graph.packing.describe(keys[:, [excess.state]])
         return error(
             f"FAILURE_RATES gives {self._limit(size):.10g} for the rules that fail {counted(size, 'component')}, "
             f"but their rates add up to {excess.rate:.10g}",
             self._items[size - 1].span.place,
-            details=[f"in state {state}, {found.whereabouts(excess.state)}"],
+            details=[f"in state {state}, {graph.trace(excess.state)}"],
             hint=_RAISE,
         ).diagnostics[0]
 

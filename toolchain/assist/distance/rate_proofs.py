@@ -8,8 +8,8 @@ from collections import Counter
 from collections.abc import Sequence
 
 from toolchain.assist.distance.bags import Bag
-from toolchain.assist.distance.narrowing import Region
-from toolchain.assist.exploring.outflow import ROUNDING
+from toolchain.assist.distance.constraint_propagation import Region
+from toolchain.assist.exploring.exit_rates import ROUNDING
 from toolchain.assist.resolving.nodes import Node, in_order
 
 _MOST_ALIKE = 6

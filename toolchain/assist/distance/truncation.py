@@ -4,7 +4,7 @@ A transition to such a state goes to u_d instead, where d is at most the number 
 From u_d, each rate f_i leads i steps on towards u_0, which is a prune state.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -13,21 +13,28 @@ from toolchain.assist.distance.cuts import Cuts
 from toolchain.assist.distance.distances import Distances
 from toolchain.assist.distance.failure_rates import StatedRates, derived_rates
 from toolchain.assist.distance.fault_tree import failed_variables, fault_tree
-from toolchain.assist.exploring.explore import Exploration
-from toolchain.assist.exploring.fates import LIVE
-from toolchain.assist.exploring.findings import Ends
+from toolchain.assist.exploring.classify import LIVE
+from toolchain.assist.exploring.destinations import OWN_STATE, Audit, DestinationPolicy
 from toolchain.assist.exploring.packing import Column, Keys, Packing, Unpacker
+from toolchain.assist.exploring.state_graph import StateGraph
+from toolchain.assist.exploring.successors import Moves
 from toolchain.assist.limits import MAX_DISTANCE, deep_recursion, past_limit
 from toolchain.assist.resolving.program import Program
-from toolchain.core.diagnostics import Diagnostic, Errors, error
+from toolchain.core.annotations import MAX_FAILURES
+from toolchain.core.diagnostics import Errors, error
+from toolchain.core.wording import counted
 
 _BATCH_BYTES = 1 << 23
 
 
-class Truncation:
-    """Refuses a program that is outside the method's assumptions. `depth` is the largest d."""
+class Truncation(DestinationPolicy):
+    """The destination policy of `--max-failures`, whose states are u_0, u_1 and so on, numbered from `first`.
 
-    def __init__(self, program: Program, max_failures: int, distance: str) -> None:
+    It refuses a program that is outside the method's assumptions.
+    """
+
+    def __init__(self, program: Program, first: int, max_failures: int, distance: str) -> None:
+        self._has_pruneif = bool(program.prunes)
         self.max_failures, self._classes, errors = max_failures, failed_variables(program), Errors()
         if program.options.trim:
             errors.add(
@@ -51,38 +58,58 @@ class Truncation:
         if self.depth > MAX_DISTANCE:
             span = program.deaths[0].written.span
             raise past_limit("the system fails only after", MAX_DISTANCE, "failures", span, "use --distance none")
+        self.states, self.prune_states = range(first, first + self.depth + 1), [first]
 
-    def sinks(self, packing: Packing, keys: Keys, beyond: range) -> Column:
-        """For each live state, the number of its u_d among `beyond`, or `LIVE` if it is to be generated."""
-        unpack, sinks = Unpacker(packing, self._classes, self._dtype), np.empty(keys.shape[1], np.int32)
-        for start in range(0, len(sinks), self._batch):
-            failed = unpack(keys[:, start : start + self._batch])
-            outside = failed.sum(axis=0, dtype=self._dtype) > min(self.max_failures, np.iinfo(self._dtype).max)
-            distances = self._distances(failed).astype(np.int32) if self._distances and outside.any() else 0
-            sinks[start : start + self._batch] = np.where(outside, beyond.start + distances, LIVE)
-        return sinks
+    def redirect(self, graph: StateGraph, moves: Moves, classes: Column, targets: Column) -> None:
+        is_live = classes == LIVE
+        targets[is_live] = self._targets(graph.packing, moves.keys.compress(is_live, axis=1))
 
-    def check(self, found: Exploration, ends: Ends) -> dict[str, Diagnostic]:
-        """Refuses what shows only in the generated states. Gives each reason why the upper bound is void."""
-        if self._stated:
-            self._stated.check(found)
-        if len(stuck := ends.places[ends.verdicts == LIVE]) and found.is_truncated:
-            state = found.packing.describe(found.states.keys[:, stuck[:1]])
-            raise error(
-                "a live state has no exit, so SURE would count it as a failure that the fault tree lacks",
-                found.program.start_span.place,
-                details=[f"in state {state}, {found.whereabouts(int(stuck[0]))}"],
-                hint="add a rule that leaves it, or a DEATHIF if it is a failure",
-            )
-        return self._stated.check_left_out(found) if self._stated and self._distances and found.is_truncated else {}
+    def labels(self, graph: StateGraph) -> list[tuple[Sequence[int], str]]:
+        return [(self.prune_states, f"more than {counted(self.max_failures, 'failure')}")]
 
-    def lines(self, beyond: range, entered: Column) -> Iterator[str]:
-        """The transitions of each u_d that can be reached. `entered` counts the transitions into each state."""
-        reached = {distance for distance, number in enumerate(beyond) if entered[number]}
+    def aggregates(self) -> list[tuple[range, str, str]]:
+        return [(self.states, "STATES WITH MORE FAILURES", "PRUNE")]
+
+    def exits(self, graph: StateGraph) -> Iterator[tuple[int, int, str]]:
+        reached = {distance for distance, number in enumerate(self.states) if graph.entries[number]}
         for distance in range(self.depth, 0, -1):
             for size, rate in self._rates.items() if distance in reached else ():
                 reached.add(nearer := max(0, distance - size))
-                yield f"{beyond[distance]}, {beyond[nearer]} = {rate};"
+                yield self.states[distance], self.states[nearer], rate
+
+    def audit(self, graph: StateGraph, max_states: int) -> Audit:
+        if self._stated:
+            self._stated.check(graph)
+        if not graph.entries[self.states.start : self.states.stop].any():
+            return Audit()
+        if len(deadlocks := graph.exitless.deadlocks):
+            state = graph.packing.describe(graph.states.keys[:, deadlocks[:1]])
+            raise error(
+                "a live state has no exit, so SURE would count it as a failure that the fault tree lacks",
+                graph.program.start_span.place,
+                details=[f"in state {state}, {graph.trace(int(deadlocks[0]))}"],
+                hint="add a rule that leaves it, or a DEATHIF if it is a failure",
+            )
+        return Audit(self._stated.check_left_out(graph) if self._stated and self._distances else {}, hides_rules=True)
+
+    def advice(self) -> list[str]:
+        return [f"{MAX_FAILURES} or the limit in PRUNEIF" if self._has_pruneif else MAX_FAILURES]
+
+    def statistics(self, graph: StateGraph) -> Iterator[str]:
+        live = len(graph.states) - np.count_nonzero(graph.exitless.classes != LIVE)
+        yield f"NUMBER OF LIVE STATES GENERATED = {live}"
+        if self.cuts:
+            yield f"NUMBER OF MINIMAL CUTS = {len(self.cuts)}"
+
+    def _targets(self, packing: Packing, keys: Keys) -> Column:
+        """For each live state, the number of its u_d, or `OWN_STATE` if it is to be generated."""
+        unpack, targets = Unpacker(packing, self._classes, self._dtype), np.empty(keys.shape[1], np.int32)
+        for start in range(0, len(targets), self._batch):
+            failed = unpack(keys[:, start : start + self._batch])
+            outside = failed.sum(axis=0, dtype=self._dtype) > min(self.max_failures, np.iinfo(self._dtype).max)
+            distances = self._distances(failed).astype(np.int32) if self._distances and outside.any() else 0
+            targets[start : start + self._batch] = np.where(outside, self.states.start + distances, OWN_STATE)
+        return targets
 
 
 def minimal_cuts(program: Program) -> Cuts:

@@ -9,9 +9,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from toolchain.assist.exploring.columns import Plan
-from toolchain.assist.exploring.filling import filled
+from toolchain.assist.exploring.evaluation import Plan
 from toolchain.assist.exploring.packing import Column, Keys, Packing
+from toolchain.assist.exploring.rate_texts import filled
 from toolchain.assist.resolving.nodes import Kind, Node
 from toolchain.assist.resolving.numerals import number_text
 from toolchain.assist.resolving.program import Program, Rule

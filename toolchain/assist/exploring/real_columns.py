@@ -9,14 +9,15 @@ from typing import Any
 
 import numpy as np
 
+from toolchain.assist.exploring.distinct_rows import at, distinct
 from toolchain.assist.exploring.packing import Column
 from toolchain.assist.exploring.rounding_errors import TINY, ULP, estimate
-from toolchain.assist.exploring.rows import at, distinct
 from toolchain.assist.limits import MAX_WHOLE
 from toolchain.assist.resolving import values
 from toolchain.assist.resolving.nodes import Node
 from toolchain.assist.resolving.values import Value
 from toolchain.core.arithmetic import COMPARISONS, WHOLE_ROUNDING, NoValueError
+from toolchain.core.graphs import reachable
 
 Tabulated = tuple[list[Value | None], Column]
 """The different true values, with None for no value, and which of them each state has."""
@@ -73,11 +74,7 @@ def true_values(root: Operand, states: Column) -> Tabulated:
     if not isinstance(root, Reals):
         rows, which = distinct([at(root, states)])
         return [int(value) for (value,) in rows], which
-    below, waiting = {root}, [root]
-    while waiting:
-        fresh = {arg for arg in waiting.pop().args if isinstance(arg, Reals) and arg.node.op != "table"} - below
-        below |= fresh
-        waiting += fresh
+    below = reachable([root], lambda reals: (a for a in reals.args if isinstance(a, Reals) and a.node.op != "table"))
     known: dict[Reals, Tabulated] = {}
     for reals in sorted(below, key=lambda reals: reals.node.serial):
         node = reals.node

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from toolchain.assist.exploring.columns import Plan
-from toolchain.assist.exploring.faults import Check, FaultError
+from toolchain.assist.exploring.distinct_rows import at
+from toolchain.assist.exploring.evaluation import Plan
+from toolchain.assist.exploring.evaluation_errors import Check, EvaluationError
 from toolchain.assist.exploring.packing import Column, Keys, Packing
-from toolchain.assist.exploring.rows import at
-from toolchain.assist.resolving.graph import Graph
+from toolchain.assist.resolving.expression_graph import Graph
 from toolchain.assist.resolving.nodes import Node
 from toolchain.assist.resolving.program import Rule, Update
 
@@ -42,16 +42,16 @@ class Successors:
                 self._checks.append(check)
                 watched += [] if by_spare_bit else [(check.when, check.node)]
             self._prepare(number, rule, graph)
-        fault = graph.any_fault(watched) or graph.false
+        fault = graph.any_undefined(watched) or graph.false
         parts = [part for updates in self._computed.values() for u in updates for part in (u.place, u.value, u.stands)]
         self._plan = Plan([fault, *guards, *parts], packing)
         self.batch = self._plan.batch
 
     def __call__(self, keys: Keys) -> Moves:
-        """Raises `FaultError` if a rule fails in one of the states."""
+        """Raises `EvaluationError` if a rule fails in one of the states."""
         fault, *values = self._plan(keys)
         if np.count_nonzero(fault):
-            raise FaultError(int(fault.argmax()), self._checks)
+            raise EvaluationError(int(fault.argmax()), self._checks)
         fires = np.empty((len(self._rules), keys.shape[1]), bool)
         for number in range(len(fires)):
             fires[number] = values[number]
@@ -61,7 +61,7 @@ class Successors:
         reached = keys.take(sources, axis=1) & self._keep.take(rules, axis=1)
         reached += self._add.take(rules, axis=1)
         if np.count_nonzero(astray := self._packing.out_of_range(reached)):
-            raise FaultError(int(sources[astray.any(axis=0)].min()), self._checks)
+            raise EvaluationError(int(sources[astray.any(axis=0)].min()), self._checks)
         if self._computed:
             self._compute(iter(values[len(fires) :]), rules, sources, reached)
         if fires.shape[1] == 1:

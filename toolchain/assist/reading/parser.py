@@ -12,19 +12,21 @@ from lark import Lark, UnexpectedInput, UnexpectedToken
 from toolchain.assist.reading import syntax
 from toolchain.assist.reading.blocks import pair_blocks
 from toolchain.assist.reading.builder import Branch, Builder
-from toolchain.assist.reading.slips import find_slip
+from toolchain.assist.reading.syntax_hints import find_slip
 from toolchain.core import annotations
 from toolchain.core.diagnostics import Errors, ToolchainError, error, nearest
+from toolchain.core.dialect import COMMENT
 from toolchain.core.parsing import MAX_NESTING, check_nesting, load_parser, syntax_error, too_deep
 from toolchain.core.source import Source, Span
 
 # Unlike str.upper, this keeps every character in its place.
 _UPPER = str.maketrans(string.ascii_lowercase, string.ascii_uppercase)
-_COMMENT = r"\(\*.*?\*\)|\{[^}]*\}"
-_LANDMARKS = re.compile(rf'{_COMMENT}|"[^"]*"|;|(?P<unclosed>\(\*|[{{"])', re.DOTALL)
-_NAMES = re.compile(rf'{_COMMENT}|"[^"]*"|\b(?P<name>[A-Z]\w*)', re.DOTALL)
+_LANDMARKS = re.compile(rf'{COMMENT.pattern}|"[^"]*"|;|(?P<unclosed>\(\*|[{{"])', re.DOTALL)
+_NAMES = re.compile(rf'{COMMENT.pattern}|"[^"]*"|\b(?P<name>[A-Z]\w*)', re.DOTALL)
 # Each prefix operator nests what follows it.
-_ENDLESS_SIGNS = re.compile(rf'{_COMMENT}|"[^"]*"|(?P<signs>(?:(?:[-+~]|\bNOT\b)\s*){{{MAX_NESTING + 2}}})', re.DOTALL)
+_ENDLESS_SIGNS = re.compile(
+    rf'{COMMENT.pattern}|"[^"]*"|(?P<signs>(?:(?:[-+~]|\bNOT\b)\s*){{{MAX_NESTING + 2}}})', re.DOTALL
+)
 _CLOSERS = {"(*": "*)", "{": "}", '"': '"'}
 
 OPENING_WORDS = (
@@ -71,7 +73,7 @@ def parse_value(source: Source) -> syntax.Expr:
 
 def unclosed_comment(text: str) -> int | None:
     """Where a comment opens that the text never closes."""
-    matches = re.finditer(rf"{_COMMENT}|(?P<unclosed>\(\*|\{{)", text, re.DOTALL)
+    matches = re.finditer(rf"{COMMENT.pattern}|(?P<unclosed>\(\*|\{{)", text, re.DOTALL)
     return next((match.start() for match in matches if match["unclosed"]), None)
 
 
@@ -177,7 +179,7 @@ def _labels(tests: list[syntax.Test], notes: list[tuple[int, annotations.Annotat
     labels = {}
     for test in tests:
         if test.keyword != "ASSERT":
-            labels[test] = " ".join(re.sub(_COMMENT, " ", test.condition.span.text, flags=re.DOTALL).split())
+            labels[test] = " ".join(COMMENT.sub(" ", test.condition.span.text).split())
             while given and given[0][0] < test.span.start:
                 labels[test] = given.popleft()[1] or labels[test]
     return labels

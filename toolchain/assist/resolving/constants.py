@@ -4,7 +4,7 @@ from bisect import bisect
 from dataclasses import replace
 from itertools import accumulate, product
 
-from toolchain.assist.limits import MAX_ARRAY, MAX_TEXT, past_limit
+from toolchain.assist.limits import MAX_ARRAY, MAX_TEXT, OPTIONS, past_limit
 from toolchain.assist.reading import syntax
 from toolchain.assist.reading.parser import OPENING_WORDS, unclosed_comment, words_in
 from toolchain.assist.reading.syntax import Expr
@@ -13,8 +13,9 @@ from toolchain.assist.resolving.expressions import Context, Resolver, is_boolean
 from toolchain.assist.resolving.program import FULL, OFF, ON, Options
 from toolchain.assist.resolving.scope import CONSTANT, Array, Scope
 from toolchain.assist.resolving.terms import Folding, Template, Term
-from toolchain.assist.settings import OMEGA, OPTIONS, Settings
+from toolchain.assist.settings import Settings
 from toolchain.core.diagnostics import did_you_mean, error
+from toolchain.core.dialect import TRIMOMEGA
 from toolchain.core.source import Span
 
 LEVELS = {"OFF": OFF, "ON": ON, "FULL": FULL, "FALSE": OFF, "TRUE": ON}
@@ -57,7 +58,9 @@ class Constants:
         else:
             self.assign(name, self._replacement(name.word, constant.value), boolean=constant.boolean)
         if constant.omega:
-            self.assign(Expr("name", name.span, OMEGA), self.settings.given(OMEGA) or constant.omega, for_sure=True)
+            self.assign(
+                Expr("name", name.span, TRIMOMEGA), self.settings.given(TRIMOMEGA) or constant.omega, for_sure=True
+            )
 
     def ask(self, question: syntax.Question) -> None:
         answer = self.settings.answer(question)

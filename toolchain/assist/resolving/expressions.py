@@ -10,15 +10,11 @@ from toolchain.assist.resolving.nodes import Kind, Node
 from toolchain.assist.resolving.scope import CONSTANT, Array, Scope
 from toolchain.assist.resolving.terms import Term, compose, enclosed
 from toolchain.core import arithmetic
+from toolchain.core.arithmetic import ARITIES
 from toolchain.core.diagnostics import error
 from toolchain.core.source import Span
 
-_ARITIES = {name: arity for name, (arity, _) in arithmetic.FUNCTIONS.items()} | dict.fromkeys(
-    operations.FOLDED_OPERATORS, 2
-)
-
-
-BUILT_IN = (*_ARITIES, *operations.AGGREGATES)
+BUILT_IN = (*ARITIES, *operations.AGGREGATES)
 
 
 @dataclass(frozen=True)
@@ -175,8 +171,8 @@ class Resolver:
         name, meaning = expr.word, context.local.get(expr.word) or self.scope.meanings.get(expr.word)
         if isinstance(meaning, Function):
             return self._expand(meaning, expr, context)
-        if name in _ARITIES:
-            check_arity(expr, _ARITIES[name])
+        if name in ARITIES:
+            check_arity(expr, ARITIES[name])
             terms = tuple([self.number(operand, context) for operand in expr.operands])
             return operations.function(self.scope, name, terms, expr.span)
         if name in operations.AGGREGATES:

@@ -4,7 +4,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import Enum
 
-from toolchain.assist.resolving.values import Bound, Value
+from toolchain.assist.resolving.values import Value
+from toolchain.core.graphs import reachable
+from toolchain.core.intervals import Bound, Interval
 from toolchain.core.source import Span
 
 
@@ -51,6 +53,10 @@ class Node:
         return self.op == "literal"
 
     @property
+    def bounds(self) -> Interval:
+        return self.low, self.high
+
+    @property
     def number(self) -> Value:
         """The value of a literal."""
         assert not isinstance(self.value, str)
@@ -64,15 +70,8 @@ class Node:
 
 
 def in_order(roots: Iterable[Node]) -> list[Node]:
-    """All that the roots read, each after its args. Long chains are deep, so this does not recurse."""
-    seen = set(roots)
-    waiting = list(seen)
-    while waiting:
-        for arg in waiting.pop().args:
-            if arg not in seen:
-                seen.add(arg)
-                waiting.append(arg)
-    return sorted(seen, key=lambda node: node.serial)
+    """The roots and all the nodes that they read, each after its operands."""
+    return sorted(reachable(roots, lambda node: node.args), key=lambda node: node.serial)
 
 
 def outside(subject: str, value: Bound, low: Bound, high: Bound) -> str:

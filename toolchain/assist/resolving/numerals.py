@@ -5,7 +5,7 @@ from decimal import Context, Decimal, Inexact
 
 from toolchain.assist.resolving.values import Value, nearest
 from toolchain.core.ratios import Ratio
-from toolchain.core.terms import Term
+from toolchain.core.real_terms import Term
 
 _SHORT = 24
 # A difference that cancels more digits than these is too small for a double.

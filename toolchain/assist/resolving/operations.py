@@ -7,10 +7,10 @@ from toolchain.assist.reading.syntax import Expr
 from toolchain.assist.resolving.nodes import Kind, Node
 from toolchain.assist.resolving.scope import Scope
 from toolchain.assist.resolving.terms import Binding, Term, compose, enclosed
+from toolchain.core.arithmetic import WORD_OPERATORS
 from toolchain.core.diagnostics import error
 from toolchain.core.source import Span
 
-FOLDED_OPERATORS = ("DIV", "MOD", "CYC")
 AGGREGATES = ("SUM", "COUNT", "MIN", "MAX", "ANY", "ALL", "SIZE")
 _BINDINGS = {"+": Binding.SUM, "-": Binding.SUM, "*": Binding.PRODUCT, "/": Binding.PRODUCT}
 
@@ -57,7 +57,7 @@ def prefix(scope: Scope, op: str, term: Term, span: Span) -> Term:
 
 
 def infix(scope: Scope, op: str, left: Term, right: Term, span: Span) -> Term:
-    if op in FOLDED_OPERATORS:
+    if op in WORD_OPERATORS:
         return function(scope, op, (left, right), span)
     value = _value(scope, op, (left, right), span)
     if op == "**":
@@ -71,7 +71,7 @@ def infix(scope: Scope, op: str, left: Term, right: Term, span: Span) -> Term:
 def function(scope: Scope, name: str, terms: tuple[Term, ...], span: Span) -> Term:
     """A function that SURE has too. DIV, MOD and CYC are folded if they can be: NASA's SURE lacks their infix form."""
     value = _value(scope, name, terms, span)
-    if name in FOLDED_OPERATORS and not any(term.unknown for term in terms):
+    if name in WORD_OPERATORS and not any(term.unknown for term in terms):
         return compose(value, terms)
     return compose(value, terms, f"{name}(", *separated(terms), ")")
 
@@ -97,7 +97,7 @@ def _value(scope: Scope, op: str, terms: tuple[Term, ...], span: Span) -> Node:
     graph, nodes = scope.graph, [term.value for term in terms]
     if not any(term.unknown for term in terms):
         return graph.calculate(op, nodes, span)
-    if op in ("/", *FOLDED_OPERATORS) and not terms[1].unknown:
+    if op in ("/", *WORD_OPERATORS) and not terms[1].unknown:
         nodes.append(graph.calculate("/", (graph.literal(1), nodes[1]), span))
     return graph.opaque(nodes)
 

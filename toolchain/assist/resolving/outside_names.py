@@ -1,12 +1,13 @@
 """Names that the program leaves to others: to SURE, or to the command line."""
 
+from toolchain.assist.limits import OPTIONS
 from toolchain.assist.reading import syntax
 from toolchain.assist.resolving.constants import Constants
 from toolchain.assist.resolving.expressions import is_boolean
 from toolchain.assist.resolving.scope import CONSTANT, Scope
 from toolchain.assist.resolving.terms import Term
-from toolchain.assist.settings import OMEGA, OPTIONS, SURE_CONSTANTS
 from toolchain.core.diagnostics import Errors, Place, Reporter, ToolchainError, did_you_mean, error, nearest, warning
+from toolchain.core.dialect import PASSED_TO_SURE, TRIMOMEGA
 
 _NEARLY = 0.75
 # Each search for a near name reads all the known ones.
@@ -19,8 +20,8 @@ def take_remaining_defines(script: syntax.Script, constants: Constants, errors: 
     for name in sorted(settings.unused, key=lambda name: name not in OPTIONS):
         with errors.gather():
             joined = any(_is_joined(name, stem) for stem in scope.stems)
-            open_name = joined or name in scope.passed or (name == OMEGA and constants.options.trim)
-            takes = name in SURE_CONSTANTS or (open_name and name not in scope.quoted)
+            open_name = joined or name in scope.passed or (name == TRIMOMEGA and constants.options.trim)
+            takes = name in PASSED_TO_SURE or (open_name and name not in scope.quoted)
             if name not in OPTIONS and (name in scope.definitions or not takes):
                 raise _unknown_define(name, scope, Place(script.source.name))
             value = settings.given(name)
@@ -29,11 +30,11 @@ def take_remaining_defines(script: syntax.Script, constants: Constants, errors: 
                 constants.set_option(name, value, value.span)
             else:
                 constants.assign(syntax.Expr("name", value.span, name), value)
-    if constants.options.trim and constants.trim_span and OMEGA not in {*scope.definitions, *scope.quoted}:
+    if constants.options.trim and constants.trim_span and TRIMOMEGA not in {*scope.definitions, *scope.quoted}:
         with errors.gather():
-            constants.ask(syntax.Question(syntax.Expr("name", constants.trim_span, OMEGA)))
-    if constants.options.trim and OMEGA in scope.definitions:
-        scope.passed.setdefault(OMEGA, syntax.Expr("name", scope.definitions[OMEGA][1], OMEGA))
+            constants.ask(syntax.Question(syntax.Expr("name", constants.trim_span, TRIMOMEGA)))
+    if constants.options.trim and TRIMOMEGA in scope.definitions:
+        scope.passed.setdefault(TRIMOMEGA, syntax.Expr("name", scope.definitions[TRIMOMEGA][1], TRIMOMEGA))
 
 
 def check_passed_names(scope: Scope, errors: Errors, warn: Reporter) -> None:
@@ -43,8 +44,8 @@ def check_passed_names(scope: Scope, errors: Errors, warn: Reporter) -> None:
             (role, where), meaning = scope.definitions[name], scope.meanings[name]
             if role != CONSTANT or not isinstance(meaning, Term) or is_boolean(meaning):
                 hint = f"define {name} as a number, or move its definition above this line"
-                errors.add(error(f"SURE cannot know the {role} {name} of line {where.line}", use.span.place, hint=hint))
-        elif name not in scope.quoted and name not in SURE_CONSTANTS and budget > 0:
+                errors.add(error(f"SURE cannot know the {role} {name} {where.cite('of')}", use.span.place, hint=hint))
+        elif name not in scope.quoted and name not in PASSED_TO_SURE and budget > 0:
             known = [*scope.meanings, *sorted(scope.quoted)]
             budget -= len(known)
             near = nearest(name, known, _NEARLY)

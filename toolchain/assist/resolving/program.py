@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from toolchain.assist.reading import syntax
-from toolchain.assist.resolving.graph import Graph
+from toolchain.assist.resolving.expression_graph import Graph
 from toolchain.assist.resolving.nodes import Node
 from toolchain.assist.resolving.scope import Scope
 from toolchain.assist.resolving.terms import Template, Term

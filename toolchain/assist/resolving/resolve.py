@@ -34,7 +34,9 @@ def resolve(source: Source, settings: Settings, warn: Reporter) -> Program:
                 warn(doubt)
         except LimitError as limit:
             errors.add(limit.failure)
-    errors.found.sort(key=lambda found: (found.place.line or 0, found.place.column or 0) if found.place else (0, 0))
+    errors.diagnostics.sort(
+        key=lambda found: (found.place.line or 0, found.place.column or 0) if found.place else (0, 0)
+    )
     errors.raise_any()
     return reading.program()
 
@@ -64,7 +66,7 @@ class _Reading:
         for statement in self.script.statements:
             with self.errors.gather():
                 self._statement(statement)
-        if self.errors.found:
+        if self.errors.diagnostics:
             return
         for keyword, present in (("SPACE", self.space.variables), ("START", self.start), ("TRANTO", self.script.rules)):
             if not present:
@@ -167,10 +169,10 @@ class _Reading:
 
     def _once(self, keyword: str, span: Span) -> None:
         if self.spans.setdefault(keyword, span) is not span:
-            raise error(f"{keyword} is already given on line {self.spans[keyword].line}", span.place)
+            raise error(f"{keyword} is already given {self.spans[keyword].cite()}", span.place)
 
     def _need_space(self, span: Span) -> None:
-        if "SPACE" in self.scope.spoiled or ("SPACE" not in self.spans and self.errors.found):
+        if "SPACE" in self.scope.spoiled or ("SPACE" not in self.spans and self.errors.diagnostics):
             raise AlreadyReportedError
         if "SPACE" not in self.spans:
             raise error("this needs the state variables, but no SPACE statement comes before it", span.place)

@@ -3,13 +3,13 @@
 from dataclasses import dataclass
 
 from toolchain.assist.limits import MAX_TERMS, LimitError, past_limit
-from toolchain.assist.reading.slips import KEYWORDS, keyword_for_value
 from toolchain.assist.reading.syntax import Expr, Function
-from toolchain.assist.resolving.graph import Graph
+from toolchain.assist.reading.syntax_hints import KEYWORDS, keyword_for_value
+from toolchain.assist.resolving.expression_graph import Graph
 from toolchain.assist.resolving.nodes import Kind, Node, in_order
 from toolchain.assist.resolving.terms import Folding, Term
-from toolchain.assist.resolving.values import Bound
 from toolchain.core.diagnostics import ToolchainError, did_you_mean, error
+from toolchain.core.intervals import Bound
 from toolchain.core.source import Span
 
 
@@ -49,7 +49,7 @@ class Scope:
     def define(self, name: str, span: Span, role: str, meaning: Meaning) -> None:
         if name in self.definitions:
             earlier, where = self.definitions[name]
-            raise error(f"{name} is already defined, as the {earlier} on line {where.line}", span.place)
+            raise error(f"{name} is already defined, as the {earlier} {where.cite()}", span.place)
         self.meanings[name] = meaning
         self.definitions[name] = (role, span)
 

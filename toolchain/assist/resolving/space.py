@@ -15,6 +15,7 @@ from toolchain.assist.resolving.scope import STATE_VARIABLE
 from toolchain.assist.resolving.terms import Term
 from toolchain.core.diagnostics import error
 from toolchain.core.source import Span
+from toolchain.core.wording import counted
 
 _DEFAULT_RANGE = range(256)
 _TOP = Context()
@@ -93,7 +94,3 @@ class StateSpace:
             source = bounds[0].span.source
             raise error(f"the range {low}..{high} is empty", source.place(bounds[0].span.start, bounds[1].span.end))
         return range(low, high + 1)
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"

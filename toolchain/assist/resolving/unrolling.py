@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 
 from toolchain.assist.limits import MAX_UNROLLED, LimitError, past_limit
 from toolchain.assist.reading import syntax
-from toolchain.assist.resolving.destinations import resolve_destination
 from toolchain.assist.resolving.expressions import Context
 from toolchain.assist.resolving.nodes import Node
 from toolchain.assist.resolving.program import Rule, Test
@@ -13,6 +12,7 @@ from toolchain.assist.resolving.rates import is_distribution, resolve_rate
 from toolchain.assist.resolving.scope import CONSTANT
 from toolchain.assist.resolving.space import StateSpace
 from toolchain.assist.resolving.terms import Template, Term
+from toolchain.assist.resolving.updates import resolve_destination
 from toolchain.core.diagnostics import Errors, error
 from toolchain.core.source import Span
 

@@ -7,11 +7,10 @@ from functools import partial, reduce
 from toolchain.assist.limits import MAX_WHOLE
 from toolchain.core import arithmetic, ratios, reals
 from toolchain.core.arithmetic import COMPARISONS, NoValueError
-from toolchain.core.terms import Real, Term
+from toolchain.core.intervals import Bound
+from toolchain.core.real_terms import Real, Term
 
 Value = int | Real
-Bound = int | float | Fraction
-"""One end of an interval. Only an infinite one is a `float`."""
 
 _OF_WHOLES = {"+", "-", "*", "**", "DIV", "MOD", "CYC", "ABS", *reals.COUNTING}
 _PRINTED_ROUNDING = 1e-15

@@ -1,32 +1,33 @@
 """The transitions of a .mod file, as blocks of bytes."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from toolchain.assist.exploring.columns import Plan
-from toolchain.assist.exploring.explore import Exploration
-from toolchain.assist.exploring.filling import filled
+from toolchain.assist.exploring.evaluation import Plan
 from toolchain.assist.exploring.packing import Column, Keys
+from toolchain.assist.exploring.rate_texts import filled
+from toolchain.assist.exploring.state_graph import StateGraph
 from toolchain.assist.resolving.terms import Template
-from toolchain.assist.writing.lettering import digits, joined, rows
+from toolchain.assist.writing.bulk_text import digits, joined, rows
 from toolchain.core import progress
 
 _BLOCK_BYTES = 1 << 23
 
 
-def transition_lines(found: Exploration) -> Iterator[bytes]:
-    rates, comments = _Rates(found), _Comments(found) if found.program.options.comment else None
-    transitions, start = found.transitions.filled, 0
-    size = max(1, _BLOCK_BYTES // (24 + rates.width + (8 * len(found.program.variables) if comments else 0)))
+def transition_lines(graph: StateGraph, words: Mapping[int, str]) -> Iterator[bytes]:
+    """`words` holds what a comment calls each aggregate state, such as DEATH."""
+    rates, comments = _Rates(graph), _Comments(graph, words) if graph.program.options.comment else None
+    transitions, start = graph.transitions.filled, 0
+    size = max(1, _BLOCK_BYTES // (24 + rates.width + (8 * len(graph.program.variables) if comments else 0)))
     while start < transitions.shape[1]:
         # The limit on sources keeps the rates' columns within their bounds.
         sources = transitions[0, start : start + size]
         stop = start + int(sources.searchsorted(sources[0] + rates.batch))
         sources, rules, destinations = transitions[:, start:stop]
-        keys, local = found.states.keys[:, sources[0] : sources[-1] + 1], sources - sources[0]
+        keys, local = graph.states.keys[:, sources[0] : sources[-1] + 1], sources - sources[0]
         leaving, entering = comments.beside(keys, local, destinations) if comments else ([], [])
-        numbers = digits(sources + found.numbering.start)
+        numbers = digits(sources + graph.start)
         yield joined([numbers, *leaving, b", ", digits(destinations), *entering, rates.texts(keys, local, rules)])
         start = stop
         progress.report(f"writing: {start:,} of {transitions.shape[1]:,} transitions")
@@ -35,13 +36,13 @@ def transition_lines(found: Exploration) -> Iterator[bytes]:
 class _Rates:
     """Makes a rate's text once for each different set of the values that it reads in a block."""
 
-    def __init__(self, found: Exploration) -> None:
+    def __init__(self, graph: StateGraph) -> None:
         numbers: dict[Template, int] = {}
-        of_rule = [numbers.setdefault(rule.rate, len(numbers)) for rule in found.program.rules]
+        of_rule = [numbers.setdefault(rule.rate, len(numbers)) for rule in graph.program.rules]
         self._templates = list(numbers)
         self._of_rule = np.array(of_rule, np.min_scalar_type(len(numbers)))
         self._slots = list(dict.fromkeys(slot for template in numbers for slot in template.slots))
-        self._plan = Plan(self._slots, found.packing)
+        self._plan = Plan(self._slots, graph.packing)
         self.batch = self._plan.batch
         self.width = max((len(template.text) for template in numbers), default=0)
 
@@ -64,30 +65,26 @@ class _Rates:
 class _Comments:
     """The values of the states. One that ends in a shared state shows what it was, and what became of it."""
 
-    def __init__(self, found: Exploration) -> None:
-        self._found, self._sunk = found, 0
-        self._truths = np.array([variable.boolean for variable in found.program.variables]).nonzero()[0]
-        numbering = found.numbering
-        words = [
-            b" DEATH" if n in numbering.deaths else b" TRIM" if n in numbering.trim else b" PRUNE"
-            for n in range(numbering.start)
-        ]
-        self._closings = rows([word + b" *)" for word in (*words, b"")])
+    def __init__(self, graph: StateGraph, words: Mapping[int, str]) -> None:
+        self._graph, self._aggregated = graph, 0
+        self._truths = np.array([variable.boolean for variable in graph.program.variables]).nonzero()[0]
+        # The last closing serves for all the generated states.
+        self._closings = rows([(f" {words[n]} *)" if n in words else " *)").encode() for n in range(graph.start + 1)])
 
     def beside(
         self, keys: Keys, sources: Column, destinations: Column
     ) -> tuple[list[Column | bytes], list[Column | bytes]]:
         """The comments of a block's sources and destinations. Blocks must come in order."""
-        found, start = self._found, self._found.numbering.start
-        reached = found.states.keys[:, np.maximum(destinations - start, 0)]
+        graph, start = self._graph, self._graph.start
+        reached = graph.states.keys[:, np.maximum(destinations - start, 0)]
         shared = (destinations < start).nonzero()[0]
-        reached[:, shared] = found.sunk.filled[:, self._sunk : self._sunk + len(shared)]
-        self._sunk += len(shared)
+        reached[:, shared] = graph.aggregated.filled[:, self._aggregated : self._aggregated + len(shared)]
+        self._aggregated += len(shared)
         closings = self._closings.take(destinations, axis=0, mode="clip")
         return [b"(* ", self._values(keys).take(sources, axis=0), b" *)"], [b"(* ", self._values(reached), closings]
 
     def _values(self, keys: Keys) -> Column:
-        values = self._found.packing.unpack(keys).T
+        values = self._graph.packing.unpack(keys).T
         numbers = digits(values)
         text = np.full((*values.shape, numbers.shape[2] + 1), ord(","), np.uint8)
         text[:, :, :-1] = numbers

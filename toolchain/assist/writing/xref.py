@@ -1,10 +1,10 @@
 """The list of names that `-xref` and `-map` ask for."""
 
+from toolchain.assist.limits import OPTIONS
 from toolchain.assist.reading.syntax import For, Function, If, Statement
 from toolchain.assist.resolving.constants import LEVELS
 from toolchain.assist.resolving.expressions import BUILT_IN
 from toolchain.assist.resolving.program import Program
-from toolchain.assist.settings import OPTIONS
 from toolchain.core.source import Span
 
 

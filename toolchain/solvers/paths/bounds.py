@@ -7,8 +7,8 @@ import numpy as np
 
 from toolchain.solvers.chain import Flags, Indices, Reals
 from toolchain.solvers.paths.budget import Budget
+from toolchain.solvers.paths.hypoexponential import Bounds, algebraic, occupancy, passed
 from toolchain.solvers.paths.steps import Steps
-from toolchain.solvers.paths.traversal import Bounds, algebraic, occupancy, passed
 from toolchain.solvers.paths.tree import Paths
 
 _LONG_MISSION = 0.1  # the paper's threshold for QTCALC = 2

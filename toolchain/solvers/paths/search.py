@@ -4,9 +4,9 @@ import numpy as np
 
 from toolchain.solvers.chain import Flags
 from toolchain.solvers.paths.budget import CALL, Budget
+from toolchain.solvers.paths.hypoexponential import TINY
 from toolchain.solvers.paths.steps import Steps
 from toolchain.solvers.paths.tally import Tally
-from toolchain.solvers.paths.traversal import TINY
 from toolchain.solvers.paths.tree import Paths, Tree, reach
 from toolchain.solvers.solution import Settings
 

@@ -38,7 +38,9 @@ def _solution(steps: Steps, settings: Settings, search: Search, budget: Budget) 
     impossible = tuple(contradictions(steps))
     paths, notes = tally.listing(), (*impossible, *remarks(steps, settings, search, budget))
     if settings.list_paths and len(paths) < tally.completed:
-        notes += (Remark(f"only the likeliest {len(paths):,} of the {tally.completed:,} paths are listed"),)
+        notes += (
+            Remark("paths-left-out", f"only the likeliest {len(paths):,} of the {tally.completed:,} paths are listed"),
+        )
     return Solution(
         "paths",
         min(float(lower[graph.death_states].sum()), total),

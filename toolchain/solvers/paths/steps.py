@@ -120,7 +120,7 @@ def path_steps(chain: Chain) -> Steps:
 
 
 def _reached(source: Indices, dest: Indices, size: int, starts: NDArray[np.int64]) -> Flags:
-    from toolchain.solvers.network import search
+    from toolchain.solvers.reachable import search
 
     flags = np.zeros(size, dtype=bool)
     flags[search(source, dest, size, starts.astype(np.int32))] = True

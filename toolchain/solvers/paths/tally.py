@@ -7,8 +7,8 @@ import numpy as np
 from toolchain.solvers.chain import Indices, Reals
 from toolchain.solvers.paths import bounds as path_bounds
 from toolchain.solvers.paths.budget import CALL, Budget
+from toolchain.solvers.paths.hypoexponential import BLOCK, TINY, Bounds
 from toolchain.solvers.paths.steps import Steps
-from toolchain.solvers.paths.traversal import BLOCK, TINY, Bounds
 from toolchain.solvers.paths.tree import Paths, Tree
 from toolchain.solvers.solution import PathBounds, Settings
 

@@ -5,8 +5,8 @@ from numpy.typing import NDArray
 
 from toolchain.solvers.chain import INPUT_ERROR, Indices, Reals
 from toolchain.solvers.paths.budget import CALL, Budget
+from toolchain.solvers.paths.hypoexponential import TINY
 from toolchain.solvers.paths.steps import Steps
-from toolchain.solvers.paths.traversal import TINY
 from toolchain.solvers.recoveries import EPSILON
 
 Paths = NDArray[np.void]

@@ -8,7 +8,7 @@ from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import SuperLU, splu
 
 from toolchain.solvers.chain import Flags, Indices, Reals
-from toolchain.solvers.network import Network
+from toolchain.solvers.reachable import Network
 from toolchain.solvers.recoveries import EPSILON
 from toolchain.solvers.states.weights import Weights
 

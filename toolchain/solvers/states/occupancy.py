@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from toolchain.solvers.chain import Chain, Flags, Reals
-from toolchain.solvers.network import Network, Reach
 from toolchain.solvers.poisson import poisson, steepest_density
+from toolchain.solvers.reachable import Network, Reach
 from toolchain.solvers.states.closure import MARGINS, Closure, Flow, UncertifiedError
 from toolchain.solvers.states.solve import SMALLEST, usual_cut
 from toolchain.solvers.states.steps import uniformise

@@ -9,7 +9,7 @@ import numpy as np
 
 from toolchain.solvers.chain import Chain, ChainError
 from toolchain.solvers.clocks import interruptions
-from toolchain.solvers.network import Network, Reach
+from toolchain.solvers.reachable import Network, Reach
 from toolchain.solvers.recoveries import EPSILON, general_exits, recoveries
 from toolchain.solvers.solution import Remark, Solution
 from toolchain.solvers.states.steps import Absorbed, absorb
@@ -129,4 +129,4 @@ def _remarks(found: Absorbed, total: float) -> tuple[Remark, ...]:
         return ()
     what = "is left too rarely to follow" if found.has_endless_cycle else "was not followed to its end"
     message = f"a cycle of fast states {what}, so the upper bound counts what stays in it as failed"
-    return (Remark(message, "FAST CYCLE", is_warning=True),)
+    return (Remark("fast-cycle", message, "FAST CYCLE", is_warning=True),)

@@ -8,8 +8,8 @@ from scipy.sparse import csr_array
 
 from toolchain.core import progress
 from toolchain.solvers.chain import Flags, Reals
-from toolchain.solvers.network import Network
 from toolchain.solvers.poisson import poisson, steepest_density
+from toolchain.solvers.reachable import Network
 from toolchain.solvers.recoveries import EPSILON
 from toolchain.solvers.states.closure import MARGINS, Closure, Flow, UncertifiedError
 from toolchain.solvers.states.weights import Weights

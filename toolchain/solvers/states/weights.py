@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from toolchain.solvers.chain import INPUT_ERROR, ChainError, Flags, Kind, Reals
-from toolchain.solvers.network import Network
+from toolchain.solvers.reachable import Network
 from toolchain.solvers.recoveries import EPSILON, recoveries
 
 # In units of EPSILON: a weight's own operations, and the errors of the numbers in it, which count 10 times at most.

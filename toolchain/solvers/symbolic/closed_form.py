@@ -11,8 +11,8 @@ from toolchain.solvers.chain import INPUT_ERROR, Chain, Indices, StateBounds
 from toolchain.solvers.markov import as_markov, markov_remarks
 from toolchain.solvers.perturbation import Perturbation, exponential_jumps, start_error
 from toolchain.solvers.solution import ClosedForms, Remark, Solution
+from toolchain.solvers.symbolic.cdf_correction import allowing_for_mending
 from toolchain.solvers.symbolic.inversion import Value, invert
-from toolchain.solvers.symbolic.mending import allowing_for_mending
 from toolchain.solvers.symbolic.phase_system import PhaseSystem, Vector, phase_system
 from toolchain.solvers.symbolic.transforms import transforms
 from toolchain.solvers.widening import ROUNDING, Error, negligible, widened
@@ -20,16 +20,20 @@ from toolchain.solvers.widening import ROUNDING, Error, negligible, widened
 _INPUT_ERROR = INPUT_ERROR + 2 * ROUNDING  # since a double is read as its shortest decimal
 
 _FITTED = Remark(
+    "fitted-distribution",
     "a distribution with the same two moments was fitted to each <mean, sd, p>, so the result is an estimate, not a "
     "bound",
     "ESTIMATE",
     is_warning=True,
 )
 _MAY_LAST = Remark(
+    "may-never-fail",
     "the total's limit is below 1: the system may never fail, so its mean and variance are those of the cases where "
-    "it does, and as a CDF it is a transition that may never be taken"
+    "it does, and as a CDF it is a transition that may never be taken",
 )
-_RANGES = Remark("the initial probabilities are ranges, and the formulas start from their upper ends")
+_RANGES = Remark(
+    "ranges-at-start", "the initial probabilities are ranges, and the formulas start from their upper ends"
+)
 
 
 def solve_closed_form(chain: Chain, times: Sequence[float], *, operational: bool = False) -> list[Solution]:

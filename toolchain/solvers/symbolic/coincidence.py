@@ -11,21 +11,24 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from toolchain.solvers.chain import Graph, Indices
+from toolchain.solvers.exponomial import ONE
 from toolchain.solvers.solution import Remark, Solution
 from toolchain.solvers.symbolic.closed_form import solve_system
-from toolchain.solvers.symbolic.exponomial import ONE
 from toolchain.solvers.symbolic.phase_system import Phase, PhaseSystem, Vector, add, check_size
 
 Pair = tuple[int, int]
 
 _APPROXIMATE = Remark(
+    "renewal-approximate",
     "--method renewal is exact only if both states of each pair are left after exponential times, and here they are "
     "not: the result is an approximation, not a bound; use --method exact",
     "ESTIMATE",
     is_warning=True,
 )
 _AT_ONCE = Remark(
-    "the submodels can start in a fatal pair of states, which is a coincidence at time 0", is_warning=True
+    "coincidence-at-start",
+    "the submodels can start in a fatal pair of states, which is a coincidence at time 0",
+    is_warning=True,
 )
 
 

@@ -7,8 +7,8 @@ from functools import lru_cache
 import numpy as np
 from flint import fmpq
 
+from toolchain.solvers.exponomial import ONE, UNIT, ZERO, Exponomial, Shape, rational, real
 from toolchain.solvers.recoveries import PROBABILITY_TOLERANCE
-from toolchain.solvers.symbolic.exponomial import ONE, UNIT, ZERO, Exponomial, Shape, rational, real
 
 MOST_STAGES = 200
 

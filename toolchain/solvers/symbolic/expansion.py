@@ -29,7 +29,9 @@ _MOST_TRANSITIONS = 100_000_000
 _UNSEEN = 1e-9  # a jump's share of its exit's probability, below the precision of a model checker
 
 _Whole = NDArray[np.signedinteger[Any]]
-_SLOW = Remark("a slow distribution that is no row of exponential stages counts by its two moments alone here")
+_SLOW = Remark(
+    "slow-moments", "a slow distribution that is no row of exponential stages counts by its two moments alone here"
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,7 +93,7 @@ def for_exact(chain: Chain, times: Sequence[float]) -> Expansion:
     found = _expand(chain, times, allow_moments=False)
     if not len(found.instants):
         return found
-    from toolchain.solvers.symbolic.instants import bypassed
+    from toolchain.solvers.symbolic.vanishing_states import bypassed
 
     markov = bypassed(found.chain, found.instants)
     return replace(

@@ -9,8 +9,8 @@ from flint import acb, acb_poly, arb, ctx, fmpq, fmpq_poly
 
 from toolchain.core.precision import working_precision
 from toolchain.solvers.chain import TooCostlyError
+from toolchain.solvers.exponomial import rational, real
 from toolchain.solvers.solution import Formula, Term
-from toolchain.solvers.symbolic.exponomial import rational, real
 from toolchain.solvers.symbolic.roots import roots
 from toolchain.solvers.symbolic.transforms import Factor, Transform
 from toolchain.solvers.widening import TINY

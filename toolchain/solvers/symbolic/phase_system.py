@@ -12,10 +12,10 @@ import numpy as np
 from flint import fmpq, fmpq_mat
 
 from toolchain.solvers.chain import Chain, ChainError, Kind, Laws, TooCostlyError
-from toolchain.solvers.network import Reach
+from toolchain.solvers.exponomial import ONE, UNIT, ZERO, Exponomial, Shape, rational
+from toolchain.solvers.reachable import Reach
 from toolchain.solvers.recoveries import general_exits, recoveries
 from toolchain.solvers.symbolic.distributions import NoDistributionError, fitted
-from toolchain.solvers.symbolic.exponomial import ONE, UNIT, ZERO, Exponomial, Shape, rational
 from toolchain.solvers.symbolic.races import Race, race
 from toolchain.solvers.symbolic.racing_states import racing_states
 

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 from toolchain.solvers.chain import Kind, TooCostlyError
+from toolchain.solvers.exponomial import rational, real
 from toolchain.solvers.symbolic.distributions import erlang
-from toolchain.solvers.symbolic.exponomial import rational, real
 from toolchain.solvers.symbolic.races import Race, Stage, race
 from toolchain.solvers.symbolic.racing_states import Alike
 

@@ -10,7 +10,7 @@ from operator import mul
 from flint import fmpq
 
 from toolchain.solvers.chain import ChainError
-from toolchain.solvers.symbolic.exponomial import ONE, UNIT, ZERO, Exponomial, real
+from toolchain.solvers.exponomial import ONE, UNIT, ZERO, Exponomial, real
 
 MOST_TERMS = 1_000
 

@@ -7,7 +7,7 @@ import numpy as np
 from flint import fmpq
 
 from toolchain.solvers.chain import Chain, ChainError, Flags, Indices, Kind
-from toolchain.solvers.symbolic.exponomial import ZERO, Exponomial, rational
+from toolchain.solvers.exponomial import ZERO, Exponomial, rational
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,8 +8,8 @@ import numpy as np
 from toolchain.solvers.chain import Chain, TooCostlyError
 from toolchain.solvers.perturbation import Perturbation, exponential_jumps
 from toolchain.solvers.solution import Solution
+from toolchain.solvers.symbolic.cdf_correction import allowing_for_mending
 from toolchain.solvers.symbolic.expansion import Expansion, for_bounds, for_exact
-from toolchain.solvers.symbolic.mending import allowing_for_mending
 from toolchain.solvers.symbolic.plans import NoStagesError
 from toolchain.solvers.widening import ROUNDING, Error, negligible, widened
 

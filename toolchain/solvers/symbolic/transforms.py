@@ -11,7 +11,7 @@ from flint import fmpq, fmpq_mat, fmpq_poly, fmpz_mat, fmpz_poly
 from scipy.sparse.csgraph import connected_components
 
 from toolchain.solvers.chain import TooCostlyError
-from toolchain.solvers.symbolic.exponomial import ONE, ZERO
+from toolchain.solvers.exponomial import ONE, ZERO
 from toolchain.solvers.symbolic.phase_system import Phase, Vector, add
 
 MOST_IN_A_CYCLE = 80

@@ -4,10 +4,10 @@ import re
 
 import numpy as np
 
-from toolchain.core import annotations
+from toolchain.core.annotations import CLOCKS, RACE_LABEL, UNDER_WAY
 from toolchain.core.diagnostics import error
 from toolchain.solvers.chain import Graph, UnderWay
-from toolchain.sure.modelling.markings import Markings
+from toolchain.sure.modelling.annotations import Annotations
 from toolchain.sure.modelling.model import StateEntry
 from toolchain.sure.reading.document import Excerpt
 from toolchain.sure.reading.reader import SpecialComment
@@ -15,21 +15,18 @@ from toolchain.sure.reading.reader import SpecialComment
 _NUMBER = r" ?([0-9]+\.?[0-9]*(?:[Ee][+-]?[0-9]{1,3})?) ?"
 _STAY = re.compile(",".join([_NUMBER] * 4))
 
-RACE_LABEL = "two recoveries pending"
-"""All that marks, in a .mod file, the state in which the tables prune recoveries that would race."""
 
-
-def clocks_run_on(markings: Markings) -> bool:
+def clocks_run_on(annotations: Annotations) -> bool:
     """Release 1 wrote no comment on clocks. Of its models, those that prune races may restart one."""
-    return annotations.CLOCKS in markings.others or (markings.generated and markings.has_label(RACE_LABEL))
+    return CLOCKS in annotations.others or (annotations.generated and annotations.has_label(RACE_LABEL))
 
 
-def under_way(markings: Markings, entries: list[StateEntry], graph: Graph) -> UnderWay | None:
+def under_way(annotations: Annotations, entries: list[StateEntry], graph: Graph) -> UnderWay | None:
     """The stays that began before the initial probabilities in `entries`, by the comments in the same file."""
     source = entries[0].span.source if entries else None
     if not isinstance(source, Excerpt):
         return None
-    comments = [c for c in markings.others.get(annotations.UNDER_WAY, ()) if c.where.document is source.document]
+    comments = [c for c in annotations.others.get(UNDER_WAY, ()) if c.where.document is source.document]
     numbers = [entry.state for entry in entries]
     if not comments:
         is_earlier_phase = source.document.name.lower().endswith(".ini")

@@ -6,17 +6,17 @@ import numpy as np
 
 from toolchain.core.diagnostics import Diagnostic, warning
 from toolchain.solvers.chain import Chain, Flags, Graph, Kind
-from toolchain.sure.modelling.graphs import Structure
-from toolchain.sure.modelling.study import Study
+from toolchain.sure.modelling.evaluated_model import EvaluatedModel
+from toolchain.sure.modelling.structure import Structure
 
 _FEW_TRANSITIONS = 200  # which are searched in less time than SciPy takes to load
 
 
-def dead_ends(study: Study) -> Iterator[Diagnostic]:
+def dead_ends(model: EvaluatedModel) -> Iterator[Diagnostic]:
     """Each kind at the first point that has it. A state with an exit of rate 0 is meant to be safe for good."""
     seen: set[tuple[Structure, bytes]] = set()
-    checks = [_loops] if study.markings.generated else [_loops, _closed_cycles]
-    for structure, problem in zip(study.structures, study.problems, strict=True):
+    checks = [_loops] if model.annotations.generated else [_loops, _closed_cycles]
+    for structure, problem in zip(model.structures, model.problems, strict=True):
         is_zero = _is_zero(problem.chain)
         if (structure, is_zero.tobytes()) not in seen:
             seen.add((structure, is_zero.tobytes()))
@@ -72,7 +72,7 @@ def _leading_to(graph: Graph, ends: Flags) -> Flags:
         while (fresh := flags[graph.dest] & ~flags[graph.source]).any():
             flags[graph.source[fresh]] = True
         return flags
-    from toolchain.solvers.network import search
+    from toolchain.solvers.reachable import search
 
     flags[search(graph.dest, graph.source, graph.size, np.flatnonzero(ends).astype(np.int32))] = True
     return flags

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from toolchain.core.diagnostics import Errors, Place, did_you_mean, error
-from toolchain.sure.modelling.specials import SPECIALS
+from toolchain.core.dialect import SPECIALS
 from toolchain.sure.reading.document import Excerpt, typed
 from toolchain.sure.reading.parser import parse
 from toolchain.sure.reading.syntax import Definition

@@ -8,8 +8,9 @@ from dataclasses import dataclass, field, replace
 
 from toolchain.core import ratios, reals
 from toolchain.core.arithmetic import NoValueError, Number, parse_number
+from toolchain.core.graphs import reachable
+from toolchain.core.real_terms import Real
 from toolchain.core.source import Span
-from toolchain.core.terms import Real
 from toolchain.sure.modelling.sweep import true_value
 
 Node = int
@@ -137,12 +138,7 @@ class Formulas:
 
     def behind(self, root: Node) -> list[Node]:
         """The nodes that the value of `root` rests on, itself last."""
-        seen, pending = {root}, [root]
-        while pending:
-            fresh = set(self._nodes[pending.pop()][1]) - seen
-            seen |= fresh
-            pending += fresh
-        return sorted(seen)
+        return sorted(reachable([root], lambda node: self._nodes[node][1]))
 
     def _number(self, outcome: Outcome) -> Node:
         if (node := self._known.get(outcome)) is None:

@@ -9,16 +9,17 @@ import numpy as np
 from toolchain.core import reals
 from toolchain.core.arithmetic import brief
 from toolchain.core.diagnostics import Diagnostic, Errors, Place, ToolchainError, error, warning
+from toolchain.core.dialect import FAST_PRODUCT
 from toolchain.solvers.chain import INPUT_ERROR, HoldingTimes, Kind, Laws, Reals
 from toolchain.sure.modelling.formulas import Fault, Formulas, Node, Valuation
-from toolchain.sure.modelling.graphs import Structure
-from toolchain.sure.modelling.lapses import any_underflows, is_negative_by_rounding
 from toolchain.sure.modelling.model import BoundLaw, StateEntry
+from toolchain.sure.modelling.structure import Structure
+from toolchain.sure.modelling.underflow import any_underflows, is_negative_by_rounding
 
 if TYPE_CHECKING:
-    from toolchain.solvers.symbolic.exponomial import Exponomial
+    from toolchain.solvers.exponomial import Exponomial
 
-_AUTOFAST_PRODUCT = 100 * (1 + 4 * INPUT_ERROR)  # so that a product of just 100 is slow, however it rounds
+_AUTOFAST_PRODUCT = FAST_PRODUCT * (1 + 4 * INPUT_ERROR)  # so that a product of just 100 is slow, however it rounds
 _MOST_REPORTED = 5
 _ROUNDING = 1e-12  # by which a probability such as 1 - 2*0.50000000000001 may miss its range
 _LAW_PARTS = ("rate", "mean", "standard deviation", "probability")
@@ -58,7 +59,7 @@ class LawTable:
                     self.warnings[node] = _taken_as_zero(_LAW_PARTS[part], node, values, place, details)
                 continue
             errors.add(refusal(_LAW_PARTS[part], node, values, _place_of_law(structure, row), details))
-            if len(errors.found) >= _MOST_REPORTED:
+            if len(errors.diagnostics) >= _MOST_REPORTED:
                 break
         errors.raise_any()
         rate, mean, deviation, probability = np.ascontiguousarray(table.T)
@@ -106,7 +107,7 @@ class LawTable:
                 found[row] = checked(evaluator.function(self._nodes[self._cells[row, 0]]), time)
             except NoDistributionError as failure:
                 errors.add(error(failure.message, _place_of_law(structure, row), hint=failure.hint, details=details))
-        errors.found.sort(key=lambda fault: (fault.place and fault.place.line) or 0)
+        errors.diagnostics.sort(key=lambda fault: (fault.place and fault.place.line) or 0)
         errors.raise_any()
         return found
 

@@ -1,6 +1,5 @@
 """A model as it is entered, up to its RUN."""
 
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import accumulate
@@ -8,18 +7,17 @@ from itertools import accumulate
 import numpy as np
 
 from toolchain.core.diagnostics import ToolchainError, error
+from toolchain.core.dialect import COMMENT
 from toolchain.core.source import Source, Span
 from toolchain.solvers.chain import Kind
+from toolchain.sure.modelling.annotations import Annotations
 from toolchain.sure.modelling.formulas import OF_TIME, Node
-from toolchain.sure.modelling.markings import Markings
 from toolchain.sure.modelling.scope import DISTRIBUTIONS, Scope
 from toolchain.sure.modelling.transitions import Origin, Transitions
 from toolchain.sure.reading import syntax
 from toolchain.sure.reading.document import Excerpt
 from toolchain.sure.reading.parser import parse_law, state_number
-from toolchain.sure.reading.reader import Stretch
-
-COMMENT = re.compile(r"\(\*.*?\*\)|\{[^}]*\}", re.DOTALL)
+from toolchain.sure.reading.reader import TransitionBatch
 
 _NOWHERE = Source("", "")
 
@@ -45,7 +43,7 @@ class StateEntry:
 class Model:
     def __init__(self, scope: Scope) -> None:
         self.scope = scope
-        self.markings = Markings()
+        self.annotations = Annotations()
         self.transitions = Transitions()
         self.laws: list[BoundLaw] = []
         self.lee = False
@@ -56,22 +54,22 @@ class Model:
         self._rows_by_text: dict[bytes, int] = {}
         self._revision = 0
 
-    def add_stretch(self, stretch: Stretch) -> Iterator[Excerpt]:
+    def add_batch(self, batch: TransitionBatch) -> Iterator[Excerpt]:
         """Enters the transitions. Yields, each in its turn, the statements that the parser must look at."""
         if self._revision != self.scope.revision:
             self._rows_by_text, self._revision = {}, self.scope.revision
-        present = np.flatnonzero(np.bincount(stretch.text))
-        known, texts = self._rows_by_text, [stretch.texts[index] for index in present.tolist()]
+        present = np.flatnonzero(np.bincount(batch.text))
+        known, texts = self._rows_by_text, [batch.texts[index] for index in present.tolist()]
         rows = np.zeros(present[-1] + 1, dtype=np.int32)
         rows[present] = [known[text] if text in known else self._row_of_text(text) for text in texts]
-        law = rows[stretch.text]
+        law = rows[batch.text]
         wrong = np.flatnonzero(law < 0).tolist()
         for start, end in zip([0, *(index + 1 for index in wrong)], [*wrong, len(law)], strict=True):
             if start < end:
-                origin = Origin(stretch.block, stretch.first + start)
-                self.transitions.add(stretch.source[start:end], stretch.dest[start:end], law[start:end], origin)
+                origin = Origin(batch.block, batch.first + start)
+                self.transitions.add(batch.source[start:end], batch.dest[start:end], law[start:end], origin)
             if end < len(law):
-                yield stretch.block.statement(stretch.first + end)
+                yield batch.block.statement(batch.first + end)
 
     def add_transition(self, statement: syntax.Transition, source: Excerpt, guard: Node | None) -> None:
         states = [[state_number(word, source)] for word in (statement.source, statement.dest)]

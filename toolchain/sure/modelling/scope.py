@@ -3,22 +3,21 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
-from toolchain.core.arithmetic import FUNCTIONS, NoValueError, Number, brief, show
+from toolchain.core.arithmetic import ARITIES, NoValueError, Number, brief, show
 from toolchain.core.diagnostics import Place, Reporter, ToolchainError, did_you_mean, error, note, warning
+from toolchain.core.dialect import SPECIALS
 from toolchain.core.source import Source, Span
 from toolchain.sure.modelling.defines import Defines
 from toolchain.sure.modelling.formulas import OF_TIME, Definition, Fault, Formulas, Node, Valuation
-from toolchain.sure.modelling.specials import SPECIALS
 from toolchain.sure.modelling.sweep import Point, Range
 from toolchain.sure.reading import syntax
 
 ResultLookup = Callable[[str, Number | None], float]
 """The value of `#L1[3]`, given "#L1" and 3. Raises NoValueError."""
 
-_ARITIES = {name: arity for name, (arity, _) in FUNCTIONS.items()} | dict.fromkeys(("DIV", "MOD", "CYC"), 2)
 
 DISTRIBUTIONS = ("CDF", "ERLANG")
-_CALLS = (*_ARITIES, *DISTRIBUTIONS)
+_CALLS = (*ARITIES, *DISTRIBUTIONS)
 _WHOLE_SIDE = "it must be the whole right side of a transition"
 
 
@@ -157,16 +156,16 @@ class Scope:
             return self.formulas.number(self._results(name, index))
         if name in DISTRIBUTIONS:
             raise NoValueError(f"{name} is a distribution, and {_WHOLE_SIDE}")
-        if name not in _ARITIES:
+        if name not in ARITIES:
             hint = f"to multiply, write {name}*(...)" if name in self.names else did_you_mean(name, _CALLS)
             raise error(f"{name} is not a function", source.place(step.start, step.start + len(name)), hint=hint)
-        if _ARITIES[name] != step.arity:
-            raise NoValueError(f"{name} takes {('one argument', 'two arguments')[_ARITIES[name] - 1]}")
+        if ARITIES[name] != step.arity:
+            raise NoValueError(f"{name} takes {('one argument', 'two arguments')[ARITIES[name] - 1]}")
         return self.formulas.operation(name, *operands)
 
     def _undefined(self, name: str, span: Span) -> ToolchainError:
         hint = did_you_mean(name, [*self.names, *SPECIALS]) or f"define it above this line, or add -D {name}=VALUE"
-        if name in _ARITIES:
+        if name in ARITIES:
             hint = f"{name} is a function: write {name}(...)"
         elif name in self.defines.defined and name not in self.names:
             hint = "RUN and CLEAR forget every constant: define it again"

@@ -5,10 +5,10 @@ import numpy as np
 from toolchain.core.diagnostics import Reporter, error, note, warning
 from toolchain.solvers.chain import StateBounds
 from toolchain.sure.modelling.formulas import Valuation
-from toolchain.sure.modelling.graphs import Structure
 from toolchain.sure.modelling.laws import entry_columns
 from toolchain.sure.modelling.model import StateEntry
 from toolchain.sure.modelling.scope import Scope
+from toolchain.sure.modelling.structure import Structure
 
 _LISTING_ERROR = 1e-5  # in a sum of probabilities copied from a listing, which have six digits
 _SUM_TOLERANCE = 1.0001e-4  # lets 0.3333 + 0.3333 + 0.3333 pass, with a warning

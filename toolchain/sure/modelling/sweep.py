@@ -9,10 +9,9 @@ from itertools import accumulate, repeat
 from toolchain.core import ratios, reals
 from toolchain.core.arithmetic import brief
 from toolchain.core.diagnostics import error
+from toolchain.core.dialect import MAX_POINTS
+from toolchain.core.real_terms import Real
 from toolchain.core.source import Span
-from toolchain.core.terms import Real
-
-MAX_POINTS = 10_000
 
 # A last step that misses the end by less than this part of a step lands on it.
 _SLACK = Fraction(1, 10**9)

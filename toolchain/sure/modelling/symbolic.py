@@ -6,10 +6,11 @@ from flint import fmpq
 
 from toolchain.core import reals
 from toolchain.core.arithmetic import as_whole, show
-from toolchain.core.terms import Real, Term
+from toolchain.core.graphs import reachable
+from toolchain.core.real_terms import Real, Term
 from toolchain.solvers.chain import INPUT_ERROR
+from toolchain.solvers.exponomial import ONE, UNIT, ZERO, Exponomial, Shape, real
 from toolchain.solvers.symbolic.distributions import MOST_STAGES, NoDistributionError, erlang
-from toolchain.solvers.symbolic.exponomial import ONE, UNIT, ZERO, Exponomial, Shape, real
 from toolchain.sure.modelling.formulas import OF_TIME, Fault, Formulas, Node, Valuation
 
 MOST_TERMS = 400
@@ -38,11 +39,7 @@ class Evaluator:
 
     def function(self, root: Node) -> Exponomial:
         """Raises NoDistributionError."""
-        needed, pending = {root}, [root]
-        while pending:
-            fresh = {node for node in self._operands(pending.pop()) if node not in needed and node not in self._known}
-            needed |= fresh
-            pending += fresh
+        needed = reachable([root], lambda node: set(self._operands(node)).difference(self._known))
         for node in sorted(needed):
             self._known[node] = self._evaluate(node)
         return self._known[root]

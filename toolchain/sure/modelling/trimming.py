@@ -7,17 +7,17 @@ import re
 
 import numpy as np
 
-from toolchain.core import annotations
+from toolchain.core.annotations import TRIMMED
 from toolchain.core.diagnostics import ToolchainError
+from toolchain.core.dialect import TRIMOMEGA
 from toolchain.solvers.chain import Chain, Kind
+from toolchain.sure.modelling.annotations import Annotations, definitions_by_name, is_beside
 from toolchain.sure.modelling.formulas import Fault, Node, Valuation
-from toolchain.sure.modelling.markings import Markings, definitions_by_name, is_beside
 from toolchain.sure.modelling.scope import Scope
 from toolchain.sure.reading import syntax
 from toolchain.sure.reading.parser import parse_law
 from toolchain.sure.reading.reader import SpecialComment
 
-_OMEGA = "TRIMOMEGA"
 _ROUNDING = 1e-12
 _FAULT_RATE = r"\d+ ?\* ?(?:X\d+_)?L_[PTIS]_\w+"
 _OMEGA_OF_TABLES = re.compile(rf"{_FAULT_RATE}(?:\s*\+\s*{_FAULT_RATE})*", re.IGNORECASE)
@@ -33,9 +33,9 @@ class _UncheckedError(Exception):
 class TrimmingCheck:
     """Checks one model's trimming at each point of its sweep."""
 
-    def __init__(self, scope: Scope, markings: Markings) -> None:
+    def __init__(self, scope: Scope, annotations: Annotations) -> None:
         self._scope = scope
-        self._omega = scope.names.get(_OMEGA) if _OMEGA in scope.used and not markings.void else None
+        self._omega = scope.names.get(TRIMOMEGA) if TRIMOMEGA in scope.used and not annotations.void else None
         self._definitions: dict[str, list[Node]] = {}
         self._rates: dict[str, Node] = {}
         self._sums: list[_Sum] = []
@@ -43,7 +43,7 @@ class TrimmingCheck:
         if self._omega is not None:
             self._definitions = definitions_by_name(scope)
             try:
-                self._read(markings)
+                self._read(annotations)
             except _UncheckedError as reason:
                 self._doubt = f"trimming cannot be checked: {reason}"
 
@@ -53,11 +53,11 @@ class TrimmingCheck:
             return self._doubt
         graph, laws = chain.graph, chain.laws
         if omega not in laws.rate:  # The transitions keep an earlier definition.
-            earlier = (values[node] for node in self._definitions.get(_OMEGA, ()))
+            earlier = (values[node] for node in self._definitions.get(TRIMOMEGA, ()))
             omega = min([omega, *(value for value in earlier if not isinstance(value, Fault) and value in laws.rate)])
         largest = np.bincount(graph.source, np.where(laws.kind == Kind.SLOW, laws.rate, 0)[graph.law]).max()
         if largest > omega * (1 + 1e-9):
-            return f"trimming does not hold: the slow rates out of a state add up to more than {_OMEGA}"
+            return f"trimming does not hold: the slow rates out of a state add up to more than {TRIMOMEGA}"
         return self._doubt or self._flaw_of_trimmed(omega, values)
 
     def _flaw_of_trimmed(self, omega: float, values: Valuation) -> str | None:
@@ -70,19 +70,19 @@ class TrimmingCheck:
         largest = max((sum(max(map(rates.__getitem__, choices)) for choices in each) for each in self._sums), default=0)
         if largest > omega * (1 + _ROUNDING):
             return (
-                f"trimming does not hold: {_OMEGA} is {omega:.13g}, "
+                f"trimming does not hold: {TRIMOMEGA} is {omega:.13g}, "
                 f"but the slow rates out of a trimmed state may add up to {largest:.13g}"
             )
         return None
 
-    def _read(self, markings: Markings) -> None:
-        comments = markings.others.get(annotations.TRIMMED, [])
-        if not comments and markings.is_trimmed and not self._is_from_tables():
+    def _read(self, annotations: Annotations) -> None:
+        comments = annotations.others.get(TRIMMED, [])
+        if not comments and annotations.is_trimmed and not self._is_from_tables():
             raise _UncheckedError("this file does not give the rates of the trimmed states; run assist again")
         for comment in comments:
             parts = filter(str.strip, comment.annotation.text.split(";"))
             self._sums.append([[text.strip() for text in part.split("|")] for part in parts])
-            names = {_OMEGA}
+            names = {TRIMOMEGA}
             for text in (text for choices in self._sums[-1] for text in choices):
                 names |= self._bind(text, comment)
             self._check_defined_before(names, comment)
@@ -116,6 +116,6 @@ class TrimmingCheck:
 
     def _is_from_tables(self) -> bool:
         """There TRIMOMEGA is every part's rate of faults added up, which holds whatever those rates are."""
-        spans = [self._scope.formulas.definitions[node].span for node in self._definitions.get(_OMEGA, ())]
-        is_as_written = _OMEGA not in self._scope.defines.given and len(spans) == 1
+        spans = [self._scope.formulas.definitions[node].span for node in self._definitions.get(TRIMOMEGA, ())]
+        is_as_written = TRIMOMEGA not in self._scope.defines.given and len(spans) == 1
         return is_as_written and all(span and _OMEGA_OF_TABLES.fullmatch(span.text) for span in spans)

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from toolchain.sure.reading.layout import MARGIN, Layout, Offsets
 from toolchain.sure.reading.parser import MAX_STATE_DIGITS
+from toolchain.sure.reading.tokens import MARGIN, Layout, Offsets
 
 Words = NDArray[np.uint64]
 Numbers = NDArray[np.int64]

@@ -130,3 +130,7 @@ def typed(name: str, text: str) -> Excerpt:
     """Text that comes from no file, such as the value of a `-D`."""
     document = Document(name, text.encode(errors="replace"))
     return excerpt(document, 0, b"".join(document.blocks()))
+
+
+class ProducedDocument(Document):
+    """A text that the command itself has made, and so no input of it."""

@@ -8,6 +8,7 @@ from typing import cast
 from lark import Lark, Token, UnexpectedInput, UnexpectedToken
 
 from toolchain.core.diagnostics import ToolchainError, did_you_mean, error
+from toolchain.core.dialect import COMMENT, SURE_COMMANDS
 from toolchain.core.parsing import MAX_NESTING, check_nesting, load_parser, syntax_error
 from toolchain.core.source import Source, Span
 from toolchain.sure.reading.builder import Builder
@@ -16,10 +17,6 @@ from toolchain.sure.reading.syntax import Law, Statement, Word
 MAX_STATE_DIGITS = 18
 MAX_OPERATORS = 50_000
 
-COMMANDS = (
-    *("CALC", "CLEAR", "EXIT", "IF", "INITIAL_PROBS", "INPUT", "LEE", "LINEAR", "NOTRUNC", "ORPROB", "READ", "READ0"),
-    *("RUN", "SHOW", "DISP", "GET", "PLOT", "PLOTINIT", "SAVE", "SCAN", "ZOOM"),
-)
 
 _WORDS = {
     **{"_SEMICOLON": "';'", "_COMMA": "','", "_EQUALS": "'='", "_COLON": "':'", "GREATER": "'>'"},
@@ -28,9 +25,7 @@ _WORDS = {
 }
 _TOKEN = re.compile(r"((?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[Ee][+-]?[0-9]+)?)|([A-Za-z#]\w*|\*\*|[^\x01-\x20])", re.ASCII)
 # An operator, unless it is in a comment or is the sign of an exponent.
-_OPERATOR = re.compile(
-    r"\(\*.*?\*\)|\{[^}]*\}|[0-9.]E[-+]|(\*\*|[-+*/]|\b(?:DIV|MOD|CYC)\b)", re.DOTALL | re.IGNORECASE
-)
+_OPERATOR = re.compile(COMMENT.pattern + r"|[0-9.]E[-+]|(\*\*|[-+*/]|\b(?:DIV|MOD|CYC)\b)", re.DOTALL | re.IGNORECASE)
 
 
 @cache
@@ -98,10 +93,10 @@ def _explained(failure: UnexpectedInput, source: Source) -> ToolchainError:
     before, ended = text[:at].rstrip(), failure.token.type == "$END"
     if first := re.fullmatch(r"\s*([A-Za-z]\w*)", before):
         word, place = first[1].upper(), source.place(*first.span(1))
-        if word in COMMANDS and failure.token == "=":
+        if word in SURE_COMMANDS and failure.token == "=":
             return error(f"{word} is a command, and cannot be the name of a constant", place)
-        if word not in (*COMMANDS, "PRUNESTATES") and not ended and text[at].isascii():
-            hint = did_you_mean(word, COMMANDS) or f"to define a constant, write {word} = VALUE;"
+        if word not in (*SURE_COMMANDS, "PRUNESTATES") and not ended and text[at].isascii():
+            hint = did_you_mean(word, SURE_COMMANDS) or f"to define a constant, write {word} = VALUE;"
             return error(f"{word} is not a command, and no '=' follows it", place, hint=hint)
     if "_SEMICOLON" in accepted and before and not ended and "\n" in text[len(before) : at]:
         return error("expected ';' at the end of this statement", source.place(len(before)))

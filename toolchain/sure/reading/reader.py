@@ -12,7 +12,7 @@ from toolchain.core.annotations import Annotation, parse_annotation
 from toolchain.core.diagnostics import error
 from toolchain.sure.reading.bulk import Numbers, read_columns
 from toolchain.sure.reading.document import Document, Excerpt, excerpt
-from toolchain.sure.reading.layout import Layout, Offsets, lay_out
+from toolchain.sure.reading.tokens import Layout, Offsets, lay_out
 
 MAX_STATEMENT_BYTES = 4 << 20
 
@@ -38,7 +38,7 @@ class Block:
 
 
 @dataclass(frozen=True, eq=False)
-class Stretch:
+class TransitionBatch:
     """Statements in a row of the form `source, dest = text;`. The texts are not parsed yet."""
 
     source: Numbers
@@ -56,7 +56,7 @@ class SpecialComment:
     where: Excerpt
 
 
-Piece = Stretch | SpecialComment | Excerpt
+Piece = TransitionBatch | SpecialComment | Excerpt
 
 
 def pieces(document: Document) -> Iterator[Piece]:
@@ -86,7 +86,9 @@ def _complete_pieces(data: bytes, layout: Layout, block: Block) -> Iterator[Piec
     for other in [*np.flatnonzero(columns.text < 0).tolist(), count]:
         if done < other:
             rows, end = slice(done, other), block.start + layout.extent(other - 1)[1]
-            yield Stretch(columns.source[rows], columns.dest[rows], columns.text[rows], columns.texts, block, done, end)
+            yield TransitionBatch(
+                columns.source[rows], columns.dest[rows], columns.text[rows], columns.texts, block, done, end
+            )
         start, end = layout.extent(other) if other < count else (len(data), len(data))
         while comments and comments[0][0] < end:
             yield from _special_comment(data, *comments.popleft(), block.document, block.start)

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from toolchain.core.diagnostics import Diagnostic, Errors, Place, Reporter, ToolchainError, error, warning
 from toolchain.total import columns
+from toolchain.total.checking.components import check_component, check_pool
 from toolchain.total.checking.dependencies import check_dependency, check_failure_condition, refuse_random_circles
-from toolchain.total.checking.hardware import check_component, check_pool
 from toolchain.total.checking.quantities import Quantities
 from toolchain.total.checking.rows import RowReader
 from toolchain.total.checking.scope import Scope
@@ -116,7 +116,7 @@ class _Checker:
                 groups += copies
             if len(groups) > MAX_GROUPS:
                 message = f"there are more than {MAX_GROUPS:,} components and copies, which is the limit"
-                raise ToolchainError(*self.errors.found, *error(message, row.row.place_of("repeat")).diagnostics)
+                raise ToolchainError(*self.errors.diagnostics, *error(message, row.row.place_of("repeat")).diagnostics)
         return groups
 
     def _variables(self) -> None:
@@ -185,7 +185,8 @@ def _variable(row: RowReader) -> Variable:
     low = low or 0
     start = low if start is None else start
     if high is None:
-        raise error(f"{name} has no max", row.row.place, hint="give one, or start it at true or false")
+        hint = "give one, or start it at true or false"
+        raise error(f"{name} has no max", row.row.place, hint=hint, code="missing-cell", subject="max")
     if high < low:
         raise error(f"the max of {name} is below its min", row.row.place_of("max"))
     if not low <= start <= high:

@@ -5,13 +5,13 @@ from math import lcm
 
 from toolchain.core.diagnostics import ToolchainError, warning
 from toolchain.total import terms
-from toolchain.total.checking.fractions import misread_fraction
-from toolchain.total.checking.manual_names import OF_COMPONENTS, OF_PARTS, OF_THE_SYSTEM
+from toolchain.total.checking.misread_fractions import misread_fraction
 from toolchain.total.checking.ratios import Ratio, total
 from toolchain.total.checking.scope import Scope
-from toolchain.total.checking.syntax import Node, Parsed
-from toolchain.total.checking.tallies import manual_spares, of_the_system, spares
+from toolchain.total.checking.spare_counts import manual_spares, of_the_system, spares
 from toolchain.total.limits import MAX_WHOLE
+from toolchain.total.nasa_names import OF_COMPONENTS, OF_PARTS, OF_THE_SYSTEM
+from toolchain.total.syntax import Node, Parsed
 from toolchain.total.system import COUNTED, PART_COUNTS, Group, Index, Measure, Variable
 from toolchain.total.tables import unknown
 from toolchain.total.terms import Term

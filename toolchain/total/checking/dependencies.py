@@ -7,7 +7,7 @@ from dataclasses import replace
 from toolchain.core.diagnostics import did_you_mean, error, warning
 from toolchain.total.checking.conditions import Resolver
 from toolchain.total.checking.scope import Scope
-from toolchain.total.checking.syntax import Node, parse
+from toolchain.total.syntax import Node, parse
 from toolchain.total.system import RAISED, Dependency, Effect, FailureCondition, Group, Origin, Variable, wrapped
 from toolchain.total.tables import Cell, unknown
 

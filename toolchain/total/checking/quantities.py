@@ -6,12 +6,12 @@ from graphlib import CycleError, TopologicalSorter
 
 from toolchain.core.arithmetic import FUNCTIONS, NoValueError, Number, as_whole, show
 from toolchain.core.diagnostics import Errors, Place, did_you_mean, error
-from toolchain.total.checking import precise
-from toolchain.total.checking.precise import nearest
-from toolchain.total.checking.syntax import Node, Parsed, parse
+from toolchain.total import exact_arithmetic
 from toolchain.total.columns import OPTIONS
+from toolchain.total.exact_arithmetic import nearest
 from toolchain.total.numerals import value_of
 from toolchain.total.spelling import quantity_text
+from toolchain.total.syntax import Node, Parsed, parse
 from toolchain.total.system import Constant, Measured
 from toolchain.total.tables import Cell, already_reported, unknown
 
@@ -170,7 +170,7 @@ class Quantities:
         if node.word in self.declared:
             raise already_reported()
         hint = did_you_mean(node.text, self.declared.values()) or "write a number, or define the name under constants"
-        raise parsed.error(f"unknown constant '{node.text[:60]}'", node, hint)
+        raise error(f"unknown constant '{node.text[:60]}'", parsed.place(node), hint=hint, code="unknown-constant")
 
 
 def _parse(cell: Cell) -> Parsed:
@@ -191,7 +191,7 @@ def _between(first: Fraction, last: Fraction, step: Sequence[Fraction], geometri
 
 def _apply(name: str, *arguments: Values) -> Values:
     points = range(max(map(len, arguments)))
-    return tuple(precise.apply(name, *(values[i % len(values)] for values in arguments)) for i in points)
+    return tuple(exact_arithmetic.apply(name, *(values[i % len(values)] for values in arguments)) for i in points)
 
 
 def _in_order_of_use(uses: dict[str, list[str]], parsed: Mapping[str, Parsed], errors: Errors) -> list[str]:

@@ -5,11 +5,11 @@ from collections.abc import Callable
 from typing import TypeVar
 
 from toolchain.core.arithmetic import show
-from toolchain.core.diagnostics import Errors, ToolchainError, error
+from toolchain.core.diagnostics import Errors, ToolchainError, code_of, error
 from toolchain.total.checking.quantities import Quantities
-from toolchain.total.checking.syntax import KEYWORDS
 from toolchain.total.columns import Table
 from toolchain.total.spelling import date_error, looks_like_date, word_of
+from toolchain.total.syntax import KEYWORDS
 from toolchain.total.system import Constant, Measured, Origin
 from toolchain.total.tables import Cell, Row, already_reported, unknown
 
@@ -28,7 +28,8 @@ class RowReader:
         self._sound = True
         for column in table.columns:
             if column.required and column.name not in row.cells:
-                self.reject(error(f"this row of {table.name} has no {column.name}", row.place, hint=column.help))
+                message = f"this row of {table.name} has no {column.name}"
+                self.reject(error(message, row.place, hint=column.help, code="missing-cell", subject=column.name))
 
     def __contains__(self, column: str) -> bool:
         return column in self.row.cells
@@ -114,7 +115,7 @@ class RowReader:
         try:
             return read(cell)
         except ToolchainError as failure:
-            if words and cell.text.isalpha() and any("unknown constant" in d.message for d in failure.diagnostics):
+            if words and cell.text.isalpha() and "unknown-constant" in map(code_of, failure.diagnostics):
                 hint = f"write {', '.join(words)}, a number or a constant"
                 failure = error(f"{column} cannot be '{cell.text[:60]}'", cell.place, hint=hint)
             self.reject(failure)

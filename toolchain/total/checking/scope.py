@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from toolchain.core.diagnostics import Reporter, ToolchainError, did_you_mean
-from toolchain.total.checking.manual_names import PREFIXES
 from toolchain.total.checking.quantities import Quantities
-from toolchain.total.checking.syntax import Node, Parsed
 from toolchain.total.limits import MAX_TERMS
+from toolchain.total.nasa_names import PREFIXES
+from toolchain.total.syntax import Node, Parsed
 from toolchain.total.system import Group, Stock, Variable
 from toolchain.total.tables import already_reported
 

@@ -5,10 +5,10 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cache
 
 from toolchain.total import terms
-from toolchain.total.deriving.branching import Branch
-from toolchain.total.deriving.crew import Crew, Part, Update
-from toolchain.total.deriving.layout import Layout, reads_index
-from toolchain.total.deriving.state import Slot
+from toolchain.total.deriving.group_update import Crew, Part, Update
+from toolchain.total.deriving.state_encoding import Layout, reads_index
+from toolchain.total.deriving.state_variables import Slot
+from toolchain.total.deriving.symbolic_execution import Branch
 from toolchain.total.system import ACTIVE, MORTAL, RAISED, Dependency, Effect, Group, Statuses, Variable, wrapped
 from toolchain.total.terms import Term
 

@@ -7,8 +7,8 @@ from functools import partial
 
 from toolchain.total import terms
 from toolchain.total.deriving.cascade import Cascade
-from toolchain.total.deriving.crew import Crew, Part
-from toolchain.total.deriving.layout import Layout
+from toolchain.total.deriving.group_update import Crew, Part
+from toolchain.total.deriving.state_encoding import Layout
 from toolchain.total.system import ACTIVE, FAILED, MORTAL, Constant, Group, Measured, Status, Statuses
 from toolchain.total.terms import Term
 

@@ -7,13 +7,13 @@ from fractions import Fraction
 
 from toolchain.core.diagnostics import Diagnostic, Reporter, error, warning
 from toolchain.total import terms
-from toolchain.total.checking.census import may_come_to_rest
-from toolchain.total.deriving.branching import Branch, Budget, Share, TooManyCasesError, every_branch
 from toolchain.total.deriving.cascade import Cascade
-from toolchain.total.deriving.crew import Update
+from toolchain.total.deriving.count_bounds import may_come_to_rest
 from toolchain.total.deriving.events import Complement, Event, Factors, Kind, events_of, start
-from toolchain.total.deriving.layout import Layout
-from toolchain.total.deriving.state import Slot
+from toolchain.total.deriving.group_update import Update
+from toolchain.total.deriving.state_encoding import Layout
+from toolchain.total.deriving.state_variables import Slot
+from toolchain.total.deriving.symbolic_execution import Branch, Budget, Share, TooManyCasesError, every_branch
 from toolchain.total.system import WORKING, Constant, Dependency, Group, Measured, Origin, Status, Stock
 from toolchain.total.terms import Term
 

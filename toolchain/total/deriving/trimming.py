@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from toolchain.core.diagnostics import Reporter, warning
 from toolchain.total import terms
 from toolchain.total.deriving.events import TAKES_ANOTHER, can_degrade, can_replace, events_of
-from toolchain.total.deriving.layout import Layout
+from toolchain.total.deriving.state_encoding import Layout
 from toolchain.total.system import FAILED, Constant, Group, Measure, Measured, Status, Stock, System
 from toolchain.total.terms import Op, Term
 

@@ -2,20 +2,21 @@
 
 from dataclasses import dataclass
 
+from toolchain.core.arithmetic import COMPARISONS
 from toolchain.total import terms
-from toolchain.total.checking.syntax import Node
-from toolchain.total.deriving.branching import Share
 from toolchain.total.deriving.events import Complement
-from toolchain.total.deriving.layout import Layout
 from toolchain.total.deriving.rules import Rule
-from toolchain.total.deriving.state import Code, Is, Slot, Total, in_order
+from toolchain.total.deriving.state_encoding import Layout
+from toolchain.total.deriving.state_variables import Code, Is, Slot, Total, in_order
+from toolchain.total.deriving.symbolic_execution import Share
 from toolchain.total.numerals import literal
+from toolchain.total.syntax import Node
 from toolchain.total.system import Measured
-from toolchain.total.terms import RELATIONS, Op, Term
+from toolchain.total.terms import Op, Term
 
 _OR, _AND, _RELATION, _SUM, _PRODUCT, _POWER, _ATOM = range(7)
 _LEVELS = {"OR": _OR, "AND": _AND, "*": _PRODUCT, "DIV": _PRODUCT, "MOD": _PRODUCT, "**": _POWER}
-_LEVELS |= dict.fromkeys(RELATIONS, _RELATION)
+_LEVELS |= dict.fromkeys(COMPARISONS, _RELATION)
 
 Text = tuple[str, int]
 """A formula, and how tightly its loosest operator binds."""

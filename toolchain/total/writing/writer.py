@@ -15,11 +15,13 @@ from toolchain.core import annotations
 from toolchain.core.annotations import Annotation
 from toolchain.core.cache import cache_folder
 from toolchain.core.diagnostics import Place
+from toolchain.core.dialect import TRIMOMEGA
+from toolchain.core.translation import SourceMap, Translation
 from toolchain.total import terms
 from toolchain.total.columns import SYSTEM, TABLES
-from toolchain.total.deriving.layout import Layout
 from toolchain.total.deriving.rules import Block, Section
-from toolchain.total.deriving.state import Is, Slot, Total
+from toolchain.total.deriving.state_encoding import Layout
+from toolchain.total.deriving.state_variables import Is, Slot, Total
 from toolchain.total.deriving.trimming import Trimming
 from toolchain.total.numerals import literal
 from toolchain.total.system import FAILED, WORKING, Origin, Status
@@ -42,14 +44,18 @@ Listed = tuple[tuple[Origin, ...], tuple[str, ...]]
 
 def write_assist(
     description: Description, layout: Layout, sections: Sequence[Section], trimming: Trimming
-) -> tuple[str, tuple[Place | None, ...]]:
-    """The text, and the place behind each of its lines."""
+) -> Translation:
     system, notation = layout.system, Notation(layout)
     places: list[Place | None] = []
+    legend: list[str] = []
 
     def mark(source: Place | Origin | None) -> str:
         places.append(source.place if isinstance(source, Origin) else source)
         return f"\0{len(places) - 1}\0"
+
+    def keep_legend(text: str) -> str:
+        legend.append(_unmarked(text).strip())
+        return text
 
     deaths = [(failure, layout.condition(failure.condition)) for failure in system.failure_conditions]
     assertions = list(_assertions(layout)) if system.options.assertions else []
@@ -68,14 +74,20 @@ def write_assist(
         quantity=notation.quantity,
         loops=lambda block: _loops(layout, block),
         at=mark,
+        keep_legend=keep_legend,
     )
-    lines, origins, place = [], [], None
+    origins, place = [], None
     for line in marked.splitlines():
         for number in _MARK.findall(line):
             place = places[int(number)]
-        lines.append(_MARK.sub("", line).rstrip() + "\n")
         origins.append(place)
-    return "".join(lines), tuple(origins)
+    constants = {name.upper(): constant.place for constant, name in layout.names.constants.items()}
+    source_map = SourceMap(Place(description.place.file), origins, constants | {TRIMOMEGA: system.options.trim_place})
+    return Translation(_unmarked(marked), source_map, legend[0], "lower prune_after")
+
+
+def _unmarked(text: str) -> str:
+    return "".join(_MARK.sub("", line).rstrip() + "\n" for line in text.splitlines())
 
 
 @cache

@@ -1,0 +1,61 @@
+"""The remarks on a solution that only its model can give: void bounds, and what to do about pruning."""
+
+from collections.abc import Iterator, Sequence
+
+from toolchain.results.swept_model import SweptModel
+from toolchain.results.voids import Void
+from toolchain.solvers.solution import Remark, RemarkCode, Settings, Solution
+
+_NOTABLE_SHARE = 0.01
+
+
+def remarks_on(model: SweptModel, solutions: Sequence[Solution], voids: Sequence[Void]) -> list[tuple[Remark, ...]]:
+    """For each point, the solver's remarks and then the model's."""
+    return [
+        (
+            *solution.remarks,
+            *_on_voids(voids),
+            *_on_pruning(model, point, solution),
+            *_on_missing_lists(model.problems[point].settings, solution),
+        )
+        for point, solution in enumerate(solutions)
+    ]
+
+
+def _on_voids(voids: Sequence[Void]) -> Iterator[Remark]:
+    if reasons := "; ".join(void.reason for void in voids):
+        what = "the upper bound does not hold" if all(void.lower_holds for void in voids) else "neither bound holds"
+        yield Remark("void", f"{what}: {reasons}", ".. VOID", is_warning=True)
+
+
+def _on_pruning(model: SweptModel, point: int, solution: Solution) -> Iterator[Remark]:
+    if not solution.pruned > _NOTABLE_SHARE * solution.upper:
+        return
+    prunes = solution.prunes
+    if float(prunes.upper.sum()) >= solution.pruned / 2:
+        largest = int(prunes.upper.argmax())
+        advice = model.advice_on_pruning(point, int(prunes.states[largest]), float(prunes.upper[largest]))
+        message = f"prune states make up over {_NOTABLE_SHARE:.0%} of the upper bound; {advice}"
+        [label] = model.labels(point, prunes.states[[largest]])
+        if label and len(prunes.states) > 1:
+            message += f' (most of it is from "{label}")'
+        yield Remark("prune-states-matter", message, "<prune states>")
+    elif solution.statistics:
+        same_advice: RemarkCode | None  # the solver's own warning to that effect
+        if solution.statistics.truncated_probability > solution.statistics.pruned_probability:
+            advice, same_advice = "raise TRUNC", "trunc-too-small"
+        elif model.problems[point].settings.prune is None:
+            advice, same_advice = "raise WARNDIG", None
+        else:
+            advice, same_advice = "lower PRUNE", "pruning-too-severe"
+        if not any(remark.code == same_advice for remark in solution.remarks):
+            message = f"pruned paths make up over {_NOTABLE_SHARE:.0%} of the upper bound; {advice}"
+            yield Remark("pruned-paths-matter", message)
+
+
+def _on_missing_lists(settings: Settings, solution: Solution) -> Iterator[Remark]:
+    if settings.operational and solution.operational is None:
+        message = f"--method {solution.method} lists no operational states and writes no .ini file; paths does"
+        yield Remark("no-operational-states", message)
+    if settings.list_paths and solution.method != "paths":
+        yield Remark("no-paths-listed", f"--method {solution.method} lists no paths; --method paths does")

@@ -1,0 +1,145 @@
+"""How the probability of the death states responds to a constant: d ln P / d ln c. See docs/rounding.md."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import Enum, auto
+from functools import cache
+
+import numpy as np
+
+from toolchain.analysis.death_probability import Deaths
+from toolchain.solvers.chain import Chain, ChainError, Reals
+from toolchain.solvers.solution import Solution
+
+Scaled = Callable[[float], Chain | None]
+"""The chain with a constant multiplied by just 1 + step, or None if that is no model."""
+
+_AIM = 2.0**-12  # the relative change that a step should make, and the longest step
+_SLACK = 32  # the factor by which a step may miss that aim
+_NOISE = 1e-13  # the least relative error that a solution is taken to have
+_SHORTEST = 2.0**-1000
+_MOST_TRIALS = 16
+# Shares of a sensitivity, or of 1 if it is smaller.
+_AGREEMENT = 1e-3
+_ROUGH, _USELESS = 1e-2, 0.2
+
+
+class Gap(Enum):
+    """Why a constant has no sensitivity."""
+
+    NO_MODEL = auto()
+    UNSETTLED = auto()
+
+
+@dataclass(frozen=True)
+class Slope:
+    value: float
+    is_rough: bool  # the two bounds respond differently
+
+
+@dataclass(frozen=True)
+class _Trial:
+    """Each array has the figure for the lower bound, for the middle and for the upper bound."""
+
+    slopes: Reals
+    spread: float  # between the two differences behind the middle's slope
+    response: float  # the largest change in the logarithm of the middle
+
+
+def sensitivity(deaths: Deaths, scaled: Scaled) -> Slope | Gap:
+    """Of a chain that can fail."""
+    scaled = cache(scaled)
+    if (step := _first_step(deaths.chain, scaled)) is None:
+        return Gap.NO_MODEL
+    may_grow = True
+    for attempt in range(_MOST_TRIALS):
+        if (trial := _trial(deaths, scaled, step)) is None:
+            return Gap.UNSETTLED if attempt else Gap.NO_MODEL
+        tolerance = _AGREEMENT * max(abs(trial.slopes[1]), 1)
+        if trial.response > _SLACK * _AIM:
+            step, may_grow = _rescaled(step, trial.response), False
+        elif may_grow and step < _AIM and trial.response < _AIM / _SLACK:
+            step = min(_rescaled(step, trial.response), _AIM)
+        elif _NOISE / step > tolerance:
+            break
+        elif trial.spread <= tolerance:
+            return _judged(trial)
+        else:  # a bend, or a point at which the solver changes its course
+            step, may_grow = step / 8, False
+    return Gap.UNSETTLED
+
+
+def _first_step(base: Chain, scaled: Scaled) -> float | None:
+    """One that changes no number of the chain by much more than the aim. No chain is solved for it."""
+    step, before = _AIM, _numbers(base)
+    while step > _SHORTEST:
+        chains = [chain for side in (step, -step) if (chain := scaled(side)) is not None]
+        change = max((_relative_change(before, _numbers(chain)) for chain in chains), default=1.0)
+        if change <= _SLACK * _AIM:
+            return step
+        step = _rescaled(step, change)
+    return None
+
+
+def _trial(deaths: Deaths, scaled: Scaled, step: float) -> _Trial | None:
+    """A step to each side, or two to the one side that has a model."""
+    found = {side: change for side in (step, -step) if (change := _change(deaths, scaled(side))) is not None}
+    for side in [*found] if len(found) == 1 else []:
+        if (change := _change(deaths, scaled(side / 2))) is not None:
+            found[side / 2] = change
+    if len(found) < 2:
+        return None
+    (x, first), (y, second) = ((math.log1p(side), change) for side, change in found.items())
+    with np.errstate(all="ignore"):
+        slopes = (first / x * y - second / y * x) / (y - x)  # of the parabola through the three points
+        spread = abs(first[1] / x - second[1] / y)
+    return _Trial(slopes, float(spread), float(max(abs(first[1]), abs(second[1]))))
+
+
+def _change(deaths: Deaths, chain: Chain | None) -> Reals | None:
+    if chain is None:
+        return None
+    if _is_same(chain, deaths.chain):
+        return np.zeros(3)
+    try:
+        solution = deaths.solve(chain)
+    except ChainError:
+        return None
+    with np.errstate(all="ignore"):
+        return np.asarray(np.log(_figures(solution) / _figures(deaths.first)))
+
+
+def _judged(trial: _Trial) -> Slope | Gap:
+    """The bounds hold the probability but not its slope, so that is trusted as far as theirs agree."""
+    lower, middle, upper = trial.slopes.tolist()
+    doubt = abs(upper - lower) / max(abs(middle), 1)
+    return Slope(middle, doubt > _ROUGH) if doubt <= _USELESS else Gap.UNSETTLED
+
+
+def _rescaled(step: float, change: float) -> float:
+    """The power of 2 that would bring about the aim, were the change in proportion to the step."""
+    factor = _AIM / min(max(change, _AIM**2), 1 / _AIM)
+    return max(math.ldexp(step, round(math.log2(factor))), _SHORTEST)
+
+
+def _figures(solution: Solution) -> Reals:
+    return np.array([solution.lower, (solution.lower + solution.upper) / 2, solution.upper])
+
+
+def _numbers(chain: Chain) -> Reals:
+    laws, holding = chain.laws, chain.holding
+    columns = [laws.rate, laws.mean, laws.deviation, laws.probability, chain.initial.lower, chain.initial.upper]
+    # Only the complement of Lee's H matters when it is near 1.
+    columns += [] if holding is None else [holding.mean, holding.quantile, 1 - holding.probability]
+    return np.concatenate([*columns, [chain.time]])
+
+
+def _relative_change(before: Reals, after: Reals) -> float:
+    with np.errstate(all="ignore"):
+        return float(np.abs(after / before - 1).max(where=before > 0, initial=0))
+
+
+def _is_same(chain: Chain, other: Chain) -> bool:
+    parts = ("laws", "initial", "holding", "time")
+    return all(getattr(chain, part) == getattr(other, part) for part in parts)

@@ -1,0 +1,64 @@
+"""The one place that decides what becomes of a destination: death, pruning, a stand-in, or a state of its own."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from toolchain.assist.exploring.evaluation import Plan
+from toolchain.assist.exploring.evaluation_errors import Check, EvaluationError
+from toolchain.assist.exploring.packing import Column, Keys, Packing
+from toolchain.assist.exploring.state_table import StateTable
+from toolchain.assist.reading import syntax
+from toolchain.assist.resolving.program import Program
+
+LIVE = 0
+
+
+def statements_of(program: Program, keyword: str) -> list[syntax.Test]:
+    return [test for test in program.script.labels if test.keyword == keyword]
+
+
+class Classifier:
+    """Gives each state its class, and notes the states in which an ASSERT is false.
+
+    The class is `LIVE`, or the number of the first statement that holds. The DEATHIFs count from 1 in the order in
+    which they are written, and the PRUNEIFs follow them.
+    """
+
+    def __init__(self, program: Program, packing: Packing, *, assertions: bool = True) -> None:
+        graph, tests = program.graph, [*program.deaths, *program.prunes]
+        self.statements = [*statements_of(program, "DEATHIF"), *statements_of(program, "PRUNEIF")]
+        self.deaths = len(statements_of(program, "DEATHIF"))
+        self.violations: dict[syntax.Test, StateTable] = {}
+        self._assertions = program.assertions if assertions else ()
+        classes = {statement: number for number, statement in enumerate(self.statements, 1)}
+        self._classes = [classes[test.written] for test in tests]
+        # The first test that holds guards those after it, as in an OR.
+        self._checks = [Check(test, graph.true, test.holds) for test in (*tests, *self._assertions)]
+        wholes = [graph.gate("OR", [test.holds for test in tests]), *(test.holds for test in self._assertions)]
+        fault = graph.any_undefined((graph.true, node) for node in wholes) or graph.false
+        self._plan = Plan([fault, *(check.node for check in self._checks)], packing)
+
+    def classify(self, keys: Keys) -> Column:
+        """Raises `EvaluationError` if a test fails in one of the states."""
+        classes = np.zeros(keys.shape[1], np.int32)
+        for part, (fault, *holds) in self._plan.batches(keys):
+            if np.count_nonzero(fault):
+                position = int(fault.argmax())
+                raise EvaluationError(part.start + position, self._reached(holds, position))
+            for place in reversed(range(len(self._classes))):
+                np.copyto(classes[part], self._classes[place], where=holds[place])
+            if self._assertions:
+                self._note_violations(keys[:, part], holds[len(self._classes) :])
+        return classes
+
+    def _reached(self, holds: Sequence[Column], position: int) -> list[Check]:
+        tests = len(self._classes)
+        taken = (place for place in range(tests) if (holds[place][position] if holds[place].ndim else holds[place]))
+        return self._checks[: next(taken, tests - 1) + 1] + self._checks[tests:]
+
+    def _note_violations(self, keys: Keys, holds: Sequence[Column]) -> None:
+        for assertion, column in zip(self._assertions, holds, strict=True):
+            if not column.all():
+                states = self.violations.setdefault(assertion.written, StateTable(len(keys)))
+                states.number(keys[:, ~np.broadcast_to(column, keys.shape[1])])

@@ -1,0 +1,80 @@
+"""The states and transitions that a search has generated, and the way from START to each state."""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from toolchain.assist.exploring.classify import LIVE, Classifier
+from toolchain.assist.exploring.packing import Column, Packing
+from toolchain.assist.exploring.state_table import Growing, StateTable
+from toolchain.assist.resolving.program import Program, Update
+from toolchain.core.wording import plural
+
+_MAX_TRACE = 24
+
+
+class ExitlessStates(NamedTuple):
+    """The generated states that have no exit: deadlocks, and under ONEDEATH OFF the dead states too."""
+
+    indices: Column
+    classes: Column
+
+    @property
+    def deadlocks(self) -> Column:
+        """The indices of those that no DEATHIF names."""
+        deadlocks: Column = self.indices[self.classes == LIVE]
+        return deadlocks
+
+
+class StateGraph:
+    """What the search fills in, and what the checks and the writer read.
+
+    `states` counts from 0 at the start state, whose number in the .mod file is `start`. The numbers below that are
+    the aggregate states. Each column of `transitions` holds the index of a source, the index of a rule, and the number
+    of the destination.
+    """
+
+    def __init__(self, program: Program, start: int) -> None:
+        self.program, self.start = program, start
+        self.packing = Packing(program)
+        self.classifier = Classifier(program, self.packing)
+        self.states = StateTable(self.packing.width)
+        self.transitions = Growing(3, np.int32)
+        self.aggregated = Growing(self.packing.width, np.uint64)  # what each transition into an aggregate state reached
+        self.assigns_twice: dict[int, Update] = {}  # by rule
+
+    @property
+    def state_count(self) -> int:
+        return self.start - 1 + len(self.states)
+
+    @cached_property
+    def exitless(self) -> ExitlessStates:
+        """Read this only once the search is over."""
+        has_no_exit = np.ones(len(self.states), bool)
+        has_no_exit[self.transitions.filled[0]] = False
+        with np.errstate(all="ignore"):
+            return ExitlessStates(has_no_exit.nonzero()[0], self.classifier.classify(self.states.keys[:, has_no_exit]))
+
+    @cached_property
+    def entries(self) -> Column:
+        """How many transitions end in each aggregate state. Read this only once the search is over."""
+        destinations = self.transitions.filled[2]
+        return np.bincount(destinations[destinations < self.start], minlength=self.start)
+
+    def trace(self, state: int, *then: int) -> str:
+        """Says how a state is reached from START by the fewest rules. `then` is one more rule that leads on from it."""
+        sources, rules, destinations = self.transitions.filled
+        # States are numbered as they are found, so each is first entered where the running maximum reaches it.
+        highest = np.maximum.accumulate(destinations)
+        path = list(then)
+        while state:
+            first = highest.searchsorted(np.int32(state + self.start))
+            path.append(rules[first])
+            state = int(sources[first])
+        lines: list[int | str] = [self.program.rules[rule].written.span.line for rule in reversed(path)]
+        if len(lines) > _MAX_TRACE:
+            lines[_MAX_TRACE // 2 : -_MAX_TRACE // 2] = [f"... ({len(lines) - _MAX_TRACE:,} more)"]
+        if not lines:
+            return "which is START"
+        return f"reached from START by the rule{plural(len(lines))} {self.program.script.source.cite(lines)}"

@@ -1,0 +1,34 @@
+"""The message for a model that outgrows `--max-states`."""
+
+import numpy as np
+
+from toolchain.assist.exploring.packing import Keys, Packing
+from toolchain.assist.resolving.program import Program
+from toolchain.core.diagnostics import ToolchainError, error
+
+_SAMPLED_VALUES = 1 << 22
+_MOST_NAMED = 8
+
+
+def too_many_states(program: Program, packing: Packing, keys: Keys, limit: int) -> ToolchainError:
+    """Names the variables whose ranges still widened late in the search; failing that, those that vary most."""
+    stride = 1 + keys.shape[1] * len(program.variables) // _SAMPLED_VALUES
+    values = packing.unpack(keys[:, ::-stride])[:, ::-1]
+    spread, early = np.ptp(values, axis=1), np.ptp(values[:, : 1 + values.shape[1] // 4], axis=1)
+    growing = spread > early
+    places = [place for place in np.argsort(-spread, kind="stable") if (growing if growing.any() else spread)[place]]
+    texts = [
+        f"{program.variables[place].name} ({values[place].min()}..{values[place].max()} so far)"
+        for place in places[:_MOST_NAMED]
+    ]
+    if len(places) > _MOST_NAMED:
+        texts.append(f"and {len(places) - _MOST_NAMED} more")
+    first = program.variables[places[0] if places else 0].name.partition("[")[0]
+    remedy = "a low --max-failures" if program.script.listing("FAILED") else "a DEATHIF, a PRUNEIF or a condition"
+    return error(
+        f"the model has more than {limit:,} states, which is the limit",
+        program.definitions[first][1].place,
+        details=[f"{'still growing' if growing.any() else 'growing most'}: {', '.join(texts)}"] if texts else [],
+        hint=f"bound them with {remedy}, or raise --max-states",
+        code="state-limit",
+    )

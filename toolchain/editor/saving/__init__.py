@@ -1,0 +1,1 @@
+"""Saving in place: an edit is carried into the user's own YAML or workbook, and all else in the file stays."""

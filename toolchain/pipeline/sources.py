@@ -1,0 +1,109 @@
+"""Opens each kind of source that a request can name, and says how it becomes SURE text to be solved."""
+
+import sys
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import NamedTuple, assert_never
+
+from toolchain.core import progress
+from toolchain.core.diagnostics import Diagnostic, Errors, Reporter
+from toolchain.core.files import STDIN_NAME, STREAM, find_input
+from toolchain.pipeline.front_end import FrontEnd
+from toolchain.pipeline.parallel import solve_side_by_side
+from toolchain.pipeline.request import (
+    DescriptionDraft,
+    DescriptionFile,
+    Dialogue,
+    ModelFiles,
+    ModelText,
+    Request,
+    Submodels,
+)
+from toolchain.pipeline.sessions import Sessions
+from toolchain.sure.api import Document, converse, solve_submodels
+
+
+class OpenedSource(NamedTuple):
+    paths: Sequence[Path | None]  # the inputs that are known so far, which no output may replace
+    solve: Callable[[Sessions], None]
+
+
+def open_source(request: Request, warn: Reporter) -> OpenedSource:
+    """Finds the files of a request's source, and does none of the long work yet."""
+    match source := request.source:
+        case DescriptionFile() | DescriptionDraft():
+            from toolchain.pipeline.tables import open_tables  # `sure` must not pay for the other stages
+
+            return _generated(request, lambda report: open_tables(source, report), warn)
+        case ModelFiles(names):
+            paths = _find_models(names or [STREAM])
+            return OpenedSource(paths, lambda sessions: _solve_files(paths, sessions))
+        case ModelText(text):
+            document = Document("<text>", text.encode(errors="replace"))
+            return OpenedSource([], lambda sessions: sessions.solve(document, sessions.options()))
+        case Dialogue(terminal):
+            return OpenedSource(
+                [], lambda sessions: converse(sessions.options(), warn, terminal, sessions.delivery.accept)
+            )
+        case Submodels(names):
+            paths = [_find_model(name) for name in names]
+            return OpenedSource(paths, lambda sessions: _solve_submodels(source, paths, sessions))
+        case _:
+            assert_never(source)
+
+
+def _generated(request: Request, open_front_end: Callable[[Reporter], FrontEnd], warn: Reporter) -> OpenedSource:
+    """A source that a front end translates into ASSIST. Its warnings stand behind the result like SURE's own."""
+    from toolchain.pipeline.generation import generate_model
+
+    messages: list[Diagnostic] = []
+
+    def report(diagnostic: Diagnostic) -> None:
+        messages.append(diagnostic)
+        warn(diagnostic)
+
+    def solve(sessions: Sessions) -> None:
+        defines = {name: str(value) for name, value in (request.defines or {}).items()}
+        progress.report("generating the model")
+        model = generate_model(front_end, defines, report, request.max_states)
+        sessions.delivery.trace_back(front_end, model.legend, messages)
+        progress.report("solving")
+        sessions.solve(model, sessions.options_for_generated(model.defines, messages))
+
+    front_end = open_front_end(report)
+    return OpenedSource(front_end.paths, solve)
+
+
+def _find_model(name: str | Path) -> Path | None:
+    return None if name == STREAM else find_input(name, [".mod"])
+
+
+def _find_models(names: Sequence[str | Path]) -> list[Path | None]:
+    errors, paths = Errors(), []
+    for name in names:
+        with errors.gather():
+            paths.append(_find_model(name))
+    errors.raise_any()
+    return paths
+
+
+def _document(path: Path | None) -> Document:
+    return Document.from_path(path) if path else Document.from_pipe(STDIN_NAME, sys.stdin.buffer)
+
+
+def _solve_files(paths: Sequence[Path | None], sessions: Sessions) -> None:
+    """Goes on after a file with an error, and reports the errors of all the files together."""
+    errors = Errors()
+    regular = [path for path in paths if path is not None and path.is_file()]
+    if sessions.workers is not None and len(regular) == len(paths) > 1:
+        solve_side_by_side(regular, sessions, sessions.workers, errors)
+    else:
+        for path in paths:
+            with errors.gather(), sessions.attempt(path):
+                sessions.solve(_document(path), sessions.options(may_ask=None not in paths))
+    errors.raise_any()
+
+
+def _solve_submodels(source: Submodels, paths: Sequence[Path | None], sessions: Sessions) -> None:
+    documents, options = [_document(path) for path in paths], sessions.options(may_ask=None not in paths)
+    sessions.delivery.accept(solve_submodels(documents, source.pairs, options, sessions.warn, renewal=source.renewal))

@@ -1,0 +1,48 @@
+"""The result of ORPROB: bounds on the probability that any of several independent systems fails."""
+
+from dataclasses import dataclass
+
+from toolchain.core.diagnostics import Diagnostic
+from toolchain.results.run import RunResult
+from toolchain.solvers.solution import Verdict
+
+
+@dataclass(frozen=True)
+class Judgement:
+    """A verdict, and the bounds on which it rests."""
+
+    verdict: Verdict
+    lower: float
+    upper: float
+
+
+@dataclass(frozen=True, eq=False)
+class Combination:
+    """The combined bounds of some runs at each point of their common sweep, and the verdicts on them."""
+
+    runs: tuple[RunResult, ...]
+    lower: list[float]  # at each point
+    upper: list[float]
+    decisions: list[Judgement] | None  # if there is a requirement
+    doubt: Diagnostic | None  # the warning that these are no bounds
+
+    @property
+    def requirement(self) -> float | None:
+        return self.runs[0].requirement
+
+    @property
+    def variable(self) -> str | None:
+        return self.runs[0].model.variable
+
+    @property
+    def values(self) -> list[float | None]:
+        return self.runs[0].model.values
+
+    @property
+    def is_guaranteed(self) -> bool:
+        return self.doubt is None
+
+    @property
+    def warnings(self) -> list[Diagnostic]:
+        warnings = [*(warning for run in self.runs for warning in run.warnings), self.doubt]
+        return list(dict.fromkeys(filter(None, warnings)))

@@ -1,0 +1,112 @@
+"""A diagram as SVG and as DOT."""
+
+import math
+import textwrap
+from collections.abc import Iterable
+
+from toolchain.core.diagnostics import printable
+from toolchain.results.diagram.geometry import Line, Point, lay_out
+from toolchain.results.diagram.model import Diagram
+from toolchain.results.diagram.routing import Net
+from toolchain.results.labels import FONT_SIZE, LINE_HEIGHT, shortened, size_of
+from toolchain.results.templating import render
+
+_MARGIN = 12
+_LEAST_WIDTH = 640  # of the key
+_BEND = 6
+_HEAD_LENGTH, _HEAD_WIDTH = 8, 3.5
+_INK, _FAST_INK = "#222222", "#0060a0"
+_FILLS = {"live": "#ffffff", "death": "#8f1d1d", "prune": "#e4e4e4"}
+_DOT_NODES = {
+    "live": 'style="rounded"',
+    "death": f'style="filled", fillcolor="{_FILLS["death"]}", fontcolor="white"',
+    "prune": f'style="filled,dashed", fillcolor="{_FILLS["prune"]}"',
+}
+
+
+def diagram_svg(diagram: Diagram, *, has_caption: bool = True) -> str:
+    """A page sets the title and the notes in its own type."""
+    drawing = lay_out(diagram)
+    width = max(drawing.width, _LEAST_WIDTH)
+    title = _filled([shortened(diagram.title, 200)], width) if has_caption else []
+    notes = _filled(diagram.notes, width) if has_caption else []
+    top = _MARGIN + (len(title) + 1) * LINE_HEIGHT * bool(title)
+    key = top + drawing.height + 2 * LINE_HEIGHT
+    deaths = {node.number for node in diagram.nodes if node.role == "death"}
+    nets: dict[Net, list[tuple[Line, str, str, str]]] = {}
+    for line in drawing.lines:
+        ink = _FAST_INK if line.arrow.is_fast else _FILLS["death"] if line.arrow.dest in deaths else _INK
+        nets.setdefault(line.net, []).append((line, _path(line.points), _head(line), ink))
+    return render(
+        "diagram.svg",
+        name=diagram.title,
+        title=title,
+        notes=notes,
+        boxes=drawing.boxes,
+        nets=nets.values(),
+        width=math.ceil(max(width, size_of(title + notes)[0]) + 2 * _MARGIN),
+        height=math.ceil(key + (len(notes) + 1 + bool(notes)) * LINE_HEIGHT),
+        top=top,
+        key=key,
+        margin=_MARGIN,
+        font_size=FONT_SIZE,
+        line_height=LINE_HEIGHT,
+        inks=(_INK, _FAST_INK),
+        fills=_FILLS,
+    )
+
+
+def diagram_dot(diagram: Diagram) -> str:
+    caption = _filled([diagram.title, *diagram.notes], _LEAST_WIDTH)
+    lines = [
+        "digraph model {",
+        f'  graph [rankdir="LR", fontname="monospace", labeljust="l", label={_quoted(caption, "l")}];',
+        '  node [shape="box", fontname="monospace"];',
+        '  edge [fontname="monospace"];',
+    ]
+    for node in diagram.nodes:
+        weight = ", penwidth=2.5" * node.is_start
+        lines.append(f"  {node.number} [label={_quoted(node.lines(), 'n')}, {_DOT_NODES[node.role]}{weight}];")
+    for arrow in diagram.arrows:
+        # Graphviz would draw through the labels of recoveries that ran downward, within a rank.
+        style = f', style="dashed", color="{_FAST_INK}", fontcolor="{_FAST_INK}"' * arrow.is_fast
+        lines.append(f"  {arrow.source} -> {arrow.dest} [label={_quoted(diagram.label(arrow), 'n')}{style}];")
+    return "\n".join([*lines, "}", ""])
+
+
+def _quoted(lines: list[str], justification: str) -> str:
+    """Graphviz reads backslashes and entities in a label."""
+    escaped = (printable(line).replace("\\", "\\\\").replace('"', '\\"').replace("&", "&amp;") for line in lines)
+    return '"' + "".join(f"{line}\\{justification}" for line in escaped) + '"'
+
+
+def _filled(paragraphs: Iterable[str], width: float) -> list[str]:
+    columns = min(int(width / size_of(["m"])[0]), 130)
+    return [line for paragraph in paragraphs for line in textwrap.wrap(printable(paragraph), columns)]
+
+
+def _path(points: list[Point]) -> str:
+    """From the head backwards, so that the dashes of arrows that merge coincide. A bend shows which way they merge."""
+    points = [_towards(points[-1], points[-2], _HEAD_LENGTH - 1), *points[-2::-1]]
+    steps = [f"M{_pair(points[0])}"]
+    for before, corner, after in zip(points, points[1:], points[2:], strict=False):
+        radius = min(_BEND, math.dist(before, corner) / 2, math.dist(corner, after) / 2)
+        into, out = _towards(corner, before, radius), _towards(corner, after, radius)
+        steps.append(f"L{_pair(into)} Q{_pair(corner)} {_pair(out)}")
+    return " ".join([*steps, f"L{_pair(points[-1])}"])
+
+
+def _head(line: Line) -> str:
+    tip = line.points[-1]
+    x, y = _towards(tip, line.points[-2], _HEAD_LENGTH)
+    dx, dy = (_HEAD_WIDTH, 0.0) if line.arrow.is_fast else (0.0, _HEAD_WIDTH)
+    return " ".join(map(_pair, (tip, (x + dx, y + dy), (x - dx, y - dy))))
+
+
+def _towards(start: Point, end: Point, distance: float) -> Point:
+    share = distance / (math.dist(start, end) or 1)
+    return start[0] + share * (end[0] - start[0]), start[1] + share * (end[1] - start[1])
+
+
+def _pair(point: Point) -> str:
+    return f"{point[0]:.1f},{point[1]:.1f}"

@@ -1,0 +1,51 @@
+"""What a diagram shows: a model, or a part of one."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+from typing import Literal
+
+from toolchain.results.labels import greek, limited, wrapped
+from toolchain.results.styles import DiagramStyle
+
+Role = Literal["live", "death", "prune"]
+
+_LABEL_WIDTH = 26
+_MOST_LINES = 8
+
+
+@dataclass(frozen=True)
+class Node:
+    number: int
+    role: Role
+    is_start: bool = False
+    texts: tuple[str, ...] = ()  # its label, or its variables
+
+    def lines(self) -> list[str]:
+        head = "start " * self.is_start + f"{self.role} " * (self.role != "live") + str(self.number)
+        return [head, *limited([line for text in self.texts for line in wrapped(text, _LABEL_WIDTH, 4)], _MOST_LINES)]
+
+
+@dataclass(frozen=True)
+class Arrow:
+    """All the slow, or all the fast, transitions from one state to another."""
+
+    source: int
+    dest: int
+    is_fast: bool
+    laws: tuple[str, ...]  # as they were written
+
+
+@dataclass(frozen=True)
+class Diagram:
+    title: str
+    nodes: tuple[Node, ...]  # the most important first
+    arrows: tuple[Arrow, ...]  # likewise
+    notes: tuple[str, ...] = ()
+    style: DiagramStyle = field(default_factory=DiagramStyle)
+
+    def label(self, arrow: Arrow) -> list[str]:
+        if self.style.greek < 0:
+            return []
+        terms = [law + f" (×{count})" * (count > 1) for law, count in Counter(arrow.laws).items()]
+        texts = ["+ " * (index > 0) + (greek(term) if self.style.greek else term) for index, term in enumerate(terms)]
+        return limited([line for text in texts for line in wrapped(text, _LABEL_WIDTH, _MOST_LINES)], _MOST_LINES)

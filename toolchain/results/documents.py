@@ -1,0 +1,149 @@
+"""Runs as public results, as JSON and as CSV."""
+
+import csv
+import io
+import json
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from toolchain.core.diagnostics import Diagnostic
+from toolchain.results.combination import Combination
+from toolchain.results.explanation import Explanation
+from toolchain.results.public import DeathState, Point, Run
+from toolchain.results.run import RunResult
+from toolchain.results.text.closed_forms import formula_fields
+from toolchain.results.text.explanation import explanation_json
+from toolchain.solvers.chain import StateBounds
+
+JSON_FORMAT = 1
+
+_COLUMNS = ("file", "run", "method", "variable", "value", "time", "lower", "upper", "pruned", "guaranteed")
+
+
+def as_run(result: RunResult) -> Run:
+    points = (
+        Point(
+            **_totals(result, point),
+            **_total_formula(result, point),
+            death_states=tuple(DeathState(**row) for row in _rows(result, point, solution.deaths)),
+        )
+        for point, solution in enumerate(result.solutions)
+    )
+    return Run(result.method, result.model.variable, tuple(points))
+
+
+def as_json(
+    results: Sequence[RunResult],
+    combinations: Sequence[Combination],
+    explanations: Mapping[RunResult, Explanation],
+    warnings: Sequence[Diagnostic],
+) -> Iterator[str]:
+    """In pieces, with a line for each point, since a point may have a million death states."""
+    yield f'{{"format": {JSON_FORMAT}, "runs": ['
+    for index, result in enumerate(results):
+        head: dict[str, Any] = {"file": result.file, "method": result.method, "variable": result.model.variable}
+        if result.requirement is not None:
+            head["requirement"] = result.requirement
+        yield "," * (index > 0) + f'\n{json.dumps(head)[:-1]}, "points": ['
+        for point in range(len(result.solutions)):
+            yield "," * (point > 0) + f"\n  {json.dumps(_point(result, point), allow_nan=False)}"
+        yield f'], "warnings": {json.dumps(_warnings(result.warnings))}'
+        if result in explanations:
+            yield f',\n "explanation": {json.dumps(explanation_json(result, explanations[result]), allow_nan=False)}'
+        yield "}"
+    yield f'],\n"orprob": {json.dumps([_combination(found) for found in combinations], allow_nan=False)}'
+    yield f',\n"warnings": {json.dumps(_warnings(warnings))}}}\n'
+
+
+def as_csv(results: Sequence[RunResult]) -> Iterator[str]:
+    text = io.StringIO()
+    has_verdicts = any(result.decisions for result in results)
+    writer = csv.DictWriter(text, _COLUMNS + ("verdict",) * has_verdicts, lineterminator="\n")
+    writer.writeheader()
+    for result in results:
+        # A spreadsheet would take such a name for a formula.
+        file = "./" * result.file.startswith(("=", "+", "-", "@")) + result.file
+        head = {"file": file, "run": result.number, "method": result.method, "variable": result.model.variable}
+        for point in range(len(result.solutions)):
+            totals = _totals(result, point)
+            verdict = {"verdict": result.decisions[point].verdict.value} if result.decisions else {}
+            writer.writerow(head | totals | {"guaranteed": json.dumps(totals["guaranteed"])} | verdict)
+    yield text.getvalue()
+
+
+def _warnings(warnings: Sequence[Diagnostic]) -> list[dict[str, Any]]:
+    return [
+        {
+            "message": found.message,
+            "place": found.place and {key: getattr(found.place, key) for key in ("file", "line", "column", "cell")},
+            "details": found.details,
+            "hint": found.hint,
+        }
+        for found in warnings
+    ]
+
+
+def _combination(found: Combination) -> dict[str, Any]:
+    entry: dict[str, Any] = {"file": found.runs[-1].file, "runs": [run.number for run in found.runs]}
+    entry["variable"] = found.variable
+    if found.requirement is not None:
+        entry["requirement"] = found.requirement
+    points: list[dict[str, Any]] = [
+        {"value": value, "lower": lower, "upper": upper, "guaranteed": found.is_guaranteed}
+        for value, lower, upper in zip(found.values, found.lower, found.upper, strict=True)
+    ]
+    for point, decision in zip(points, found.decisions or (), strict=False):
+        point["verdict"] = decision.verdict.value
+        point["verdict_bounds"] = {"lower": decision.lower, "upper": decision.upper}
+    return entry | {"points": points, "warnings": _warnings(found.warnings)}
+
+
+def _totals(result: RunResult, point: int) -> dict[str, Any]:
+    solution = result.solutions[point]
+    return {
+        "value": result.model.values[point],
+        "time": result.model.problems[point].chain.time,
+        "lower": float(solution.lower),
+        "upper": float(solution.upper),
+        "pruned": result.pruned(point),
+        "guaranteed": not (solution.is_estimate or result.void),
+    }
+
+
+def _total_formula(result: RunResult, point: int) -> dict[str, Any]:
+    forms = result.solutions[point].closed_forms
+    return formula_fields(forms.total) if forms else {}
+
+
+def _rows(result: RunResult, point: int, found: StateBounds) -> list[dict[str, Any]]:
+    numbers, labels = result.model.numbers(point, found.states), result.model.labels(point, found.states)
+    columns = zip(numbers, labels, found.lower.tolist(), found.upper.tolist(), strict=True)
+    rows = [{"state": state, "label": label, "lower": lower, "upper": upper} for state, label, lower, upper in columns]
+    if forms := result.solutions[point].closed_forms:
+        for row, state in zip(rows, found.states.tolist(), strict=True):
+            row |= formula_fields(forms.states[state])
+    return rows
+
+
+def _point(result: RunResult, point: int) -> dict[str, Any]:
+    solution, entry = result.solutions[point], _totals(result, point) | _total_formula(result, point)
+    if result.decisions:
+        decisive = result.decisions[point].solution
+        entry["verdict"] = result.decisions[point].verdict.value
+        entry["verdict_bounds"] = {"method": decisive.method, "lower": decisive.lower, "upper": decisive.upper}
+    entry["warnings"] = [remark.message for remark in result.point_remarks[point] if remark.is_warning]
+    lists = {
+        "death_states": solution.deaths,
+        "prune_states": solution.prunes,
+        "operational_states": solution.operational,
+    }
+    for key, found in lists.items():
+        if found is not None:
+            entry[key] = _rows(result, point, found)
+    if solution.paths:
+        numbers = result.model.problems[point].chain.graph.numbers
+        entry["paths"] = [
+            {"states": numbers[list(path.states)].tolist(), "lower": path.lower, "upper": path.upper}
+            for path in solution.paths
+        ]
+    return entry

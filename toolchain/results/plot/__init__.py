@@ -1,0 +1,1 @@
+"""The plot of bounds over time or over a sweep."""

@@ -1,0 +1,156 @@
+"""What the report says of each run and each ORPROB."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from toolchain.results import rounding
+from toolchain.results.combination import Combination
+from toolchain.results.diagram.model import Diagram
+from toolchain.results.explanation import Explanation
+from toolchain.results.items import Listing
+from toolchain.results.plot.model import Band, Plot
+from toolchain.results.report.page import BoundsRow, Details, Section, Share
+from toolchain.results.run import RunResult, highest_point
+from toolchain.results.text.verdicts import Judged, caution, overall_verdict, reason, verdicts_of
+from toolchain.solvers.chain import Kind, StateBounds
+from toolchain.solvers.solution import Verdict
+
+_MOST_CONDITIONS = 20
+_METHODS = {
+    "paths": "The method paths bounds each path to a death state, and adds what it cuts short to the upper bound.",
+    "states": "The method states carries bounds from state to state, and allows for its own rounding.",
+    "exact": "The method exact solves the model as a Markov chain, to the precision of its arithmetic.",
+    "closed-form": "The method closed-form evaluates a formula in t.",
+}
+
+
+def section_name(listing: Listing, *, with_file: bool) -> str:
+    name = listing.name(with_file=with_file)
+    return name if name.startswith(listing.result.file) else name[0].upper() + name[1:]
+
+
+def run_section(result: RunResult, name: str, explanation: Explanation, diagram: Diagram, band: Band) -> Section:
+    model, point = result.model, highest_point(result.solutions)
+    chain = model.problems[point].chain
+    lower, upper = [found.lower for found in result.solutions], [found.upper for found in result.solutions]
+    points = _points(result, model.values, lower, upper)
+    return Section(
+        name=name,
+        facts=f"Mission time {chain.time:.12g} · method {result.method} · {chain.graph.size:,} states, "
+        f"{len(chain.graph.source):,} transitions" + " · no requirement was given" * (result.requirement is None),
+        verdict=overall_verdict(result).value if result.decisions else None,
+        verdict_text=_verdict_text(result, model.variable),
+        is_estimate=band.is_estimate,
+        void=result.void,
+        lower_holds=result.lower_holds,
+        headline=points[point],
+        variable=model.variable,
+        points=points,
+        plot=Plot("", (band,), result.requirement),
+        details=Details(
+            _shares(result, point),
+            explanation,
+            _mean_time(explanation),
+            diagram,
+            list(_assumptions(result, point)),
+        ),
+    )
+
+
+def orprob_section(orprob: Combination, name: str, band: Band | None) -> Section:
+    points = _points(orprob, orprob.values, orprob.lower, orprob.upper)
+    return Section(
+        name=name,
+        facts=f"That any of the {len(orprob.runs)} systems run before it fails, if they fail independently",
+        verdict=overall_verdict(orprob).value if orprob.decisions else None,
+        verdict_text=_verdict_text(orprob, orprob.variable),
+        is_estimate=any(solution.is_estimate for run in orprob.runs for solution in run.solutions),
+        void="; ".join(run.void for run in orprob.runs if run.void) or None,
+        lower_holds=all(run.lower_holds for run in orprob.runs),
+        headline=points[int(np.argmax(orprob.upper))],
+        variable=orprob.variable,
+        points=points,
+        plot=Plot("", (band,), orprob.requirement) if band else None,
+        details=None,
+    )
+
+
+def _points(judged: Judged, values: list[float | None], lower: list[float], upper: list[float]) -> list[BoundsRow]:
+    verdicts = [verdict.value for verdict in verdicts_of(judged)] or [""] * len(values)
+    return [_bounds(*point) for point in zip(map(_value, values), lower, upper, verdicts, strict=True)]
+
+
+def _value(value: float | None) -> str:
+    return "" if value is None else rounding.nearest(value)
+
+
+def _bounds(name: str, lower: float, upper: float, remark: str = "") -> BoundsRow:
+    return BoundsRow(name, rounding.down(lower), rounding.up(upper), remark)
+
+
+def _verdict_text(judged: Judged, variable: str | None) -> str:
+    if not (verdicts := verdicts_of(judged)):
+        return ""
+    sentences = [f"required: at most {judged.requirement:.15G}"]
+    if variable is None:
+        sentences.append(reason(judged, 0))
+    else:
+        counts = {kind: verdicts.count(kind) for kind in (overall_verdict(judged), *Verdict)}
+        found = ", and ".join(f"{kind.value} at {count}" for kind, count in counts.items() if count)
+        sentences.append(f"it is {found} of the {len(verdicts)} points of the sweep")
+    if variable is not None and isinstance(judged, RunResult):
+        others = sorted({decision.solution.method for decision in judged.decisions or ()} - {judged.method})
+        if others:
+            sentences.append(f"some verdicts rest on the bounds of --method {' and '.join(others)}")
+    if judged.warnings:
+        sentences.append(caution(judged))
+    return " ".join(f"{sentence[0].upper()}{sentence[1:]}." for sentence in sentences)
+
+
+def _shares(result: RunResult, point: int) -> list[Share]:
+    solution = result.solutions[point]
+    rows = [(*row, "") for row in _conditions(result, point, solution.deaths, "death")]
+    rows += [(name, 0.0, upper, "pruned") for name, _, upper in _conditions(result, point, solution.prunes, "prune")]
+    if (cut_short := solution.pruned - float(solution.prunes.upper.sum())) > 1e-9 * solution.upper:
+        rows.append(("what the method cut short", 0.0, cut_short, "pruned"))
+    total = sum(upper for _, _, upper, _ in rows) or 1.0
+    return [Share(_bounds(name, lower, min(upper, 1), remark), upper / total) for name, lower, upper, remark in rows]
+
+
+def _conditions(result: RunResult, point: int, found: StateBounds, kind: str) -> list[tuple[str, float, float]]:
+    """States with the same label count together. The largest come first, and the smallest share a row."""
+    pairs = zip(result.model.labels(point, found.states), result.model.numbers(point, found.states), strict=True)
+    indices: dict[str, int] = {}
+    group = np.array([indices.setdefault(label or f"{kind} state {n}", len(indices)) for label, n in pairs], dtype=int)
+    lower, upper = (np.bincount(group, bound, len(indices)) for bound in (found.lower, found.upper))
+    names, order = list(indices), np.argsort(-upper, kind="stable")
+    rows = [(names[index], float(lower[index]), float(upper[index])) for index in order[:_MOST_CONDITIONS].tolist()]
+    if len(rest := order[_MOST_CONDITIONS:]):
+        rows.append((f"{len(rest):,} more", float(lower[rest].sum()), float(upper[rest].sum())))
+    return rows
+
+
+def _mean_time(explanation: Explanation) -> str:
+    if explanation.mean_time is not None:
+        return f"The mean time to failure is about {rounding.nearest(explanation.mean_time, 4)}."
+    least = explanation.mean_time_at_least
+    floor = f" It is at least {rounding.down(least, 4)}." if least else ""
+    return f"No mean time to failure is given: {explanation.no_mean_time}.{floor}"
+
+
+def _assumptions(result: RunResult, point: int) -> Iterator[str]:
+    chain, solution = result.model.problems[point].chain, result.solutions[point]
+    starts = chain.graph.numbers[chain.initial.states[chain.initial.upper > 0]]
+    if len(starts) == 1:
+        yield f"The mission starts in state {starts[0]}."
+    else:
+        yield f"The mission starts in one of {len(starts):,} states, with the probabilities that INITIAL_PROBS gives."
+    if result.method in _METHODS:
+        yield _METHODS[result.method]
+    if chain.holding is not None:
+        yield "Recoveries are known by the mean and a quantile of each holding time (Lee's method)."
+    elif (chain.laws.kind == Kind.GENERAL).any() and not solution.is_estimate and result.method != "closed-form":
+        yield "A recovery given as <mean, deviation> is known by those two figures alone."
+    if len(solution.prunes.states):
+        yield "The model stops at its prune states. The upper bound counts them as failures, and the lower does not."

@@ -1,0 +1,79 @@
+"""The result of one RUN: the data from which every listing, document and picture is made."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from toolchain.core.diagnostics import Diagnostic, Place, note, warning
+from toolchain.results.swept_model import ParametricModel, SweptModel
+from toolchain.results.voids import Void
+from toolchain.solvers.solution import Decision, Remark, Solution
+
+
+@dataclass(frozen=True, eq=False)
+class RunResult:
+    """A solved model: the bounds at each point of its sweep, the verdicts, and all that qualifies them."""
+
+    number: int  # counts the runs of a file from 1
+    file: str
+    model: SweptModel
+    solutions: list[Solution]
+    requirement: float | None
+    decisions: list[Decision] | None  # one for each point, if there is a requirement
+    named_method: str  # what the user asked for
+    point_remarks: list[tuple[Remark, ...]]  # for each point
+    voids: tuple[Void, ...]
+    earlier_warnings: tuple[Diagnostic, ...]  # all that came before the solving
+
+    @property
+    def parametric_model(self) -> ParametricModel:
+        """The model with its formulas. The pair of submodels that `coincide` solves has none."""
+        if not isinstance(self.model, ParametricModel):
+            raise TypeError("only a single model can be explained, drawn or exported")
+        return self.model
+
+    @property
+    def method(self) -> str:
+        return self.solutions[0].method
+
+    @property
+    def void(self) -> str | None:
+        """Why the upper bound does not hold."""
+        return "; ".join(void.reason for void in self.voids) or None
+
+    @property
+    def lower_holds(self) -> bool:
+        return all(void.lower_holds for void in self.voids)
+
+    @property
+    def is_guaranteed(self) -> bool:
+        return not (self.void or any(solution.is_estimate for solution in self.solutions))
+
+    def pruned(self, point: int) -> float:
+        """The pruned probability to report.
+
+        Under `--method paths` it is NASA's figure, which counts the paths that were cut short but not the prune states.
+        """
+        solution = self.solutions[point]
+        if self.named_method == "paths" and solution.statistics:
+            cut_short = solution.statistics.pruned_probability + solution.statistics.truncated_probability
+            return min(cut_short, solution.pruned)
+        return float(solution.pruned)
+
+    @property
+    def remarks(self) -> list[Remark]:
+        """The remarks of all the points, each once."""
+        return list(dict.fromkeys(remark for remarks in self.point_remarks for remark in remarks))
+
+    def diagnostics(self) -> list[Diagnostic]:
+        return [(warning if r.is_warning else note)(r.message, Place(self.file)) for r in self.remarks]
+
+    @cached_property
+    def warnings(self) -> tuple[Diagnostic, ...]:
+        """Every warning that stands behind this result, each once."""
+        own = (message for message in self.diagnostics() if message.severity == "warning")
+        return tuple(dict.fromkeys((*self.earlier_warnings, *own)))
+
+
+def highest_point(solutions: list[Solution]) -> int:
+    """The point of a sweep with the highest upper bound, which explanations and diagrams show."""
+    return max(range(len(solutions)), key=lambda point: solutions[point].upper, default=0)

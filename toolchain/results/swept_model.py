@@ -1,0 +1,77 @@
+"""What the layers below SURE may ask of the model behind a result. `sure/` implements both interfaces."""
+
+from abc import ABC, abstractmethod
+
+from toolchain.core.arithmetic import brief
+from toolchain.core.diagnostics import Place
+from toolchain.solvers.chain import Chain, Indices
+from toolchain.solvers.solution import Problem
+
+
+class SweptModel(ABC):
+    """A model at each point of its sweep, as far as a listing or a document needs it.
+
+    A model without a variable has one point, whose value is None. States are given as indices into the point's chain.
+    """
+
+    variable: str | None
+    values: list[float | None]
+    problems: list[Problem]
+    list_level: int  # SURE's LIST: how much the listing shows
+
+    def details(self, point: int) -> tuple[str, ...]:
+        """The line that names a point in a message, if there is a variable."""
+        value = self.values[point]
+        return () if value is None else (f"where {self.variable} = {brief(value)}",)
+
+    @abstractmethod
+    def numbers(self, point: int, states: Indices) -> list[int]:
+        """The numbers that the model's file gives to these states."""
+
+    @abstractmethod
+    def labels(self, point: int, states: Indices) -> list[str | None]:
+        """The label of each of these states, such as the failure condition that leads to it."""
+
+    @abstractmethod
+    def advice_on_pruning(self, point: int, state: int, upper: float) -> str:
+        """What the user can do about a prune state whose probability, up to `upper`, makes the bounds wide."""
+
+
+class ParametricModel(SweptModel):
+    """A single model whose formulas are still at hand. Explanations, diagrams and exports need this much."""
+
+    law_texts: list[str]  # each law as it was written
+    state_variables: tuple[str, ...]  # the names behind the values in the states' comments
+    has_one_graph: bool  # False if an IF on the variable changes the transitions along the sweep
+
+    @abstractmethod
+    def unrounded_problems(self) -> list[Problem]:
+        """The problems, with the exact numbers that a closed form needs."""
+
+    @abstractmethod
+    def place_of(self, point: int, transition: int) -> Place:
+        """The statement that entered a transition."""
+
+    @abstractmethod
+    def comments(self, point: int, transition: int) -> tuple[str, str]:
+        """The comments beside a transition's source and destination, such as "3,0,2". A missing one is ""."""
+
+    @abstractmethod
+    def state_values(self, comment: str) -> dict[str, str]:
+        """The values in such a comment, by variable. A comment that is no list of values has the key ""."""
+
+    @abstractmethod
+    def constants(self, point: int) -> dict[str, float]:
+        """The values of TIME, and of the model's own constants that something depends on."""
+
+    @abstractmethod
+    def built_in(self) -> set[str]:
+        """The constants whose values shaped the states, and the constants that those depend on."""
+
+    @abstractmethod
+    def scaled(self, point: int, name: str, step: float) -> Chain | None:
+        """The chain with one constant multiplied by 1 + `step`. None if that gives no model, or another graph."""
+
+    @abstractmethod
+    def jumps(self, point: int, name: str) -> bool:
+        """Whether the least change in a constant decides an IF otherwise, or moves something that must be whole."""

@@ -1,0 +1,114 @@
+"""An explanation as text and as JSON."""
+
+import textwrap
+from collections.abc import Iterator
+from dataclasses import asdict
+from typing import Any
+
+from toolchain.core.diagnostics import printable
+from toolchain.results import rounding
+from toolchain.results.explanation import Explanation, FailurePath, State, values_text
+from toolchain.results.run import RunResult
+
+_WIDTH = 110
+
+
+def explanation_lines(result: RunResult, explanation: Explanation) -> list[str]:
+    parts = [_point(result, explanation), _paths(explanation), _effects(explanation), _mean_time(explanation)]
+    blocks = [*map(list, parts), [f"*** {note}" for note in explanation.notes]]
+    return [printable(line) for block in blocks if block for line in ("", *block)][1:]
+
+
+def explanation_json(result: RunResult, explanation: Explanation) -> dict[str, Any]:
+    return {
+        "value": result.model.values[explanation.point],
+        "paths": [
+            {
+                "probability": path.probability,
+                "share": path.share,
+                "start": _state_json(path.start),
+                "steps": [
+                    {"law": step.law, "kind": step.kind, "rate": step.rate, **_state_json(step.state)}
+                    for step in path.steps
+                ],
+            }
+            for path in explanation.paths
+        ],
+        "sensitivities": [asdict(effect) for effect in explanation.effects],
+        "mean_time_to_failure": {
+            "value": explanation.mean_time,
+            "reason": explanation.no_mean_time,
+            "at_least": explanation.mean_time_at_least,
+        },
+        "notes": list(explanation.notes),
+    }
+
+
+def _state_json(state: State) -> dict[str, Any]:
+    variables = {name: _number(value) for name, value in state.values.items() if name}
+    return {"state": state.number, "label": state.label, "variables": variables or None}
+
+
+def _number(text: str) -> int | str:
+    return int(text) if text.isascii() and text.removeprefix("-").isdigit() and len(text) < 19 else text
+
+
+def _point(result: RunResult, explanation: Explanation) -> Iterator[str]:
+    if (value := result.model.values[explanation.point]) is not None:
+        yield f"EXPLAINED WHERE THE UPPER BOUND IS HIGHEST: {result.model.variable} = {rounding.nearest(value)}"
+
+
+def _paths(explanation: Explanation) -> Iterator[str]:
+    if not explanation.paths:
+        return
+    share = min(sum(path.share for path in explanation.paths), 1)
+    yield f"THE LIKELIEST WAYS TO FAIL ({_percent(share)} of the probability)"
+    start = None
+    for number, path in enumerate(explanation.paths, 1):
+        if path.start != start:
+            yield from [""] * (start is not None)
+            start = path.start
+            text = f"from state {start.number}" + f" ({values_text(start.values)})" * bool(start.values)
+            yield from textwrap.wrap(text, _WIDTH, initial_indent="  ", subsequent_indent="    ")
+        yield ""
+        yield f"  {number}. {_percent(path.share)}   about {rounding.nearest(path.probability, 3)}"
+        yield from _steps(path) if path.steps else ["       the system has failed from the start"]
+
+
+def _steps(path: FailurePath) -> Iterator[str]:
+    laws = [step.law + f" = {step.rate:.4g}" * _is_formula(step.law) if step.rate else step.law for step in path.steps]
+    width = min(max(map(len, laws), default=0), _WIDTH // 2)
+    digits = max((len(str(step.state.number)) for step in path.steps), default=0)
+    for step, law, change in zip(path.steps, laws, path.changes(), strict=True):
+        yield f"       {law:<{width}}  -> {step.state.number:>{digits}}  {change}".rstrip()
+
+
+def _is_formula(law: str) -> bool:
+    try:
+        float(law.upper().removeprefix("FAST"))
+    except ValueError:
+        return True
+    return False
+
+
+def _effects(explanation: Explanation) -> Iterator[str]:
+    if not explanation.effects:
+        return
+    yield "SENSITIVITY (the % by which the probability changes when the constant grows by 1%)"
+    width = max(len(effect.constant) for effect in explanation.effects)
+    digits = max(12, *(len(effect.value_text) for effect in explanation.effects))
+    for effect in explanation.effects:
+        yield f"  {effect.constant:<{width}}  {effect.value_text:>{digits}}  {effect.sensitivity_text:>10}"
+
+
+def _mean_time(explanation: Explanation) -> Iterator[str]:
+    if explanation.mean_time is not None:
+        yield f"MEAN TIME TO FAILURE: {rounding.nearest(explanation.mean_time, 4)}"
+        return
+    least = explanation.mean_time_at_least
+    floor = f"; it is at least {rounding.down(least, 4)}" if least else ""
+    yield f"NO MEAN TIME TO FAILURE: {explanation.no_mean_time}{floor}"
+
+
+def _percent(share: float) -> str:
+    return f"{share:.1%}" if share >= 1e-3 else f"{100 * share:.2g}%"

@@ -1,0 +1,115 @@
+"""The listing of a run, laid out as in the 1988 paper."""
+
+from collections.abc import Iterable, Iterator
+
+from toolchain.core.diagnostics import printable
+from toolchain.results import rounding
+from toolchain.results.run import RunResult
+from toolchain.results.text.closed_forms import formula_lines
+from toolchain.solvers.chain import StateBounds
+from toolchain.solvers.solution import Solution
+
+_WIDTH = 12
+_RULE = "-" * _WIDTH
+
+
+def listing(result: RunResult) -> Iterator[str]:
+    """Its lines. Under LIST = 0 there are none."""
+    model = result.model
+    if model.list_level == 0:
+        return
+    yield from _heading(result)
+    if model.list_level == 1:
+        yield from table_head(model.variable or "", "COMMENTS")
+        for point, value in enumerate(model.values):
+            yield from _total("" if value is None else rounding.nearest(value), result, point)
+        yield from _statistics(result, max(range(len(model.values)), key=lambda p: _relative_gap(result.solutions[p])))
+    else:
+        for point in range(len(model.values)):
+            yield from _point(result, point)
+    yield from formula_lines(result)
+    if result.remarks:
+        yield ""
+    for remark in result.remarks:
+        tag = remark.tag.removeprefix(".. ")
+        yield printable(f"*** {'WARNING: ' * remark.is_warning}{f'{tag}: ' * bool(tag)}{remark.message}")
+
+
+def row(*cells: str, comment: str | None = None) -> str:
+    return ("  ".join(cell.rjust(_WIDTH) for cell in cells) + f"   {printable(comment or '')}").rstrip()
+
+
+def table_head(first: str, comment: str = "") -> list[str]:
+    return ["", row(first, "LOWERBOUND", "UPPERBOUND", comment=comment), row(*[_RULE] * 3, comment=comment and _RULE)]
+
+
+def bounds(lower: float, upper: float, method: str) -> tuple[str, str]:
+    if method == "paths":  # to nearest, for the published digits
+        return rounding.nearest(lower), rounding.nearest(upper)
+    return rounding.down(lower), rounding.up(upper)
+
+
+def _heading(result: RunResult) -> Iterator[str]:
+    problems = result.model.problems
+    times = {problem.chain.time for problem in problems}
+    time = f"   TIME = {times.pop():.12g}" if len(times) == 1 and result.model.variable != "TIME" else ""
+    yield printable(f"RUN #{result.number}   {result.file}   method: {result.method}{time}")
+    if problems[0].chain.holding is not None:
+        yield "----- LEE STATISTICAL ANALYSIS MODE -----"
+
+
+def _point(result: RunResult, point: int) -> Iterator[str]:
+    solution, value = result.solutions[point].published or result.solutions[point], result.model.values[point]
+    if value is not None:
+        yield from ("", f"{result.model.variable} = {rounding.nearest(value)}")
+    if solution.paths:
+        yield from table_head("PATH", "STATES")
+        numbers = result.model.problems[point].chain.graph.numbers
+        for index, path in enumerate(solution.paths, 1):
+            states = " -> ".join(map(str, numbers[list(path.states)]))
+            yield row(str(index), *bounds(path.lower, path.upper, solution.method), comment=states)
+    yield from table_head("DEATHSTATE", "COMMENTS")
+    yield from _states(result, point, solution.deaths)
+    if len(solution.prunes.states):
+        yield from table_head("PRUNESTATE")
+        yield from _states(result, point, solution.prunes)
+    yield from ("", *_total("TOTAL", result, point))
+    if solution.operational is not None:
+        yield from table_head("OPER-STATE")
+        yield from _states(result, point, solution.operational)
+    yield from _statistics(result, point)
+
+
+def _states(result: RunResult, point: int, found: StateBounds) -> Iterator[str]:
+    numbers, labels = result.model.numbers(point, found.states), result.model.labels(point, found.states)
+    for number, label, lower, upper in zip(numbers, labels, found.lower.tolist(), found.upper.tolist(), strict=True):
+        yield row(str(number), *bounds(lower, upper, result.method), comment=label)
+
+
+def _total(first: str, result: RunResult, point: int) -> Iterator[str]:
+    solution = result.solutions[point]
+    listed = solution.published or solution
+    tags = dict.fromkeys(remark.tag for remark in result.point_remarks[point] if remark.tag)
+    yield row(first, *bounds(listed.lower, listed.upper, listed.method), comment=" ".join(tags))
+    if listed is not solution:
+        yield row(
+            "WIDENED" if result.void else "GUARANTEED", rounding.down(solution.lower), rounding.up(solution.upper)
+        )
+
+
+def _relative_gap(solution: Solution) -> float:
+    return 1 - solution.lower / solution.upper if solution.upper else 0.0
+
+
+def _statistics(result: RunResult, point: int) -> Iterable[str]:
+    trunc = result.model.problems[point].settings.trunc
+    if (found := result.solutions[point].statistics) is None:
+        return ()
+    lines = ["", f"{found.completed} PATH(S) PROCESSED"]
+    if found.pruned:
+        lines.append(f"{found.pruned} PATH(S) PRUNED AT LEVEL {rounding.nearest(found.prune_level)}")
+        lines.append(f"SUM OF PRUNED STATES PROBABILITY < {rounding.nearest(found.pruned_probability)}")
+    if found.truncated:
+        lines.append(f"{found.truncated} LOOP(S) TRUNCATED AT DEPTH {trunc}")
+        lines.append(f"SUM OF TRUNCATED STATES PROBABILITY < {rounding.nearest(found.truncated_probability)}")
+    return lines

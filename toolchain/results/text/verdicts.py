@@ -1,0 +1,83 @@
+"""The answer to `--require`, in words."""
+
+from collections.abc import Iterable, Iterator
+
+from toolchain.results import rounding
+from toolchain.results.combination import Combination
+from toolchain.results.run import RunResult
+from toolchain.solvers.solution import Verdict
+
+Judged = RunResult | Combination
+
+_WORST_FIRST = (Verdict.NOT_MET, Verdict.UNDECIDED, Verdict.MET)
+
+
+def verdicts_of(judged: Judged) -> list[Verdict]:
+    """One for each point; none without a requirement."""
+    return [decision.verdict for decision in judged.decisions or ()]
+
+
+def worst_verdict(verdicts: Iterable[Verdict]) -> Verdict:
+    return min(verdicts, key=_WORST_FIRST.index, default=Verdict.MET)
+
+
+def overall_verdict(judged: Judged) -> Verdict:
+    """The worst verdict among the points."""
+    return worst_verdict(verdicts_of(judged))
+
+
+def verdict_lines(judged: Judged) -> Iterator[str]:
+    if not (verdicts := verdicts_of(judged)):
+        return
+    verdict, sweep = overall_verdict(judged), judged.model if isinstance(judged, RunResult) else judged
+    subject = "" if isinstance(judged, RunResult) else " for ORPROB"
+    head = f"REQUIREMENT {judged.requirement:.15G} {verdict.value.upper()}{subject}"
+    tail = f"; {caution(judged)}" if judged.warnings else ""
+    if sweep.variable is None:
+        yield f"{head}: {reason(judged, 0)}{tail}"
+        return
+    yield f"{head} at {verdicts.count(verdict)} of {len(verdicts)} point(s){tail}"
+    for point, value in enumerate(sweep.values):
+        yield f"  {sweep.variable} = {rounding.nearest(value or 0)}  {verdicts[point].value}: {reason(judged, point)}"
+
+
+def caution(judged: Judged) -> str:
+    count = len(judged.warnings)
+    return "1 warning stands behind this verdict" if count == 1 else f"{count:,} warnings stand behind this verdict"
+
+
+def reason(judged: Judged, point: int) -> str:
+    assert judged.decisions is not None and judged.requirement is not None
+    if isinstance(judged, Combination):
+        found = judged.decisions[point]
+        if not judged.is_guaranteed:
+            return "one of its runs is not guaranteed"
+        is_listed = (found.lower, found.upper) == (judged.lower[point], judged.upper[point])
+        method = "" if is_listed else " (by other methods than those listed)"
+        return _between(found.verdict, found.lower, found.upper, judged.requirement) + method
+    verdict, solution = judged.decisions[point].verdict, judged.decisions[point].solution
+    method = "" if solution.method == judged.method else f" (by --method {solution.method})"
+    text = _between(verdict, solution.lower, solution.upper, judged.requirement) + method
+    if verdict is not Verdict.UNDECIDED:
+        return text
+    if solution.is_estimate:
+        return "no method gives bounds for this model"
+    if not judged.lower_holds:
+        return "neither bound holds"
+    if judged.void:
+        return "the upper bound does not hold, so no requirement can be met"
+    is_pruning = solution.upper - solution.pruned <= judged.requirement
+    return f"{text}; what was pruned stands in the way" if is_pruning else text
+
+
+def _between(verdict: Verdict, low: float, high: float, requirement: float) -> str:
+    # Enough digits that the bounds as shown lie on the same sides of the requirement as they truly do.
+    for digits in range(6, 18):
+        lower, upper = rounding.down(low, digits), rounding.up(high, digits)
+        if (float(lower) > requirement, float(upper) > requirement) == (low > requirement, high > requirement):
+            break
+    if verdict is Verdict.MET:
+        return f"the probability of failure is at most {upper}"
+    if verdict is Verdict.NOT_MET:
+        return f"the probability of failure is at least {lower}"
+    return f"the probability of failure lies between {lower} and {upper}"

@@ -1,1 +1,0 @@
-"""What `--explain` adds to a result."""

@@ -1,1 +1,0 @@
-"""What the plots, diagrams and reports show. `views` draws them."""

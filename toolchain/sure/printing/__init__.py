@@ -1,1 +1,0 @@
-"""Runs as listings, JSON, CSV and files for other programs."""

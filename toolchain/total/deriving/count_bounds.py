@@ -1,0 +1,59 @@
+"""Whether a condition can hold, from the numbers of working and failed parts alone."""
+
+from collections.abc import Container, Mapping
+
+from toolchain.core.intervals import ALWAYS, NEVER, intersection
+from toolchain.total.deriving.state_encoding import Layout
+from toolchain.total.deriving.term_bounds import WholeInterval, bounds, combine
+from toolchain.total.system import FAILED, Group, Measure, Status, Stock, Variable
+from toolchain.total.terms import Leaf, Term
+
+Census = Mapping[Group, tuple[int, int | None]]
+"""How many parts of some groups are working, and how many failed, if that is known."""
+
+
+def may_come_to_rest(layout: Layout) -> bool:
+    """Whether a state in which no fault can arrive might not be a failure."""
+    census = {group: (0, None) for group in layout.system.groups if group.arrivals}
+    return not any(holds(f.condition, layout, census) == ALWAYS for f in layout.system.failure_conditions)
+
+
+def holds(
+    condition: Term, layout: Layout, census: Census, *, untouched: Container[Stock] = (), at_start: bool = False
+) -> WholeInterval:
+    def value(measure: Leaf) -> WholeInterval:
+        assert isinstance(measure, Measure)
+        owner = measure.owner
+        if isinstance(owner, Variable):
+            changes = not at_start and (owner in layout.targets or owner is layout.system.faults)
+            return (owner.low, owner.high) if changes else (owner.start, owner.start)
+        if isinstance(owner, Stock):
+            first = owner.count if measure.function in ("SPARES", "GOOD") else 0
+            return (first, first) if at_start or owner in untouched else (0, owner.count)
+        low, high = _counts(layout, owner, *census.get(owner, (None, None)))[measure.function]
+        return (low, high) if measure.index is None else (low == owner.count, high > 0)
+
+    return bounds(condition, value)
+
+
+def _counts(layout: Layout, group: Group, working: int | None, failed: int | None) -> dict[str, WholeInterval]:
+    possible, count = layout.possible[group], group.count
+    up = (0 if len(possible) > 1 else count, count) if working is None else (working, working)
+    removable = Status.REMOVED in possible
+    down = (0 if removable else count - up[1], count - up[0] if possible & FAILED else 0)
+    down = down if failed is None else (failed, failed)
+    active = intersection(combine("+", [up, down]), (0 if removable else count, count))
+
+    def of_kind(status: Status) -> WholeInterval:
+        return NEVER if status not in possible else down if possible & FAILED == {status} else (0, down[1])
+
+    return {
+        "WORKING": up,
+        "FAILED": down,
+        "ACTIVE": active,
+        "REMOVED": (count - active[1], count - active[0]),
+        "PERMANENT": of_kind(Status.PERMANENT),
+        "MORTAL": up if possible & FAILED <= {Status.PERMANENT} else (up[0], min(count, up[1] + down[1])),
+        "TRANSIENT": of_kind(Status.TRANSIENT),
+        "MAJ": combine(">=", [down, up]),
+    }

@@ -1,0 +1,42 @@
+"""Names for the generated file that NASA's programs accept and can tell apart."""
+
+from toolchain.core.diagnostics import Reporter, note
+from toolchain.core.dialect import RESERVED
+from toolchain.total.system import Constant, System
+
+_KEPT_BY_ASSIST = 28
+_KEPT_BY_SURE = 12
+
+LOOP_INDEX = "I"
+
+
+class Names:
+    """The user's constants and the rates choose first, since `sure -D` has to find them."""
+
+    def __init__(self, system: System, warn: Reporter) -> None:
+        self._taken = set(RESERVED)
+        self._taken_in_sure = {name[:_KEPT_BY_SURE] for name in self._taken}
+        self._renamed = 0
+        self.constants: dict[Constant, str] = {system.time: "TIME"}
+        for constant in (*system.constants, *system.rates):
+            if constant is not system.time:
+                self.constants[constant] = name = self.claim(constant.name, reaches_sure=True)
+                if name != constant.name:
+                    hint = (
+                        f"a name there must be no keyword, have at most {_KEPT_BY_ASSIST} characters, and differ from "
+                        f"the others in its first {_KEPT_BY_SURE}"
+                    )
+                    warn(note(f"{constant.name} is called {name} in the generated file", constant.place, hint=hint))
+        self.of_users = {constant.name.upper(): self.constants[constant] for constant in system.constants}
+        self.loop_index = self.claim(LOOP_INDEX)
+
+    def claim(self, wanted: str, *, reaches_sure: bool = False) -> str:
+        wanted = wanted.replace(".", "_")
+        name = wanted[:_KEPT_BY_ASSIST]
+        while name.upper() in self._taken or (reaches_sure and name.upper()[:_KEPT_BY_SURE] in self._taken_in_sure):
+            self._renamed += 1
+            name = f"X{self._renamed}_{wanted}"[:_KEPT_BY_ASSIST]
+        self._taken.add(name.upper())
+        if reaches_sure:
+            self._taken_in_sure.add(name.upper()[:_KEPT_BY_SURE])
+        return name

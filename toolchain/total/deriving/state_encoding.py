@@ -1,0 +1,211 @@
+"""The state variables of a system: counts of parts, or single parts where an index tells them apart."""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+from toolchain.core.diagnostics import error
+from toolchain.total import terms
+from toolchain.total.deriving.names import Names
+from toolchain.total.deriving.state_variables import CODES, Code, Is, Slot, StateVariable, Total, in_order
+from toolchain.total.limits import MAX_SIZE
+from toolchain.total.system import (
+    ACTIVE,
+    FAILED,
+    MORTAL,
+    PART_COUNTS,
+    WORKING,
+    Dependency,
+    Effect,
+    Group,
+    Measure,
+    Origin,
+    Status,
+    Statuses,
+    Stock,
+    System,
+    Variable,
+    measures,
+    size_of,
+    wrapped,
+)
+from toolchain.total.terms import Leaf, Term
+
+# The manual's prefixes, where it has one. Of two sets that are the same for a component, the first gives the name.
+_COUNTS: dict[Statuses, tuple[str, str]] = {
+    frozenset({Status.GOOD}): ("NW", "parts with no fault"),
+    frozenset({Status.PERMANENT}): ("NFP", "permanently failed parts"),
+    frozenset({Status.TRANSIENT}): ("NFT", "transiently failed parts"),
+    frozenset({Status.INTERMITTENT}): ("NFI", "parts with an active intermittent fault"),
+    frozenset({Status.BENIGN}): ("NB", "parts with a benign fault"),
+    frozenset({Status.REMOVED}): ("NR", "removed parts"),
+    WORKING: ("TWA", "working parts"),
+    FAILED: ("TFA", "failed parts"),
+    ACTIVE: ("TA", "active parts"),
+    MORTAL: ("TM", "active parts with no permanent fault"),
+}
+
+
+class Layout:
+    def __init__(self, system: System, names: Names) -> None:
+        self.system, self.names = system, names
+        self.variables: list[StateVariable] = []
+        self.actions = {(effect.target, effect.action) for row in system.dependencies for effect in row.effects}
+        self.targets: set[Group | Variable] = {target for target, _ in self.actions}
+        self.possible = {group: self._possible(group) for group in system.groups}
+        self.parts: dict[Group, StateVariable] = {}
+        self.counters: dict[tuple[Group, Status], Slot] = {}
+        self.good_spares: dict[Stock, Slot] = {}
+        self.bad_spares: dict[Stock, Slot] = {}
+        self.lost_spares: dict[Stock, Slot] = {}  # known to have failed; kept only where a condition reads them
+        self._totals: dict[tuple[Group, Statuses], Term] = {}
+        told_apart = set(_told_apart(system))
+        for group in system.groups:
+            self._add_parts(group) if group in told_apart else self._add_counters(group)
+        self.available = {stock: self._add_stock(stock) for stock in system.stocks}
+        for stock in dict.fromkeys(_noticed(system)):
+            lost = self._add(f"NFD_{stock.name}", 0, stock.count, 0, "spares known to have failed", stock.origin)
+            self.lost_spares[stock] = Slot(lost)
+        self.of_users = {
+            v: self._add(v.name, v.low, v.high, v.start, str(v.origin), v.origin, v.size) for v in system.variables
+        }
+        self.uncovered = self.faults = None
+        if any(group.coverage and group.arrivals for group in system.groups):
+            self.uncovered = Slot(self._add("UNCOVERED", 0, 1, False, "a fault was not covered"))
+        if faults := system.faults:
+            self.of_users[faults] = self._add(faults.name, 0, faults.high, 0, "faults so far")
+            self.faults = Slot(self.of_users[faults])
+        highest = max((variable.high for variable in self.parts.values()), default=-1)
+        self.codes = {status: names.claim(status.name, reaches_sure=True) for status in CODES[: highest + 1]}
+
+    def variables_of(self, owner: Group | Stock) -> set[StateVariable]:
+        if isinstance(owner, Stock):
+            kinds = (self.good_spares, self.bad_spares, self.lost_spares)
+            return {slots[owner].variable for slots in kinds if owner in slots}
+        if owner in self.parts:
+            return {self.parts[owner]}
+        return {self.counters[owner, status].variable for status in self.possible[owner] & ACTIVE}
+
+    @cached_property
+    def tallies(self) -> set[StateVariable]:
+        """The variables that count spares or faults."""
+        faults = [self.faults.variable] if self.faults else []
+        return set(faults).union(*map(self.variables_of, self.available))
+
+    def count(self, group: Group, statuses: Statuses) -> Term:
+        """How many parts have one of the statuses."""
+        possible = self.possible[group]
+        statuses &= possible
+        if statuses in (possible, frozenset()):
+            return group.count if statuses else 0
+        if (group, statuses) not in self._totals:
+            term = self._sum(group, statuses)
+            if not isinstance(term, Slot):
+                prefix, meaning = next((_COUNTS[s] for s in _COUNTS if s & possible == statuses), ("", ""))
+                if prefix:
+                    term = Total(self.names.claim(f"{prefix}_{group.name}"), term, group.count, meaning)
+            self._totals[group, statuses] = term
+        return self._totals[group, statuses]
+
+    def part_is(self, group: Group, index: int, statuses: Statuses) -> Term:
+        if group not in self.parts:  # it has only one
+            return terms.compare(self.count(group, statuses), ">", 0)
+        possible = self.possible[group]
+        if not statuses & possible or possible <= statuses:
+            return possible <= statuses
+        return Is(Slot(self.parts[group], index), statuses & possible, possible)
+
+    def condition(self, condition: Term, cause: int = 1) -> Term:
+        """A condition of the tables, over the state variables. `cause` is the index that `[=]` stands for."""
+
+        def value(measure: Leaf) -> Term:
+            assert isinstance(measure, Measure)
+            owner = measure.owner
+            if isinstance(owner, Stock):
+                kinds = {"GOOD": self.good_spares, "UNNOTICED": self.bad_spares, "NOTICED": self.lost_spares}
+                return self.available[owner] if measure.function == "SPARES" else kinds[measure.function][owner]
+            index = wrapped(cause, size_of(owner)) if isinstance(measure.index, str) else measure.index
+            if isinstance(owner, Variable):
+                return Slot(self.of_users[owner], index)
+            if measure.function == "MAJ":
+                return terms.compare(self.count(owner, FAILED), ">=", self.count(owner, WORKING))
+            statuses = PART_COUNTS[measure.function]
+            return self.count(owner, statuses) if index is None else self.part_is(owner, index, statuses)
+
+        return terms.substitute(condition, value)
+
+    def _sum(self, group: Group, statuses: Statuses) -> Term:
+        if group in self.parts:
+            return terms.count_of(self.part_is(group, index + 1, statuses) for index in range(group.count))
+        if Status.REMOVED in statuses:
+            return terms.minus(group.count, self._sum(group, self.possible[group] - statuses))
+        return terms.plus(*(self.counters[group, status] for status in in_order(statuses)))
+
+    def _possible(self, group: Group) -> Statuses:
+        bad_spares = any(stock.hides_failures for stock in group.stocks)
+        strikes = group.arrivals or (group, "FAIL") in self.actions
+        reasons = {
+            Status.GOOD: True,
+            Status.PERMANENT: group.failure_rate or (group, "FAIL") in self.actions or (strikes and bad_spares),
+            Status.TRANSIENT: group.transient_rate,
+            Status.INTERMITTENT: group.intermittent_rate,
+            Status.BENIGN: group.intermittent_rate,
+            Status.REMOVED: (strikes and group.degrades) or (group, "REM") in self.actions,
+        }
+        return frozenset(status for status, reason in reasons.items() if reason)
+
+    def _add_parts(self, group: Group) -> None:
+        if group.count > MAX_SIZE:
+            message = f"an index tells the {group.count:,} parts of {group.name} apart, and the limit is {MAX_SIZE:,}"
+            raise error(message, group.origin.place)
+        high, meaning = max(map(CODES.index, self.possible[group])), f"each part of {group.name}"
+        self.parts[group] = self._add(f"P_{group.name}", 0, high, Code(Status.GOOD), meaning, group.origin, group.count)
+
+    def _add_counters(self, group: Group) -> None:
+        for status in in_order(self.possible[group] & ACTIVE):
+            (prefix, meaning), start = _COUNTS[frozenset({status})], group.count * (status is Status.GOOD)
+            variable = self._add(f"{prefix}_{group.name}", 0, group.count, start, meaning, group.origin)
+            self.counters[group, status] = Slot(variable)
+
+    def _add_stock(self, stock: Stock) -> Term:
+        name, count, origin = stock.name, stock.count, stock.origin
+        self.good_spares[stock] = good = Slot(self._add(f"NWS_{name}", 0, count, count, "working spares", origin))
+        if not stock.hides_failures:
+            return good
+        self.bad_spares[stock] = bad = Slot(self._add(f"NFS_{name}", 0, count, 0, "spares failed unnoticed", origin))
+        return Total(self.names.claim(f"NS_{name}"), terms.plus(good, bad), count, "available spares")
+
+    def _add(
+        self,
+        name: str,
+        low: int,
+        high: int,
+        start: int | Code,
+        meaning: str,
+        origin: Origin | None = None,
+        size: int | None = None,
+    ) -> StateVariable:
+        self.variables.append(StateVariable(self.names.claim(name), low, high, start, size, meaning, origin))
+        return self.variables[-1]
+
+
+def reads_index(row: Dependency) -> bool:
+    """Whether what the row does depends on which part is its cause."""
+    return any(index == "=" and size_of(owner) > 1 for owner, index in _mentions(row.condition, row.effects))
+
+
+def _mentions(condition: Term, effects: tuple[Effect, ...] = ()) -> Iterator[tuple[Group | Variable, object]]:
+    yield from ((m.owner, m.index) for m in measures(condition) if not isinstance(m.owner, Stock))
+    yield from ((effect.target, effect.index) for effect in effects)
+
+
+def _noticed(system: System) -> Iterator[Stock]:
+    conditions = [row.condition for row in system.failure_conditions] + [row.condition for row in system.dependencies]
+    read = (measure for condition in conditions for measure in measures(condition))
+    return (m.owner for m in read if isinstance(m.owner, Stock) and m.function == "NOTICED")
+
+
+def _told_apart(system: System) -> Iterator[Group]:
+    mentions = [mention for failure in system.failure_conditions for mention in _mentions(failure.condition)]
+    for row in system.dependencies:
+        mentions += [*_mentions(row.condition, row.effects), (row.group, "=" if reads_index(row) else row.index)]
+    return (o for o, index in mentions if isinstance(o, Group) and o.count > 1 and index not in (None, "*"))

@@ -1,0 +1,168 @@
+"""Parsing the text of a cell by grammars/total.lark."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cache
+from typing import Any, Literal
+
+from lark import Lark, Token, Transformer, UnexpectedInput, v_args
+
+from toolchain.core.decoding import plain_punctuation
+from toolchain.core.diagnostics import Place, ToolchainError, error
+from toolchain.core.parsing import check_nesting, load_parser, syntax_error
+from toolchain.core.source import Source, Span
+from toolchain.total.limits import MAX_DEPTH
+from toolchain.total.nasa_names import OF_PARTS
+from toolchain.total.tables import Cell
+
+KEYWORDS = frozenset(["AND", "BY", "DIV", "FALSE", "IF", "MOD", "NOT", "OR", "THEN", "TO", "TRUE"])
+
+Kind = Literal[
+    "number", "name", "each", "call", "prefix", "power", "product", "sum", "comparison", "logic",
+    "range", "measured", "step", "assignment", "dependency",
+]  # fmt: skip
+
+_WORDS = {
+    "NUMBER": "a number", "NAME": "a name", "LPAR": "'('", "RPAR": "')'", "RSQB": "']'", "COMMA": "','",
+    "_THEN": "THEN", "_ARROW": "'->'", "STEP": "'++', '--'", "EQUAL": "'='", "PLUS": "an operator",
+    "AND": "AND", "OR": "OR",
+}  # fmt: skip
+_FOREIGN = {"^": "**", "\u00d7": "*", "≥": ">=", "≤": "<=", "≠": "<>", "&": "AND", "|": "OR", "!": "NOT"}
+
+
+@dataclass(frozen=True)
+class Node:
+    kind: Kind
+    text: str  # the number, name or operator
+    start: int
+    end: int
+    parts: tuple["Node", ...] = ()  # operands, arguments, or a name's index
+    operators: tuple[str, ...] = ()  # between the parts of a sum or product, which are flat however long
+    depth: int = 0
+
+    @property
+    def word(self) -> str:
+        return self.text.upper()
+
+    def walk(self) -> Iterator["Node"]:
+        pending = [self]
+        while pending:
+            yield (node := pending.pop())
+            pending += reversed(node.parts)
+
+
+@dataclass(frozen=True)
+class Parsed:
+    root: Node
+    cell: Cell
+
+    def place(self, node: Node) -> Place:
+        return self.cell.place_of(node.start, node.end)
+
+    def error(self, message: str, node: Node, hint: str | None = None) -> ToolchainError:
+        return error(message, self.place(node), hint=hint)
+
+
+def parse(cell: Cell, start: Literal["quantity", "condition", "dependency"], text: str | None = None) -> Parsed:
+    """`text` stands for the cell's own, character for character."""
+    source = Source(cell.place.file, plain_punctuation(cell.text if text is None else text).replace("\n", " "))
+    try:
+        # A semicolon or a quote would restart or hide the count of brackets, but the parser stops at either.
+        check_nesting(Span(source, 0, len(source.text)))
+        try:
+            root = _parser().parse(source.text, start=start)
+        except UnexpectedInput as failure:
+            raise syntax_error(failure, source, _WORDS) from None
+    except ToolchainError as failure:
+        found = failure.diagnostics[0]
+        column, width = (found.place.column or 1, found.place.width) if found.place else (1, 1)
+        column = max(1, min(column, len(source.text)))
+        ours = _FOREIGN.get(source.text[column - 1 : column])
+        place, hint = cell.place_of(column - 1, column - 1 + width), f"write {ours}" if ours else found.hint
+        raise ToolchainError(replace(found, place=place, hint=hint)) from None
+    assert isinstance(root, Node)
+    if root.depth > MAX_DEPTH:
+        raise error(f"operators nest more than {MAX_DEPTH} deep here, which is the limit", cell.place)
+    return Parsed(root, cell)
+
+
+@cache
+def _parser() -> Lark:
+    return load_parser("total", start=["quantity", "condition", "dependency"], transformer=_Builder())
+
+
+def _node(kind: Kind, text: str, *items: Node | Token | None, operators: tuple[str, ...] = ()) -> Node:
+    present = [item for item in items if item is not None]
+    parts = tuple(item for item in present if isinstance(item, Node))
+    first, last = present[0], present[-1]
+    start = first.start if isinstance(first, Node) else first.start_pos or 0
+    end = last.end if isinstance(last, Node) else last.end_pos or 0
+    depth = max((part.depth + 1 for part in parts), default=0) + sum(map(str.isalpha, operators))
+    return Node(kind, str(text), start, end, parts, operators, depth)
+
+
+def _closed(node: Node) -> Node:
+    """Takes in the closing bracket."""
+    return replace(node, end=node.end + 1)
+
+
+@v_args(inline=True)
+class _Builder(Transformer[Token, Node]):
+    def number(self, token: Token) -> Node:
+        return _node("number", token, token)
+
+    def reference(self, name: Token, index: Node | None) -> Node:
+        node = _node("name", name, name, index)
+        return node if index is None else _closed(node)
+
+    def each(self, mark: Token) -> Node:
+        return _node("each", mark, mark)
+
+    def call(self, name: Token, *arguments: Node) -> Node:
+        prefix, _, owner = name.upper().partition("_")
+        is_index = owner and prefix in OF_PARTS and len(arguments) == 1  # the TOTAL manual writes FA_cpu(1)
+        return _closed(_node("name" if is_index else "call", name, name, *arguments))
+
+    def event(self, name: Token, part: Node) -> Node:
+        return _closed(_node("call", name, name, part))
+
+    def prefix(self, operator: Token, operand: Node) -> Node:
+        return _node("prefix", operator, operator, operand)
+
+    def power(self, base: Node, exponent: Node | None) -> Node:
+        return base if exponent is None else _node("power", "**", base, exponent)
+
+    def product(self, *items: Any) -> Node:
+        return _node("product", "", *items, operators=tuple(item.upper() for item in items[1::2]))
+
+    def sum(self, *items: Any) -> Node:
+        return _node("sum", "", *items, operators=tuple(str(item) for item in items[1::2]))
+
+    def relation(self, token: Token) -> str:
+        return {"==": "=", "!=": "<>"}.get(token, str(token))
+
+    def comparison(self, left: Node, relation: str | None, right: Node | None) -> Node:
+        return left if relation is None else _node("comparison", relation, left, right)
+
+    def conjunction(self, *items: Any) -> Node:
+        return _node("logic", "AND", *items)
+
+    def disjunction(self, *items: Any) -> Node:
+        return _node("logic", "OR", *items)
+
+    def range(self, first: Node, to: Token, last: Node, step: Node | None) -> Node:
+        return _node("range", to, first, last, step)
+
+    def measured(self, mean: Node, deviation: Node) -> Node:
+        return _node("measured", "", mean, deviation)
+
+    def step(self, variable: Node, operator: Token) -> Node:
+        return _node("step", operator, variable, operator)
+
+    def assignment(self, variable: Node, value: Node) -> Node:
+        return _node("assignment", "=", variable, value)
+
+    def dependency(self, condition: Node | None, cause: Node, *effects: Node) -> Node:
+        """Its parts are the condition, the cause and the effects."""
+        always = Node("name", "TRUE", cause.start, cause.start)
+        return _node("dependency", "", condition or always, cause, *effects)

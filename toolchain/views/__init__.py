@@ -1,1 +1,0 @@
-"""Other forms of a model or a result: exports, plots, diagrams and the report."""
