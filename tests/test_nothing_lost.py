@@ -68,7 +68,8 @@ def test_a_signal_in_mid_write(folder, sent, status):
 
 @pytest.mark.parametrize("command", WRITERS.values(), ids=WRITERS)
 def test_a_write_that_fails_halfway(folder, command):
-    outcome = shell(f"ulimit -f 2; {command}", folder)
+    # Under this limit Python would leave its own compiled modules cut short, and break every later test.
+    outcome = shell(f"ulimit -f 2; PYTHONDONTWRITEBYTECODE=1 {command}", folder)
     assert outcome.status == 1
     assert "error:" in outcome.stderr and "too large" in outcome.stderr
     assert outputs(folder) == OLDER
