@@ -17,7 +17,7 @@ MODULES, RING = "computing-modules", "double-ring"
 MONTH, YEAR = 730, 8760
 TIMES = (MONTH, 2 * MONTH, 6 * MONTH, YEAR, 2 * YEAR, 5 * YEAR)
 SWEEP = f"{MONTH} TO {5 * YEAR} BY {MONTH}"
-MOST_SECONDS, MOST_MEGABYTES = 90, 4000
+MAX_SECONDS, MAX_MEGABYTES = 90, 4000
 
 STATES = {MODULES: {2: 325, 3: 2922, 4: 20256, 5: 114243}, RING: {2: 1383, 3: 23231, 4: 251920}}
 CUTS = {MODULES: 2701, RING: 32405}
@@ -89,7 +89,7 @@ def measure(case: tuple[str, int, str], folder: Path) -> bool:
         file.seek(-1000, 2)
         tail = file.read().decode()
     found, megabytes = list(misses(case, tail, points)), max(made.megabytes, solved.megabytes)
-    found += ["time"] * (made.seconds + solved.seconds > MOST_SECONDS) + ["memory"] * (megabytes > MOST_MEGABYTES)
+    found += ["time"] * (made.seconds + solved.seconds > MAX_SECONDS) + ["memory"] * (megabytes > MAX_MEGABYTES)
     year = points[YEAR]
     print(
         f"| {system} | {k} | {distance} | {closing_count(tail, 'LIVE STATES GENERATED'):,} "

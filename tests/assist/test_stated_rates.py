@@ -25,7 +25,7 @@ FOR I IN [1..40] IF X[I] = 0 THEN {rules} ENDIF; ENDFOR;"""
     ],
 )
 def test_a_model_too_large_to_search(rules, stated, reason, monkeypatch):
-    monkeypatch.setattr(failure_rates, "_MOST_SEARCHED", 3000)
+    monkeypatch.setattr(failure_rates, "_MAX_SEARCHED", 3000)
     made = generate(text=_MANY.format(rules=rules, stated=stated), max_failures=1)
     assert [reason in found.message for found in made.warnings] == ([True] if reason else [])
     assert solve(text=made.text()).runs[0].points[0].guaranteed == (reason is None)

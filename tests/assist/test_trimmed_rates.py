@@ -141,7 +141,7 @@ class System:
 
 @pytest.mark.parametrize("most_sums", [200, 1])
 def test_what_is_guaranteed_encloses_the_whole_model(most_sums, monkeypatch):
-    monkeypatch.setattr(rate_sums, "_MOST_SUMS", most_sums)
+    monkeypatch.setattr(rate_sums, "_MAX_SUMS", most_sums)
     outcomes = Counter()
     for seed in range(14):
         random = Random(seed)

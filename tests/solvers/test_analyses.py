@@ -49,7 +49,7 @@ def test_sensitivity_to_a_coverage_near_1(coverage):
 
 @pytest.fixture(params=[1000, 0], ids=["elimination", "closure"])
 def either_way(request, monkeypatch):
-    monkeypatch.setattr(mean_time, "_MOST_DENSE", request.param)
+    monkeypatch.setattr(mean_time, "_MAX_DENSE", request.param)
 
 
 def test_mean_time_of_a_repairable_pair(either_way):

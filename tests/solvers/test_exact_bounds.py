@@ -109,7 +109,7 @@ def test_the_bounds_hold_for_inputs_anywhere_within_their_error(seed, monkeypatc
             with monkeypatch.context() as patch:
                 patch.setattr(barred, "seconds", lambda *_: math.inf)
                 try:
-                    [solution] = solve_exact(model, [time], operational=True, most_seconds=0.3)
+                    [solution] = solve_exact(model, [time], operational=True, max_seconds=0.3)
                 except TooCostlyError:
                     assert barred is squaring
                     continue

@@ -56,7 +56,7 @@ def test_long_paths_give_the_erlang_distribution(count, stage):
 
 
 def test_without_the_means_to_work_it_out_the_bounds_still_hold(monkeypatch):
-    monkeypatch.setattr(path_budget, "MOST_WORK", 0)
+    monkeypatch.setattr(path_budget, "MAX_WORK", 0)
     budget = Budget()
     lower, upper = passed(np.array([[20.0] * 50, [100.0] * 50]), budget)
     assert budget.is_spent

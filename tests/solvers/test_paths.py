@@ -209,7 +209,7 @@ def test_paths_are_listed_depth_first_as_written():
 
 
 def test_a_listing_that_is_too_long_keeps_the_likeliest_and_says_so(monkeypatch):
-    monkeypatch.setattr(path_tally, "MOST_LISTED_STATES", 4)
+    monkeypatch.setattr(path_tally, "MAX_LISTED_STATES", 4)
     solution = solve(chain([(0, 1, 1e-6), (0, 2, 3e-6), (0, 3, 2e-6)]), list_paths=True)
     assert [path.states for path in solution.paths] == [(0, 2), (0, 3)]
     assert "2 of the 3 paths" in solution.remarks[0].message
@@ -222,7 +222,7 @@ def test_a_step_limit_is_refused_with_a_hint():
 
 
 def test_exploding_paths_show_progress_and_end_with_wider_bounds(monkeypatch):
-    monkeypatch.setattr(path_budget, "MOST_STEPS", 600_000)
+    monkeypatch.setattr(path_budget, "MAX_STEPS", 600_000)
     reports = []
     with progress.listening(reports.append):
         solution = solve(chain(TANGLE))
@@ -232,7 +232,7 @@ def test_exploding_paths_show_progress_and_end_with_wider_bounds(monkeypatch):
 
 
 def test_an_endless_fast_loop_ends_at_the_work_limit(monkeypatch):
-    monkeypatch.setattr(path_budget, "MOST_WORK", 1e8)
+    monkeypatch.setattr(path_budget, "MAX_WORK", 1e8)
     solution = solve(chain([(0, 1, 1e-4), (1, 2, fast(1e4)), (2, 1, fast(1e4)), (2, 3, 1e-4)]), trunc=None)
     assert solution.lower < 1e-4 * 0.5e-4 * 10**2 / 2 < solution.upper
     assert warnings(solution) == {"TOO MANY PATHS"}

@@ -21,8 +21,8 @@ SEEDS = range(1000, 1000 + int(os.environ.get("ENCLOSURE_CASES", 30)))
 @pytest.fixture(autouse=True)
 def small_limits(monkeypatch):
     """Keeps the tests quick, and has some of them end at the limit."""
-    monkeypatch.setattr(path_budget, "MOST_STEPS", 5_000)
-    monkeypatch.setattr(path_budget, "MOST_WORK", 2e8)
+    monkeypatch.setattr(path_budget, "MAX_STEPS", 5_000)
+    monkeypatch.setattr(path_budget, "MAX_WORK", 2e8)
 
 
 def in_lees_terms(chain, halvings):

@@ -89,7 +89,7 @@ def test_high_weights_that_sum_past_1_give_a_warning_and_stay_valid():
     assert close(solution.upper, -math.expm1(-1e-2), 1e-9)
 
 
-@pytest.mark.parametrize("change", [(closure, "_MOST_FILL", 0), (state_steps, "MARGINS", (None,))])
+@pytest.mark.parametrize("change", [(closure, "_MAX_FILL", 0), (state_steps, "MARGINS", (None,))])
 def test_the_series_agrees_with_the_direct_solve(change, monkeypatch):
     model = chain([(1, 2, L), (2, 3, fast(9e4)), (3, 2, fast(1e5)), (2, 1, fast(1e4)), (3, 4, 1e-2), (2, 4, 1e-2)])
     monkeypatch.setattr(*change)

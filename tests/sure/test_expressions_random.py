@@ -7,7 +7,7 @@ import mpmath
 from mpmath import mpf
 
 from toolchain.solvers.chain import INPUT_ERROR
-from toolchain.sure.modelling.formulas import Fault
+from toolchain.sure.modelling.formulas import NoValue
 from toolchain.sure.options import Options
 from toolchain.sure.reading.document import Document
 from toolchain.sure.session import Session
@@ -67,7 +67,7 @@ def test_every_value_is_within_the_input_error():
         session.feed(Document("<text>", f"POINTS = 3; X = 1 - 1E-18 TO 1 - 1E-21; Y = {text};".encode()))
         scope = session.interpreter.model.scope
         found = scope.formulas.at(scope.points()[1])[scope.names["Y"]]
-        assert not isinstance(found, Fault), text
+        assert not isinstance(found, NoValue), text
         with mpmath.workdps(900):
             expected = true(1 - mpf("5.005E-19"))
             assert abs(found - expected) <= INPUT_ERROR * abs(expected) + mpf("1E-320"), text

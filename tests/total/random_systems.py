@@ -22,9 +22,9 @@ MANUAL = {"WORKING": "NW_", "FAILED": "TFA_", "PERMANENT": "NFP_", "TRANSIENT": 
 class RandomSystem:
     """A condition is a pair: its text, and a function of the copy that gives a function of the state and the cause."""
 
-    def __init__(self, seed, measured=False):
+    def __init__(self, seed, general_recovery=False):
         self.random = r = random.Random(seed)
-        self.measured = measured
+        self.general_recovery = general_recovery
         self.indexing = r.choice([0, 0, 0.2, 0.5])  # without indices, the translator counts parts
         self.model = model = Model(r.choice([5, 10]), r.choice([None, None, 1, 2, 3, 4]), r.random() < 0.5)
         self.repeats = {}
@@ -34,13 +34,15 @@ class RandomSystem:
             "pools": pools,
             "components": [self.component(name, pools) for name in "abc"[: r.choice([1, 2, 2, 3])]],
             "variables": [self.variable(name) for name in "uv"[: r.choice([0, 0, 1, 2])]],
-            "dependencies": [self.dependency() for _ in range(r.choice([0, 0, 1] if measured else [0, 1, 2, 3, 4]))],
+            "dependencies": [
+                self.dependency() for _ in range(r.choice([0, 0, 1] if general_recovery else [0, 1, 2, 3, 4]))
+            ],
             "failure_conditions": [self.failure() for _ in range(r.randint(1, 3))],
             "options": {
                 "prune_after": model.prune_after or "none",
                 "count_spare_failures": model.count_spare_failures,
                 "assertions": r.random() < 0.5,
-                "trim": r.choice(["auto", "on", "off"]) if measured else "auto",
+                "trim": r.choice(["auto", "on", "off"]) if general_recovery else "auto",
             },
         }
         self.yaml = "".join(f"{key}: {json.dumps(value)}\n" for key, value in tables.items())
@@ -52,7 +54,7 @@ class RandomSystem:
         return round(self.random.uniform(0.005, 0.05), 4)
 
     def recovery(self):
-        return self.random.choice([16, 25, 40] if self.measured else [0.5, 3, 12, 25])
+        return self.random.choice([16, 25, 40] if self.general_recovery else [0.5, 3, 12, 25])
 
     def stock(self, row, count, rate_column, detection_column):
         if self.chance(0.4):
@@ -69,7 +71,7 @@ class RandomSystem:
     def component(self, name, pools):
         r = self.random
         row = {"name": name, "count": r.choice([1, 2, 2, 3, 3, 4]), "repeat": r.choice([1, 1, 1, 1, 2])}
-        timed = self.measured and (name == "a" or self.chance(0.4))
+        timed = self.general_recovery and (name == "a" or self.chance(0.4))
         for probability, columns in (
             (0.9, {"failure_rate": self.fault()}),
             (0.3 * (not timed), {"transient_rate": self.fault(), "disappearance_rate": self.recovery()}),

@@ -16,13 +16,13 @@ from toolchain.assist.api import generate
 from toolchain.core.diagnostics import ToolchainError
 from toolchain.total.api import translate
 
-MOST_STATES = 1500
+MAX_STATES = 1500
 REFUSALS = ("circle of dependencies", "failed before it starts", "one event can start", "which is the limit")
 
 
-def compare(seed, measured, system=None):
+def compare(seed, general_recovery, system=None):
     """Says what became of the case."""
-    system = system or RandomSystem(seed, measured)
+    system = system or RandomSystem(seed, general_recovery)
     model, story = system.model, f"seed {seed}\n{system.yaml}"
     try:
         rules = translate(text=system.yaml)
@@ -33,7 +33,7 @@ def compare(seed, measured, system=None):
             assert any(failed(part_by_part.start_of(model), None) for failed in model.failures), story
         return reason
     try:
-        expected = part_by_part.solve(model, MOST_STATES)
+        expected = part_by_part.solve(model, MAX_STATES)
     except part_by_part.TooLargeError:
         return "too large"
     generated = generate(text=rules)
@@ -42,7 +42,7 @@ def compare(seed, measured, system=None):
     pruned = expected.pop("pruned", 0)
     dead = sum(expected.values())
     fates = [*range(len(model.failures)), "uncovered"]
-    if measured:
+    if general_recovery:
         for method in ("states", "paths")[: 1 + (generated.transitions < 60)]:
             (found,) = solve(text=generated.text() + "PRUNE = 1E-12;", method=method).runs[0].points
             assert found.guaranteed and found.lower <= dead * (1 + 1e-9) and dead <= found.upper * (1 + 1e-9), story
@@ -60,17 +60,17 @@ def compare(seed, measured, system=None):
 
 @pytest.mark.parametrize("first", range(0, 60, 30))
 def test_the_exact_value_is_that_of_a_part_by_part_solution(first):
-    outcomes = Counter(compare(seed, measured=False) for seed in range(first, first + 30))
+    outcomes = Counter(compare(seed, general_recovery=False) for seed in range(first, first + 30))
     assert outcomes["compared"] >= 10, outcomes
 
 
 @pytest.mark.parametrize("seed", [52, 182])
 def test_a_condition_that_is_read_twice_in_one_event_has_one_answer(seed):
-    assert compare(seed, measured=False) == "compared"
+    assert compare(seed, general_recovery=False) == "compared"
 
 
 def test_bounds_with_measured_recoveries_enclose_the_part_by_part_value():
-    outcomes = Counter(compare(seed, measured=True) for seed in range(30))
+    outcomes = Counter(compare(seed, general_recovery=True) for seed in range(30))
     assert outcomes["compared"] >= 10 and outcomes["trimmed"] >= 3, outcomes
 
 
@@ -81,6 +81,6 @@ def test_bounds_enclose_the_part_by_part_value_where_events_fall_within_a_recove
 
 if __name__ == "__main__":
     seeds = range(*map(int, sys.argv[1:]))
-    print("rates:", Counter(compare(seed, measured=False) for seed in seeds))
-    print("measured:", Counter(compare(seed, measured=True) for seed in seeds[::3]))
+    print("rates:", Counter(compare(seed, general_recovery=False) for seed in seeds))
+    print("measured:", Counter(compare(seed, general_recovery=True) for seed in seeds[::3]))
     print("interrupted:", Counter(compare(seed, True, InterruptedSystem(seed)) for seed in seeds[::3]))

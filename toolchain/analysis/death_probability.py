@@ -40,11 +40,11 @@ class Deaths:
     @cached_property
     def restarts(self) -> Flags | None:
         """The transitions during which a recovery's clock runs on, if restarting it there would change the result."""
-        if (found := interruptions(self.chain)) is None:
+        if (interrupted := interruptions(self.chain)) is None:
             return None
         afresh = self.solve(replace(self.chain, clocks_run_on=False))
         shift = max(abs(afresh.lower - self.first.lower), abs(afresh.upper - self.first.upper))
-        return found.transitions if self.first.is_estimate or shift > WIDE * self.first.upper else None
+        return interrupted.transitions if self.first.is_estimate or shift > WIDE * self.first.upper else None
 
     def solve(self, chain: Chain) -> Solution:
         return solve_run([self._problem(chain)], self.first.method)[0]

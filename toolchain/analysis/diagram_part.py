@@ -16,12 +16,12 @@ from toolchain.solvers.methods import solve_run, width
 from toolchain.solvers.reachable import search
 from toolchain.solvers.solution import Problem, Solution
 
-MOST_STATES, MOST_ARROWS = 40, 70
+MAX_DRAWN_STATES, MAX_DRAWN_ARROWS = 40, 70
 """A model up to this size is drawn whole."""
 
 # A part is kept small enough to read on a page.
 _PART_STATES, _PART_ARROWS = 18, 30
-_MOST_WAYS = 60
+_MAX_PATHS = 60
 _WIDEST = 0.05  # of the bounds from which a share is worked out
 _ENOUGH = 0.99  # of the probability of those ways
 
@@ -47,7 +47,7 @@ def _shown_part(chain: Chain, solution: Solution | None) -> ShownPart:
 
 
 def _is_small(graph: Graph) -> bool:
-    return graph.size <= MOST_STATES and _arrow_count(graph.source, graph.dest) <= MOST_ARROWS
+    return graph.size <= MAX_DRAWN_STATES and _arrow_count(graph.source, graph.dest) <= MAX_DRAWN_ARROWS
 
 
 def _likeliest_part(chain: Chain) -> list[int]:
@@ -55,20 +55,20 @@ def _likeliest_part(chain: Chain) -> list[int]:
     if chain.holding is not None:
         return []
     try:
-        ways = likeliest_paths(chain, _MOST_WAYS)
+        chain_paths = likeliest_paths(chain, _MAX_PATHS)
     except ChainError:
         return []
     graph, paths = chain.graph, list[list[int]]()
-    wanted = _ENOUGH * sum(way.probability for way in ways)
-    for way in ways:
+    wanted = _ENOUGH * sum(chain_path.probability for chain_path in chain_paths)
+    for chain_path in chain_paths:
         if wanted > 0:
-            paths.append([way.start, *graph.dest[list(way.transitions)].tolist()])
-        wanted -= way.probability
-    states = _grown(graph, paths[0][:MOST_STATES], paths[1:]) if paths else []
+            paths.append([chain_path.start, *graph.dest[list(chain_path.transitions)].tolist()])
+        wanted -= chain_path.probability
+    states = _grown(graph, paths[0][:MAX_DRAWN_STATES], paths[1:]) if paths else []
     # A race is understood only if the recovery that usually wins it is shown too.
     exits = np.flatnonzero(np.isin(graph.source, states))
     recovered = graph.dest[exits[chain.laws.kind[graph.law[exits]] != Kind.SLOW]]
-    return _grown(graph, states, [[state] for state in recovered[:MOST_STATES].tolist()])
+    return _grown(graph, states, [[state] for state in recovered[:MAX_DRAWN_STATES].tolist()])
 
 
 def _grown(graph: Graph, states: list[int], additions: list[list[int]]) -> list[int]:

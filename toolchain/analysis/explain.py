@@ -14,8 +14,8 @@ from toolchain.results.run import RunResult, highest_point
 from toolchain.solvers.chain import Flags, Kind, TooCostlyError
 from toolchain.solvers.reachable import search
 
-_MOST_PATHS = 10
-_LEAST_SHARE = 1e-3  # of the likeliest path's probability
+_MAX_PATHS = 10
+_MIN_SHARE = 1e-3  # of the likeliest path's probability
 _FAIR_SHARE = 0.5
 
 _BUILT_IN = "built into the states, and so without a sensitivity"
@@ -79,22 +79,26 @@ class _Explainer:
                 noted.setdefault(_BUILT_IN, []).append(name)
             elif model.jumps(point, name):
                 noted.setdefault(_JUMPS, []).append(name)
-            elif isinstance(found := sensitivity(deaths, partial(model.scaled, point, name)), Gap):
-                noted.setdefault(_GAPS[found], []).append(name)
+            elif isinstance(slope := sensitivity(deaths, partial(model.scaled, point, name)), Gap):
+                noted.setdefault(_GAPS[slope], []).append(name)
             else:
-                effects.append(Effect(name, value, float(f"{round(found.value, 5):.7g}") + 0.0))
-                if found.is_rough and not deaths.is_rough:
+                effects.append(Effect(name, value, float(f"{round(slope.value, 5):.7g}") + 0.0))
+                if slope.is_rough and not deaths.is_rough:
                     noted.setdefault(_ROUGH, []).append(name)
         self._notes += [f"{note}: {', '.join(names)}" for note, names in noted.items()]
         return sorted(effects, key=lambda effect: -abs(round(effect.sensitivity, 3)))
 
     def _paths(self, total: float, restarts: Flags | None) -> list[FailurePath]:
-        ways = likeliest_paths(self._chain, _MOST_PATHS) if total > 0 else []
-        if ways and restarts is not None:
-            ways = [way for way in ways if not restarts[list(way.transitions)].any()]
+        chain_paths = likeliest_paths(self._chain, _MAX_PATHS) if total > 0 else []
+        if chain_paths and restarts is not None:
+            chain_paths = [chain_path for chain_path in chain_paths if not restarts[list(chain_path.transitions)].any()]
             self._notes.append("the ways on which a recovery goes on after another event are left out")
-        paths = [self._path(way, total) for way in ways if way.probability >= _LEAST_SHARE * ways[0].probability]
-        if sum(path.share for path in paths) < _FAIR_SHARE and self._can_return(ways):
+        paths = [
+            self._path(chain_path, total)
+            for chain_path in chain_paths
+            if chain_path.probability >= _MIN_SHARE * chain_paths[0].probability
+        ]
+        if sum(path.share for path in paths) < _FAIR_SHARE and self._can_return(chain_paths):
             self._notes.append(
                 "these shares leave out the paths that come back to a state, as after a repair, and fail later"
             )
@@ -109,28 +113,30 @@ class _Explainer:
             )
         return paths
 
-    def _can_return(self, ways: list[ChainPath]) -> bool:
+    def _can_return(self, chain_paths: list[ChainPath]) -> bool:
         """Whether the likeliest way has a state that is entered again from further along it, or from one step off."""
-        if not ways:
+        if not chain_paths:
             return False
         graph = self._chain.graph
-        states = graph.source[list(ways[0].transitions)]
+        states = graph.source[list(chain_paths[0].transitions)]
         near = np.concatenate([states, graph.dest[np.isin(graph.source, states)]])
         inside = np.isin(graph.source, near) & np.isin(graph.dest, near)
         source, dest = graph.source[inside], graph.dest[inside]
         return any(state in search(source, dest, graph.size, dest[source == state]) for state in states)
 
-    def _path(self, way: ChainPath, total: float) -> FailurePath:
+    def _path(self, chain_path: ChainPath, total: float) -> FailurePath:
         graph, laws = self._chain.graph, self._chain.laws
         steps = []
-        for transition in way.transitions:
+        for transition in chain_path.transitions:
             law = graph.law[transition]
             kind = Kind(laws.kind[law])
             rate = float(laws.rate[law]) if kind <= Kind.FAST else None
             state = self._state(int(graph.dest[transition]), self._model.comments(self._point, transition)[1])
             steps.append(Step(" ".join(self._model.law_texts[law].split()), kind.name.lower(), rate, state))
-        start = self._state(way.start, self._model.comments(self._point, way.transitions[0])[0] if steps else "")
-        return FailurePath(start, tuple(steps), way.probability, min(way.probability / total, 1.0))
+        start = self._state(
+            chain_path.start, self._model.comments(self._point, chain_path.transitions[0])[0] if steps else ""
+        )
+        return FailurePath(start, tuple(steps), chain_path.probability, min(chain_path.probability / total, 1.0))
 
     def _state(self, state: int, comment: str) -> State:
         states = np.array([state], dtype=np.int32)

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from toolchain.solvers.chain import Chain, Reals
-from toolchain.solvers.reachable import Network, Reach
+from toolchain.solvers.reachable import ReachableChain, ReachableStates
 from toolchain.solvers.recoveries import recoveries
 from toolchain.solvers.states.closure import MARGINS, Closure, Flow, UncertifiedError
 from toolchain.solvers.states.weights import Weights, exit_weights
 
-_MOST_DENSE = 1000
-_MOST_TRANSITIONS = 20_000_000
+_MAX_DENSE = 1000
+_MAX_TRANSITIONS = 20_000_000
 _CLOSE = 1e-3
 
 
@@ -25,30 +25,32 @@ class MeanTime:
 
 
 def mean_time_to_failure(chain: Chain) -> MeanTime:
-    if len(chain.graph.source) > _MOST_TRANSITIONS:
-        return MeanTime(reason=f"it is not computed for models of over {_MOST_TRANSITIONS:,} transitions")
+    if len(chain.graph.source) > _MAX_TRANSITIONS:
+        return MeanTime(reason=f"it is not computed for models of over {_MAX_TRANSITIONS:,} transitions")
     if chain.laws.distributions:
         from toolchain.solvers.symbolic.expansion import for_bounds
 
         chain = for_bounds(chain, [chain.time]).chain
-    network = Reach(chain).network()
-    if not network.can_end.all():
-        state = chain.graph.numbers[network.states[np.argmin(network.can_end)]]
+    reachable = ReachableStates(chain).as_chain()
+    if not reachable.can_end.all():
+        state = chain.graph.numbers[reachable.states[np.argmin(reachable.can_end)]]
         return MeanTime(reason=f"it is infinite: the system can reach state {state}, from which it never fails")
-    weights = exit_weights(network)
-    least, most = _by_elimination(network, weights) if network.live <= _MOST_DENSE else _by_closure(network, weights)
-    if network.is_prune.any():
+    weights = exit_weights(reachable)
+    least, most = (
+        _by_elimination(reachable, weights) if reachable.live <= _MAX_DENSE else _by_closure(reachable, weights)
+    )
+    if reachable.is_prune.any():
         return MeanTime(reason="the model does not say how long the system lives after a prune state", at_least=least)
     if not most <= least * (1 + _CLOSE):
         return MeanTime(reason="the model and double precision do not determine it closely", at_least=least)
     return MeanTime((least + most) / 2)
 
 
-def _by_elimination(network: Network, weights: Weights) -> tuple[float, float]:
+def _by_elimination(reachable: ReachableChain, weights: Weights) -> tuple[float, float]:
     """Removes one state at a time, never subtracting (Grassmann, Taksar and Heyman), so that rare exits survive."""
-    live = network.live
+    live = reachable.live
     exits = np.zeros((live, live + 1))
-    np.add.at(exits, (network.source, np.minimum(network.dest, live)), (weights.low + weights.high) / 2)
+    np.add.at(exits, (reachable.source, np.minimum(reachable.dest, live)), (weights.low + weights.high) / 2)
     stay, mean = (weights.shortest_stay + weights.longest_stay)[:live] / 2, np.zeros(live + 1)
     with np.errstate(all="ignore"):
         for state in range(live):
@@ -66,21 +68,21 @@ def _by_elimination(network: Network, weights: Weights) -> tuple[float, float]:
     # Two moments leave the chance of a fault during a recovery open by this much.
     doubt = float(np.max(weights.longest_stay / np.maximum(weights.shortest_stay, 1e-300), initial=1))
     # What recoveries with a probability near 1 leave to the FAST exits has few digits.
-    doubt *= 1 + float(recoveries(network.chain).uncertainty[network.states].max(initial=0))
-    low, high = network.initial()
+    doubt *= 1 + float(recoveries(reachable.chain).uncertainty[reachable.states].max(initial=0))
+    low, high = reachable.initial()
     return float(low[:live] @ mean[:live]) / doubt, float(high[:live] @ mean[:live]) * doubt
 
 
-def _by_closure(network: Network, weights: Weights) -> tuple[float, float]:
+def _by_closure(reachable: ReachableChain, weights: Weights) -> tuple[float, float]:
     """With every state fast, one closure counts the visits to each."""
-    is_live = np.arange(network.size) < network.live
+    is_live = np.arange(reachable.size) < reachable.live
     for margin in MARGINS:
-        flow = Flow(*network.initial(), np.zeros(network.size))
-        visits: tuple[Reals, Reals] = np.zeros(network.size), np.zeros(network.size)
+        flow = Flow(*reachable.initial(), np.zeros(reachable.size))
+        visits: tuple[Reals, Reals] = np.zeros(reachable.size), np.zeros(reachable.size)
         try:
-            Closure(network, weights, is_live, margin).close(flow, visits)
+            Closure(reachable, weights, is_live, margin).close(flow, visits)
         except UncertifiedError:
             continue
         break
-    finished = flow.high[network.lost] <= 1e-9
+    finished = flow.high[reachable.lost] <= 1e-9
     return float(visits[0] @ weights.shortest_stay), float(visits[1] @ weights.longest_stay) if finished else np.inf

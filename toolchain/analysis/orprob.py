@@ -39,7 +39,10 @@ def any_of(probabilities: Sequence[Sequence[float]]) -> list[float]:
 
 def rounded_outwards(solutions: Sequence[Solution]) -> tuple[float, float]:
     """The combined bounds. docs/verdicts.md derives the slack."""
-    lowers, uppers = [float(found.lower) for found in solutions], [float(found.upper) for found in solutions]
+    lowers, uppers = (
+        [float(solution.lower) for solution in solutions],
+        [float(solution.upper) for solution in solutions],
+    )
     lower, upper = any_of(list(zip(lowers, uppers, strict=True)))
     slack = (len(solutions) + 16) * 2.0**-52
     # The step to the next double is for a product that underflows, which the slack does not move.
@@ -50,10 +53,10 @@ def rounded_outwards(solutions: Sequence[Solution]) -> tuple[float, float]:
 
 
 def _decide(results: Sequence[RunResult], point: int, requirement: float) -> Judgement:
-    found = _judge([result.solutions[point] for result in results], requirement)
-    if found.verdict is Verdict.UNDECIDED:
+    judgement = _judge([result.solutions[point] for result in results], requirement)
+    if judgement.verdict is Verdict.UNDECIDED:
         return _judge([_narrowed(result, point) for result in results], requirement)
-    return found
+    return judgement
 
 
 def _judge(solutions: Sequence[Solution], requirement: float) -> Judgement:
@@ -67,4 +70,4 @@ def _narrowed(result: RunResult, point: int) -> Solution:
     """Asked about the middle of its bounds, `decide` tries the other methods."""
     listed = result.solutions[point]
     [decision] = decide([result.model.problems[point]], [listed], (listed.lower + listed.upper) / 2)
-    return min(listed, decision.solution, key=lambda found: found.upper - found.lower)
+    return min(listed, decision.solution, key=lambda solution: solution.upper - solution.lower)

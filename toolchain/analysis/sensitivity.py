@@ -19,7 +19,7 @@ _AIM = 2.0**-12  # the relative change that a step should make, and the longest 
 _SLACK = 32  # the factor by which a step may miss that aim
 _NOISE = 1e-13  # the least relative error that a solution is taken to have
 _SHORTEST = 2.0**-1000
-_MOST_TRIALS = 16
+_MAX_TRIALS = 16
 # Shares of a sensitivity, or of 1 if it is smaller.
 _AGREEMENT = 1e-3
 _ROUGH, _USELESS = 1e-2, 0.2
@@ -53,7 +53,7 @@ def sensitivity(deaths: Deaths, scaled: Scaled) -> Slope | Gap:
     if (step := _first_step(deaths.chain, scaled)) is None:
         return Gap.NO_MODEL
     may_grow = True
-    for attempt in range(_MOST_TRIALS):
+    for attempt in range(_MAX_TRIALS):
         if (trial := _trial(deaths, scaled, step)) is None:
             return Gap.UNSETTLED if attempt else Gap.NO_MODEL
         tolerance = _AGREEMENT * max(abs(trial.slopes[1]), 1)
@@ -84,13 +84,13 @@ def _first_step(base: Chain, scaled: Scaled) -> float | None:
 
 def _trial(deaths: Deaths, scaled: Scaled, step: float) -> _Trial | None:
     """A step to each side, or two to the one side that has a model."""
-    found = {side: change for side in (step, -step) if (change := _change(deaths, scaled(side))) is not None}
-    for side in [*found] if len(found) == 1 else []:
+    changes = {side: change for side in (step, -step) if (change := _change(deaths, scaled(side))) is not None}
+    for side in [*changes] if len(changes) == 1 else []:
         if (change := _change(deaths, scaled(side / 2))) is not None:
-            found[side / 2] = change
-    if len(found) < 2:
+            changes[side / 2] = change
+    if len(changes) < 2:
         return None
-    (x, first), (y, second) = ((math.log1p(side), change) for side, change in found.items())
+    (x, first), (y, second) = ((math.log1p(side), change) for side, change in changes.items())
     with np.errstate(all="ignore"):
         slopes = (first / x * y - second / y * x) / (y - x)  # of the parabola through the three points
         spread = abs(first[1] / x - second[1] / y)

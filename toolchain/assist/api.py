@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from toolchain.assist.limits import DEFAULT_MAX_STATES, DISTANCES, MOST_STATES, OPTIONS
+from toolchain.assist.limits import DEFAULT_MAX_STATES, DISTANCES, MAX_STATES, OPTIONS
 from toolchain.core import files
 from toolchain.core.decoding import program_source
 from toolchain.core.diagnostics import Diagnostic, Reporter
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 __all__ = [
     "DEFAULT_MAX_STATES",
     "DISTANCES",
-    "MOST_STATES",
+    "MAX_STATES",
     "OPTIONS",
     "Model",
     "generate",

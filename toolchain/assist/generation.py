@@ -6,7 +6,7 @@ from toolchain.assist.exploring.destinations import DestinationPolicy, next_numb
 from toolchain.assist.exploring.explore import Explorer
 from toolchain.assist.exploring.policies import policies_of
 from toolchain.assist.exploring.warnings import graph_warnings
-from toolchain.assist.limits import DEFAULT_MAX_STATES, MOST_STATES, deep_recursion
+from toolchain.assist.limits import DEFAULT_MAX_STATES, MAX_STATES, deep_recursion
 from toolchain.assist.resolving.program import Program
 from toolchain.assist.resolving.resolve import resolve
 from toolchain.assist.settings import Ask, Defines, Settings
@@ -32,7 +32,7 @@ def build(
     policies = policies_of(program)
     if max_failures is not None:
         policies.append(_truncation(program, next_number(policies), max_failures, distance, warn))
-    max_states = min(max_states, MOST_STATES)
+    max_states = min(max_states, MAX_STATES)
     explorer = Explorer(program, policies)
     with np.errstate(all="ignore"):
         graph = explorer.run(max_states, batch)

@@ -8,7 +8,7 @@ from toolchain.core.diagnostics import ToolchainError, error
 from toolchain.core.source import Span
 
 DEFAULT_MAX_STATES = 20_000_000
-MOST_STATES = 1_000_000_000
+MAX_STATES = 1_000_000_000  # the most that --max-states may be
 MAX_ARRAY = 100_000
 MAX_VARIABLES = 10_000
 MAX_UNROLLED = 100_000

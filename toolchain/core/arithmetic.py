@@ -24,7 +24,7 @@ _LARGEST_FACTORIAL = 170
 
 WHOLE_ROUNDING = 1e-13
 """The relative error by which rounding can keep a value from being whole."""
-_MOST_ROUNDING = 1e-3
+_MAX_ROUNDING = 1e-3
 
 
 class NoValueError(ArithmeticError):
@@ -48,7 +48,7 @@ def as_whole(value: Number) -> int | None:
     if not math.isfinite(value):
         return None
     nearest = round(value)
-    return nearest if abs(value - nearest) <= min(WHOLE_ROUNDING * abs(value), _MOST_ROUNDING) else None
+    return nearest if abs(value - nearest) <= min(WHOLE_ROUNDING * abs(value), _MAX_ROUNDING) else None
 
 
 def show(value: Number) -> str:

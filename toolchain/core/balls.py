@@ -9,7 +9,7 @@ from flint import arb
 
 from toolchain.core.precision import working_precision
 from toolchain.core.ratios import Ratio
-from toolchain.core.real_terms import Real, Term
+from toolchain.core.real_terms import Real, RealTerm
 
 _PRECISIONS = (128, 512, 2048, 8192)
 _SETTLED_BITS = 64
@@ -36,7 +36,7 @@ _OPERATIONS: dict[str, Callable[..., Any]] = {
 }
 
 
-def settle(term: Term) -> Real | None:
+def settle(term: RealTerm) -> Real | None:
     """The term with its double and its sign, or the whole number that it is. None if no precision gives those."""
     for bits in _PRECISIONS:
         with working_precision(bits):
@@ -62,7 +62,7 @@ def settle(term: Term) -> Real | None:
     return None
 
 
-def approximation(term: Term, bits: int) -> Ratio:
+def approximation(term: RealTerm, bits: int) -> Ratio:
     """A fraction within a relative 2**-bits of a settled term, or as near as the highest precision gets."""
     for precision in _PRECISIONS:
         with working_precision(precision):
@@ -75,13 +75,13 @@ def approximation(term: Term, bits: int) -> Ratio:
     return (mantissa << exponent, 1) if exponent >= 0 else (mantissa, 1 << -exponent)
 
 
-def _ball(root: Term, bits: int) -> Any:
+def _ball(root: RealTerm, bits: int) -> Any:
     """Works through a list, since a chain of constants may be too long for recursion."""
     pending = [root] if root.bits < bits else []
     while pending:
         term, balls = pending[-1], []
         for operand in term.operands:
-            if not isinstance(operand, Term):
+            if not isinstance(operand, RealTerm):
                 balls.append(_enclosure(operand, bits))
             elif operand.bits >= bits:
                 balls.append(operand.ball)

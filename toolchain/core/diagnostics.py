@@ -12,7 +12,7 @@ Code = Literal["missing-cell", "no-death-state", "state-limit", "unknown-constan
 """Names a kind of message that the program itself acts on, so that no decision rests on its wording."""
 
 _EXCERPT_WIDTH = 120
-_MOST_ERRORS = 20
+_MAX_ERRORS = 20
 
 
 @dataclass(frozen=True)
@@ -115,8 +115,8 @@ class Errors:
         for diagnostic in failure.diagnostics:
             if diagnostic not in self.diagnostics:
                 self.diagnostics.append(diagnostic)
-            if len(self.diagnostics) >= _MOST_ERRORS:
-                raise ToolchainError(*self.diagnostics, note(f"stopped after {_MOST_ERRORS} errors"))
+            if len(self.diagnostics) >= _MAX_ERRORS:
+                raise ToolchainError(*self.diagnostics, note(f"stopped after {_MAX_ERRORS} errors"))
 
     @contextmanager
     def gather(self) -> Iterator[None]:

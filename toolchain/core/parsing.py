@@ -39,9 +39,9 @@ def syntax_error(failure: UnexpectedInput, source: Source, words: Mapping[str, s
     if token.type == "$END":
         place = source.place(token.end_pos or 0)
         return error(f"expected {wanted}, but the text ends here" if wanted else "the text ends too soon", place)
-    found = f"'{token[:40]}'"
+    quoted = f"'{token[:40]}'"
     return error(
-        f"expected {wanted}, but found {found}" if wanted else f"{found} cannot stand here",
+        f"expected {wanted}, but found {quoted}" if wanted else f"{quoted} cannot stand here",
         source.place(token.start_pos or 0, token.end_pos),
         hint=did_you_mean(token, [word for word in expected if word.isalpha()]),
     )

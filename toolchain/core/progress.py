@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from rich.status import Status
 
-Listener = Callable[[str | None], None]
+ProgressListener = Callable[[str | None], None]
 """Takes one line that says how far the work is, or None when there is nothing to show."""
 
-_listener: ContextVar[Listener | None] = ContextVar("progress", default=None)
+_listener: ContextVar[ProgressListener | None] = ContextVar("progress", default=None)
 
 
 def report(status: str) -> None:
@@ -28,7 +28,7 @@ def clear() -> None:
 
 
 @contextmanager
-def listening(listener: Listener) -> Iterator[None]:
+def listening(listener: ProgressListener) -> Iterator[None]:
     token = _listener.set(listener)
     try:
         yield

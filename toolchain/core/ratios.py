@@ -7,7 +7,7 @@ from decimal import Context, Decimal
 Ratio = tuple[int, int]
 """A numerator, and a denominator above 0."""
 
-MOST_BITS = 2400
+MAX_BITS = 2400
 
 # Beyond the highest precision of a ball, so that the digits left out can never show.
 _LITERALS = Context(prec=4000)
@@ -30,7 +30,7 @@ def reduced(ratio: Ratio) -> Ratio:
 def power(base: Ratio, exponent: int) -> Ratio | None:
     """Of a base above 0. None if it is too long."""
     top, bottom = base = reduced(base)
-    if top != bottom and height(base) * abs(exponent) > MOST_BITS:
+    if top != bottom and height(base) * abs(exponent) > MAX_BITS:
         return None
     return (top**exponent, bottom**exponent) if exponent >= 0 else (bottom**-exponent, top**-exponent)
 

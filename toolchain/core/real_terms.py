@@ -7,7 +7,7 @@ from toolchain.core.ratios import Ratio
 _LONG = 1 << 1200  # a denominator
 
 
-class Term:
+class RealTerm:
     """One operation on true values. `balls.settle` fills in its double and its sign."""
 
     __slots__ = ("ball", "bits", "is_delicate", "name", "operands", "sign", "value")
@@ -21,7 +21,7 @@ class Term:
         # Some number in it is so small or so long that it could hide below the highest precision.
         self.is_delicate: bool = False
         for operand in operands:
-            if operand.is_delicate if isinstance(operand, Term) else operand[1] > _LONG:
+            if operand.is_delicate if isinstance(operand, RealTerm) else operand[1] > _LONG:
                 self.is_delicate = True
 
     def __getstate__(self) -> tuple[None, dict[str, Any]]:
@@ -29,4 +29,4 @@ class Term:
         return None, {name: getattr(self, name) for name in self.__slots__} | {"ball": None, "bits": 0}
 
 
-Real = Ratio | Term
+Real = Ratio | RealTerm

@@ -11,8 +11,8 @@ from functools import cache
 
 from toolchain.core import arithmetic, ratios
 from toolchain.core.arithmetic import COMPARISONS, TOO_LARGE, NoValueError, Number, as_whole
-from toolchain.core.ratios import MOST_BITS, OPERATORS, Ratio
-from toolchain.core.real_terms import Real, Term
+from toolchain.core.ratios import MAX_BITS, OPERATORS, Ratio
+from toolchain.core.real_terms import Real, RealTerm
 
 ZERO, ONE, _MINUS_ONE = (0, 1), (1, 1), (-1, 1)
 
@@ -27,13 +27,13 @@ _UNSETTLED = "even 2,400 digits do not settle"
 def apply(name: str, left: Real, right: Real = ZERO) -> Real:
     """An operator, a function, a comparison or "negate". Raises NoValueError."""
     if operator := OPERATORS.get(name):
-        if isinstance(left, Term) or isinstance(right, Term) or (not right[0] and name == "/"):
+        if isinstance(left, RealTerm) or isinstance(right, RealTerm) or (not right[0] and name == "/"):
             return _enclosed(name, left, right)
-        top, bottom = found = operator(left, right)
+        top, bottom = ratio = operator(left, right)
         if bottom < _SHORT and -_SHORT < top < _SHORT:
-            return found
-        found = ratios.reduced(found)
-        return _in_range(found) if ratios.height(found) <= MOST_BITS else _enclosed(name, left, right)
+            return ratio
+        ratio = ratios.reduced(ratio)
+        return _in_range(ratio) if ratios.height(ratio) <= MAX_BITS else _enclosed(name, left, right)
     if name in COMPARISONS:
         return ONE if COMPARISONS[name](sign(_gap(left, right)), 0) else ZERO
     if name in COUNTING:
@@ -52,14 +52,14 @@ def apply(name: str, left: Real, right: Real = ZERO) -> Real:
             return apply("-", left, apply("*", right, _truncated(_unlimited_quotient(left, right))))
         case "CYC":
             return apply("+", ONE, apply("MOD", apply("-", left, ONE), right))
-        case "SQRT" if not isinstance(left, Term) and (root := ratios.square_root(left)):
+        case "SQRT" if not isinstance(left, RealTerm) and (root := ratios.square_root(left)):
             return root
     return _enclosed(name, left)
 
 
 def nearest(real: Real) -> Number:
     """The double, or the integer where it is plainly one."""
-    if isinstance(real, Term):
+    if isinstance(real, RealTerm):
         return real.value
     top, bottom = real
     return top if bottom == 1 and -_LARGEST_WHOLE <= top <= _LARGEST_WHOLE else top / bottom
@@ -67,14 +67,14 @@ def nearest(real: Real) -> Number:
 
 def whole_or_double(real: Real) -> Number:
     """An integer if the value is whole but for rounding, as 3*0.3333333333333333 is."""
-    if not isinstance(real, Term) and real[0] % real[1] == 0:
+    if not isinstance(real, RealTerm) and real[0] % real[1] == 0:
         return real[0] // real[1]
     whole = as_whole(value := nearest(real))
     return value if whole is None else whole
 
 
 def sign(real: Real) -> int:
-    if not isinstance(real, Term):
+    if not isinstance(real, RealTerm):
         return (real[0] > 0) - (real[0] < 0)
     if real.sign is None:
         raise NoValueError(f"{_UNSETTLED} on which side of a threshold this value lies")
@@ -90,14 +90,14 @@ def may_be_below(left: Real, right: Real) -> bool:
 
 def underflows(real: Real) -> bool:
     """Whether it is not 0, and yet too small for a double to hold all its digits."""
-    if isinstance(real, Term):
+    if isinstance(real, RealTerm):
         return abs(real.value) < sys.float_info.min
     return real[1] >= _SHORT and real[0] != 0 and abs(nearest(real)) < sys.float_info.min
 
 
 def as_fraction(real: Real) -> Fraction:
     """Exactly, or else to at least 120 digits."""
-    if not isinstance(real, Term):
+    if not isinstance(real, RealTerm):
         return Fraction(*real)
     from toolchain.core.balls import approximation
 
@@ -116,7 +116,7 @@ def _gap(left: Real, right: Real) -> Real:
     """Something of the sign of their difference, which itself may be too large to hold."""
     if left is right:
         return ZERO
-    if not isinstance(left, Term) and not isinstance(right, Term):
+    if not isinstance(left, RealTerm) and not isinstance(right, RealTerm):
         return OPERATORS["-"](left, right)
     if not math.isclose(nearest(left), nearest(right), rel_tol=1e-9, abs_tol=sys.float_info.min):
         return ONE if nearest(left) > nearest(right) else _MINUS_ONE
@@ -125,14 +125,14 @@ def _gap(left: Real, right: Real) -> Real:
 
 def _unlimited_quotient(left: Real, right: Real) -> Real:
     """Of fractions, it may be too large to hold, as the remainder never is."""
-    if isinstance(left, Term) or isinstance(right, Term) or not right[0]:
+    if isinstance(left, RealTerm) or isinstance(right, RealTerm) or not right[0]:
         return apply("/", left, right)
     return OPERATORS["/"](left, right)
 
 
 def _truncated(real: Real) -> Ratio:
     """Towards 0."""
-    if not isinstance(real, Term):
+    if not isinstance(real, RealTerm):
         return abs(real[0]) // real[1] * sign(real), 1
     if abs(real.value) < 0.5:
         return ZERO
@@ -143,7 +143,7 @@ def _truncated(real: Real) -> Ratio:
 
 
 def _power(base: Real, exponent: Real) -> Real:
-    if not isinstance(exponent, Term) and not exponent[0]:
+    if not isinstance(exponent, RealTerm) and not exponent[0]:
         return ONE
     if not sign(base):
         return ZERO if sign(exponent) > 0 else apply("/", ONE, ZERO)
@@ -152,27 +152,27 @@ def _power(base: Real, exponent: Real) -> Real:
             raise _no_value("**", base, exponent)
         size = _power(apply("negate", base), (count, 1))
         return apply("negate", size) if count % 2 else size
-    if not isinstance(base, Term) and not isinstance(exponent, Term):
+    if not isinstance(base, RealTerm) and not isinstance(exponent, RealTerm):
         count, rest = divmod(exponent[0], exponent[1])
-        if not rest and (found := ratios.power(base, count)):
-            return _in_range(found)
+        if not rest and (ratio := ratios.power(base, count)):
+            return _in_range(ratio)
     return _enclosed("**", base, exponent)
 
 
 def _enclosed(name: str, *operands: Real) -> Real:
     if name == "/" and not sign(operands[1]):
         raise NoValueError("division by zero")
-    if (found := _settler()(Term(name, operands))) is None:
+    if (settled := _settler()(RealTerm(name, operands))) is None:
         if name in ("ARCSIN", "ARCCOS") and abs(edge := nearest(operands[0])) == 1:  # past it by rounding alone
             return _enclosed(name, (int(edge), 1))
         raise _no_value(name, *operands)
-    if isinstance(found, Term) and math.isinf(found.value):
+    if isinstance(settled, RealTerm) and math.isinf(settled.value):
         raise NoValueError(TOO_LARGE)
-    return found
+    return settled
 
 
 @cache
-def _settler() -> Callable[[Term], Real | None]:
+def _settler() -> Callable[[RealTerm], Real | None]:
     """Imports python-flint once it is needed."""
     from toolchain.core.balls import settle
 

@@ -40,11 +40,11 @@ class Draft:
         self._targets: dict[str | None, Json] = {}  # by the name that a place gives its cell
         if not isinstance(tables, dict) or tables.keys() != TABLES.keys():
             raise MalformedError
-        found = {table.name: self._rows(table, tables[table.name], old.rows(table)) for table in TABLES.values()}
-        new = Description(Place(self._file), {name: tuple(rows.values()) for name, rows in found.items()}, old.comments)
+        keyed = {table.name: self._rows(table, tables[table.name], old.rows(table)) for table in TABLES.values()}
+        new = Description(Place(self._file), {name: tuple(rows.values()) for name, rows in keyed.items()}, old.comments)
         origins = {
             name: tuple(key if 0 <= key < len(old.rows(TABLES[name])) else None for key in rows)
-            for name, rows in found.items()
+            for name, rows in keyed.items()
         }
         self.revision = Revision(old, new, origins)
 
@@ -108,17 +108,17 @@ def message(diagnostic: Diagnostic) -> Json:
 
 def _checked(table: Table, rows: Any) -> list[tuple[int, dict[str, str]]]:
     try:
-        found = [(row["id"], dict(row["cells"])) for row in rows]
+        pairs = [(row["id"], dict(row["cells"])) for row in rows]
     except (TypeError, KeyError, ValueError):
         raise MalformedError from None
-    keys = [key for key, _ in found]
+    keys = [key for key, _ in pairs]
     if not all(type(key) is int for key in keys) or len(set(keys)) < len(keys):
         raise MalformedError
     kept = [key for key in keys if key >= 0]
     if kept != sorted(kept) or (table.shape == "settings" and keys != [0]):
         raise MalformedError
-    if not all(key in table.keys and isinstance(text, str) for _, cells in found for key, text in cells.items()):
+    if not all(key in table.keys and isinstance(text, str) for _, cells in pairs for key, text in cells.items()):
         raise MalformedError
-    if len(found) * len(table.keys) > MAX_VALUES:
+    if len(pairs) * len(table.keys) > MAX_VALUES:
         raise error(f"{table.name} has more than {MAX_VALUES:,} cells, which is the limit")
-    return found
+    return pairs

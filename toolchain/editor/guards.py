@@ -16,7 +16,7 @@ _HEADERS = {
 
 def guard(app: Flask, port: int, token: str) -> None:
     """The token is the first part of every path. A cookie would also go to other servers on this machine."""
-    hosts = {name + f":{port}" * (port != 80) for name in (LOOPBACK, "localhost")}
+    hosts = {name + (f":{port}" if port != 80 else "") for name in (LOOPBACK, "localhost")}
 
     @app.before_request
     def refuse_strangers() -> Response | None:

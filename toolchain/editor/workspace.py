@@ -102,18 +102,18 @@ class Edit:
 
     def check(self) -> list[Json]:
         """The messages of `total2assist`, and whatever stands in the way of saving. Errors come first."""
-        found: list[Diagnostic] = []
+        diagnostics: list[Diagnostic] = []
         description = self.draft.revision.new
         try:
-            saved = description_from_bytes(self.saved()[0], description.place.file, found.append)
+            saved = description_from_bytes(self.saved()[0], description.place.file, diagnostics.append)
             description = replace(description, errors=saved.errors)
         except ToolchainError as failure:
-            found += [*self.original.warnings, *failure.diagnostics]
+            diagnostics += [*self.original.warnings, *failure.diagnostics]
         try:
-            translate_description(description, {}, found.append)
+            translate_description(description, {}, diagnostics.append)
         except ToolchainError as failure:
-            found += failure.diagnostics
-        return self.draft.messages(sorted(found, key=lambda diagnostic: diagnostic.severity != "error"))
+            diagnostics += failure.diagnostics
+        return self.draft.messages(sorted(diagnostics, key=lambda diagnostic: diagnostic.severity != "error"))
 
     def assist(self) -> str:
         return translate_description(self.saved()[1], {}, lambda _: None).text

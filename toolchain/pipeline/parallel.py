@@ -14,7 +14,7 @@ from toolchain.core.output_set import file_key
 from toolchain.pipeline.request import Request
 from toolchain.pipeline.sessions import Sessions
 from toolchain.solvers.parallel import Workers, using_workers
-from toolchain.sure.api import Document, Earlier, Options, Session
+from toolchain.sure.api import Document, Inherited, Options, Session
 
 if TYPE_CHECKING:
     from concurrent.futures import Future
@@ -42,7 +42,7 @@ def solve_side_by_side(paths: Sequence[Path], sessions: Sessions, workers: Worke
     from toolchain.core.cluster import ClusterError
 
     ahead = sessions.request.jobs if sessions.request.jobs > 1 else _FILES_FOR_A_CLUSTER
-    alone = replace(sessions.options(may_ask=False), earlier=Earlier())
+    alone = replace(sessions.options(may_ask=False), inherited=Inherited())
     started: deque[Future[tuple[Session, list[Diagnostic]]]] = deque()
     written: set[str] = set()
     for index, path in enumerate(paths):

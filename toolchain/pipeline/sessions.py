@@ -11,7 +11,7 @@ from toolchain.pipeline.delivery import Delivery
 from toolchain.pipeline.outcome import Listener
 from toolchain.pipeline.request import Request
 from toolchain.solvers.parallel import Workers
-from toolchain.sure.api import Document, Earlier, Options, Phase, Session, failed_phase
+from toolchain.sure.api import Document, Inherited, Options, Phase, Session, failed_phase
 
 
 class Sessions:
@@ -27,14 +27,14 @@ class Sessions:
     def options(self, *, may_ask: bool = True) -> Options:
         """The options of the next session. It may not ask for an INPUT while a model comes from standard input."""
         request = self.request
-        earlier = Earlier((), dict(self._phases), dict(self.delivery.unwritten))
+        inherited = Inherited((), dict(self._phases), dict(self.delivery.unwritten))
         ask = self._ask if may_ask else None
         method = request.method or "auto"
-        return Options(request.defines or {}, method, request.requirement, ask, request.needs_report, earlier)
+        return Options(request.defines or {}, method, request.requirement, ask, request.needs_report, inherited)
 
     def options_for_generated(self, defines: Mapping[str, str], messages: Sequence[Diagnostic]) -> Options:
         """The options for a generated model, given the defines and the messages that the earlier stages left."""
-        return replace(self.options(may_ask=False), defines=defines, keeps_inputs=False, earlier=Earlier(messages))
+        return replace(self.options(may_ask=False), defines=defines, keeps_inputs=False, inherited=Inherited(messages))
 
     def solve(self, document: Document, options: Options) -> None:
         session = Session(options, self.warn)

@@ -44,25 +44,25 @@ def as_json(
         head: dict[str, Any] = {"file": result.file, "method": result.method, "variable": result.model.variable}
         if result.requirement is not None:
             head["requirement"] = result.requirement
-        yield "," * (index > 0) + f'\n{json.dumps(head)[:-1]}, "points": ['
+        yield ("," if index > 0 else "") + f'\n{json.dumps(head)[:-1]}, "points": ['
         for point in range(len(result.solutions)):
-            yield "," * (point > 0) + f"\n  {json.dumps(_point(result, point), allow_nan=False)}"
+            yield ("," if point > 0 else "") + f"\n  {json.dumps(_point(result, point), allow_nan=False)}"
         yield f'], "warnings": {json.dumps(_warnings(result.warnings))}'
         if result in explanations:
             yield f',\n "explanation": {json.dumps(explanation_json(result, explanations[result]), allow_nan=False)}'
         yield "}"
-    yield f'],\n"orprob": {json.dumps([_combination(found) for found in combinations], allow_nan=False)}'
+    yield f'],\n"orprob": {json.dumps([_combination(orprob) for orprob in combinations], allow_nan=False)}'
     yield f',\n"warnings": {json.dumps(_warnings(warnings))}}}\n'
 
 
 def as_csv(results: Sequence[RunResult]) -> Iterator[str]:
     text = io.StringIO()
     has_verdicts = any(result.decisions for result in results)
-    writer = csv.DictWriter(text, _COLUMNS + ("verdict",) * has_verdicts, lineterminator="\n")
+    writer = csv.DictWriter(text, (*_COLUMNS, "verdict") if has_verdicts else _COLUMNS, lineterminator="\n")
     writer.writeheader()
     for result in results:
         # A spreadsheet would take such a name for a formula.
-        file = "./" * result.file.startswith(("=", "+", "-", "@")) + result.file
+        file = f"./{result.file}" if result.file.startswith(("=", "+", "-", "@")) else result.file
         head = {"file": file, "run": result.number, "method": result.method, "variable": result.model.variable}
         for point in range(len(result.solutions)):
             totals = _totals(result, point)
@@ -74,28 +74,28 @@ def as_csv(results: Sequence[RunResult]) -> Iterator[str]:
 def _warnings(warnings: Sequence[Diagnostic]) -> list[dict[str, Any]]:
     return [
         {
-            "message": found.message,
-            "place": found.place and {key: getattr(found.place, key) for key in ("file", "line", "column", "cell")},
-            "details": found.details,
-            "hint": found.hint,
+            "message": warning.message,
+            "place": warning.place and {key: getattr(warning.place, key) for key in ("file", "line", "column", "cell")},
+            "details": warning.details,
+            "hint": warning.hint,
         }
-        for found in warnings
+        for warning in warnings
     ]
 
 
-def _combination(found: Combination) -> dict[str, Any]:
-    entry: dict[str, Any] = {"file": found.runs[-1].file, "runs": [run.number for run in found.runs]}
-    entry["variable"] = found.variable
-    if found.requirement is not None:
-        entry["requirement"] = found.requirement
+def _combination(orprob: Combination) -> dict[str, Any]:
+    entry: dict[str, Any] = {"file": orprob.runs[-1].file, "runs": [run.number for run in orprob.runs]}
+    entry["variable"] = orprob.variable
+    if orprob.requirement is not None:
+        entry["requirement"] = orprob.requirement
     points: list[dict[str, Any]] = [
-        {"value": value, "lower": lower, "upper": upper, "guaranteed": found.is_guaranteed}
-        for value, lower, upper in zip(found.values, found.lower, found.upper, strict=True)
+        {"value": value, "lower": lower, "upper": upper, "guaranteed": orprob.is_guaranteed}
+        for value, lower, upper in zip(orprob.values, orprob.lower, orprob.upper, strict=True)
     ]
-    for point, decision in zip(points, found.decisions or (), strict=False):
+    for point, decision in zip(points, orprob.decisions or (), strict=False):
         point["verdict"] = decision.verdict.value
         point["verdict_bounds"] = {"lower": decision.lower, "upper": decision.upper}
-    return entry | {"points": points, "warnings": _warnings(found.warnings)}
+    return entry | {"points": points, "warnings": _warnings(orprob.warnings)}
 
 
 def _totals(result: RunResult, point: int) -> dict[str, Any]:
@@ -115,12 +115,12 @@ def _total_formula(result: RunResult, point: int) -> dict[str, Any]:
     return formula_fields(forms.total) if forms else {}
 
 
-def _rows(result: RunResult, point: int, found: StateBounds) -> list[dict[str, Any]]:
-    numbers, labels = result.model.numbers(point, found.states), result.model.labels(point, found.states)
-    columns = zip(numbers, labels, found.lower.tolist(), found.upper.tolist(), strict=True)
+def _rows(result: RunResult, point: int, bounds: StateBounds) -> list[dict[str, Any]]:
+    numbers, labels = result.model.numbers(point, bounds.states), result.model.labels(point, bounds.states)
+    columns = zip(numbers, labels, bounds.lower.tolist(), bounds.upper.tolist(), strict=True)
     rows = [{"state": state, "label": label, "lower": lower, "upper": upper} for state, label, lower, upper in columns]
     if forms := result.solutions[point].closed_forms:
-        for row, state in zip(rows, found.states.tolist(), strict=True):
+        for row, state in zip(rows, bounds.states.tolist(), strict=True):
             row |= formula_fields(forms.states[state])
     return rows
 
@@ -137,9 +137,9 @@ def _point(result: RunResult, point: int) -> dict[str, Any]:
         "prune_states": solution.prunes,
         "operational_states": solution.operational,
     }
-    for key, found in lists.items():
-        if found is not None:
-            entry[key] = _rows(result, point, found)
+    for key, bounds in lists.items():
+        if bounds is not None:
+            entry[key] = _rows(result, point, bounds)
     if solution.paths:
         numbers = result.model.problems[point].chain.graph.numbers
         entry["paths"] = [

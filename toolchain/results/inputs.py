@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-MOST_SHOWN_BYTES = 200_000
-_MOST_LINES = 1000
+MAX_SHOWN_BYTES = 200_000
+_MAX_LINES = 1000
 _HEAD_LINES = 150
 
 
@@ -20,16 +20,16 @@ class Sheet:
 class Input:
     name: str
     checksum: str | None  # SHA-256; None for a pipe that cannot be read twice
-    text: str = ""  # all of it, or over MOST_SHOWN_BYTES of its head
+    text: str = ""  # all of it, or over MAX_SHOWN_BYTES of its head
     sheets: Sequence[Sheet] = ()
 
     @property
     def is_cut(self) -> bool:
-        return len(self.text.encode(errors="replace")) > MOST_SHOWN_BYTES or self.text.count("\n") > _MOST_LINES
+        return len(self.text.encode(errors="replace")) > MAX_SHOWN_BYTES or self.text.count("\n") > _MAX_LINES
 
     def lines(self) -> list[str]:
         if self.is_cut:
-            return self.text[: MOST_SHOWN_BYTES // 10].expandtabs().split("\n")[:_HEAD_LINES]
+            return self.text[: MAX_SHOWN_BYTES // 10].expandtabs().split("\n")[:_HEAD_LINES]
         return self.text.expandtabs().removesuffix("\n").split("\n") if self.text else []
 
 

@@ -30,16 +30,16 @@ def shortened(text: str, most: int) -> str:
     return text if len(text) <= most else text[: most - 1] + "…"
 
 
-def wrapped(text: str, width: int, most_lines: int) -> list[str]:
+def wrapped(text: str, width: int, max_lines: int) -> list[str]:
     """Broken after blanks and operators. A name is cut only if it is twice too long."""
     lines = [""]
-    for piece in _PIECE.findall(shortened(text, 2 * width * most_lines)):
+    for piece in _PIECE.findall(shortened(text, 2 * width * max_lines)):
         for start in range(0, len(piece), 2 * width):
             part = piece[start : start + 2 * width]
             if len(lines[-1]) > width / 4 and len(lines[-1] + part.rstrip()) > width:
                 lines.append("")
             lines[-1] += part
-    return limited([line.strip() for line in lines if line.strip()], most_lines)
+    return limited([line.strip() for line in lines if line.strip()], max_lines)
 
 
 def limited(lines: list[str], most: int) -> list[str]:

@@ -33,4 +33,4 @@ def distinct(voids: Iterable[Void]) -> tuple[Void, ...]:
     lower_holds: dict[str, bool] = {}
     for void in voids:
         lower_holds[void.reason] = lower_holds.get(void.reason, True) and void.lower_holds
-    return tuple(Void(*found) for found in lower_holds.items())
+    return tuple(Void(*pair) for pair in lower_holds.items())

@@ -53,7 +53,7 @@ def advised(problems: Sequence[Problem], solutions: list[Solution], trial: Trial
         # Warnings and prune states have remarks of their own.
         if floor <= _gap(solution) / 2 and not any(remark.is_warning for remark in solution.remarks):
             reasons[point] = "" if is_markov(problems[point].chain) else ": recoveries take a fair share of the mission"
-    return [_called_wide(found, reasons[point]) if point in reasons else found for point, found in enumerate(solutions)]
+    return [_called_wide(each, reasons[point]) if point in reasons else each for point, each in enumerate(solutions)]
 
 
 def _gap(solution: Solution) -> float:
@@ -69,8 +69,8 @@ def _from_start(problem: Problem, solution: Solution, trial: Trial) -> tuple[flo
     if most <= _gap(solution) / 10:
         return 0.0, most
     alone = [Problem(replace(problem.chain, initial=StateBounds(start.states, spread, spread)))]
-    found = _tried(alone, solution.method, trial) or _tried(alone, "states", trial)
-    return (found[0].lower, min(most, found[0].upper)) if found else (0.0, most)
+    trials = _tried(alone, solution.method, trial) or _tried(alone, "states", trial)
+    return (trials[0].lower, min(most, trials[0].upper)) if trials else (0.0, most)
 
 
 def _alternatives(problems: Sequence[Problem], used: str) -> list[str]:

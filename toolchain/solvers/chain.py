@@ -18,6 +18,8 @@ Reals = NDArray[np.float64]
 Indices = NDArray[np.int32]
 Flags = NDArray[np.bool_]
 
+EPSILON = float(np.finfo(np.float64).eps)
+
 INPUT_ERROR = 2.0**-50
 """Each number in a chain is within this relative error of the true value of its expression."""
 

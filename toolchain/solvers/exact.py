@@ -9,33 +9,33 @@ from toolchain.solvers import squaring, uniformisation
 from toolchain.solvers.chain import Chain, Reals, TooCostlyError
 from toolchain.solvers.markov import as_markov, markov_remarks
 from toolchain.solvers.perturbation import start_error
-from toolchain.solvers.reachable import Network, Reach
+from toolchain.solvers.reachable import ReachableChain, ReachableStates
 from toolchain.solvers.solution import Remark, Solution
 from toolchain.solvers.uniformised_step import Reached, Step, uniformised
 from toolchain.solvers.widening import ROUNDING, TINY, Error, negligible, widened
 
-MOST_SECONDS = 120.0
+MAX_SECONDS = 120.0
 """The limit on the cost, by an estimate that is the same on every machine."""
 
 _MOMENT = 1e-3  # seconds; so few steps give narrower bounds than squaring does
 
 
 def solve_exact(
-    chain: Chain, times: Sequence[float], *, operational: bool = False, most_seconds: float = MOST_SECONDS
+    chain: Chain, times: Sequence[float], *, operational: bool = False, max_seconds: float = MAX_SECONDS
 ) -> list[Solution]:
     """Bounds at each of the times, or at once a `TooCostlyError`."""
     remarks = markov_remarks(chain)
-    network = Reach(as_markov(chain)).network()
-    step = uniformised(network)
+    reachable = ReachableStates(as_markov(chain)).as_chain()
+    step = uniformised(reachable)
     means = [step.rate * time for time in times]
     by_steps, by_squaring = uniformisation.seconds(step, means), squaring.seconds(step, means)
-    if min(by_steps, by_squaring) > most_seconds:
+    if min(by_steps, by_squaring) > max_seconds:
         raise TooCostlyError(
-            f"this model is too large and too stiff for --method exact: it has {network.live:,} live states, "
+            f"this model is too large and too stiff for --method exact: it has {reachable.live:,} live states, "
             f"and its largest rate × time is {max(means):.3g}",
             hint="--method states gives bounds at any size",
         )
-    low, high = network.initial()
+    low, high = reachable.initial()
     start = np.array([low] if np.array_equal(low, high) else [low, high])
     if by_steps <= max(by_squaring, _MOMENT):
         ends = uniformisation.reached(step, means, start, operational=operational)
@@ -45,10 +45,10 @@ def solve_exact(
 
     def solution(time: float, end: Reached) -> Solution:
         if time == 0:
-            at_start = _solution(network, start, 0.0, operational, remarks)
+            at_start = _solution(reachable, start, 0.0, operational, remarks)
             return widened(at_start, Error(start_error(chain) + ROUNDING), mass)
-        found = _solution(network, end.values, 2 * mass * end.rest + TINY, operational, remarks)
-        return widened(found, _error(chain, step, end, negligible(found)), mass)
+        unwidened = _solution(reachable, end.values, 2 * mass * end.rest + TINY, operational, remarks)
+        return widened(unwidened, _error(chain, step, end, negligible(unwidened)), mass)
 
     return [solution(time, end) for time, end in zip(times, ends, strict=True)]
 
@@ -58,9 +58,11 @@ def _error(chain: Chain, step: Step, end: Reached, left_out: float) -> Error:
     return Error(end.relative + start_error(chain) + 2 * ROUNDING, distance, left_out + end.underflow)
 
 
-def _solution(network: Network, end: Reals, rest: float, operational: bool, remarks: tuple[Remark, ...]) -> Solution:
+def _solution(
+    reachable: ReachableChain, end: Reals, rest: float, operational: bool, remarks: tuple[Remark, ...]
+) -> Solution:
     """`rest` is added to the upper bound of each state that can be reached, and once to that of a sum."""
-    graph, is_prune = network.chain.graph, network.is_prune
+    graph, is_prune = reachable.chain.graph, reachable.is_prune
     low, high = end[0, :-1], end[-1, :-1]
 
     def total(values: Reals, more: float) -> float:
@@ -70,12 +72,12 @@ def _solution(network: Network, end: Reals, rest: float, operational: bool, rema
     others = np.flatnonzero(~graph.absorbing).astype(np.int32)
     return Solution(
         "exact",
-        lower=total(low[network.live :][~is_prune], 0.0),
-        upper=total(high[network.live :], rest),
-        pruned=total(high[network.live :][is_prune], rest),
-        deaths=network.bounds_of(graph.death_states, *each, first=0),
-        prunes=network.bounds_of(graph.prune_states, *each, first=0),
-        operational=network.bounds_of(others, *each, first=0) if operational else None,
+        lower=total(low[reachable.live :][~is_prune], 0.0),
+        upper=total(high[reachable.live :], rest),
+        pruned=total(high[reachable.live :][is_prune], rest),
+        deaths=reachable.bounds_of(graph.death_states, *each, first=0),
+        prunes=reachable.bounds_of(graph.prune_states, *each, first=0),
+        operational=reachable.bounds_of(others, *each, first=0) if operational else None,
         is_estimate=bool(remarks),
         remarks=remarks,
     )

@@ -44,9 +44,9 @@ def by_states(problems: Sequence[Problem], *, persistent: bool = True) -> list[S
     return _solve_groups(partial(_states, persistent), _by_chain(problems))
 
 
-def by_exact(problems: Sequence[Problem], most_seconds: float | None = None) -> list[Solution]:
-    """`most_seconds` is for the whole run. Without it, each chain has the method's own limit."""
-    return _solve_groups(partial(_exact, most_seconds and most_seconds / len(problems)), _by_chain(problems))
+def by_exact(problems: Sequence[Problem], max_seconds: float | None = None) -> list[Solution]:
+    """`max_seconds` is for the whole run. Without it, each chain has the method's own limit."""
+    return _solve_groups(partial(_exact, max_seconds and max_seconds / len(problems)), _by_chain(problems))
 
 
 def _solve_groups(solve: Solver, groups: Sequence[Sequence[Problem]]) -> list[Solution]:
@@ -89,11 +89,11 @@ def _bounded(points: Sequence[Problem], solve: Callable[[Chain], list[Solution]]
 
 
 def _exact(seconds_each: float | None, points: Sequence[Problem]) -> list[Solution]:
-    from toolchain.solvers.exact import MOST_SECONDS, solve_exact
+    from toolchain.solvers.exact import MAX_SECONDS, solve_exact
 
     chain, times, operational = points[0].chain, _times(points), points[0].settings.operational
-    most_seconds = MOST_SECONDS if seconds_each is None else seconds_each * len(points)
-    solve = partial(solve_exact, times=times, operational=operational, most_seconds=most_seconds)
+    max_seconds = MAX_SECONDS if seconds_each is None else seconds_each * len(points)
+    solve = partial(solve_exact, times=times, operational=operational, max_seconds=max_seconds)
     if not chain.laws.distributions:
         return solve(chain)
     from toolchain.solvers.symbolic.solving import exactly
@@ -151,9 +151,9 @@ def _is_fair(solution: Solution) -> bool:
     return (solution.lower > solution.upper / 2 or solution.upper == 0) and not is_moved(solution)
 
 
-def _by_affordable_exact(problems: Sequence[Problem], most_seconds: float | None) -> list[Solution] | None:
+def _by_affordable_exact(problems: Sequence[Problem], max_seconds: float | None) -> list[Solution] | None:
     try:
-        return by_exact(problems, most_seconds)
+        return by_exact(problems, max_seconds)
     except TooCostlyError:
         return None
 

@@ -13,7 +13,7 @@ from toolchain.solvers.solution import Problem, Settings, Solution
 Solver = Callable[[Sequence[Problem]], list[Solution]]
 """Solves points that share a graph. Workers must be able to unpickle it."""
 
-_MOST_BATCHES = 64  # of one run: enough to balance the load, few enough that sending them costs nothing
+_MAX_BATCHES = 64  # of one run: enough to balance the load, few enough that sending them costs nothing
 
 
 class Workers(Protocol):
@@ -46,8 +46,8 @@ def solve_groups(solve: Solver, groups: Sequence[Sequence[Problem]]) -> list[Sol
     is_local = executor is None or len(groups) < executor.min_groups
     solutions: list[Solution] = []
     progress.report(f"solving {total:,} point(s)")
-    for found in map(solve, groups) if executor is None or is_local else _remotely(executor.workers, solve, groups):
-        solutions += found
+    for solved in map(solve, groups) if executor is None or is_local else _remotely(executor.workers, solve, groups):
+        solutions += solved
         progress.report(f"solved {len(solutions):,} of {total:,} points")
     return solutions
 
@@ -69,7 +69,7 @@ def _remotely(workers: Workers, solve: Solver, groups: Sequence[Sequence[Problem
         return _Point(graphs.setdefault(fields.pop("graph"), len(graphs)), fields, problem.settings)
 
     points = [[stripped(problem) for problem in group] for group in groups]
-    size = -(-len(groups) // _MOST_BATCHES)
+    size = -(-len(groups) // _MAX_BATCHES)
     batches = [(solve, points[start : start + size]) for start in range(0, len(points), size)]
     # A copy leaves behind what the graph has cached.
     for outcome in workers.map(_solve_batch, [replace(graph) for graph in graphs], batches):

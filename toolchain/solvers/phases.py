@@ -60,9 +60,9 @@ def carry_over(chain: Chain) -> CarryOver:
 
     plain, owner = _by_moments(chain)
     ends = _departures(chain, plain)
-    found = occupancy(_starting(plain, ends.entering), ends.lateness, first_moments_only=chain.holding is not None)
-    states = np.bincount(owner, found.probability + ends.staying)
-    return CarryOver(np.minimum(states, ends.total), min(found.lost, ends.total), ends.total)
+    occupied = occupancy(_starting(plain, ends.entering), ends.lateness, first_moments_only=chain.holding is not None)
+    states = np.bincount(owner, occupied.probability + ends.staying)
+    return CarryOver(np.minimum(states, ends.total), min(occupied.lost, ends.total), ends.total)
 
 
 def under_way_at_end(chain: Chain) -> UnderWay:
@@ -75,11 +75,11 @@ def under_way_at_end(chain: Chain) -> UnderWay:
     plain, owner = _by_moments(chain)
     ends, initial = _departures(chain, plain), _initial(plain)
     initial[still_under_way(chain)] = 0
-    found, moments = occupancy(_starting(plain, initial + ends.entering), ends.lateness), recoveries(plain)
+    occupied, moments = occupancy(_starting(plain, initial + ends.entering), ends.lateness), recoveries(plain)
     # A stay that may never end has been split in two, and its moments are those of one part.
-    otherwise = np.where(np.bincount(owner)[states] > 1, 1, found.otherwise[states] + ends.staying[states])
+    otherwise = np.where(np.bincount(owner)[states] > 1, 1, occupied.otherwise[states] + ends.staying[states])
     mean, second_moment = moments.holding_mean[states], moments.holding_second_moment[states]
-    return UnderWay(states, found.entry_rate[states], np.minimum(otherwise, 1), mean, second_moment)
+    return UnderWay(states, occupied.entry_rate[states], np.minimum(otherwise, 1), mean, second_moment)
 
 
 def _is_exponential(distribution: "Exponomial") -> bool:

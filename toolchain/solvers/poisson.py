@@ -5,8 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from toolchain.solvers.chain import Reals
-from toolchain.solvers.recoveries import EPSILON
+from toolchain.solvers.chain import EPSILON, Reals
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,7 +11,7 @@ from toolchain.solvers.chain import Chain, Flags, Indices, Kind, Reals, StateBou
 
 
 @dataclass(frozen=True, eq=False)
-class Network:
+class ReachableChain:
     """Live states come first, nearest to the start first; then absorbing states; last `lost`, for all the others."""
 
     chain: Chain
@@ -54,12 +54,12 @@ class Network:
         return low, high
 
     def bounds_of(self, wanted: Indices, lower: Reals, upper: Reals, *, first: int) -> StateBounds:
-        """Bounds for some of the chain's states, from those of this network's from `first` on. The rest have 0."""
+        """Bounds for some of the chain's states, from those of this part's from `first` on. The rest have 0."""
         position = _renumbering(self.chain, self.states[first:])[wanted]
         return StateBounds(wanted, np.append(lower, 0.0)[position], np.append(upper, 0.0)[position])
 
 
-class Reach:
+class ReachableStates:
     """The reachable states of a chain, in breadth-first order."""
 
     def __init__(self, chain: Chain) -> None:
@@ -75,14 +75,14 @@ class Reach:
     def live(self) -> int:
         return len(self._live)
 
-    def network(self, most_live: int | None = None) -> Network:
+    def as_chain(self, max_live: int | None = None) -> ReachableChain:
         """The live states nearest to the start, or all of them."""
-        graph, live = self._chain.graph, self._live[:most_live]
+        graph, live = self._chain.graph, self._live[:max_live]
         states = np.concatenate([live, self._absorbing])
         index = _renumbering(self._chain, states)
         kept = np.flatnonzero((index < len(live))[graph.source] & self._possible).astype(np.int32)
         source, dest = index[graph.source[kept]], index[graph.dest[kept]]
-        return Network(self._chain, states, len(live), len(live) == self.live, kept, source, dest)
+        return ReachableChain(self._chain, states, len(live), len(live) == self.live, kept, source, dest)
 
 
 def search(source: Indices, dest: Indices, size: int, starts: Indices) -> Indices:

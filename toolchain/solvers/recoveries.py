@@ -4,9 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from toolchain.solvers.chain import INPUT_ERROR, Chain, ChainError, Flags, Indices, Kind, Reals
-
-EPSILON = float(np.finfo(np.float64).eps)
+from toolchain.solvers.chain import EPSILON, INPUT_ERROR, Chain, ChainError, Flags, Indices, Kind, Reals
 
 # Lets 0.333333 + 0.333333 + 0.333333 pass for 1.
 PROBABILITY_TOLERANCE = 1.000001e-6
@@ -41,9 +39,9 @@ def recoveries(chain: Chain, transitions: Indices | None = None) -> Recoveries:
 
     def refuse(states: Flags, message: str, hint: str, shown: Reals | None = None) -> None:
         if states.any():
-            at_fault = states[source]
-            marked = at_fault & is_general
-            index = int(np.argmax(marked if marked.any() else at_fault))
+            is_offending = states[source]
+            marked = is_offending & is_general
+            index = int(np.argmax(marked if marked.any() else is_offending))
             text = message.format(state=graph.numbers[source[index]], value=shown is not None and shown[source[index]])
             raise ChainError(text, index if transitions is None else int(transitions[index]), hint)
 

@@ -6,11 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from toolchain.solvers.advice import WIDE, width
-from toolchain.solvers.chain import Chain, Reals, StateBounds
+from toolchain.solvers.chain import EPSILON, Chain, Reals, StateBounds
 from toolchain.solvers.clocks import Interruptions, interruptions
 from toolchain.solvers.parallel import Solver
 from toolchain.solvers.phases import carry_over, still_under_way
-from toolchain.solvers.recoveries import EPSILON
 from toolchain.solvers.solution import UNDERFLOW_FLOOR, Problem, Remark, Solution
 
 _LISTED = (
@@ -25,7 +24,7 @@ def with_running_clocks(solve: Solver, points: Sequence[Problem]) -> list[Soluti
     interrupted, is_under_way = interruptions(points[0].chain), bool(len(still_under_way(points[0].chain)))
     if interrupted is None and not is_under_way:
         return solutions
-    return [_allowed(point.chain, found, interrupted) for point, found in zip(points, solutions, strict=True)]
+    return [_allowed(point.chain, solution, interrupted) for point, solution in zip(points, solutions, strict=True)]
 
 
 def is_moved(solution: Solution) -> bool:

@@ -14,8 +14,8 @@ from toolchain.solvers.poisson import step_count
 from toolchain.solvers.uniformised_step import UNDERFLOW, Reached, Step
 from toolchain.solvers.widening import ROUNDING
 
-_MOST_DENSE = 3e7  # entries of the matrix
-_MOST_MEAN = 1e100
+_MAX_DENSE = 3e7  # entries of the matrix
+_MAX_MEAN = 1e100
 # Products of entries above this never go subnormal, which would slow a large matrix product manyfold.
 _FAST_FLOOR = 1e-150
 _SMALL = 200
@@ -24,7 +24,7 @@ _SMALL = 200
 def seconds(step: Step, means: Sequence[float]) -> float:
     """A rough, fixed estimate of the cost, the same on every machine."""
     live, size = step.live, step.size
-    if live * size > _MOST_DENSE or max(means) > _MOST_MEAN:
+    if live * size > _MAX_DENSE or max(means) > _MAX_MEAN:
         return math.inf
     products = sum(max(_halvings(mean) - _vector_halvings(live), 0) + 4 for mean in means)
     return products * (live * size * (live / 2e10 + 1e-8) + 3e-5)
@@ -36,9 +36,9 @@ def reached(step: Step, mean: float, start: Reals) -> Reached:
     away = moves.row != moves.col
     jumps = count_jumps(moves.row[away], moves.col[away], moves.data[away] * mean, closely=True)
     if step.live > _SMALL:
-        found = _reached(step, mean, start, jumps, _FAST_FLOOR)
-        if found.values[-1, step.live : -1].min(initial=1) > 1e22 * found.underflow:
-            return found
+        result = _reached(step, mean, start, jumps, _FAST_FLOOR)
+        if result.values[-1, step.live : -1].min(initial=1) > 1e22 * result.underflow:
+            return result
     return _reached(step, mean, start, jumps, 0)
 
 

@@ -13,7 +13,7 @@ from toolchain.solvers.poisson import poisson
 from toolchain.solvers.uniformised_step import UNDERFLOW, Reached, Step
 from toolchain.solvers.widening import ROUNDING, TINY
 
-_MOST_STEPS = 300_000  # each adds its rounding to the error bound
+_MAX_STEPS = 300_000  # each adds its rounding to the error bound
 _NEGLIGIBLE = 1e-14
 _LONG_SUM = 64
 
@@ -21,7 +21,7 @@ _LONG_SUM = 64
 def seconds(step: Step, means: Sequence[float]) -> float:
     """A rough, fixed estimate of the cost, the same on every machine."""
     steps = max(means) + 8 * math.sqrt(max(means)) + 20
-    return steps * (2e-9 * int(step.matrix.nnz) + 1e-5 * (1 + len(means))) if steps <= _MOST_STEPS else math.inf
+    return steps * (2e-9 * int(step.matrix.nnz) + 1e-5 * (1 + len(means))) if steps <= _MAX_STEPS else math.inf
 
 
 def reached(step: Step, means: Sequence[float], start: Reals, *, operational: bool) -> list[Reached]:
@@ -30,7 +30,7 @@ def reached(step: Step, means: Sequence[float], start: Reals, *, operational: bo
     first = 0 if operational else live
     tables = [poisson(mean) for mean in means]
     ends = [np.zeros_like(start.T) for _ in means]
-    found: dict[int, Reached] = {}
+    results: dict[int, Reached] = {}
     pending, vector, count = list(range(len(means))), start.T.copy(), 0
     while pending:
         if count % 16 == 0:
@@ -47,10 +47,10 @@ def reached(step: Step, means: Sequence[float], start: Reals, *, operational: bo
                 roundings = count * (forward.live_terms + 1) + forward.absorbing_terms + 2
                 relative = roundings * ROUNDING + count * step.diagonal_error + table.error
                 underflow = (count + 1) * (TINY + 4 * (step.matrix.nnz + step.size) * UNDERFLOW)
-                found[index] = Reached(end.T, relative, underflow, Jumps(means[index]), rest=rest)
+                results[index] = Reached(end.T, relative, underflow, Jumps(means[index]), rest=rest)
         vector = forward.times(vector[:live])
         count += 1
-    return [found[index] for index in range(len(means))]
+    return [results[index] for index in range(len(means))]
 
 
 class _Forward:

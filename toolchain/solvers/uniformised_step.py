@@ -7,7 +7,7 @@ from scipy.sparse import csr_array
 
 from toolchain.solvers.chain import INPUT_ERROR, Reals
 from toolchain.solvers.perturbation import Jumps, Perturbation
-from toolchain.solvers.reachable import Network
+from toolchain.solvers.reachable import ReachableChain
 from toolchain.solvers.states.weights import total_rates
 from toolchain.solvers.widening import ROUNDING
 
@@ -47,13 +47,13 @@ class Reached:
     rest: float = 0.0  # the share of the start that was not followed, and may be anywhere
 
 
-def uniformised(network: Network) -> Step:
-    live, source = network.live, network.source
-    rate = np.where(source == network.dest, 0.0, network.chain.laws.rate[network.law])
-    largest = _SURPLUS * float(total_rates(network, rate)[:live].max(initial=1e-300))
+def uniformised(reachable: ReachableChain) -> Step:
+    live, source = reachable.live, reachable.source
+    rate = np.where(source == reachable.dest, 0.0, reachable.chain.laws.rate[reachable.law])
+    largest = _SURPLUS * float(total_rates(reachable, rate)[:live].max(initial=1e-300))
     states = np.arange(live, dtype=np.int32)
-    places = (np.concatenate([source, states]), np.concatenate([network.dest, states]))
-    matrix = csr_array((np.concatenate([rate, np.zeros(live)]), places), shape=(live, network.size))
+    places = (np.concatenate([source, states]), np.concatenate([reachable.dest, states]))
+    matrix = csr_array((np.concatenate([rate, np.zeros(live)]), places), shape=(live, reachable.size))
     matrix.data /= largest
     entries = np.diff(matrix.indptr)
     rows = np.repeat(states, entries)

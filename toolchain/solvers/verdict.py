@@ -36,7 +36,9 @@ def _decide(problem: Problem, given: Solution, requirement: float) -> Decision:
         tried.append(solution)
         if (verdict := _verdict(tried[-1], requirement)) is not Verdict.UNDECIDED:
             return Decision(verdict, tried[-1])
-    return Decision(Verdict.UNDECIDED, min(tried, key=lambda found: found.upper - found.lower, default=given))
+    return Decision(
+        Verdict.UNDECIDED, min(tried, key=lambda candidate: candidate.upper - candidate.lower, default=given)
+    )
 
 
 def _verdict(solution: Solution, requirement: float) -> Verdict:

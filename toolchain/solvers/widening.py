@@ -14,7 +14,7 @@ ROUNDING = 1.01 * 2.0**-53
 TINY = 1e-300
 """Stands for a probability that has underflowed, since an upper bound of 0 says that a state cannot be reached."""
 
-_MOST_LEAKS = 1e6  # the times that what was left out can be counted
+_MAX_LEAKS = 1e6  # the times that what was left out can be counted
 _NEGLIGIBLE = 1e-24  # beside the least probability
 
 
@@ -40,7 +40,7 @@ def widened(solution: Solution, error: Error, start: float) -> Solution:
     absolute = 0.0
     if error.left_out:
         depth = math.sqrt(-math.log(min(error.left_out, 1.0)))
-        absolute = _MOST_LEAKS * mass * math.exp(-(max(depth - 2 * distance, 0) ** 2))
+        absolute = _MAX_LEAKS * mass * math.exp(-(max(depth - 2 * distance, 0) ** 2))
 
     def shift(values: Reals) -> Reals:
         return 2 * distance * np.sqrt(math.log(mass) + slack - np.log(np.where(values > 0, values, 1))) + slack

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 from toolchain.core.diagnostics import Reporter
 from toolchain.core.terminal import Terminal
-from toolchain.sure.options import Earlier, Options
+from toolchain.sure.options import Inherited, Options
 from toolchain.sure.pending_files import PendingFiles
 from toolchain.sure.phases import Phase, failed_phase
 from toolchain.sure.reading.document import Document
@@ -13,7 +13,7 @@ from toolchain.sure.transcript import Transcript
 
 __all__ = [
     "Document",
-    "Earlier",
+    "Inherited",
     "Options",
     "PendingFiles",
     "Phase",

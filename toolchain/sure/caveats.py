@@ -12,7 +12,7 @@ from toolchain.sure.run_dependencies import RunNumbers, run_number
 class Caveats:
     def __init__(self, results: Sequence[RunResult], inherited: Iterable[Diagnostic], tell: Reporter) -> None:
         """`inherited` holds the messages of the stages that generated the model."""
-        self.warnings = [found for found in inherited if found.severity == "warning"]
+        self.warnings = [message for message in inherited if message.severity == "warning"]
         self.voids: list[Void] = []  # those that its comments state
         self._results = results
         self._tell = tell
@@ -37,8 +37,8 @@ class Caveats:
 
     def all_warnings(self, runs: RunNumbers) -> tuple[Diagnostic, ...]:
         """Its own, and those behind the runs that it rests on."""
-        earlier = [found for result in self._results if result.number in runs for found in result.warnings]
-        uses = [found for found, run in self._uses.items() if run in runs]
+        earlier = [message for result in self._results if result.number in runs for message in result.warnings]
+        uses = [message for message, run in self._uses.items() if run in runs]
         return tuple(dict.fromkeys([*earlier, *self.warnings, *uses]))
 
     def all_voids(self, runs: RunNumbers) -> list[Void]:

@@ -25,7 +25,7 @@ from toolchain.sure.session import Session
 from toolchain.sure.transcript import Transcript
 
 _COINCIDENCE = (0, "coincidence")
-_MOST_LISTED = 12
+_MAX_LISTED = 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +59,9 @@ class _Submodel:
         structure, place = self.model.structures[self.own(point)], Place(self.file)
         graph = structure.graph
         live = graph.numbers[~graph.absorbing]
-        hint = f"its live states are {', '.join(map(str, live[:_MOST_LISTED]))}" + ", ..." * (len(live) > _MOST_LISTED)
+        hint = f"its live states are {', '.join(map(str, live[:_MAX_LISTED]))}" + (
+            ", ..." if len(live) > _MAX_LISTED else ""
+        )
         if (index := structure.index_of(number)) is None:
             raise error(f"{option}: this submodel has no state {number}", place, hint=hint)
         if graph.absorbing[index]:
@@ -71,7 +73,7 @@ class _Submodel:
     def named(self, point: int, state: int) -> tuple[int, str]:
         numbers = self.problem(point).chain.graph.numbers[[state]]
         [label] = self.model.annotations.labels(numbers)
-        return int(numbers[0]), self.name + f": {label}" * bool(label)
+        return int(numbers[0]), self.name + (f": {label}" if label else "")
 
 
 class _JointModel(SweptModel):

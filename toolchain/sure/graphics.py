@@ -12,7 +12,7 @@ from toolchain.results.items import Answer, Item, Listing
 from toolchain.results.styles import DiagramStyle, Scales
 from toolchain.results.swept_model import ParametricModel
 from toolchain.solvers.solution import Solution
-from toolchain.sure.modelling.formulas import Fault
+from toolchain.sure.modelling.formulas import NoValue
 from toolchain.sure.modelling.scope import Scope
 from toolchain.sure.pending_files import PendingFiles
 from toolchain.sure.reading import syntax
@@ -21,7 +21,7 @@ from toolchain.sure.reading.parser import state_number
 from toolchain.sure.transcript import InputLog
 
 _MEG = ".MEG"
-_MOST_BANDS = 20
+_MAX_BANDS = 20
 _SCALES = {
     "XLOG": Scales(True, False),
     "YLOG": Scales(False, True),
@@ -99,10 +99,10 @@ class Graphics:
                 self._warn(warning(message, place, hint=reason.hint))
                 return
             self._input_log.add_file(path, data)
-        found = read_positions(program_source(data, str(path)))
-        if not found:
+        positions = read_positions(program_source(data, str(path)))
+        if not positions:
             self._warn(warning(f"{path} holds no positions; the states are placed automatically", place))
-        self.style = replace(self.style, positions={**self.style.positions, **found})
+        self.style = replace(self.style, positions={**self.style.positions, **positions})
 
     def forget(self, statement: syntax.Clear, source: Excerpt) -> None:
         states = {state_number(word, source) for word in statement.positions}
@@ -112,7 +112,7 @@ class Graphics:
     def contour(self, scope: Scope) -> str | None:
         """Such as "BETA = 0.1", for the constant that PLOTINIT names."""
         node = scope.find(self._contour) if self._contour else None
-        if node is None or scope.formulas.varies(node) or isinstance(value := scope.formulas.values[node], Fault):
+        if node is None or scope.formulas.varies(node) or isinstance(value := scope.formulas.values[node], NoValue):
             return None
         return f"{self._contour} = {value:.12g}"
 
@@ -121,7 +121,7 @@ class Graphics:
         self._last = item
         if isinstance(item, Listing):
             result = item.result
-            title = result.file + f", run {result.number}" * (result.number > 1)
+            title = result.file + (f", run {result.number}" if result.number > 1 else "")
             self._last_model = _Subject(title, result.parametric_model, result.solutions, item.style.greek)
             self._is_display_due = self._display is not None
             self.settle()
@@ -172,8 +172,8 @@ class Graphics:
         if statement.name == "PLOT":
             items, path = [last], self._next_file("plot")
         else:
-            if len(self._gathered) == _MOST_BANDS:
-                self._warn(note(f"a plot holds {_MOST_BANDS} curves, so this one starts another", place))
+            if len(self._gathered) == _MAX_BANDS:
+                self._warn(note(f"a plot holds {_MAX_BANDS} curves, so this one starts another", place))
                 self._gathered, self._gathering_file = [], None
             items = self._gathered = [*(other for other in self._gathered if other is not last), last]
             path = self._gathering_file = self._gathering_file or self._next_file("plot")
@@ -195,4 +195,4 @@ class Graphics:
     def _next_file(self, kind: str) -> Path:
         first = self.home.with_name(f"{self.home.stem}-{kind}")
         self._counts[first] += 1
-        return first.with_name(first.name + f"-{self._counts[first]}" * (self._counts[first] > 1) + ".svg")
+        return first.with_name(first.name + (f"-{self._counts[first]}" if self._counts[first] > 1 else "") + ".svg")

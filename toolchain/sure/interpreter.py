@@ -45,11 +45,11 @@ class Interpreter:
         self.defines = Defines(options.defines)
         self.results: list[RunResult] = []
         self.items: list[Item] = []  # what is yet to be printed
-        self.files = PendingFiles(options.earlier.unwritten)
+        self.files = PendingFiles(options.inherited.unwritten)
         self.input_log = InputLog(self.files.names, for_report=options.keeps_inputs)
         self.messages: list[Diagnostic] = []
         self.answers: list[str] = []  # NAME=VALUE, for each INPUT that was asked
-        self.phase_table = PhaseTable(self.files, options.earlier.phases)
+        self.phase_table = PhaseTable(self.files, options.inherited.phases)
         self.graphics = Graphics(self.files, self.input_log, options.requirement, self.tell)
         self._warn = warn
         self._contour: str | None = None  # of the model that was prepared last
@@ -67,7 +67,7 @@ class Interpreter:
         self.tell(diagnostic)
 
     def clear(self) -> None:
-        self.caveats = Caveats(self.results, self.options.earlier.messages, self.tell)
+        self.caveats = Caveats(self.results, self.options.inherited.messages, self.tell)
         self.model = Model(Scope(self.defines, self.caveats.bound, self.warn))
         self.dependencies = RunDependencies(self.model)
 

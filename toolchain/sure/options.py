@@ -11,7 +11,7 @@ Asker = Callable[[str], str | None]
 
 
 @dataclass(frozen=True)
-class Earlier:
+class Inherited:
     """What the same command has done before it comes to this file."""
 
     messages: Sequence[Diagnostic] = ()  # of the stages that generated the model
@@ -26,4 +26,4 @@ class Options:
     requirement: float | None = None
     ask: Asker | None = None
     keeps_inputs: bool = False  # for a report
-    earlier: Earlier = field(default_factory=Earlier)
+    inherited: Inherited = field(default_factory=Inherited)

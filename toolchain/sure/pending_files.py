@@ -55,7 +55,7 @@ class PendingFiles:
     def append(self, path: Path, lines: Iterable[str], place: Place) -> None:
         """A file that is named twice gets both texts."""
         file = self._files.setdefault(os.path.realpath(path), _File(path, place))
-        file.text += "\n" * bool(file.text) + "".join(f"{line}\n" for line in lines)
+        file.text += ("\n" if file.text else "") + "".join(f"{line}\n" for line in lines)
         file.is_written = False
 
     def set_ini(self, path: Path, text: str) -> None:

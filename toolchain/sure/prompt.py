@@ -14,7 +14,7 @@ from toolchain.sure.reading.tokens import lay_out
 from toolchain.sure.session import Session
 from toolchain.sure.transcript import Transcript
 
-_MOST_ECHOED_BYTES = 16_000
+_MAX_ECHOED_BYTES = 16_000
 
 
 class Prompt:
@@ -61,9 +61,9 @@ class Prompt:
         done = self._echoed.get(document, 0)
         if done < 0:
             return
-        head = document.read(0, _MOST_ECHOED_BYTES)
+        head = document.read(0, _MAX_ECHOED_BYTES)
         lines = head.decode(errors="replace").split("\n")[: head.count(b"\n", 0, offset) + 1]
-        is_long = offset > _MOST_ECHOED_BYTES
+        is_long = offset > _MAX_ECHOED_BYTES
         progress.clear()
         for number, line in enumerate(lines[done : -1 if is_long else None], done + 1):
             self._terminal.write(f"{number:4}: {printable(line)}".rstrip())

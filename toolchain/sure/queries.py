@@ -9,7 +9,7 @@ from toolchain.core.diagnostics import Place, did_you_mean
 from toolchain.results import rounding
 from toolchain.results.items import Curve
 from toolchain.solvers.chain import Kind
-from toolchain.sure.modelling.formulas import Fault, Node, Value
+from toolchain.sure.modelling.formulas import Node, NoValue, Value
 from toolchain.sure.modelling.laws import refusal
 from toolchain.sure.modelling.model import Model
 from toolchain.sure.modelling.scope import Scope
@@ -39,9 +39,9 @@ def show(model: Model, item: tuple[Word, ...], source: Excerpt, guard: Node | No
     if len(states) == 1:
         title = f"HOLDING TIME OF STATE {states[0]}"
         parts = ("MEAN", "QUANTILE", "PROBABILITY")
-        found = [(dict(zip(parts, e.nodes, strict=True)), e.guard) for e in model.holding_times.get(states[0], ())]
+        entries = [(dict(zip(parts, e.nodes, strict=True)), e.guard) for e in model.holding_times.get(states[0], ())]
     else:
-        title, found = f"TRANSITION {states[0]} -> {states[1]}", []
+        title, entries = f"TRANSITION {states[0]} -> {states[1]}", []
         sources, dests, laws = model.transitions.columns()
         for index in np.flatnonzero((sources == states[0]) & (dests == states[1])).tolist():
             law = model.laws[laws[index]]
@@ -52,10 +52,10 @@ def show(model: Model, item: tuple[Word, ...], source: Excerpt, guard: Node | No
                 if law.is_distribution
                 else {part: law.nodes[column] for part, column in _LAW_PARTS[law.kind].items()}
             )
-            found.append((nodes, model.transitions.origins.guarded.get(index)))
-    if not found:
+            entries.append((nodes, model.transitions.origins.guarded.get(index)))
+    if not entries:
         yield f"{title} NOT FOUND"
-    for nodes, own_guard in found:
+    for nodes, own_guard in entries:
         if nodes:
             yield from _shown(scope, f"{title}: ", nodes, [guard, own_guard])
 
@@ -66,7 +66,7 @@ def calculate(scope: Scope, node: Node, text: str, place: Place) -> Curve:
     results = []
     for point in points:
         values = scope.formulas.at(point)
-        if isinstance(result := values[node], Fault):
+        if isinstance(result := values[node], NoValue):
             raise refusal("", node, values, place, (f"where {name} = {brief(point)}",) if point is not None else ())
         results.append(float(result))
     return Curve(" ".join(text.split()), name, points, results, results)
@@ -84,4 +84,4 @@ def _shown(scope: Scope, title: str, nodes: dict[str, Node], guards: list[Node |
 
 
 def _text(value: Value) -> str:
-    return f"no value ({value.message})" if isinstance(value, Fault) else rounding.nearest(value)
+    return f"no value ({value.message})" if isinstance(value, NoValue) else rounding.nearest(value)

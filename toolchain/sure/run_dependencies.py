@@ -41,13 +41,13 @@ class RunDependencies:
         return self._transitions.union(self._rest, *map(self._of_name, names))
 
     def behind(self, expressions: Iterable[syntax.Expression]) -> RunNumbers:
-        found = NO_RUNS
+        runs = NO_RUNS
         for step in (step for expression in expressions for step in expression.steps):
             if step.kind == "name":
-                found |= self._of_name(step.text)
+                runs |= self._of_name(step.text)
             elif step.kind == "result" and run_number(step.text) < 2**31:
-                found |= {int(run_number(step.text))}
-        return found
+                runs |= {int(run_number(step.text))}
+        return runs
 
     def enter(self, statement: syntax.Statement, *, is_guarded: bool = False) -> None:
         """A guarded definition leaves the earlier one standing at some points."""

@@ -19,7 +19,7 @@ from toolchain.sure.pending_files import PendingFiles
 from toolchain.sure.phases import PhaseTable, RunNames
 from toolchain.sure.read_statement import open_document
 from toolchain.sure.reading import syntax
-from toolchain.sure.reading.completeness import Unended, check_ini_format, opens_ini
+from toolchain.sure.reading.completeness import OpenSections, check_ini_format, opens_ini
 from toolchain.sure.reading.document import Document, Excerpt
 from toolchain.sure.reading.parser import parse
 from toolchain.sure.reading.reader import SpecialComment, TransitionBatch, pieces
@@ -31,7 +31,7 @@ MAX_READS = 1_000
 Echo = Callable[[Document, int], None]
 """Shows a document that READ brought in, up to an offset."""
 
-_MOST_FAILURES = 200  # with those that only follow from an earlier one
+_MAX_FAILURES = 200  # with those that only follow from an earlier one
 _NEEDS_NO_SEMICOLON = syntax.Run | syntax.Command | syntax.Show | syntax.Graphics | syntax.Read | syntax.Clear
 
 
@@ -48,7 +48,7 @@ class _Reading:
     reads: int = 0
     documents: list[Document] = field(default_factory=list)  # those that are open, the innermost last
     undefined: set[str] = field(default_factory=set)  # names that have had their error
-    unended: Unended = field(default_factory=Unended)
+    open_sections: OpenSections = field(default_factory=OpenSections)
 
 
 class Session:
@@ -146,7 +146,7 @@ class Session:
                         self._statement(source)
         except ToolchainError as failure:
             reading.errors.diagnostics += [
-                found for found in failure.diagnostics if found not in reading.errors.diagnostics
+                message for message in failure.diagnostics if message not in reading.errors.diagnostics
             ]
             reading.failures += 1
             self._check_ended(document)
@@ -168,23 +168,23 @@ class Session:
             # Only now, so that the error in `X = X + 1` is not taken for one that follows from itself.
             if match := re.match(r"(?:INPUT\s+(.*)|(\w+)\s*=)", source.text.upper(), re.DOTALL):
                 reading.undefined.update(re.findall(r"\w+", match[1] or match[2]))
-            if reading.failures > _MOST_FAILURES:
+            if reading.failures > _MAX_FAILURES:
                 raise _StopError from None
 
     def _special_comment(self, comment: SpecialComment) -> None:
-        key, unended = comment.annotation.key, self._reading.unended
+        key, open_sections = comment.annotation.key, self._reading.open_sections
         if key == annotations.GENERATED:
-            self._refuse(unended.open(comment))
+            self._refuse(open_sections.open(comment))
             (check_ini_format if opens_ini(comment) else check_format)(comment)
         elif key == annotations.END:
-            unended.end(comment.where.document)
+            open_sections.end(comment.where.document)
         elif key == annotations.VOID:
             self.interpreter.caveats.voids.append(Void.read(comment.annotation))
         if not opens_ini(comment):
             self.interpreter.model.annotations.add(comment)
 
     def _check_ended(self, document: Document | None = None) -> None:
-        self._refuse(self._reading.unended.cut_short(document))
+        self._refuse(self._reading.open_sections.cut_short(document))
 
     def _refuse(self, cut_short: list[Diagnostic]) -> None:
         """These errors come first, since they explain the others."""

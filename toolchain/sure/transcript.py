@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from toolchain.core.diagnostics import Diagnostic
 from toolchain.core.output_set import OutputSet
-from toolchain.results.inputs import MOST_SHOWN_BYTES, Input, file_checksum
+from toolchain.results.inputs import MAX_SHOWN_BYTES, Input, file_checksum
 from toolchain.results.items import Item
 from toolchain.results.styles import Scales
 from toolchain.sure.pending_files import PendingFiles
@@ -35,7 +35,7 @@ class InputLog:
         """Takes the checksum now, since the file may be edited while the model is solved."""
         self._names.add_inputs([document.path])
         if self._for_report and not isinstance(document, ProducedDocument):
-            head = document.read(0, MOST_SHOWN_BYTES + 1).decode(errors="replace")
+            head = document.read(0, MAX_SHOWN_BYTES + 1).decode(errors="replace")
             self.inputs.append(Input(document.name, _checksum(document), head))
 
     def add_file(self, path: Path, data: bytes) -> None:

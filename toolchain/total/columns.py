@@ -24,7 +24,7 @@ class Column:
 
     @property
     def explanation(self) -> str:
-        return self.help + f" Empty means {self.default}." * bool(self.default)
+        return self.help + (f" Empty means {self.default}." if self.default else "")
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from toolchain.core.arithmetic import parse_number
 
 _LONGEST = 30  # characters of a number in the generated file, whose lines must stay short
 _DIGITS_IN_A_PIECE = 22
-_LEAST_EXPONENT = -307
+_MIN_EXPONENT = -307
 _SPAN_OF_DOUBLES = Context(prec=700)
 
 
@@ -28,7 +28,7 @@ def literal(number: str) -> str:
     pieces: list[str] = []
     for start in range(0, len(digits), _DIGITS_IN_A_PIECE):
         piece = Decimal(f"0.{digits[start : start + _DIGITS_IN_A_PIECE]}E{value.adjusted() + 1 - start}")
-        if not pieces or (piece and piece.adjusted() >= _LEAST_EXPONENT):
+        if not pieces or (piece and piece.adjusted() >= _MIN_EXPONENT):
             pieces.append(format(piece.normalize(_SPAN_OF_DOUBLES), "E").replace("E+", "E"))
     return pieces[0] if len(pieces) == 1 else f"({' + '.join(pieces)})"
 

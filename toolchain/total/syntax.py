@@ -74,12 +74,12 @@ def parse(cell: Cell, start: Literal["quantity", "condition", "dependency"], tex
         except UnexpectedInput as failure:
             raise syntax_error(failure, source, _WORDS) from None
     except ToolchainError as failure:
-        found = failure.diagnostics[0]
-        column, width = (found.place.column or 1, found.place.width) if found.place else (1, 1)
+        complaint = failure.diagnostics[0]
+        column, width = (complaint.place.column or 1, complaint.place.width) if complaint.place else (1, 1)
         column = max(1, min(column, len(source.text)))
         ours = _FOREIGN.get(source.text[column - 1 : column])
-        place, hint = cell.place_of(column - 1, column - 1 + width), f"write {ours}" if ours else found.hint
-        raise ToolchainError(replace(found, place=place, hint=hint)) from None
+        place, hint = cell.place_of(column - 1, column - 1 + width), f"write {ours}" if ours else complaint.hint
+        raise ToolchainError(replace(complaint, place=place, hint=hint)) from None
     assert isinstance(root, Node)
     if root.depth > MAX_DEPTH:
         raise error(f"operators nest more than {MAX_DEPTH} deep here, which is the limit", cell.place)

@@ -31,7 +31,7 @@ Statuses = frozenset[Status]
 ACTIVE = frozenset(Status) - {Status.REMOVED}
 WORKING = frozenset({Status.GOOD, Status.BENIGN})
 FAILED = ACTIVE - WORKING
-MORTAL = ACTIVE - {Status.PERMANENT}  # what a permanent fault can still strike
+CAN_FAIL = ACTIVE - {Status.PERMANENT}  # what a permanent fault can still strike
 COUNTED: dict[str, Statuses] = {
     "WORKING": WORKING,
     "FAILED": FAILED,
@@ -39,7 +39,7 @@ COUNTED: dict[str, Statuses] = {
     **{status.name: frozenset({status}) for status in (Status.PERMANENT, Status.TRANSIENT, Status.REMOVED)},
 }
 """What each function of a condition counts."""
-PART_COUNTS = COUNTED | {"MORTAL": MORTAL}
+PART_COUNTS = COUNTED | {"CAN_FAIL": CAN_FAIL}
 """And what only the TOTAL manual has a name for."""
 
 
@@ -75,13 +75,13 @@ class Constant:
 
 
 @dataclass(frozen=True)
-class Measured:
+class GeneralRecovery:
     mean: Constant
     deviation: Constant
 
 
 @dataclass(frozen=True, eq=False)
-class Stock:
+class SparePool:
     """A pool, or the dedicated spares of one group."""
 
     name: str
@@ -105,7 +105,7 @@ class Group:
 
     name: str
     count: int
-    stocks: tuple[Stock, ...]  # in the order of use
+    spare_pools: tuple[SparePool, ...]  # in the order of use
     degrade: str  # none, 3-2-1, 3-1 or 2-0
     origin: Origin
     failure_rate: Constant | None = None
@@ -114,8 +114,8 @@ class Group:
     intermittent_rate: Constant | None = None
     benign_rate: Constant | None = None
     active_rate: Constant | None = None
-    spare_rate: Constant | Measured | None = None
-    degrade_rate: Constant | Measured | None = None
+    spare_rate: Constant | GeneralRecovery | None = None
+    degrade_rate: Constant | GeneralRecovery | None = None
     coverage: Constant | None = None
     common_cause: Constant | None = None
 
@@ -134,9 +134,9 @@ class Group:
         return self.degrade != "none" and self.count > 1
 
     @property
-    def measured(self) -> Measured | None:
-        rates = (self.spare_rate if self.stocks else None, self.degrade_rate if self.degrades else None)
-        return next((rate for rate in rates if isinstance(rate, Measured)), None)
+    def general_recovery(self) -> GeneralRecovery | None:
+        rates = (self.spare_rate if self.spare_pools else None, self.degrade_rate if self.degrades else None)
+        return next((rate for rate in rates if isinstance(rate, GeneralRecovery)), None)
 
 
 @dataclass(frozen=True, eq=False)
@@ -158,14 +158,14 @@ Index = int | Literal["=", "*"] | None
 
 
 @dataclass(frozen=True)
-class Measure(Leaf):
+class Observable(Leaf):
     """What a condition reads: a key of `PART_COUNTS` or MAJ of a group, or the VALUE of a variable.
 
-    Of a stock it is the available SPARES, the GOOD ones, or the failed ones that are NOTICED or UNNOTICED.
+    Of a pool it is the available SPARES, the GOOD ones, or the failed ones that are NOTICED or UNNOTICED.
     """
 
     function: str
-    owner: Group | Stock | Variable
+    owner: Group | SparePool | Variable
     index: Index = None
 
 
@@ -223,7 +223,7 @@ class System:
     constants: tuple[Constant, ...]  # the user's and the time, each after those that it uses
     rates: tuple[Constant, ...]
     fixed: tuple[Constant, ...]  # those whose values shape the model
-    pools: tuple[Stock, ...]
+    pools: tuple[SparePool, ...]
     groups: tuple[Group, ...]
     variables: tuple[Variable, ...]
     faults: Variable | None  # their number so far, where it is pruned
@@ -237,16 +237,16 @@ class System:
         return [list(copies) for _, copies in groupby(self.groups, lambda group: group.origin)]
 
     @property
-    def stocks(self) -> tuple[Stock, ...]:
-        own = (stock for group in self.groups for stock in group.stocks)
+    def spare_pools(self) -> tuple[SparePool, ...]:
+        own = (pool for group in self.groups for pool in group.spare_pools)
         return tuple(dict.fromkeys([*own, *(pool for pool in self.pools if pool.count)]))
 
     def is_fast(self, rate: Constant) -> bool:
         return max(rate.exact) * max(self.time.exact) > FAST_PRODUCT
 
 
-def measures(condition: Term) -> Iterator[Measure]:
-    return (leaf for leaf in leaves(condition) if isinstance(leaf, Measure))
+def observables(condition: Term) -> Iterator[Observable]:
+    return (leaf for leaf in leaves(condition) if isinstance(leaf, Observable))
 
 
 def size_of(owner: Group | Variable) -> int:

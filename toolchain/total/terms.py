@@ -26,7 +26,7 @@ def plus(*terms: Term) -> Term:
     rest = [part for part in parts if not isinstance(part, int)]
     if constant > 0 and rest and is_op(rest[0], "-"):
         return _joined("+", [constant, *rest], 0)
-    return _joined("+", rest + [constant] * (constant != 0), 0)
+    return _joined("+", [*rest, constant] if constant else [*rest], 0)
 
 
 def minus(left: Term, right: Term) -> Term:
@@ -43,7 +43,7 @@ def times(*terms: Term) -> Term:
     parts = _flat("*", terms)
     constant = math.prod(part for part in parts if isinstance(part, int))
     rest = [part for part in parts if not isinstance(part, int)]
-    return _joined("*", [constant] * (constant != 1) + rest, 1) if constant else 0
+    return _joined("*", [*rest] if constant == 1 else [constant, *rest], 1) if constant else 0
 
 
 def compare(left: Term, relation: str, right: Term) -> Term:

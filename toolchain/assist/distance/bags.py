@@ -19,8 +19,8 @@ class Bag:
 
 def failure_bags(program: Program, classes: tuple[int, ...]) -> list[Bag]:
     """Those that are not empty. Refuses a rule that is fast, or does anything but add to the FAILED variables."""
-    graph, errors, bags, failed = program.graph, Errors(), [], frozenset(classes)
-    live = Region().where(graph.negation(program.dead)) or Region()
+    expressions, errors, bags, failed = program.expressions, Errors(), [], frozenset(classes)
+    live = Region().where(expressions.negation(program.dead)) or Region()
     where = cache(live.where)
     for rule in program.rules:
         with errors.gather():
@@ -28,7 +28,7 @@ def failure_bags(program: Program, classes: tuple[int, ...]) -> list[Bag]:
                 hint = "make the recovery part of the failure, with a coverage factor, or use PRUNEIF instead"
                 raise error("--max-failures cannot take a fast rule", rule.written.rate[0].span.place, hint=hint)
             region = where(rule.guard)
-            updates = [update for update in rule.updates if update.stands is not graph.false]
+            updates = [update for update in rule.updates if update.stands is not expressions.false]
             size = sum(_added(program, update, failed, region) for update in updates)
             if size and region is not None:
                 bags.append(Bag(rule, size, region))
@@ -37,16 +37,20 @@ def failure_bags(program: Program, classes: tuple[int, ...]) -> list[Bag]:
 
 
 def _added(program: Program, update: Update, failed: frozenset[int], region: Region | None) -> int:
-    places = [place for place in range(int(update.place.low), int(update.place.high) + 1) if place in failed]
-    if not places:
+    offsets = [offset for offset in range(int(update.target.low), int(update.target.high) + 1) if offset in failed]
+    if not offsets:
         return 0
-    variable, span = program.variables[places[0]], update.span
-    name = variable.name if update.place.is_literal else "an element of " + variable.name.partition("[")[0]
+    variable, span = program.variables[offsets[0]], update.span
+    name = variable.name if update.target.is_literal else "an element of " + variable.name.partition("[")[0]
     value = update.value.args[0] if update.value.op == "within" else update.value
-    step = step_of(value, update.place)
+    step = step_of(value, update.target)
     if variable.boolean and value.is_literal:
         step = 1 if value.value else -1
-        if step > 0 and region and any(region.bounds(program.graph.column(at, Kind.BOOLEAN, 0, 1))[1] for at in places):
+        if (
+            step > 0
+            and region
+            and any(region.bounds(program.expressions.column(at, Kind.BOOLEAN, 0, 1))[1] for at in offsets)
+        ):
             message = f"{name} may be TRUE already, so it is not clear how many components fail"
             raise error(message, span.place, hint=f"add NOT {variable.name} to the condition")
     if step is None:

@@ -13,7 +13,7 @@ from toolchain.core.arithmetic import COMPARISONS, OPPOSITES, NoValueError
 from toolchain.core.intervals import LOGIC, UNBOUNDED, Bound, Interval, intersection, is_bounded, truth
 
 _ROUNDS = 4
-_MOST_POINTS = 4096
+_MAX_POINTS = 4096
 _MONOTONE = ("EXP", "LN", "SQRT", "ARCSIN", "ARCCOS", "ARCTAN")
 
 
@@ -79,8 +79,8 @@ def _result(node: Node, values: dict[Node, Interval]) -> Interval:
             return min(low for low, _ in elements), max(high for _, high in elements)
     if node.op in ("DIV", "MOD") and node.kind is Kind.REAL:
         return _by_points(node, args)
-    found = result_bounds(node.op, args)
-    return _by_points(node, args) if found == UNBOUNDED else found
+    bounds = result_bounds(node.op, args)
+    return _by_points(node, args) if bounds == UNBOUNDED else bounds
 
 
 def _by_points(node: Node, args: list[Interval]) -> Interval:
@@ -100,7 +100,7 @@ def _by_points(node: Node, args: list[Interval]) -> Interval:
             return UNBOUNDED
         else:
             points.append(range(int(low), int(high) + 1))
-    if math.prod(map(len, points)) > _MOST_POINTS:
+    if math.prod(map(len, points)) > _MAX_POINTS:
         return UNBOUNDED
     try:
         lows, highs = zip(*(enclosure(calculate(node.op, *point)) for point in product(*points)), strict=True)

@@ -24,7 +24,7 @@ class Cuts:
         self._work = 0
         self._cuts: dict[Event, list[_Cut]] = {}
         inputs = sorted((event for event in tree.events if isinstance(event, Input)), key=_order)
-        for _, thresholds in groupby(inputs, lambda event: event.place):
+        for _, thresholds in groupby(inputs, lambda event: event.offset):
             implied = _Cut()
             for event in thresholds:
                 implied |= {event}
@@ -39,7 +39,7 @@ class Cuts:
 
     def of(self, event: Event) -> list[list[Input]]:
         """Each with one threshold for each of its variables."""
-        return [list({each.place: each for each in sorted(cut, key=_order)}.values()) for cut in self._cuts[event]]
+        return [list({each.offset: each for each in sorted(cut, key=_order)}.values()) for cut in self._cuts[event]]
 
     def lines(self) -> Iterator[str]:
         """The system's cuts as conditions, those of the fewest components first."""
@@ -47,7 +47,7 @@ class Cuts:
         return (" AND ".join(map(self._condition, cut)) for cut in cuts)
 
     def _condition(self, event: Input) -> str:
-        variable = self._variables[event.place]
+        variable = self._variables[event.offset]
         return variable.name if variable.boolean else f"{variable.name} >= {event.count}"
 
     def _of_gate(self, gate: Gate) -> list[_Cut]:
@@ -96,11 +96,11 @@ def _minimal(cuts: list[_Cut]) -> list[_Cut]:
     ends = (np.flatnonzero(np.diff(lengths)) + 1).tolist()
     for start, end in zip([0, *ends], ends, strict=False):
         supersets = np.zeros_like(holders[0, end // 8 :])
-        for place in start + np.flatnonzero(~dropped[start:end]):
-            supersets |= np.bitwise_and.reduce(holders[members[place], end // 8 :])
+        for offset in start + np.flatnonzero(~dropped[start:end]):
+            supersets |= np.bitwise_and.reduce(holders[members[offset], end // 8 :])
         dropped[end:] |= np.unpackbits(supersets).view(bool)[end % 8 :][: len(cuts) - end]
     return [cut for cut, is_dropped in zip(cuts, dropped.tolist(), strict=True) if not is_dropped]
 
 
 def _order(event: Input) -> tuple[int, int]:
-    return event.place, event.count
+    return event.offset, event.count

@@ -15,15 +15,15 @@ from toolchain.assist.exploring.packing import Column
 _Known = dict[Event, Column]
 _Step = Callable[[_Known], Column]
 
-_MOST_SUMS = 1 << 18  # of states times cuts, at one time
+_MAX_SUMS = 1 << 18  # of states times cuts, at one time
 
 
 class Distances:
     """The lower bound of equations 6 to 8; or, given the cuts, the distance itself."""
 
     def __init__(self, tree: FaultTree, cuts: Cuts | None = None) -> None:
-        rows = {place: row for row, place in enumerate(tree.classes)}
-        self._inputs = {event: rows[event.place] for event in tree.events if isinstance(event, Input)}
+        rows = {offset: row for row, offset in enumerate(tree.classes)}
+        self._inputs = {event: rows[event.offset] for event in tree.events if isinstance(event, Input)}
         self._steps = _bounding_steps(tree) if cuts is None else _exact_steps(tree, cuts)
         self._root = tree.root
 
@@ -52,17 +52,17 @@ def modules(tree: FaultTree) -> set[Event]:
         elif node not in first:
             first[node] = last[node]
             waiting += [(node, True), *((child, False) for child in _below(node))]
-    found = set()
+    independent = set()
     for event in tree.events:
         earliest, latest = min(first[child] for child in _below(event)), max(last[child] for child in _below(event))
         if first[event] < earliest and latest < left[event]:
-            found.add(event)
+            independent.add(event)
         first[event], last[event] = min(first[event], earliest), max(last[event], latest)
-    return found
+    return independent
 
 
 def _below(node: Event | int) -> Sequence[Event | int]:
-    return node.inputs if isinstance(node, Gate) else [node.place] if isinstance(node, Input) else []
+    return node.inputs if isinstance(node, Gate) else [node.offset] if isinstance(node, Input) else []
 
 
 def _bounding_steps(tree: FaultTree) -> dict[Gate, _Step]:
@@ -83,7 +83,9 @@ def _exact_steps(tree: FaultTree, cuts: Cuts) -> dict[Gate, _Step]:
     reads: dict[Event, int] = {}  # a bit for each variable
     for event in tree.events:
         reads[event] = (
-            1 << event.place if isinstance(event, Input) else reduce(operator.or_, map(reads.__getitem__, event.inputs))
+            1 << event.offset
+            if isinstance(event, Input)
+            else reduce(operator.or_, map(reads.__getitem__, event.inputs))
         )
     steps: dict[Gate, _Step] = {}
     wanted = {tree.root}
@@ -128,7 +130,7 @@ class _NearestCut:
 
     def __call__(self, known: _Known) -> Column:
         lacking = np.array([known[event] for event in self._rows])
-        size = max(1, _MOST_SUMS // lacking.shape[1])
+        size = max(1, _MAX_SUMS // lacking.shape[1])
         parts = (table[start : start + size] for table in self._tables for start in range(0, len(table), size))
         nearest: Column = reduce(
             np.minimum, (reduce(np.add, (lacking[rows] for rows in part.T)).min(axis=0) for part in parts)

@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from toolchain.assist.distance.bags import Bag
-from toolchain.assist.distance.rate_bounds import Ceilings, scaled
+from toolchain.assist.distance.rate_bounds import RateBounder, scaled
 from toolchain.assist.distance.rate_proofs import stays_below
 from toolchain.assist.exploring.exit_rates import largest_excess
 from toolchain.assist.exploring.explore import Explorer
@@ -20,7 +20,7 @@ from toolchain.assist.resolving.terms import Term
 from toolchain.core.diagnostics import Diagnostic, Errors, ToolchainError, error, warning
 from toolchain.core.wording import counted
 
-_MOST_SEARCHED = 200_000
+_MAX_SEARCHED = 200_000
 _RAISE = "raise it, or leave FAILURE_RATES out to have the bounds derived"
 _EXCEEDED = "FAILURE_RATES does not hold in a state that --max-failures leaves out"
 _UNPROVEN = "FAILURE_RATES cannot be checked in the states that --max-failures leaves out"
@@ -28,11 +28,11 @@ _UNPROVEN = "FAILURE_RATES cannot be checked in the states that --max-failures l
 
 def derived_rates(program: Program, bags: Sequence[Bag]) -> dict[int, str]:
     """The text of each f_i that is not 0."""
-    ceilings, errors = Ceilings(program.scope), Errors()
+    bounder, errors = RateBounder(program.scope), Errors()
     sums: dict[int, dict[str, float]] = defaultdict(lambda: defaultdict(float))
     for bag in bags:
         with errors.gather():
-            number, factor = ceilings.of(bag)
+            number, factor = bounder.of(bag)
             if number:
                 sums[bag.size][factor] += number
     errors.raise_any()
@@ -42,7 +42,7 @@ def derived_rates(program: Program, bags: Sequence[Bag]) -> dict[int, str]:
 class StatedRates:
     """Those of FAILURE_RATES. They can be checked only for the values that the constants have here."""
 
-    def __init__(self, program: Program, statement: syntax.Listing, bags: Sequence[Bag]) -> None:
+    def __init__(self, program: Program, statement: syntax.Enumeration, bags: Sequence[Bag]) -> None:
         self._scope, self._items, self._bags = program.scope, statement.items, bags
         self._terms: list[Term] = []
         self._by_size = {size: [b for b in bags if b.size == size] for size in sorted({bag.size for bag in bags})}
@@ -84,7 +84,7 @@ class StatedRates:
             return {}
         whole, is_complete = Explorer(graph.program, policies_of(graph.program)), False
         with suppress(ToolchainError):
-            whole.run(_MOST_SEARCHED)
+            whole.run(_MAX_SEARCHED)
             is_complete = True
         for size in open_sizes:
             if exceeded := self._exceeded(whole.graph, size):

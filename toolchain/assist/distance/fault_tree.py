@@ -18,9 +18,9 @@ _FORMS = "use AND, OR, ANY, ALL and COUNT(...) >= k over X >= n, X > n or a Bool
 
 @dataclass(frozen=True, eq=False)
 class Input:
-    """At least `count` components have failed, of the class whose variable has this place in the state."""
+    """At least `count` components have failed, of the class whose variable has this offset in the state."""
 
-    place: int
+    offset: int
     count: int
 
 
@@ -37,7 +37,7 @@ Event = Input | Gate
 
 @dataclass(frozen=True)
 class FaultTree:
-    classes: tuple[int, ...]  # the places of the FAILED variables
+    classes: tuple[int, ...]  # the offsets of the FAILED variables
     events: tuple[Event, ...]  # each after its inputs
 
     @property
@@ -58,12 +58,12 @@ def failed_variables(program: Program) -> tuple[int, ...]:
     if statement is None:
         hint = "after SPACE, name the variables that count failed components, as in FAILED (CPU, MEM);"
         raise error("--max-failures and --cuts need a FAILED statement", program.start_span.place, hint=hint)
-    errors, places = Errors(), set[int]()
+    errors, offsets = Errors(), set[int]()
     for item in statement.items:
         with errors.gather():
-            places.update(_places(program, item))
+            offsets.update(_offsets(program, item))
     errors.raise_any()
-    return tuple(sorted(places))
+    return tuple(sorted(offsets))
 
 
 def fault_tree(program: Program, classes: tuple[int, ...]) -> FaultTree:
@@ -90,20 +90,20 @@ def fault_tree(program: Program, classes: tuple[int, ...]) -> FaultTree:
     return FaultTree(classes, tuple(event for event in builder.events.values() if event in used))
 
 
-def _places(program: Program, item: syntax.Expr) -> list[int]:
+def _offsets(program: Program, item: syntax.Expr) -> list[int]:
     scope = program.scope
     nodes = [scope.folding.fold(scope.known(term)) for term in Resolver(scope).terms(item, Context())]
     if any(node.op != "column" for node in nodes):
         raise error("FAILED lists state variables, and this is not one", item.span.place)
-    places = [node.place for node in nodes]
-    for place in places:
-        variable = program.variables[place]
-        if program.start[place]:
+    offsets = [node.offset for node in nodes]
+    for offset in offsets:
+        variable = program.variables[offset]
+        if program.start[offset]:
             message = f"{variable.name} counts failed components, so it must start at 0 or FALSE"
             raise error(message, program.start_span.place)
         if variable.high > MAX_CLASS:
             raise past_limit(f"{variable.name} counts", MAX_CLASS, "components", item.span)
-    return places
+    return offsets
 
 
 class _Builder:
@@ -167,16 +167,16 @@ class _Builder:
         return self.gate(least, [self.readings[arg] for arg in (left.args if left.op == "COUNT" else (left,))])
 
     def _input(self, column: Node, count: int) -> _Reading:
-        place = column.place
-        if place not in self._classes:
-            return _Unfit(f"{self._variables[place].name} is not listed in FAILED")
+        offset = column.offset
+        if offset not in self._classes:
+            return _Unfit(f"{self._variables[offset].name} is not listed in FAILED")
         if not 0 < count <= column.high:
             return count <= 0
-        return self.events.setdefault((place, count), Input(place, count))
+        return self.events.setdefault((offset, count), Input(offset, count))
 
 
 def _merged(inputs: Sequence[Event], *, largest: bool) -> tuple[Event, ...]:
     """Each input once, and one threshold for each variable. Without that, equation 8 would count a failure twice."""
     thresholds = sorted((event for event in inputs if isinstance(event, Input)), key=lambda event: event.count)
-    kept = {event.place: event for event in (thresholds if largest else reversed(thresholds))}
+    kept = {event.offset: event for event in (thresholds if largest else reversed(thresholds))}
     return (*kept.values(), *dict.fromkeys(event for event in inputs if isinstance(event, Gate)))

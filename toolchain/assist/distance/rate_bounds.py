@@ -20,7 +20,7 @@ from toolchain.core.source import Span
 _Products = dict[str, Node]
 """The number that multiplies each factor. The factor 1 is written as ""."""
 
-_MOST_PRODUCTS = 64
+_MAX_PRODUCTS = 64
 
 
 @dataclass(frozen=True)
@@ -30,16 +30,16 @@ class _Traits:
     depth: int
 
 
-class Ceilings:
+class RateBounder:
     def __init__(self, scope: Scope) -> None:
-        self._scope, self._graph = scope, scope.graph
+        self._scope, self._expressions = scope, scope.expressions
         self._traits: dict[Term, _Traits] = {}
         self._products: dict[Term, _Products] = {}
 
     def of(self, bag: Bag) -> tuple[float, str]:
         """A number and a factor, neither of them negative, whose product is the bound."""
         rate, span = bag.rule.rate_terms[0], bag.rule.written.rate[0].span
-        self._study(rate)
+        self._analyse(rate)
         bounds = {factor: bag.region.bounds(number) for factor, number in self._parted(rate, span).items()}
         if not all(map(is_bounded, bounds.values())):
             hint = "narrow the ranges in SPACE or the rule's condition, or state the bounds in FAILURE_RATES"
@@ -52,7 +52,7 @@ class Ceilings:
             return high, f"ABS({factor})"
         return 1, f"ABS({'+'.join(_largest(factor, *ends) for factor, ends in ranges.items())})"
 
-    def _study(self, rate: Term) -> None:
+    def _analyse(self, rate: Term) -> None:
         """A long sum is deep, so this does not recurse."""
         waiting = [rate]
         while waiting:
@@ -73,16 +73,16 @@ class Ceilings:
         if term not in self._products:
             traits, products = self._traits[term], None
             if traits.free and not traits.varies:
-                products = {self._text(enclosed(term, Binding.PRODUCT)): self._graph.literal(1)}
+                products = {self._text(enclosed(term, Binding.PRODUCT)): self._expressions.literal(1)}
             elif traits.free and traits.depth < MAX_DEPTH:
                 products = self._by_operator(term, span)
-            if products is None or len(products) > _MOST_PRODUCTS:
+            if products is None or len(products) > _MAX_PRODUCTS:
                 products = {"": self._value(term)}
             self._products[term] = products
         return self._products[term]
 
     def _by_operator(self, term: Term, span: Span) -> _Products | None:
-        one, minus = self._graph.literal(1), {"": self._graph.literal(-1)}
+        one, minus = self._expressions.literal(1), {"": self._expressions.literal(-1)}
         match term.parts:
             case ("(", Term() as inner, ")"):
                 return self._parted(inner, span)
@@ -97,13 +97,13 @@ class Ceilings:
                 if self._traits[right].free and not self._traits[right].varies:
                     inverse = {f"1/{self._text(enclosed(right))}": one}
                 else:
-                    inverse = {"": self._graph.calculate("/", (one, self._value(right)), span)}
+                    inverse = {"": self._expressions.calculate("/", (one, self._value(right)), span)}
                 return self._times(self._parted(left, span), inverse, span)
         return None
 
     def _times(self, left: _Products, right: _Products, span: Span) -> _Products:
         products = [
-            ("*".join(filter(None, (first, second))), self._graph.calculate("*", (a, b), span))
+            ("*".join(filter(None, (first, second))), self._expressions.calculate("*", (a, b), span))
             for first, a in left.items()
             for second, b in right.items()
         ]
@@ -112,7 +112,9 @@ class Ceilings:
     def _sum(self, products: list[tuple[str, Node]], span: Span) -> _Products:
         total: _Products = {}
         for factor, number in products:
-            total[factor] = self._graph.calculate("+", (total[factor], number), span) if factor in total else number
+            total[factor] = (
+                self._expressions.calculate("+", (total[factor], number), span) if factor in total else number
+            )
         return total
 
     def _text(self, term: Term) -> str:

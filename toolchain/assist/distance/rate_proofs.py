@@ -12,9 +12,9 @@ from toolchain.assist.distance.constraint_propagation import Region
 from toolchain.assist.exploring.exit_rates import ROUNDING
 from toolchain.assist.resolving.nodes import Node, in_order
 
-_MOST_ALIKE = 6
-_MOST_REGIONS = 32
-_MOST_RULES_TRIED = 2_000
+_MAX_ALIKE = 6
+_MAX_REGIONS = 32
+_MAX_RULES_TRIED = 2_000
 
 
 def stays_below(bags: Sequence[Bag], limit: float) -> bool:
@@ -25,11 +25,11 @@ def stays_below(bags: Sequence[Bag], limit: float) -> bool:
         return True
     alike: dict[frozenset[Node], list[Bag]] = {}
     for bag in bags:
-        alike.setdefault(frozenset(update.place for update in bag.rule.updates), []).append(bag)
-    groups = [group[at : at + _MOST_ALIKE] for group in alike.values() for at in range(0, len(group), _MOST_ALIKE)]
+        alike.setdefault(frozenset(update.target for update in bag.rule.updates), []).append(bag)
+    groups = [group[at : at + _MAX_ALIKE] for group in alike.values() for at in range(0, len(group), _MAX_ALIKE)]
     readers = Counter(node for bag in bags for node in in_order([bag.rule.guard, _rate(bag)]) if node.op == "column")
     waiting = [Region()]
-    for _ in range(max(1, min(_MOST_REGIONS, _MOST_RULES_TRIED // len(bags)))):
+    for _ in range(max(1, min(_MAX_REGIONS, _MAX_RULES_TRIED // len(bags)))):
         region = waiting.pop()
         if sum(_together(group, region, alone) for group in groups) > limit:
             if not (halves := _halves(region, readers)):
@@ -43,10 +43,10 @@ def stays_below(bags: Sequence[Bag], limit: float) -> bool:
 def _together(bags: Sequence[Bag], region: Region, alone: dict[int, float]) -> float:
     """The most that these rules add up to. No rate is negative, so to leave one out needs no condition."""
     best = 0.0
-    for place, bag in enumerate(bags):
+    for offset, bag in enumerate(bags):
         if (part := region.where(bag.rule.guard)) is not None:
             own = min(alone[id(bag)], _largest(bag, part))
-            best = max(best, own + _together(bags[place + 1 :], part, alone))
+            best = max(best, own + _together(bags[offset + 1 :], part, alone))
     return best
 
 

@@ -47,7 +47,7 @@ class Truncation(DestinationPolicy):
         errors.raise_any()
         statement = program.script.listing("FAILURE_RATES")
         self._stated = statement and StatedRates(program, statement, bags)
-        self._dtype = np.min_scalar_type(-sum(program.variables[place].high for place in self._classes) - 1)
+        self._dtype = np.min_scalar_type(-sum(program.variables[offset].high for offset in self._classes) - 1)
         self._batch = max(256, _BATCH_BYTES // (8 * len(self._classes) + self._dtype.itemsize * len(tree.events)))
         self.cuts = Cuts(program, tree) if distance == "exact" else None
         self._distances = None if distance == "none" else Distances(tree, self.cuts)

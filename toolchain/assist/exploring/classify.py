@@ -26,7 +26,7 @@ class Classifier:
     """
 
     def __init__(self, program: Program, packing: Packing, *, assertions: bool = True) -> None:
-        graph, tests = program.graph, [*program.deaths, *program.prunes]
+        expressions, tests = program.expressions, [*program.deaths, *program.prunes]
         self.statements = [*statements_of(program, "DEATHIF"), *statements_of(program, "PRUNEIF")]
         self.deaths = len(statements_of(program, "DEATHIF"))
         self.violations: dict[syntax.Test, StateTable] = {}
@@ -34,27 +34,29 @@ class Classifier:
         classes = {statement: number for number, statement in enumerate(self.statements, 1)}
         self._classes = [classes[test.written] for test in tests]
         # The first test that holds guards those after it, as in an OR.
-        self._checks = [Check(test, graph.true, test.holds) for test in (*tests, *self._assertions)]
-        wholes = [graph.gate("OR", [test.holds for test in tests]), *(test.holds for test in self._assertions)]
-        fault = graph.any_undefined((graph.true, node) for node in wholes) or graph.false
-        self._plan = Plan([fault, *(check.node for check in self._checks)], packing)
+        self._checks = [Check(test, expressions.true, test.holds) for test in (*tests, *self._assertions)]
+        wholes = [expressions.gate("OR", [test.holds for test in tests]), *(test.holds for test in self._assertions)]
+        undefined = expressions.any_undefined((expressions.true, node) for node in wholes) or expressions.false
+        self._plan = Plan([undefined, *(check.node for check in self._checks)], packing)
 
     def classify(self, keys: Keys) -> Column:
         """Raises `EvaluationError` if a test fails in one of the states."""
         classes = np.zeros(keys.shape[1], np.int32)
-        for part, (fault, *holds) in self._plan.batches(keys):
-            if np.count_nonzero(fault):
-                position = int(fault.argmax())
+        for part, (undefined, *holds) in self._plan.batches(keys):
+            if np.count_nonzero(undefined):
+                position = int(undefined.argmax())
                 raise EvaluationError(part.start + position, self._reached(holds, position))
-            for place in reversed(range(len(self._classes))):
-                np.copyto(classes[part], self._classes[place], where=holds[place])
+            for offset in reversed(range(len(self._classes))):
+                np.copyto(classes[part], self._classes[offset], where=holds[offset])
             if self._assertions:
                 self._note_violations(keys[:, part], holds[len(self._classes) :])
         return classes
 
     def _reached(self, holds: Sequence[Column], position: int) -> list[Check]:
         tests = len(self._classes)
-        taken = (place for place in range(tests) if (holds[place][position] if holds[place].ndim else holds[place]))
+        taken = (
+            offset for offset in range(tests) if (holds[offset][position] if holds[offset].ndim else holds[offset])
+        )
         return self._checks[: next(taken, tests - 1) + 1] + self._checks[tests:]
 
     def _note_violations(self, keys: Keys, holds: Sequence[Column]) -> None:

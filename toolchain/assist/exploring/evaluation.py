@@ -1,7 +1,7 @@
 """Evaluates nodes over whole batches of states.
 
 Every node is worked out in every state, once, whatever guards it. Where it has no value the result is harmless
-rubbish, and its `fault` says so.
+rubbish, and its `undefined_when` says so.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -12,7 +12,7 @@ import numpy as np
 
 from toolchain.assist.exploring import real_columns
 from toolchain.assist.exploring.packing import Column, Keys, Packing, Unpacker
-from toolchain.assist.exploring.real_columns import Operand, Reals
+from toolchain.assist.exploring.real_columns import Operand, RealColumn
 from toolchain.assist.resolving.nodes import Kind, Node, in_order
 
 Operation = Callable[..., Any]
@@ -61,7 +61,7 @@ class Plan:
         slots |= {node: slot for slot, node in enumerate([*truths, *derived], len(slots))}
         self._steps += [(_operation(node, dtypes[node.kind]), [slots[arg] for arg in node.args]) for node in derived]
         self._fixed = [_fixed(node, dtypes[node.kind]) for node in fixed]
-        self._unpack = Unpacker(packing, [node.place for node in columns], whole)
+        self._unpack = Unpacker(packing, [node.offset for node in columns], whole)
         self._roots = [slots[root] for root in roots]
         per_state = 16 * len(columns) + len(roots) + sum(dtypes[node.kind].itemsize for node in derived)
         per_state += 8 * sum(node.kind is Kind.REAL for node in derived)  # their radii
@@ -69,7 +69,7 @@ class Plan:
 
     def __call__(self, keys: Keys) -> list[Column]:
         """A column for each root; one that does not depend on the state has no dimensions."""
-        return [column.middle if isinstance(column, Reals) else column for column in self.unrounded(keys)]
+        return [column.middle if isinstance(column, RealColumn) else column for column in self.unrounded(keys)]
 
     def unrounded(self, keys: Keys) -> list[Operand]:
         """The same, but the true values of the reals can be had."""
@@ -85,7 +85,7 @@ class Plan:
 
 
 def _fixed(node: Node, dtype: np.dtype[Any]) -> Operand:
-    return Reals.fixed(node) if node.kind is Kind.REAL else np.array(node.value if node.is_literal else 0, dtype)
+    return RealColumn.fixed(node) if node.kind is Kind.REAL else np.array(node.value if node.is_literal else 0, dtype)
 
 
 def _operation(node: Node, dtype: np.dtype[Any]) -> Operation:
@@ -112,8 +112,8 @@ def _operation(node: Node, dtype: np.dtype[Any]) -> Operation:
     return _pick
 
 
-def _pick(table: Column, places: Column) -> Column:
+def _pick(table: Column, offsets: Column) -> Column:
     if table.ndim == 1:
-        return table.take(places, mode="clip")
+        return table.take(offsets, mode="clip")
     states = np.arange(table.shape[1])
-    return table.take(places.astype(np.intp) * len(states) + states, mode="clip")
+    return table.take(offsets.astype(np.intp) * len(states) + states, mode="clip")

@@ -32,17 +32,17 @@ class EvaluationError(Exception):
 
 
 def explain(checks: list[Check], key: Keys, packing: Packing, where: str) -> ToolchainError:
-    checks = [check for check in checks if check.node.fault]
+    checks = [check for check in checks if check.node.undefined_when]
     nodes = [node for node in in_order(check.node for check in checks) if node.op not in ("opaque", "table")]
-    faults = [node.fault for node in in_order(check.node for check in checks) if node.fault]
-    roots = list(dict.fromkeys([*nodes, *faults, *(check.when for check in checks)]))
+    undefined_tests = [node.undefined_when for node in in_order(check.node for check in checks) if node.undefined_when]
+    roots = list(dict.fromkeys([*nodes, *undefined_tests, *(check.when for check in checks)]))
     columns = dict(zip(roots, Plan(roots, packing).unrounded(key), strict=True))
 
     def value(node: Node) -> Value:
         return true_values(columns[node], np.zeros(1, np.intp))[0][0] or 0
 
     def fails(node: Node) -> bool:
-        return node.fault is not None and bool(value(node.fault))
+        return node.undefined_when is not None and bool(value(node.undefined_when))
 
     check = next(check for check in checks if value(check.when) and fails(check.node))
     culprit, written = check.node, check.owner.written.span
@@ -87,7 +87,7 @@ def _range_hint(node: Node, value: float, packing: Packing) -> str | None:
     change = node.args[0]
     if change.op not in ("+", "-") or change.args[0].op != "column" or not change.args[1].is_literal:
         return None
-    name = packing.variables[change.args[0].place].name
+    name = packing.variables[change.args[0].offset].name
     step = change.args[1].low * (1 if change.op == "+" else -1)
     bound = f"> {node.low - step - 1}" if value < node.low else f"< {node.high - step + 1}"
     return f"add {name} {bound} to the condition"

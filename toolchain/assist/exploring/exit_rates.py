@@ -14,7 +14,7 @@ ROUNDING = 1e-9
 
 @dataclass(frozen=True)
 class Excess:
-    state: int  # its place among the keys
+    state: int  # its index among the keys
     rate: float
 
 

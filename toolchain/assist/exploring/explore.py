@@ -26,8 +26,10 @@ class Explorer:
         self.graph = StateGraph(program, next_number(policies))
         self._policies = policies
         self._keeps_aggregated = program.options.comment or any(policy.reads_aggregated for policy in policies)
-        dead = program.graph.false if program.options.onedeath else program.dead
-        self._successors = Successors(program.rules, program.graph, self.graph.packing, program.graph.negation(dead))
+        dead = program.expressions.false if program.options.onedeath else program.dead
+        self._successors = Successors(
+            program.rules, program.expressions, self.graph.packing, program.expressions.negation(dead)
+        )
         self.graph.assigns_twice = self._successors.assigns_twice
 
     def run(self, max_states: int, batch: int | None = None) -> StateGraph:

@@ -21,14 +21,14 @@ class Packing:
 
     def __init__(self, program: Program) -> None:
         self.variables = program.variables
-        stepped = {update.place.value for rule in program.rules for update in rule.updates if update.step}
+        stepped = {update.target.value for rule in program.rules for update in rule.updates if update.step}
         fields, spare, bias, used = [], [0], [0], 0
-        for place, variable in enumerate(self.variables):
+        for offset, variable in enumerate(self.variables):
             bits = (variable.high - variable.low).bit_length()
-            width = bits + (place in stepped)
+            width = bits + (offset in stepped)
             if used + max(width, 1) > 64:
                 spare, bias, used = [*spare, 0], [*bias, 0], 0
-            if place in stepped:
+            if offset in stepped:
                 spare[-1] |= 1 << (used + bits)
                 bias[-1] |= (2**bits - 1 - (variable.high - variable.low)) << used
             fields.append((len(spare) - 1, used, 2**width - 1))
@@ -46,12 +46,12 @@ class Packing:
         np.bitwise_or.at(key, self.words, (np.array(values, np.int64) - self.lows).astype(np.uint64) << self.shifts)
         return key[:, None]
 
-    def assign(self, keys: Keys, places: Column, values: Column) -> None:
-        """Sets one variable in each state. `places` is one for all, or one for each."""
-        where = self.words[places], np.arange(keys.shape[1]) if places.ndim else slice(None)
-        shifts = self.shifts[places]
-        fields = (values.astype(np.int64) - self.lows[places]).astype(np.uint64) << shifts
-        keys[where] = keys[where] & ~(self.masks[places] << shifts) | fields
+    def assign(self, keys: Keys, offsets: Column, values: Column) -> None:
+        """Sets one variable in each state. `offsets` is one for all, or one for each."""
+        where = self.words[offsets], np.arange(keys.shape[1]) if offsets.ndim else slice(None)
+        shifts = self.shifts[offsets]
+        fields = (values.astype(np.int64) - self.lows[offsets]).astype(np.uint64) << shifts
+        keys[where] = keys[where] & ~(self.masks[offsets] << shifts) | fields
 
     def out_of_range(self, keys: Keys) -> Keys:
         """Not zero where a step has left a variable's range."""
@@ -69,8 +69,8 @@ class Packing:
 class Unpacker:
     """Gives a row of values for each of some variables."""
 
-    def __init__(self, packing: Packing, places: Sequence[int], dtype: DTypeLike) -> None:
-        chosen = np.array(places, np.intp)
+    def __init__(self, packing: Packing, offsets: Sequence[int], dtype: DTypeLike) -> None:
+        chosen = np.array(offsets, np.intp)
         self._words = packing.words[chosen] if packing.width > 1 else None
         self._shifts, self._masks = packing.shifts[chosen, None], packing.masks[chosen, None]
         self._lows = packing.lows[chosen, None].astype(dtype) if packing.lows[chosen].any() else None

@@ -18,15 +18,15 @@ from toolchain.assist.resolving.program import Program, Rule
 from toolchain.assist.resolving.scope import Scope
 from toolchain.assist.resolving.terms import Binding, Template, Term, compose, enclosed
 
-_MOST_SUMS = 200  # the other states share one sum, of each factor at its largest
-_MOST_CELLS = 1 << 21
+_MAX_SUMS = 200  # the other states share one sum, of each factor at its largest
+_MAX_CELLS = 1 << 21
 
 
 @dataclass(frozen=True)
 class _Rate:
     guard: Node
     counts: tuple[Node, ...]
-    factor: int  # its place among the factors
+    factor: int  # its index among the factors
 
 
 @dataclass(frozen=True)
@@ -66,12 +66,12 @@ class RateSums:
         self._rest: dict[int, dict[int, float]] = {}  # by factor and text, the largest count among the other states
 
     def add(self, keys: Keys) -> None:
-        batch = max(1, min(self._plan.batch, _MOST_CELLS // (1 + len(self._factors))))
+        batch = max(1, min(self._plan.batch, _MAX_CELLS // (1 + len(self._factors))))
         for start in range(0, keys.shape[1], batch):
             sums = self._sums(keys[:, start : start + batch])
             for known in self._largest[:1] if self._rest else self._largest:
                 sums = sums.only(~sums.within(known))
-            while len(sums) and len(self._largest) < _MOST_SUMS:
+            while len(sums) and len(self._largest) < _MAX_SUMS:
                 new = sums.only([int(sums.counts.sum(axis=0).argmax())])
                 self._largest = [*(known for known in self._largest if not known.within(new)[0]), new]
                 sums = sums.only(~sums.within(new))
@@ -133,10 +133,10 @@ def _parted(scope: Scope, rule: Rule) -> Iterator[tuple[tuple[Node, ...], Templa
             case _:
                 rest += [op, enclosed(term, Binding.POWER)]
     parts = rest[1:] if rest[:1] == ["*"] else ["1", *rest]
-    factor = scope.folding.template(compose(scope.graph.opaque(()), (), *parts), is_rate=True)
+    factor = scope.folding.template(compose(scope.expressions.opaque(()), (), *parts), is_rate=True)
     yield tuple(counts), factor
     if any(count.low < 0 for count in counts):
-        yield (*counts, scope.graph.literal(-1)), replace(factor, text=f"(-1)*{factor.text}")
+        yield (*counts, scope.expressions.literal(-1)), replace(factor, text=f"(-1)*{factor.text}")
 
 
 def _is_count(scope: Scope, term: Term) -> bool:

@@ -6,7 +6,7 @@ import numpy as np
 
 from toolchain.assist.exploring.distinct_rows import at, distinct
 from toolchain.assist.exploring.packing import Column
-from toolchain.assist.exploring.real_columns import Operand, Reals, true_values
+from toolchain.assist.exploring.real_columns import Operand, RealColumn, true_values
 from toolchain.assist.resolving.nodes import Node
 from toolchain.assist.resolving.numerals import number_text
 from toolchain.assist.resolving.terms import Template
@@ -18,7 +18,7 @@ def filled(template: Template, columns: Mapping[Node, Operand], states: Column) 
         return [template.text], np.zeros(1, np.intp)
     codes, numerals = list[Column](), list[list[str] | None]()
     for slot in template.slots:
-        if isinstance(column := columns[slot], Reals):
+        if isinstance(column := columns[slot], RealColumn):
             numbers, which = true_values(column, states)
             codes.append(which)
             numerals.append([number_text(number or 0, may_round=slot not in template.exact) for number in numbers])

@@ -23,17 +23,17 @@ Tabulated = tuple[list[Value | None], Column]
 """The different true values, with None for no value, and which of them each state has."""
 
 _ACCURACY = 1e-13
-_MOST_ROUNDING = 1e-3
+_MAX_ROUNDING = 1e-3
 
 
-class Reals:
+class RealColumn:
     """Each true value lies within `radius` of `middle`, which is NaN where there is none."""
 
     def __init__(self, node: Node, args: Sequence["Operand"], middle: Column, radius: Column) -> None:
         self.node, self.args, self.middle, self.radius = node, args, middle, radius
 
     @classmethod
-    def fixed(cls, node: Node) -> "Reals":
+    def fixed(cls, node: Node) -> "RealColumn":
         """A literal, or a table of them."""
         numbers = [_literal(part) for part in (node.args if node.op == "table" else (node,))]
         middle, radius = _doubles(numbers)
@@ -48,7 +48,7 @@ class Reals:
             self.middle.flat[states], self.radius.flat[states] = (part[which] for part in _doubles(numbers))
 
 
-Operand = Column | Reals
+Operand = Column | RealColumn
 
 
 def operation(node: Node) -> Callable[..., Any]:
@@ -63,7 +63,7 @@ def operation(node: Node) -> Callable[..., Any]:
         case "fractional":
             return _is_fractional
         case "table":
-            table = Reals.fixed(node)
+            table = RealColumn.fixed(node)
             return lambda *_: table
         case "pick":
             return partial(_pick, node)
@@ -71,33 +71,35 @@ def operation(node: Node) -> Callable[..., Any]:
 
 
 def true_values(root: Operand, states: Column) -> Tabulated:
-    if not isinstance(root, Reals):
+    if not isinstance(root, RealColumn):
         rows, which = distinct([at(root, states)])
         return [int(value) for (value,) in rows], which
-    below = reachable([root], lambda reals: (a for a in reals.args if isinstance(a, Reals) and a.node.op != "table"))
-    known: dict[Reals, Tabulated] = {}
+    below = reachable(
+        [root], lambda reals: (a for a in reals.args if isinstance(a, RealColumn) and a.node.op != "table")
+    )
+    known: dict[RealColumn, Tabulated] = {}
     for reals in sorted(below, key=lambda reals: reals.node.serial):
         node = reals.node
         if not reals.args:
             known[reals] = [_literal(node)], np.zeros(1, np.intp)
         elif node.op == "pick":
-            table, (places, which) = node.args[0].args, true_values(reals.args[1], states)
+            table, (offsets, which) = node.args[0].args, true_values(reals.args[1], states)
             known[reals] = (
-                [_literal(table[min(max(p, 0), len(table) - 1)]) for p in places if isinstance(p, int)],
+                [_literal(table[min(max(p, 0), len(table) - 1)]) for p in offsets if isinstance(p, int)],
                 which,
             )
         else:
-            args = [known[arg] if isinstance(arg, Reals) else true_values(arg, states) for arg in reals.args]
+            args = [known[arg] if isinstance(arg, RealColumn) else true_values(arg, states) for arg in reals.args]
             known[reals] = reduce(partial(_tabulate, node.op), args) if args[1:] else _tabulate(node.op, *args)
     return known[root]
 
 
 def _tabulate(op: str, *args: Tabulated) -> Tabulated:
     rows, which = distinct([which for _, which in args])
-    found: dict[Value | None, int] = {}
-    results = (_result(op, *(numbers[place] for (numbers, _), place in zip(args, row, strict=True))) for row in rows)
-    places = np.array([found.setdefault(result, len(found)) for result in results])
-    return list(found), places[which]
+    distinct_results: dict[Value | None, int] = {}
+    results = (_result(op, *(numbers[offset] for (numbers, _), offset in zip(args, row, strict=True))) for row in rows)
+    offsets = np.array([distinct_results.setdefault(result, len(distinct_results)) for result in results])
+    return list(distinct_results), offsets[which]
 
 
 @lru_cache(maxsize=1 << 14)
@@ -121,14 +123,14 @@ def _doubles(numbers: Sequence[Value | None]) -> tuple[Column, Column]:
 
 
 def _ball(operand: Operand) -> tuple[Column, Column]:
-    if isinstance(operand, Reals):
+    if isinstance(operand, RealColumn):
         return operand.middle, operand.radius
     return operand.astype(np.float64), np.zeros(())
 
 
-def _calculate(node: Node, *args: Operand) -> Reals:
+def _calculate(node: Node, *args: Operand) -> RealColumn:
     balls = [_ball(arg) for arg in args]
-    result = Reals(node, args, *estimate(node.op, balls))
+    result = RealColumn(node, args, *estimate(node.op, balls))
     if (poor := ~(result.radius / _ACCURACY <= np.minimum(np.abs(result.middle), 1e308))).any():
         missing = reduce(np.logical_or, [np.isnan(middle) for middle, _ in balls])
         if node.op == "/":
@@ -138,8 +140,10 @@ def _calculate(node: Node, *args: Operand) -> Reals:
     return result
 
 
-def _pick(node: Node, table: Reals, places: Column) -> Reals:
-    return Reals(node, (table, places), table.middle.take(places, mode="clip"), table.radius.take(places, mode="clip"))
+def _pick(node: Node, table: RealColumn, offsets: Column) -> RealColumn:
+    return RealColumn(
+        node, (table, offsets), table.middle.take(offsets, mode="clip"), table.radius.take(offsets, mode="clip")
+    )
 
 
 def _compare(op: str, left: Operand, right: Operand) -> Column:
@@ -151,17 +155,17 @@ def _compare(op: str, left: Operand, right: Operand) -> Column:
     return holds
 
 
-def _sharpened(reals: Reals) -> Column:
+def _sharpened(reals: RealColumn) -> Column:
     """Near enough to tell whether each is whole."""
     reals.refine(reals.radius > _tolerance(reals.middle) / 10)
     return reals.middle
 
 
 def _tolerance(middle: Column) -> Column:
-    return np.asarray(np.minimum(WHOLE_ROUNDING * np.abs(middle), _MOST_ROUNDING))
+    return np.asarray(np.minimum(WHOLE_ROUNDING * np.abs(middle), _MAX_ROUNDING))
 
 
-def _is_fractional(reals: Reals) -> Column:
+def _is_fractional(reals: RealColumn) -> Column:
     middle = _sharpened(reals)
     is_whole = (np.abs(middle - np.rint(middle)) <= _tolerance(middle)) & (np.abs(middle) < MAX_WHOLE)
     return np.asarray(~is_whole)

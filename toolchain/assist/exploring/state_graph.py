@@ -7,7 +7,7 @@ import numpy as np
 
 from toolchain.assist.exploring.classify import LIVE, Classifier
 from toolchain.assist.exploring.packing import Column, Packing
-from toolchain.assist.exploring.state_table import Growing, StateTable
+from toolchain.assist.exploring.state_table import GrowingRows, StateTable
 from toolchain.assist.resolving.program import Program, Update
 from toolchain.core.wording import plural
 
@@ -40,8 +40,10 @@ class StateGraph:
         self.packing = Packing(program)
         self.classifier = Classifier(program, self.packing)
         self.states = StateTable(self.packing.width)
-        self.transitions = Growing(3, np.int32)
-        self.aggregated = Growing(self.packing.width, np.uint64)  # what each transition into an aggregate state reached
+        self.transitions = GrowingRows(3, np.int32)
+        self.aggregated = GrowingRows(
+            self.packing.width, np.uint64
+        )  # what each transition into an aggregate state reached
         self.assigns_twice: dict[int, Update] = {}  # by rule
 
     @property

@@ -7,7 +7,7 @@ from toolchain.assist.resolving.program import Program
 from toolchain.core.diagnostics import ToolchainError, error
 
 _SAMPLED_VALUES = 1 << 22
-_MOST_NAMED = 8
+_MAX_NAMED = 8
 
 
 def too_many_states(program: Program, packing: Packing, keys: Keys, limit: int) -> ToolchainError:
@@ -16,14 +16,16 @@ def too_many_states(program: Program, packing: Packing, keys: Keys, limit: int) 
     values = packing.unpack(keys[:, ::-stride])[:, ::-1]
     spread, early = np.ptp(values, axis=1), np.ptp(values[:, : 1 + values.shape[1] // 4], axis=1)
     growing = spread > early
-    places = [place for place in np.argsort(-spread, kind="stable") if (growing if growing.any() else spread)[place]]
-    texts = [
-        f"{program.variables[place].name} ({values[place].min()}..{values[place].max()} so far)"
-        for place in places[:_MOST_NAMED]
+    offsets = [
+        offset for offset in np.argsort(-spread, kind="stable") if (growing if growing.any() else spread)[offset]
     ]
-    if len(places) > _MOST_NAMED:
-        texts.append(f"and {len(places) - _MOST_NAMED} more")
-    first = program.variables[places[0] if places else 0].name.partition("[")[0]
+    texts = [
+        f"{program.variables[offset].name} ({values[offset].min()}..{values[offset].max()} so far)"
+        for offset in offsets[:_MAX_NAMED]
+    ]
+    if len(offsets) > _MAX_NAMED:
+        texts.append(f"and {len(offsets) - _MAX_NAMED} more")
+    first = program.variables[offsets[0] if offsets else 0].name.partition("[")[0]
     remedy = "a low --max-failures" if program.script.listing("FAILED") else "a DEATHIF, a PRUNEIF or a condition"
     return error(
         f"the model has more than {limit:,} states, which is the limit",

@@ -10,7 +10,7 @@ _MIX = np.array(0x9E3779B97F4A7C15, np.uint64)
 _HALF = np.array(32, np.uint64)
 
 
-class Growing:
+class GrowingRows:
     """Rows of equal length that are added to at a cost in proportion to what is added."""
 
     def __init__(self, rows: int, dtype: DTypeLike) -> None:
@@ -29,9 +29,9 @@ class Growing:
         return self.room[:, self.count : self.count + count]
 
     def add(self, *rows: Column) -> None:
-        place = self.next(len(rows[0]))
+        room = self.next(len(rows[0]))
         for position, row in enumerate(rows):
-            place[position] = row
+            room[position] = row
         self.count += len(rows[0])
 
 
@@ -39,7 +39,7 @@ class StateTable:
     """Numbers states from 0 in the order in which they are first seen. Open addressing, with linear probing."""
 
     def __init__(self, width: int) -> None:
-        self._keys = Growing(width, np.uint64)
+        self._keys = GrowingRows(width, np.uint64)
         self._slots = np.full(1024, _EMPTY, np.int32)
 
     def __len__(self) -> int:

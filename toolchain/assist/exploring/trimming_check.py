@@ -62,16 +62,18 @@ def _sums(graph: StateGraph, left_out: Keys) -> Audit:
 
 
 def _check_values(graph: StateGraph, left_out: Keys) -> Diagnostic | None:
-    expressions, slow = graph.program.graph, [rule for rule in graph.program.rules if not rule.fast]
-    faults = {
-        fault: rule.written.span
+    expressions, slow = graph.program.expressions, [rule for rule in graph.program.rules if not rule.fast]
+    undefined_tests = {
+        undefined: rule.written.span
         for rule in slow
         if (
-            fault := expressions.any_undefined([(expressions.true, rule.guard), (rule.guard, rule.rate_terms[0].value)])
+            undefined := expressions.any_undefined(
+                [(expressions.true, rule.guard), (rule.guard, rule.rate_terms[0].value)]
+            )
         )
     }
-    for part, columns in Plan(list(faults), graph.packing).batches(left_out) if faults else ():
-        for span, fails in zip(faults.values(), columns, strict=True):
+    for part, columns in Plan(list(undefined_tests), graph.packing).batches(left_out) if undefined_tests else ():
+        for span, fails in zip(undefined_tests.values(), columns, strict=True):
             if fails.any():
                 state = graph.packing.describe(left_out[:, [part.start + int(fails.argmax())]])
                 return _void("this rule has no value in a state that it leaves out", span, f"that state is {state}")
@@ -80,7 +82,7 @@ def _check_values(graph: StateGraph, left_out: Keys) -> Diagnostic | None:
 
 def _check_exits(graph: StateGraph, left_out: Keys) -> Diagnostic | None:
     program = graph.program
-    plan = Plan([program.graph.gate("OR", [rule.guard for rule in program.rules])], graph.packing)
+    plan = Plan([program.expressions.gate("OR", [rule.guard for rule in program.rules])], graph.packing)
     for part, (leaves,) in plan.batches(left_out):
         if not leaves.all():
             return _void(
@@ -118,7 +120,7 @@ def _follow(graph: StateGraph, seen: StateTable, max_states: int, *, pruning: bo
     fast = [rule for rule in program.rules if rule.fast]
     if not fast or not len(seen):
         return None
-    successors = Successors(fast, program.graph, packing, program.graph.true)
+    successors = Successors(fast, program.expressions, packing, program.expressions.true)
     classifier, done = Classifier(program, packing, assertions=False), 0
     origin = "a trimmed state" if pruning else "a state that TRIM FULL prunes"
     while done < len(seen) <= max_states:

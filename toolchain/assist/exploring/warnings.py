@@ -14,7 +14,7 @@ from toolchain.core.annotations import GENERATED
 from toolchain.core.diagnostics import Diagnostic, warning
 from toolchain.core.wording import counted
 
-_MOST_LINES = 10
+_MAX_LINES = 10
 
 
 def graph_warnings(graph: StateGraph, audits: Sequence[Audit]) -> Iterator[Diagnostic]:
@@ -82,8 +82,8 @@ def _never_fired(graph: StateGraph, fired: Column, left_out: Keys) -> Iterator[D
         for _, guards in Plan([rule.guard for rule in others], graph.packing).batches(left_out):
             used |= {rule.written for rule, fires in zip(others, guards, strict=True) if fires.any()}
     if idle := [rule for rule in graph.program.script.rules if rule not in used]:
-        lines: list[int | str] = [rule.span.line for rule in idle[:_MOST_LINES]]
-        if len(idle) > _MOST_LINES:
+        lines: list[int | str] = [rule.span.line for rule in idle[:_MAX_LINES]]
+        if len(idle) > _MAX_LINES:
             lines.append("...")
         many = f"{len(idle):,} rules never fire, {graph.program.script.source.cite(lines)}"
         yield warning(many if len(idle) > 1 else "1 rule never fires", idle[0].span.place)

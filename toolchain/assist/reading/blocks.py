@@ -63,7 +63,9 @@ def _partner(marker: Marker, stack: list[_Open]) -> int | None:
 
 
 def _never_closed(block: _Open) -> ToolchainError:
-    hint = f"end it with END{block.keyword};" + (" or leave out THEN before a single TRANTO" * (block.keyword == "IF"))
+    hint = f"end it with END{block.keyword};" + (
+        " or leave out THEN before a single TRANTO" if block.keyword == "IF" else ""
+    )
     return error(f"this {block.keyword} is never closed", block.head.span.place, hint=hint)
 
 

@@ -68,7 +68,7 @@ class Builder:
             case "initial":
                 return syntax.Start(span, self.expr(parts[0]))
             case "listing":
-                return syntax.Listing(span, _word(tree.children[0]), tuple(self.expr(part) for part in parts))
+                return syntax.Enumeration(span, _word(tree.children[0]), tuple(self.expr(part) for part in parts))
             case "function" | "implicit":
                 name, lists = self._names(tree)[0], {str(part.data): self._names(part) for part in parts[:-1]}
                 reads, parameters = lists.get("reads", ()), lists.get("parameters", ())

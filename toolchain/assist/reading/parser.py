@@ -126,8 +126,10 @@ def _explain(failure: UnexpectedInput, piece: Span, text: str) -> ToolchainError
     token, accepted = failure.token, failure.accepts or failure.expected
     before = text[: token.start_pos]
     token.start_pos, token.end_pos = piece.start + (token.start_pos or 0), piece.start + (token.end_pos or 0)
-    found = syntax_error(failure, piece.source, _worth_naming(accepted)).diagnostics[0]
-    return ToolchainError(replace(found, hint=found.hint or _likely_cause(before, text[len(before) :], accepted)))
+    complaint = syntax_error(failure, piece.source, _worth_naming(accepted)).diagnostics[0]
+    return ToolchainError(
+        replace(complaint, hint=complaint.hint or _likely_cause(before, text[len(before) :], accepted))
+    )
 
 
 def _misspelt_statement(piece: Span, text: str) -> ToolchainError | None:

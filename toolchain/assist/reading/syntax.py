@@ -67,7 +67,7 @@ class Start:
 
 
 @dataclass(frozen=True)
-class Listing:
+class Enumeration:
     span: Span
     keyword: str  # FAILED or FAILURE_RATES
     items: tuple[Expr, ...]
@@ -141,7 +141,7 @@ class Broken:
     names: frozenset[str]
 
 
-Definition = Constant | Question | Space | Start | Listing | Function
+Definition = Constant | Question | Space | Start | Enumeration | Function
 Statement = Definition | Text | Rule | Test | If | For | Broken
 
 
@@ -154,5 +154,7 @@ class Script:
     annotations: tuple[Annotation, ...]
     names: tuple[Expr, ...]  # every mention of a name
 
-    def listing(self, keyword: str) -> Listing | None:
-        return next((each for each in self.statements if isinstance(each, Listing) and each.keyword == keyword), None)
+    def listing(self, keyword: str) -> Enumeration | None:
+        return next(
+            (each for each in self.statements if isinstance(each, Enumeration) and each.keyword == keyword), None
+        )

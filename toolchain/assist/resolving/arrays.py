@@ -11,43 +11,47 @@ from toolchain.assist.resolving.terms import Term, compose
 
 
 def make_array(scope: Scope, name: str, dimensions: tuple[range, ...], elements: Sequence[Term]) -> Array:
-    table = compose(scope.graph.table([element.value for element in elements]), tuple(elements))
+    table = compose(scope.expressions.table([element.value for element in elements]), tuple(elements))
     return Array(name, dimensions, tuple(elements), table)
 
 
 def checked_index(scope: Scope, array: Array, dimension: range, index: Term, written: Expr) -> Node:
     node = scope.folding.fold(scope.require(scope.known(index), written.span, boolean=False))
-    return scope.graph.within(node, dimension[0], dimension[-1], f"the index of {array.name} is {{}}", written.span)
+    return scope.expressions.within(
+        node, dimension[0], dimension[-1], f"the index of {array.name} is {{}}", written.span
+    )
 
 
-def offset(scope: Scope, array: Array, indices: Sequence[Node], written: Expr, first: int = 0) -> Node:
+def offset_of(scope: Scope, array: Array, indices: Sequence[Node], written: Expr, first: int = 0) -> Node:
     """The place of an element among the others, counted from `first`."""
-    graph, span = scope.graph, written.span
-    place = graph.calculate("-", (indices[0], graph.literal(array.dimensions[0].start)), span)
+    expressions, span = scope.expressions, written.span
+    offset = expressions.calculate("-", (indices[0], expressions.literal(array.dimensions[0].start)), span)
     for index, dimension in zip(indices[1:], array.dimensions[1:], strict=True):
-        row = graph.calculate("*", (place, graph.literal(len(dimension))), span)
-        place = graph.calculate("+", (row, graph.calculate("-", (index, graph.literal(dimension.start)), span)), span)
-    return graph.calculate("+", (place, graph.literal(first)), span) if first else place
+        row = expressions.calculate("*", (offset, expressions.literal(len(dimension))), span)
+        offset = expressions.calculate(
+            "+", (row, expressions.calculate("-", (index, expressions.literal(dimension.start)), span)), span
+        )
+    return expressions.calculate("+", (offset, expressions.literal(first)), span) if first else offset
 
 
 def select(scope: Scope, array: Array, indices: Sequence[Node | None], written: Expr) -> list[Term]:
     """The elements at these indices, where None stands for every index of its dimension."""
     choices = [
-        [index] if index else [scope.graph.literal(value) for value in dimension]
+        [index] if index else [scope.expressions.literal(value) for value in dimension]
         for index, dimension in zip(indices, array.dimensions, strict=True)
     ]
     return [_element(scope, array, chosen, written) for chosen in product(*choices)]
 
 
 def _element(scope: Scope, array: Array, indices: Sequence[Node], written: Expr) -> Term:
-    place = offset(scope, array, indices, written)
-    if place.is_literal:
-        return array.elements[int(place.low)]
-    value = scope.graph.pick(array.table.value, place)
+    offset = offset_of(scope, array, indices, written)
+    if offset.is_literal:
+        return array.elements[int(offset.low)]
+    value = scope.expressions.pick(array.table.value, offset)
     if scope.role(array.name) != CONSTANT:
         return Term(value)
     parts: list[str | Term] = [array.name]
     for index in indices:
         parts += ("_", Term(index))
     term = compose(value, (array.table,), *parts)
-    return replace(term, value=scope.graph.opaque([place])) if term.unknown else term
+    return replace(term, value=scope.expressions.opaque([offset])) if term.unknown else term

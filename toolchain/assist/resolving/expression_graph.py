@@ -13,7 +13,7 @@ from toolchain.core.source import Span
 _KEEP_WHOLE = {"+", "-", "*", "negate", "DIV", "MOD", "ABS", "MIN", "MAX", "SUM", "COUNT"}
 
 
-class Graph:
+class ExpressionGraph:
     def __init__(self) -> None:
         self._nodes: dict[tuple[object, ...], Node] = {}
         self.true, self.false = self.literal(True), self.literal(False)
@@ -23,15 +23,15 @@ class Graph:
         kind = Kind.BOOLEAN if isinstance(value, bool) else Kind.WHOLE if whole else Kind.REAL
         return self._node("literal", kind, value=value, bounds=enclosure(value))
 
-    def column(self, place: int, kind: Kind, low: int, high: int) -> Node:
-        return self._node("column", kind, value=place, bounds=(low, high))
+    def column(self, offset: int, kind: Kind, low: int, high: int) -> Node:
+        return self._node("column", kind, value=offset, bounds=(low, high))
 
     def failure(self, message: str, span: Span, kind: Kind = Kind.WHOLE) -> Node:
         """An error that counts only if it is reached: a guard may protect it."""
         return self._node("failure", kind, value=message, bounds=(0, 0), own=self.true, span=span)
 
     def opaque(self, args: Iterable[Node]) -> Node:
-        return self._node("opaque", Kind.REAL, tuple(arg for arg in args if arg.fault), bounds=UNBOUNDED)
+        return self._node("opaque", Kind.REAL, tuple(arg for arg in args if arg.undefined_when), bounds=UNBOUNDED)
 
     def negation(self, arg: Node) -> Node:
         return self.literal(not arg.value) if arg.is_literal else self._node("NOT", Kind.BOOLEAN, (arg,))
@@ -41,7 +41,7 @@ class Graph:
         deciding = self.literal(op == "OR")
         kept: list[Node] = []
         for arg in args:
-            if arg is deciding and not any(earlier.fault for earlier in kept):
+            if arg is deciding and not any(earlier.undefined_when for earlier in kept):
                 return deciding
             if arg is deciding or not arg.is_literal:
                 kept.append(arg)
@@ -49,12 +49,12 @@ class Graph:
                 break
         if len(kept) < 2:
             return kept[0] if kept else self.negation(deciding)
-        fault = None
+        undefined = None
         for arg in reversed(kept):
-            if fault is not None:
-                fault = self._flag("AND", arg if op == "AND" else self._flag("NOT", arg), fault)
-            fault = self._either(arg.fault, fault)
-        return self._intern("", op, Kind.BOOLEAN, tuple(kept), 0, (0, 1), fault, None)
+            if undefined is not None:
+                undefined = self._flag("AND", arg if op == "AND" else self._flag("NOT", arg), undefined)
+            undefined = self._either(arg.undefined_when, undefined)
+        return self._intern("", op, Kind.BOOLEAN, tuple(kept), 0, (0, 1), undefined, None)
 
     def compare(self, op: str, left: Node, right: Node) -> Node:
         if left.is_literal and right.is_literal:
@@ -108,13 +108,15 @@ class Graph:
         bounds = min(element.low for element in elements), max(element.high for element in elements)
         return self._node("table", kind, tuple(elements), bounds=bounds)
 
-    def pick(self, table: Node, place: Node) -> Node:
-        return self._node("pick", table.kind, (table, place), bounds=(table.low, table.high))
+    def pick(self, table: Node, offset: Node) -> Node:
+        return self._node("pick", table.kind, (table, offset), bounds=(table.low, table.high))
 
     def any_undefined(self, checks: Iterable[tuple[Node, Node]]) -> Node | None:
         """True where, for some pair, the first holds and the second has no value."""
-        faults = dict.fromkeys(self._flag("AND", when, node.fault) for when, node in checks if node.fault)
-        return self._flag("OR", *faults) if faults else None
+        conditions = dict.fromkeys(
+            self._flag("AND", when, node.undefined_when) for when, node in checks if node.undefined_when
+        )
+        return self._flag("OR", *conditions) if conditions else None
 
     def _real(self, op: str, args: tuple[Node, ...], span: Span) -> Node:
         bounds = UNBOUNDED if op in ("DIV", "MOD") else result_bounds(op, [arg.bounds for arg in args])
@@ -123,11 +125,11 @@ class Graph:
         return self._node(op, Kind.REAL, args, bounds=bounds, own=own, span=span)
 
     def _flag(self, op: str, *args: Node) -> Node:
-        """A part of a fault, which has no fault of its own."""
+        """Makes a Boolean node for use in `undefined_when`. Such a node always has a value itself."""
         return self._intern("", op, Kind.BOOLEAN, args, 0, (0, 1), None, None)
 
-    def _either(self, *faults: Node | None) -> Node | None:
-        present = list(dict.fromkeys(fault for fault in faults if fault))
+    def _either(self, *conditions: Node | None) -> Node | None:
+        present = list(dict.fromkeys(undefined for undefined in conditions if undefined))
         return self._flag("OR", *present) if len(present) > 1 else next(iter(present), None)
 
     def _node(
@@ -142,10 +144,10 @@ class Graph:
         span: Span | None = None,
         subject: str = "",
     ) -> Node:
-        faults = [arg.fault for arg in args if arg.fault]
-        fault = self._either(*faults, own) if faults else own
+        conditions = [arg.undefined_when for arg in args if arg.undefined_when]
+        undefined = self._either(*conditions, own) if conditions else own
         # A node that can fail is shared only within one place in the text, so that a message points at the right one.
-        return self._intern(subject, op, kind, args, value, bounds, fault, span if own else None)
+        return self._intern(subject, op, kind, args, value, bounds, undefined, span if own else None)
 
     def _intern(
         self,
@@ -155,11 +157,11 @@ class Graph:
         args: tuple[Node, ...],
         value: Value | str,
         bounds: Interval,
-        fault: Node | None,
+        undefined: Node | None,
         span: Span | None,
     ) -> Node:
         # The bounds of a real follow from the rest, and fractions are slow to hash.
-        key = (op, kind.name, args, value, None if kind is Kind.REAL else bounds, fault, span, subject)
+        key = (op, kind.name, args, value, None if kind is Kind.REAL else bounds, undefined, span, subject)
         if (node := self._nodes.get(key)) is None:
-            node = self._nodes[key] = Node(len(self._nodes), op, kind, args, value, *bounds, fault, span, subject)
+            node = self._nodes[key] = Node(len(self._nodes), op, kind, args, value, *bounds, undefined, span, subject)
         return node

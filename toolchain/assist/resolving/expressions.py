@@ -43,7 +43,7 @@ class Resolver:
         return self.scope.folding.fold(self.scope.require(term, expr.span, boolean=boolean))
 
     def integer(self, expr: Expr, context: Context) -> int:
-        node = self.scope.graph.whole(self.value(expr, context, boolean=False), expr.span)
+        node = self.scope.expressions.whole(self.value(expr, context, boolean=False), expr.span)
         return int(self.scope.fixed_value(node, expr.span))
 
     def number(self, expr: Expr, context: Context) -> Term:
@@ -63,13 +63,13 @@ class Resolver:
         """One value, or all those of an array, a row or a column."""
         meaning = None if expr.word in context.local else self.scope.meanings.get(expr.word)
         if expr.form == "name" and isinstance(meaning, Array):
-            found = list(meaning.elements)
+            elements = list(meaning.elements)
         elif expr.form == "element":
-            found = arrays.select(self.scope, *self.indexed(expr, context), expr)
+            elements = arrays.select(self.scope, *self.indexed(expr, context), expr)
         else:
             return [self.term(expr, context)]
-        self.scope.spend(len(found), expr.span)
-        return found
+        self.scope.spend(len(elements), expr.span)
+        return elements
 
     def indexed(self, expr: Expr, context: Context) -> tuple[Array, list[Node | None]]:
         array = context.local.get(expr.word) or self.scope.meanings.get(expr.word)
@@ -100,7 +100,7 @@ class Resolver:
             case "number":
                 return self._numbers.get(expr.word) or self._numbers.setdefault(expr.word, self._literal(expr))
             case "truth":
-                return Term(scope.graph.literal(expr.word == "TRUE"))
+                return Term(scope.expressions.literal(expr.word == "TRUE"))
             case "element" if all(index.form != "every" for index in operands):
                 return arrays.select(scope, *self.indexed(expr, context), expr)[0]
             case "cdf" | "call" if self.is_distribution(expr):
@@ -133,7 +133,7 @@ class Resolver:
             value = values.of_literal(expr.word)
         except arithmetic.NoValueError as failure:
             raise error(str(failure), expr.span.place) from None
-        return compose(self.scope.graph.literal(value), (), str(value) if isinstance(value, int) else expr.word)
+        return compose(self.scope.expressions.literal(value), (), str(value) if isinstance(value, int) else expr.word)
 
     def _name(self, expr: Expr, context: Context) -> Term:
         meaning = context.local.get(expr.word) or self.scope.meanings.get(expr.word)
@@ -147,7 +147,7 @@ class Resolver:
         if expr.word in self.scope.spoiled:
             raise self.scope.undefined(expr)
         self.scope.passed.setdefault(expr.word, expr)
-        return Term(self.scope.graph.opaque(()), parts=(expr.word,), size=len(expr.word), unknown=expr)
+        return Term(self.scope.expressions.opaque(()), parts=(expr.word,), size=len(expr.word), unknown=expr)
 
     def _signed(self, unary: Expr, term: Term) -> Term:
         self.scope.spend(len(unary.operators), unary.span)
@@ -208,13 +208,15 @@ class Resolver:
             raise error("^ joins a name and a number into another name, such as DELTA3", expr.span.place, hint=hint)
         subject = f"the number joined to {stem.word} is {{}}"
         nodes = [
-            scope.graph.within(self.value(item, context.as_value, boolean=False), 0, MAX_WHOLE - 1, subject, item.span)
+            scope.expressions.within(
+                self.value(item, context.as_value, boolean=False), 0, MAX_WHOLE - 1, subject, item.span
+            )
             for item in suffixes
         ]
         if all(node.is_literal for node in nodes):
             return self._name(Expr("name", expr.span, stem.word + "".join(str(node.low) for node in nodes)), context)
         scope.stems.setdefault(stem.word, expr)
-        return replace(compose(scope.graph.opaque(nodes), (), stem.word, *map(Term, nodes)), unknown=expr)
+        return replace(compose(scope.expressions.opaque(nodes), (), stem.word, *map(Term, nodes)), unknown=expr)
 
 
 def is_boolean(term: Term) -> bool:

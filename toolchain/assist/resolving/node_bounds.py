@@ -10,7 +10,7 @@ from toolchain.core.intervals import UNBOUNDED, Bound, Interval, arithmetic, is_
 
 _LARGEST = int(sys.float_info.max)
 _KEPT_BITS = 400
-_MOST_BITS = 1600
+_MAX_BITS = 1600
 
 
 def result_bounds(op: str, operands: Sequence[Interval]) -> Interval:
@@ -31,7 +31,7 @@ def whole_bounds(low: Bound, high: Bound) -> tuple[int, int]:
 
 def _shortened(low: Bound) -> Bound:
     """Rounded down, if a long product has made it long."""
-    if not isinstance(low, Fraction) or low.denominator.bit_length() < _MOST_BITS:
+    if not isinstance(low, Fraction) or low.denominator.bit_length() < _MAX_BITS:
         return low
-    shift = min(_MOST_BITS, max(0, _KEPT_BITS + low.denominator.bit_length() - low.numerator.bit_length()))
+    shift = min(_MAX_BITS, max(0, _KEPT_BITS + low.denominator.bit_length() - low.numerator.bit_length()))
     return Fraction((low.numerator << shift) // low.denominator, 1 << shift)

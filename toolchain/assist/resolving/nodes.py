@@ -22,19 +22,19 @@ class Node:
 
     | `op` | `args` | `value` |
     | literal | | the number or truth value |
-    | column | | the place of a state variable in the state |
+    | column | | the offset of a state variable in the state |
     | AND, OR | the inputs of one chain as written; parentheses or a function end a chain | |
     | NOT, negate, an operator, a comparison or a function of the language | its operands | |
     | table | the elements of an array | |
-    | pick | a table, and a place in it | |
+    | pick | a table, and an offset into it | |
     | whole | a real that must be a whole number | |
     | within | a number that must lie in `low..high` | |
     | finite, fractional | a real | |
     | failure | | why there is no value, such as a constant index outside its array |
     | opaque | the parts of a rate that only SURE can evaluate | |
 
-    Every value lies in `low..high`. `fault` is true in the states where the node has no value, and is None if there
-    are none. `span` and `subject` are for the message in that case.
+    Every value lies in `low..high`. `undefined_when` is true in the states where the node has no value, and is None
+    if there are none. `span` and `subject` are for the message in that case.
     """
 
     serial: int  # above that of each of its args
@@ -44,7 +44,7 @@ class Node:
     value: Value | str
     low: Bound
     high: Bound
-    fault: "Node | None" = None
+    undefined_when: "Node | None" = None
     span: Span | None = None
     subject: str = ""
 
@@ -63,7 +63,7 @@ class Node:
         return self.value
 
     @property
-    def place(self) -> int:
+    def offset(self) -> int:
         """That of a column in the state."""
         assert isinstance(self.value, int)
         return self.value

@@ -5,12 +5,12 @@ from decimal import Context, Decimal, Inexact
 
 from toolchain.assist.resolving.values import Value, nearest
 from toolchain.core.ratios import Ratio
-from toolchain.core.real_terms import Term
+from toolchain.core.real_terms import RealTerm
 
 _SHORT = 24
 # A difference that cancels more digits than these is too small for a double.
-_MOST_DIGITS = 350
-_MOST_BITS = 1200
+_MAX_DIGITS = 350
+_MAX_BITS = 1200
 _LARGEST_PART = 10**300
 
 
@@ -18,7 +18,7 @@ def number_text(value: Value | float, *, may_round: bool = False) -> str:
     """With its true value. Where no cancellation can follow, the nearest double may stand for a long text."""
     if isinstance(value, int | float):
         return _signed(str(value) if isinstance(value, int) else _of_double(value))
-    text, rounded = _of_term(value) if isinstance(value, Term) else _of_ratio(value), float(nearest(value))
+    text, rounded = _of_term(value) if isinstance(value, RealTerm) else _of_ratio(value), float(nearest(value))
     if may_round and len(text) > _SHORT and abs(rounded) >= sys.float_info.min:
         return _signed(_of_double(rounded))
     return text
@@ -34,7 +34,7 @@ def _of_double(value: float) -> str:
 
 def _of_ratio(ratio: Ratio) -> str:
     top, bottom = ratio
-    context = Context(prec=_MOST_DIGITS)
+    context = Context(prec=_MAX_DIGITS)
     decimal = context.divide(top, bottom).normalize(context)
     if decimal == Decimal(short := _of_double(top / bottom)):
         return _signed(short)
@@ -46,12 +46,12 @@ def _of_ratio(ratio: Ratio) -> str:
     return min(texts, key=len, default=_signed(str(decimal)))
 
 
-def _of_term(root: Term) -> str:
+def _of_term(root: RealTerm) -> str:
     """The operations that give it, unless its digits are shorter."""
-    pieces, length, waiting = [], 0, list[str | Term | Ratio]([root])
-    while waiting and length <= _MOST_DIGITS:
+    pieces, length, waiting = [], 0, list[str | RealTerm | Ratio]([root])
+    while waiting and length <= _MAX_DIGITS:
         part = waiting.pop()
-        if not isinstance(part, Term):
+        if not isinstance(part, RealTerm):
             pieces.append(part if isinstance(part, str) else _of_ratio(part))
             length += len(pieces[-1])
         elif len(part.operands) == 1:
@@ -62,4 +62,4 @@ def _of_term(root: Term) -> str:
         return "".join(pieces)
     from toolchain.core.balls import approximation
 
-    return _of_ratio(approximation(root, _MOST_BITS))
+    return _of_ratio(approximation(root, _MAX_BITS))

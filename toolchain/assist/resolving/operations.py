@@ -17,7 +17,7 @@ _BINDINGS = {"+": Binding.SUM, "-": Binding.SUM, "*": Binding.PRODUCT, "/": Bind
 
 def logic(scope: Scope, expr: Expr, terms: Sequence[Term]) -> Term:
     """A chain of AND, or of OR and XOR."""
-    graph = scope.graph
+    expressions = scope.expressions
     value, *rest = (
         scope.require(term, operand.span, boolean=True).value
         for term, operand in zip(terms, expr.operands, strict=True)
@@ -25,9 +25,9 @@ def logic(scope: Scope, expr: Expr, terms: Sequence[Term]) -> Term:
     for op, run in groupby(zip(expr.operators, rest, strict=True), key=lambda pair: pair[0]):
         if op == "XOR":
             for _, node in run:
-                value = graph.compare("<>", value, node)
+                value = expressions.compare("<>", value, node)
         else:
-            value = graph.gate(op, [value, *(node for _, node in run)])
+            value = expressions.gate(op, [value, *(node for _, node in run)])
     return compose(value, tuple(terms))
 
 
@@ -39,7 +39,7 @@ def comparison(scope: Scope, expr: Expr, terms: Sequence[Term]) -> Term:
         boolean = left.value.kind is Kind.BOOLEAN and op in ("=", "==", "<>")
         scope.require(left, expr.operands[0].span, boolean=boolean)
         scope.require(scope.known(right), operand.span, boolean=boolean)
-        left = compose(scope.graph.compare("=" if op == "==" else op, left.value, right.value), (left, right))
+        left = compose(scope.expressions.compare("=" if op == "==" else op, left.value, right.value), (left, right))
     return left
 
 
@@ -49,7 +49,7 @@ def prefix(scope: Scope, op: str, term: Term, span: Span) -> Term:
         raise error("this is a number, but NOT needs a condition", span.place, hint=hint)
     scope.require(term, span, boolean=op == "NOT")
     if op == "NOT":
-        return compose(scope.graph.negation(term.value), (term,))
+        return compose(scope.expressions.negation(term.value), (term,))
     if op == "+":
         return term
     value = _value(scope, "negate", (term,), span)
@@ -78,12 +78,12 @@ def function(scope: Scope, name: str, terms: tuple[Term, ...], span: Span) -> Te
 
 def aggregate(scope: Scope, name: str, terms: tuple[Term, ...], span: Span) -> Term:
     if name == "SIZE":
-        return Term(scope.graph.literal(len(terms)))
+        return Term(scope.expressions.literal(len(terms)))
     boolean = name in ("COUNT", "ANY", "ALL")
     nodes = [scope.require(scope.known(term), span, boolean=boolean).value for term in terms]
     if name in ("ANY", "ALL"):
-        return compose(scope.graph.gate("OR" if name == "ANY" else "AND", nodes), terms)
-    return compose(scope.graph.calculate(name, nodes, span), terms)
+        return compose(scope.expressions.gate("OR" if name == "ANY" else "AND", nodes), terms)
+    return compose(scope.expressions.calculate(name, nodes, span), terms)
 
 
 def separated(terms: Sequence[Term]) -> list[str | Term]:
@@ -94,12 +94,12 @@ def separated(terms: Sequence[Term]) -> list[str | Term]:
 
 
 def _value(scope: Scope, op: str, terms: tuple[Term, ...], span: Span) -> Node:
-    graph, nodes = scope.graph, [term.value for term in terms]
+    expressions, nodes = scope.expressions, [term.value for term in terms]
     if not any(term.unknown for term in terms):
-        return graph.calculate(op, nodes, span)
+        return expressions.calculate(op, nodes, span)
     if op in ("/", *WORD_OPERATORS) and not terms[1].unknown:
-        nodes.append(graph.calculate("/", (graph.literal(1), nodes[1]), span))
-    return graph.opaque(nodes)
+        nodes.append(expressions.calculate("/", (expressions.literal(1), nodes[1]), span))
+    return expressions.opaque(nodes)
 
 
 def _starts_with_sign(term: Term) -> bool:

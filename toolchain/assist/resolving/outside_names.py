@@ -11,7 +11,7 @@ from toolchain.core.dialect import PASSED_TO_SURE, TRIMOMEGA
 
 _NEARLY = 0.75
 # Each search for a near name reads all the known ones.
-_MOST_COMPARISONS = 200_000
+_MAX_COMPARISONS = 200_000
 
 
 def take_remaining_defines(script: syntax.Script, constants: Constants, errors: Errors) -> None:
@@ -38,7 +38,7 @@ def take_remaining_defines(script: syntax.Script, constants: Constants, errors: 
 
 
 def check_passed_names(scope: Scope, errors: Errors, warn: Reporter) -> None:
-    budget = _MOST_COMPARISONS
+    budget = _MAX_COMPARISONS
     for name, use in scope.passed.items():
         if name in scope.definitions:
             (role, where), meaning = scope.definitions[name], scope.meanings[name]

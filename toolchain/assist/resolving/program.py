@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from toolchain.assist.reading import syntax
-from toolchain.assist.resolving.expression_graph import Graph
+from toolchain.assist.resolving.expression_graph import ExpressionGraph
 from toolchain.assist.resolving.nodes import Node
 from toolchain.assist.resolving.scope import Scope
 from toolchain.assist.resolving.terms import Template, Term
@@ -35,7 +35,7 @@ class Variable:
 @dataclass(frozen=True)
 class Update:
     span: Span
-    place: Node  # in the state; a literal, unless an index reads the state
+    target: Node  # the variable's offset in the state; a literal, unless an index reads the state
     value: Node  # fails outside the variable's range
     stands: Node  # false where a later assignment of the same rule replaces it
     step: int | None  # n, if this is `X = X + n`
@@ -77,12 +77,12 @@ class Program:
     assertions: tuple[Test, ...]
 
     @property
-    def graph(self) -> Graph:
-        return self.scope.graph
+    def expressions(self) -> ExpressionGraph:
+        return self.scope.expressions
 
     @property
     def dead(self) -> Node:
-        return self.graph.gate("OR", [test.holds for test in self.deaths])
+        return self.expressions.gate("OR", [test.holds for test in self.deaths])
 
     @property
     def definitions(self) -> dict[str, tuple[str, Span]]:

@@ -31,7 +31,7 @@ def resolve_rate(resolver: Resolver, rule: syntax.Rule, context: Context) -> tup
     if first.word != "CDF":
         raise error("only CDF takes a name and a colon", first.span.place, hint="write CDF(T: expression)")
     time, body = first.operands
-    own = Term(resolver.scope.graph.opaque(()), parts=(_TIME,), unknown=replace(time, form="time"))
+    own = Term(resolver.scope.expressions.opaque(()), parts=(_TIME,), unknown=replace(time, form="time"))
     inside = replace(context, local={**context.local, time.word: own})
     rate, terms = _written(resolver, (body,), inside, f"CDF({_TIME}: ", ")")
     return replace(rate, text=rate.text.replace(_TIME, _unused(time.word, rate.text))), terms

@@ -35,7 +35,7 @@ def resolve(source: Source, settings: Settings, warn: Reporter) -> Program:
         except LimitError as limit:
             errors.add(limit.failure)
     errors.diagnostics.sort(
-        key=lambda found: (found.place.line or 0, found.place.column or 0) if found.place else (0, 0)
+        key=lambda message: (message.place.line or 0, message.place.column or 0) if message.place else (0, 0)
     )
     errors.raise_any()
     return reading.program()
@@ -118,7 +118,7 @@ class _Reading:
                 self._once("START", statement.span)
                 self._need_space(statement.span)
                 self.start = self.space.start(statement)
-            case syntax.Listing():
+            case syntax.Enumeration():
                 self._once(statement.keyword, statement.span)
             case _:
                 if isinstance(statement, syntax.Rule | syntax.Test | syntax.If | syntax.For):

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from toolchain.assist.limits import MAX_TERMS, LimitError, past_limit
 from toolchain.assist.reading.syntax import Expr, Function
 from toolchain.assist.reading.syntax_hints import KEYWORDS, keyword_for_value
-from toolchain.assist.resolving.expression_graph import Graph
+from toolchain.assist.resolving.expression_graph import ExpressionGraph
 from toolchain.assist.resolving.nodes import Kind, Node, in_order
 from toolchain.assist.resolving.terms import Folding, Term
 from toolchain.core.diagnostics import ToolchainError, did_you_mean, error
@@ -33,7 +33,7 @@ class AlreadyReportedError(ToolchainError):
 
 class Scope:
     def __init__(self) -> None:
-        self.graph = Graph()
+        self.expressions = ExpressionGraph()
         self.folding = Folding()
         self.meanings: dict[str, Meaning] = {}
         self.definitions: dict[str, tuple[str, Span]] = {}

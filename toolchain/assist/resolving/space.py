@@ -37,7 +37,7 @@ class StateSpace:
             raise past_limit("the state has", MAX_VARIABLES, "variables", name.span)
         columns, kind = [], Kind.BOOLEAN if boolean else Kind.WHOLE
         for indices in product(*dimensions):
-            columns.append(Term(self.scope.graph.column(len(self.variables), kind, values[0], values[-1])))
+            columns.append(Term(self.scope.expressions.column(len(self.variables), kind, values[0], values[-1])))
             suffix = f"[{','.join(map(str, indices))}]" if indices else ""
             self.variables.append(Variable(name.word + suffix, values[0], values[-1], boolean))
         meaning = make_array(self.scope, name.word, dimensions, columns) if dimensions else columns[0]
@@ -67,7 +67,7 @@ class StateSpace:
         return self.scope.folding.fold(self.scope.require(self.scope.known(term), span, boolean=variable.boolean))
 
     def checked(self, variable: Variable, value: Node, subject: str, span: Span) -> Node:
-        return self.scope.graph.within(value, variable.low, variable.high, subject, span)
+        return self.scope.expressions.within(value, variable.low, variable.high, subject, span)
 
     def _flattened(self, expr: Expr, context: Context) -> list[Entry]:
         if expr.form == "blank":

@@ -27,7 +27,12 @@ class _Block:
 
 class Unroller:
     def __init__(self, space: StateSpace, errors: Errors, quote: Callable[[syntax.Text], None]) -> None:
-        self.space, self.resolver, self.scope, self.graph = space, space.resolver, space.scope, space.scope.graph
+        self.space, self.resolver, self.scope, self.expressions = (
+            space,
+            space.resolver,
+            space.scope,
+            space.scope.expressions,
+        )
         self.rules: list[Rule] = []
         self.tests: list[Test] = []
         self._errors, self._quote = errors, quote
@@ -36,7 +41,7 @@ class Unroller:
         self._unrolled = 0
 
     def unroll(self, statement: syntax.Statement) -> None:
-        self._statements([statement], _Block(self.graph.true, Context()))
+        self._statements([statement], _Block(self.expressions.true, Context()))
 
     def _statements(self, statements: Iterable[syntax.Statement], block: _Block) -> None:
         for statement in statements:
@@ -50,9 +55,11 @@ class Unroller:
             case syntax.Test():
                 self._test(statement, block)
             case syntax.If():
-                condition = self._condition(statement.condition, block) if statement.condition else self.graph.true
+                condition = (
+                    self._condition(statement.condition, block) if statement.condition else self.expressions.true
+                )
                 self._statements(statement.body, self._under(block, condition))
-                self._statements(statement.otherwise, self._under(block, self.graph.negation(condition)))
+                self._statements(statement.otherwise, self._under(block, self.expressions.negation(condition)))
             case syntax.For():
                 self._loop(statement, block)
             case syntax.Text():
@@ -61,7 +68,7 @@ class Unroller:
                     self._quote(statement)
             case syntax.Broken():
                 self.scope.spoiled |= statement.names
-            case syntax.Space(span) | syntax.Start(span) | syntax.Listing(span):
+            case syntax.Space(span) | syntax.Start(span) | syntax.Enumeration(span):
                 raise error("this cannot stand inside an IF or a FOR", span.place)
             case _:
                 self.scope.spoiled.add(statement.name.word)
@@ -72,10 +79,10 @@ class Unroller:
         """A wrong condition counts as true, so that what it guards is checked too."""
         with self._errors.gather():
             return self.resolver.value(condition, block.context, boolean=True)
-        return self.graph.true
+        return self.expressions.true
 
     def _under(self, block: _Block, *conditions: Node) -> _Block:
-        return replace(block, guard=self.graph.gate("AND", [block.guard, *conditions]))
+        return replace(block, guard=self.expressions.gate("AND", [block.guard, *conditions]))
 
     def _rule(self, rule: syntax.Rule, block: _Block) -> None:
         self._count(1, rule.span)
@@ -84,7 +91,7 @@ class Unroller:
         with self._errors.gather():
             rate = resolve_rate(self.resolver, rule, block.context)
         updates = resolve_destination(self.space, rule, block.context)
-        if guard is not self.graph.false:
+        if guard is not self.expressions.false:
             fast = rule.pace != "slow" or is_distribution(self.resolver, rule)
             self.rules.append(Rule(rule, block.indices, guard, updates, fast, *rate))
 
@@ -92,19 +99,19 @@ class Unroller:
         self._count(1, test.span)
         condition = self._condition(test.condition, block)
         if test.keyword == "ASSERT":
-            holds = self.graph.gate("OR", [self.graph.negation(block.guard), condition])
+            holds = self.expressions.gate("OR", [self.expressions.negation(block.guard), condition])
         else:
             holds = self._under(block, condition).guard
         self.tests.append(Test(test, block.indices, holds))
 
     def _loop(self, loop: syntax.For, block: _Block) -> None:
-        name, graph = loop.index.word, self.graph
+        name, expressions = loop.index.word, self.expressions
         role = "outer loop's index" if name in block.context.local else self.scope.role(name)
         if role not in (None, CONSTANT):
             raise error(f"the {role} {name} cannot be the index of this loop", loop.index.span.place)
         for bounds in loop.ranges:
             first, last = (
-                graph.whole(self.resolver.value(end, block.context, boolean=False), end.span) for end in bounds
+                expressions.whole(self.resolver.value(end, block.context, boolean=False), end.span) for end in bounds
             )
             # Bounds that read the state become a condition on each value that they might allow. The body of an
             # empty loop is read once, under a false condition, so that its mistakes are found.
@@ -113,14 +120,14 @@ class Unroller:
             self._count(0, loop.span, ahead=repeats)
             for value in values:
                 self.scope.spend(1, loop.span)
-                index = self._numbers.setdefault(value, Term(graph.literal(value)))
+                index = self._numbers.setdefault(value, Term(expressions.literal(value)))
                 inner = _Block(
                     block.guard,
                     Context({**block.context.local, name: index}),
                     (*block.indices, (name, value)),
                     repeats,
                 )
-                inside = graph.compare("<=", first, index.value), graph.compare("<=", index.value, last)
+                inside = expressions.compare("<=", first, index.value), expressions.compare("<=", index.value, last)
                 self._statements(loop.body, self._under(inner, *inside))
 
     def _count(self, statements: int, span: Span, ahead: int = 0) -> None:

@@ -20,8 +20,8 @@ def resolve_destination(space: StateSpace, rule: syntax.Rule, context: Context) 
     _refuse_assignments(space, rule.destination)
     entries = zip(space.variables, space.entries(rule.destination, context), strict=True)
     return tuple(
-        _update(space, variable, space.scope.graph.literal(place), entry[0], entry[1], entry[1])
-        for place, (variable, entry) in enumerate(entries)
+        _update(space, variable, space.scope.expressions.literal(offset), entry[0], entry[1], entry[1])
+        for offset, (variable, entry) in enumerate(entries)
         if entry is not None
     )
 
@@ -50,19 +50,19 @@ def _assignment(space: StateSpace, assignment: syntax.Assignment, context: Conte
     if role != STATE_VARIABLE:
         raise error(f"only a state variable can change, not the {role} {target.word}", target.span.place)
     if target.form == "name":
-        first = space.resolver.term(target, context).value.place
-        place = scope.graph.literal(first)
+        first = space.resolver.term(target, context).value.offset
+        offset = scope.expressions.literal(first)
     else:
         array, indices = space.resolver.indexed(target, context)
-        first = array.elements[0].value.place
-        place = arrays.offset(scope, array, [index for index in indices if index], target, first)
-    if place.is_literal:
-        variable = space.variables[int(place.low)]
+        first = array.elements[0].value.offset
+        offset = arrays.offset_of(scope, array, [index for index in indices if index], target, first)
+    if offset.is_literal:
+        variable = space.variables[int(offset.low)]
     else:
         variable = replace(space.variables[first], name=f"an element of {target.word}")
     _check_conjunction(space, variable, assignment.value)
     term = space.resolver.term(assignment.value, context)
-    return _update(space, variable, place, term, assignment.value.span, assignment.span)
+    return _update(space, variable, offset, term, assignment.value.span, assignment.span)
 
 
 def _check_conjunction(space: StateSpace, variable: Variable, value: syntax.Expr) -> None:
@@ -82,20 +82,20 @@ def _check_conjunction(space: StateSpace, variable: Variable, value: syntax.Expr
         space.scope.joined_assignments[value] = None
 
 
-def _update(space: StateSpace, variable: Variable, place: Node, term: Term, value_span: Span, span: Span) -> Update:
+def _update(space: StateSpace, variable: Variable, offset: Node, term: Term, value_span: Span, span: Span) -> Update:
     value = space.value_for(variable, term, value_span)
-    step = step_of(value, place) if place.is_literal else None
+    step = step_of(value, offset) if offset.is_literal else None
     return Update(
         span,
-        place,
+        offset,
         space.checked(variable, value, f"{variable.name} would become {{}}", span),
-        space.scope.graph.true,
+        space.scope.expressions.true,
         step if step is not None and abs(step) <= variable.high - variable.low else None,
     )
 
 
-def step_of(value: Node, place: Node) -> int | None:
-    """n, if the value is that of the variable at `place` plus n."""
+def step_of(value: Node, offset: Node) -> int | None:
+    """n, if the value is that of the variable at `offset` plus n."""
     step = 0
     while value.op in ("+", "-") and value.kind is Kind.WHOLE:
         left, right = value.args
@@ -107,10 +107,10 @@ def step_of(value: Node, place: Node) -> int | None:
             return None
     if value.op == "pick" and value.args[0].args[0].op == "column":
         first, index = value.args[0].args[0].value, value.args[1]
-        if first and place.op == "+" and place.args[1].is_literal and place.args[1].value == first:
-            return step if _alike(place.args[0], index) else None
-        return step if not first and _alike(place, index) else None
-    return step if value.op == "column" and place.is_literal and value.value == place.value else None
+        if first and offset.op == "+" and offset.args[1].is_literal and offset.args[1].value == first:
+            return step if _alike(offset.args[0], index) else None
+        return step if not first and _alike(offset, index) else None
+    return step if value.op == "column" and offset.is_literal and value.value == offset.value else None
 
 
 def _alike(one: Node, other: Node) -> bool:
@@ -120,21 +120,25 @@ def _alike(one: Node, other: Node) -> bool:
 
 
 def _last_stands(space: StateSpace, updates: list[Update]) -> tuple[Update, ...]:
-    graph = space.scope.graph
-    if all(update.place.is_literal for update in updates):
-        last = {update.place: update for update in updates}
-        return tuple(each if last[each.place] is each else replace(each, stands=graph.false) for each in updates)
+    expressions = space.scope.expressions
+    if all(update.target.is_literal for update in updates):
+        last = {update.target: update for update in updates}
+        return tuple(each if last[each.target] is each else replace(each, stands=expressions.false) for each in updates)
     space.scope.spend(len(updates) ** 2 // 2, updates[0].span)
     marked = []
     for position, update in enumerate(updates, 1):
-        place = update.place
+        offset = update.target
         rivals = [
-            later.place
+            later.target
             for later in updates[position:]
-            if later.place.low <= place.high and place.low <= later.place.high
+            if later.target.low <= offset.high and offset.low <= later.target.high
         ]
         # Beside an index that reads the state, a step may be overwritten, so it is checked like any other value.
         marked.append(
-            replace(update, stands=graph.gate("AND", [graph.compare("<>", place, r) for r in rivals]), step=None)
+            replace(
+                update,
+                stands=expressions.gate("AND", [expressions.compare("<>", offset, r) for r in rivals]),
+                step=None,
+            )
         )
     return tuple(marked)

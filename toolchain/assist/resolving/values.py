@@ -8,7 +8,7 @@ from toolchain.assist.limits import MAX_WHOLE
 from toolchain.core import arithmetic, ratios, reals
 from toolchain.core.arithmetic import COMPARISONS, NoValueError
 from toolchain.core.intervals import Bound
-from toolchain.core.real_terms import Real, Term
+from toolchain.core.real_terms import Real, RealTerm
 
 Value = int | Real
 
@@ -42,7 +42,7 @@ def enclosure(value: Value) -> tuple[Bound, Bound]:
     if isinstance(value, int):
         return value, value
     middle = reals.as_fraction(value)
-    if not isinstance(value, Term):
+    if not isinstance(value, RealTerm):
         return middle, middle
     slack = abs(middle) * _SLACK or _BELOW_DOUBLES
     return middle - slack, middle + slack
@@ -74,10 +74,10 @@ def calculate(op: str, *values: Value) -> Value:
         case "DIV" | "MOD" | "CYC":
             values = tuple(map(_unrounded, values))
     wholes = [value for value in values if isinstance(value, int)]
-    if op in _OF_WHOLES and len(wholes) == len(values) and isinstance(found := arithmetic.apply(op, *wholes), int):
-        return found
+    if op in _OF_WHOLES and len(wholes) == len(values) and isinstance(exact := arithmetic.apply(op, *wholes), int):
+        return exact
     real = reals.apply(op, *map(_real, values))
-    if isinstance(real, Term):
+    if isinstance(real, RealTerm):
         return real
     return (
         real[0] // real[1]

@@ -40,7 +40,7 @@ def joined(parts: Sequence[Column | bytes]) -> bytes:
     matrices = [np.frombuffer(part, np.uint8)[None] if isinstance(part, bytes) else part for part in parts]
     # As records, each part is copied as one item and not byte by byte.
     items = [np.dtype((np.void, matrix.shape[1])) for matrix in matrices]
-    lines = np.empty(len(matrices[0]), [(str(place), item) for place, item in enumerate(items)])
-    for place, (matrix, item) in enumerate(zip(matrices, items, strict=True)):
-        lines[str(place)] = matrix.view(item)[:, 0]
+    lines = np.empty(len(matrices[0]), [(str(offset), item) for offset, item in enumerate(items)])
+    for offset, (matrix, item) in enumerate(zip(matrices, items, strict=True)):
+        lines[str(offset)] = matrix.view(item)[:, 0]
     return lines.tobytes().translate(None, b"\0")

@@ -17,9 +17,9 @@ def revised_file(data: bytes, revision: Revision) -> tuple[bytes, Description]:
     if not any(map(revision.touches, TABLES.values())):
         return data, revision.old
     revised = (revised_workbook if is_workbook(data, name) else revised_yaml)(data, revision)
-    found = description_from_bytes(revised, name, lambda _: None)
+    reread = description_from_bytes(revised, name, lambda _: None)
     for table in TABLES.values():
-        for number, (wanted, got) in enumerate(zip_longest(texts(revision.new, table), texts(found, table))):
+        for number, (wanted, got) in enumerate(zip_longest(texts(revision.new, table), texts(reread, table))):
             if wanted is None or got is None or not all(_agree(column, wanted, got) for column in table.columns):
                 rows = revision.new.rows(table)
                 raise error(
@@ -27,7 +27,7 @@ def revised_file(data: bytes, revision: Revision) -> tuple[bytes, Description]:
                     rows[number].place if number < len(rows) else None,
                     hint="undo it, or make it in the file itself",
                 )
-    return revised, found
+    return revised, reread
 
 
 def _agree(column: Column, *rows: dict[str, str]) -> bool:

@@ -89,8 +89,8 @@ class Formulas:
                 yield _Area()
             elif token.subtype == "RANGE":
                 reference = self._names[sheet].get(token.value.lower(), token.value)
-                found = _REFERENCE.fullmatch(re.sub(r"\$(?!.*!)", "", reference))
-                yield _area((found[1] or found[2] or sheet).replace("''", "'"), found[3]) if found else _Area()
+                match = _REFERENCE.fullmatch(re.sub(r"\$(?!.*!)", "", reference))
+                yield _area((match[1] or match[2] or sheet).replace("''", "'"), match[3]) if match else _Area()
 
 
 def _area(sheet: str, cells: str) -> _Area:

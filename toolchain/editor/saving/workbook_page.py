@@ -9,10 +9,10 @@ from toolchain.total.formats_api import At, coordinate, escaped
 
 def find(node: Any, *path: str) -> list[Any]:
     """Among children only: the anchor of a button has a `col` and a `row` too."""
-    found = [node]
+    matches = [node]
     for tag in path:
-        found = [child for parent in found for child in parent.childNodes if child.localName == tag]
-    return found
+        matches = [child for parent in matches for child in parent.childNodes if child.localName == tag]
+    return matches
 
 
 def add(parent: Any, tag: str, before: Any = None, text: str = "", **attributes: str) -> Any:

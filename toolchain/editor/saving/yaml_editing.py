@@ -12,7 +12,7 @@ from toolchain.total.formats_api import YamlNode, value_text
 
 _TOP_KEYS = [*SYSTEM.keys, *(name for name in TABLES if name != SYSTEM.name)]
 _ENCODINGS = ("utf-8", "utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be", "cp1252")
-_MOST_ROUNDS = 6
+_MAX_ROUNDS = 6
 
 
 def revised_yaml(data: bytes, revision: Revision) -> bytes:
@@ -23,7 +23,7 @@ def revised_yaml(data: bytes, revision: Revision) -> bytes:
     for editor in editors:
         editor.prepare()
     # A change to an anchored value reaches its aliases, which the next round gives their own values back.
-    for _ in range(_MOST_ROUNDS):
+    for _ in range(_MAX_ROUNDS):
         before = document.text
         for editor in editors:
             document.apply(list(editor.cell_splices(emptied=False)))
@@ -40,7 +40,7 @@ def _encoded_like(data: bytes, old: str, new: str) -> bytes:
         with suppress(UnicodeError):
             if tidy(raw := data.decode(encoding)) == old:
                 line_end = max(("\r\n", "\n", "\r"), key=lambda end: raw.count(end) * len(end) + (end == "\n") / 2)
-                return ("\ufeff" * raw.startswith("\ufeff") + new.replace("\n", line_end)).encode(encoding)
+                return (("\ufeff" if raw.startswith("\ufeff") else "") + new.replace("\n", line_end)).encode(encoding)
     raise error("saving would garble this file's text, which is not in UTF-8", hint="convert the file to UTF-8 first")
 
 
@@ -60,8 +60,8 @@ def _inherited(mapping: YamlNode, key: str) -> str:
     for base in (item for value in bases for item in (value.items if value.kind == "list" else [value])):
         if (at := _entry(base, key)) is not None:
             return _text(items_of(base)[at][1])
-        if found := _inherited(base, key):
-            return found
+        if inherited := _inherited(base, key):
+            return inherited
     return ""
 
 
@@ -80,10 +80,10 @@ class _TableEditor:
         return (root, root) if self.table is SYSTEM else None if at is None else items_of(root)[at]
 
     def prepare(self) -> None:
-        table, found = self.table, self._key_and_value()
-        if found is None or found[1].empty:
+        table, entry = self.table, self._key_and_value()
+        if entry is None or entry[1].empty:
             return
-        key, node = found
+        key, node = entry
         if table.shape == "lines" and node.kind == "value" and self.revision.touches(table):  # one line, in no list
             self.document.apply([self.document.replace(key, node, f"[{self._value(table.keys[0], node.text, True)}]")])
             self.slots = [0]
@@ -100,10 +100,10 @@ class _TableEditor:
 
     def cell_splices(self, *, emptied: bool) -> Iterator[Splice]:
         """For the rows that stay: either the cells that get a value, or those that lose it."""
-        table, found = self.table, self._key_and_value()
-        if found is None or (table is not SYSTEM and not self.slots):
+        table, entry = self.table, self._key_and_value()
+        if entry is None or (table is not SYSTEM and not self.slots):
             return
-        node = found[1]
+        node = entry[1]
         if table.shape == "settings":
             yield from self._record_splices(node, self.revision.new.settings(table), emptied)
             return
@@ -147,11 +147,11 @@ class _TableEditor:
         table, document = self.table, self.document
         if table is SYSTEM or not self.revision.touches(table):
             return
-        found = self._key_and_value()
-        if found is None or not self.slots:
-            self._create(found)
+        entry = self._key_and_value()
+        if entry is None or not self.slots:
+            self._create(entry)
         elif table.shape != "settings":
-            node, after, added = found[1], -1, dict[int, list[str]]()
+            node, after, added = entry[1], -1, dict[int, list[str]]()
             in_brackets = node.closing is not None
             is_compact = in_brackets or items_of(node)[self.slots[-1]][1].closing is not None
             for origin, row in self.revision.rows(table):
@@ -162,10 +162,10 @@ class _TableEditor:
             gone = [self.slots[origin] for origin in self.revision.removed(table)]
             document.apply([document.insert(node, after, items) for after, items in added.items()])
             moved = {slot + sum(len(items) for after, items in added.items() if after < slot) for slot in gone}
-            _, node = self._key_and_value() or found
+            _, node = self._key_and_value() or entry
             document.apply(list(document.remove(node, moved, keep_comments=False)))
 
-    def _create(self, found: tuple[YamlNode, YamlNode] | None) -> None:
+    def _create(self, existing: tuple[YamlNode, YamlNode] | None) -> None:
         table, document, root = self.table, self.document, self.document.root
         in_brackets, is_list = root.closing is not None, table.shape in ("records", "lines")
         items = [self._item(row, in_brackets, in_brackets and is_list) for row in self.revision.new.rows(table)]
@@ -175,10 +175,10 @@ class _TableEditor:
         else:
             items = list(map(listed, items)) if is_list else items
             entry = f"\n{table.name}:" + "".join(f"\n{item}" for item in items).replace("\n", "\n  ")
-        if found is None:
+        if existing is None:
             document.apply([document.insert(root, _last_before(root, table.name, _TOP_KEYS), [entry])])
         else:
-            document.apply([document.replace(*found, value)] if in_brackets else document.fill(*found, items))
+            document.apply([document.replace(*existing, value)] if in_brackets else document.fill(*existing, items))
 
     def _item(self, row: Row, in_brackets: bool, is_compact: bool) -> str:
         table, cells = self.table, row_texts(row)

@@ -51,7 +51,8 @@ class YamlText:
         start, end = self._start(value), self._end(key, value)
         if key is not value and (start >= end or self._is_block(value) or not text):
             start, text = self._after_colon(key), f" {text}".rstrip()
-            text = ":" * (self._plain[start - 1] != ":") + text
+            if self._plain[start - 1] != ":":
+                text = ":" + text
         elif not value.alias:
             start = min(end, _skip(_PROPERTIES, self._plain, start))
         if inner := self._comments_in(start, end):

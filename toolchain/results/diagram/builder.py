@@ -4,6 +4,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from toolchain.core.wording import counted
 from toolchain.results.diagram.model import Arrow, Diagram, Node, Role
 from toolchain.results.explanation import values_text
 from toolchain.results.styles import DiagramStyle
@@ -11,7 +12,7 @@ from toolchain.results.swept_model import ParametricModel
 from toolchain.solvers.chain import Indices, Kind
 
 _FEW_VARIABLES = 4
-_MOST_COMMENTS = 20  # that are looked up for one state
+_MAX_COMMENTS = 20  # that are looked up for one state
 
 
 Choice = Literal["whole", "likeliest", "nearest"]
@@ -59,7 +60,7 @@ class DiagramBuilder:
         prunes = len(np.setdiff1d(graph.prune_states, self._states))
         self._notes.append(
             f"Left out: {graph.size - shown:,} of the {graph.size:,} states"
-            + f" ({prunes:,} prune state{'s' * (prunes > 1)} among them)" * bool(prunes)
+            + (f" ({counted(prunes, 'prune state')} among them)" if prunes else "")
             + f" and {len(graph.source) - len(self._transitions):,} of the {len(graph.source):,} transitions,"
             " so a state may have more exits than it shows."
         )
@@ -105,7 +106,7 @@ class DiagramBuilder:
         """A death state may stand for many states of the system, and then has no values of its own."""
         comments: list[str] = []
         for end, column in enumerate((self._graph.source, self._graph.dest)):
-            touching = self._transitions[column[self._transitions] == state][:_MOST_COMMENTS].tolist()
+            touching = self._transitions[column[self._transitions] == state][:_MAX_COMMENTS].tolist()
             comments += filter(None, (self._model.comments(self._point, t)[end] for t in touching))
         is_known = comments and (len(set(comments)) == 1 or not self._graph.absorbing[state])
         return self._model.state_values(comments[0]) if is_known else {}

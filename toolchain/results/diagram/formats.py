@@ -12,7 +12,7 @@ from toolchain.results.labels import FONT_SIZE, LINE_HEIGHT, shortened, size_of
 from toolchain.results.templating import render
 
 _MARGIN = 12
-_LEAST_WIDTH = 640  # of the key
+_MIN_WIDTH = 640  # of the key
 _BEND = 6
 _HEAD_LENGTH, _HEAD_WIDTH = 8, 3.5
 _INK, _FAST_INK = "#222222", "#0060a0"
@@ -27,10 +27,10 @@ _DOT_NODES = {
 def diagram_svg(diagram: Diagram, *, has_caption: bool = True) -> str:
     """A page sets the title and the notes in its own type."""
     drawing = lay_out(diagram)
-    width = max(drawing.width, _LEAST_WIDTH)
+    width = max(drawing.width, _MIN_WIDTH)
     title = _filled([shortened(diagram.title, 200)], width) if has_caption else []
     notes = _filled(diagram.notes, width) if has_caption else []
-    top = _MARGIN + (len(title) + 1) * LINE_HEIGHT * bool(title)
+    top = _MARGIN + ((len(title) + 1) * LINE_HEIGHT if title else 0)
     key = top + drawing.height + 2 * LINE_HEIGHT
     deaths = {node.number for node in diagram.nodes if node.role == "death"}
     nets: dict[Net, list[tuple[Line, str, str, str]]] = {}
@@ -57,7 +57,7 @@ def diagram_svg(diagram: Diagram, *, has_caption: bool = True) -> str:
 
 
 def diagram_dot(diagram: Diagram) -> str:
-    caption = _filled([diagram.title, *diagram.notes], _LEAST_WIDTH)
+    caption = _filled([diagram.title, *diagram.notes], _MIN_WIDTH)
     lines = [
         "digraph model {",
         f'  graph [rankdir="LR", fontname="monospace", labeljust="l", label={_quoted(caption, "l")}];',
@@ -65,11 +65,11 @@ def diagram_dot(diagram: Diagram) -> str:
         '  edge [fontname="monospace"];',
     ]
     for node in diagram.nodes:
-        weight = ", penwidth=2.5" * node.is_start
+        weight = ", penwidth=2.5" if node.is_start else ""
         lines.append(f"  {node.number} [label={_quoted(node.lines(), 'n')}, {_DOT_NODES[node.role]}{weight}];")
     for arrow in diagram.arrows:
         # Graphviz would draw through the labels of recoveries that ran downward, within a rank.
-        style = f', style="dashed", color="{_FAST_INK}", fontcolor="{_FAST_INK}"' * arrow.is_fast
+        style = f', style="dashed", color="{_FAST_INK}", fontcolor="{_FAST_INK}"' if arrow.is_fast else ""
         lines.append(f"  {arrow.source} -> {arrow.dest} [label={_quoted(diagram.label(arrow), 'n')}{style}];")
     return "\n".join([*lines, "}", ""])
 

@@ -5,7 +5,7 @@ from itertools import accumulate
 
 from toolchain.results.diagram.grid import cells_of
 from toolchain.results.diagram.model import Arrow, Diagram, Node
-from toolchain.results.diagram.routing import Net, Route, Track, route, track_numbers
+from toolchain.results.diagram.routing import Net, Route, Track, route_of, track_numbers
 from toolchain.results.labels import size_of
 
 Point = tuple[float, float]
@@ -13,7 +13,7 @@ Point = tuple[float, float]
 _PADDING = 9  # inside a box
 _GAP = 5  # around a label
 _PITCH = 12  # between tracks
-_LEAST_HEIGHT = 44  # at which an arrow with one line of label leaves from the middle
+_MIN_HEIGHT = 44  # at which an arrow with one line of label leaves from the middle
 _HEAD_ROOM = 14  # for an arrow's head
 
 
@@ -43,14 +43,14 @@ class Drawing:
 
 
 def lay_out(diagram: Diagram) -> Drawing:
-    return _Layout(diagram).drawing()
+    return _PixelLayout(diagram).drawing()
 
 
-class _Layout:
+class _PixelLayout:
     def __init__(self, diagram: Diagram) -> None:
         self._diagram = diagram
         self._cells = cells_of(diagram)
-        self._routes = [route(arrow, self._cells) for arrow in diagram.arrows]
+        self._routes = [route_of(arrow, self._cells) for arrow in diagram.arrows]
         self._tracks = track_numbers(self._routes, self._cells)
         self._labels = {arrow: diagram.label(arrow) for arrow in diagram.arrows}
         counts = [max(cell[axis] for cell in self._cells.values()) + 1 for axis in (0, 1)]
@@ -72,16 +72,16 @@ class _Layout:
             boxes[node] = Box(
                 self._starts[0][column], self._starts[1][row], self._sizes[0][column], self._sizes[1][row]
             )
-        return Drawing(self._starts[0][-1], self._starts[1][-1], boxes, [self._line(found) for found in self._routes])
+        return Drawing(self._starts[0][-1], self._starts[1][-1], boxes, [self._line(route) for route in self._routes])
 
     def _side(self, state: int, axis: int) -> dict[Arrow | Net, Point]:
         """The ports on a box's right side or foot, in the order of where they lead, each with its label's room."""
         ends: dict[Arrow | Net, int] = {}
-        for found in self._routes:
-            if found.net.axis == axis and found.arrow.source == state:
-                ends[found.arrow] = found.arrow.dest
-            elif found.net == Net(state, axis, is_return=True):
-                ends[found.net] = found.arrow.source
+        for route in self._routes:
+            if route.net.axis == axis and route.arrow.source == state:
+                ends[route.arrow] = route.arrow.dest
+            elif route.net == Net(state, axis, is_return=True):
+                ends[route.net] = route.arrow.source
         ports = sorted(ends, key=lambda port: (self._cells[ends[port]][1 - axis], -self._cells[ends[port]][axis]))
         sizes = (size_of(self._labels[port] if isinstance(port, Arrow) else []) for port in ports)
         return {port: (max(w + 3 * _GAP, 16), max(h + 7, 18)) for port, (w, h) in zip(ports, sizes, strict=True)}
@@ -91,7 +91,7 @@ class _Layout:
         right, foot = self._side(node.number, 0).values(), self._side(node.number, 1).values()
         width, height = size_of(node.lines())
         _grow(self._sizes[0], column, max(width, sum([w for w, _ in foot][:-1]) + _PADDING, 22) + 2 * _PADDING)
-        _grow(self._sizes[1], row, max(height + 2 * _PADDING, sum(h for _, h in right) + _PADDING, _LEAST_HEIGHT))
+        _grow(self._sizes[1], row, max(height + 2 * _PADDING, sum(h for _, h in right) + _PADDING, _MIN_HEIGHT))
         _grow(self._strips[0], column, max((w for w, _ in right), default=0))
         _grow(self._strips[1], row, max((h + 3 for _, h in foot), default=0))
 
@@ -113,7 +113,8 @@ class _Layout:
 
         def gutter(band: int) -> float:
             count = max((number + 1 for track, number in self._tracks.items() if track[:2] == (axis, band)), default=0)
-            return count * _PITCH + _HEAD_ROOM * (count > 0 or 0 <= band < len(self._sizes[axis]) - 1)
+            is_inner = 0 <= band < len(self._sizes[axis]) - 1
+            return count * _PITCH + (_HEAD_ROOM if count > 0 or is_inner else 0)
 
         bands = enumerate(zip(self._sizes[axis], self._strips[axis], strict=True))
         return list(accumulate((size + strip + gutter(band) for band, (size, strip) in bands), initial=gutter(-1)))
@@ -130,7 +131,7 @@ class _Layout:
         """In line with a straight arrow; else near the middle, but out of line with the ports of the box before."""
         if net.is_return:
             return self._ports[net]
-        if straight := [found.arrow for found in self._routes if found.net == net and not found.tracks]:
+        if straight := [route.arrow for route in self._routes if route.net == net and not route.tracks]:
             return self._ports[straight[0]]
         axis, cell = net.axis, self._cells[net.state]
         before = [
@@ -141,14 +142,14 @@ class _Layout:
         places = (middle + sign * step for step in range(int(middle) - _PADDING) for sign in (1, -1))
         return max(places, key=lambda place: min([_PITCH, *(abs(place - port) for port in taken)]))
 
-    def _line(self, found: Route) -> Line:
-        arrow, axis = found.arrow, found.net.axis
+    def _line(self, route: Route) -> Line:
+        arrow, axis = route.arrow, route.net.axis
         source, dest = self._cells[arrow.source], self._cells[arrow.dest]
-        moves = [(track.axis, self._track(track)) for track in found.tracks]
+        moves = [(track.axis, self._track(track)) for track in route.tracks]
         if moves:
-            moves.append((1 - axis, self._starts[1 - axis][dest[1 - axis]] + self._entry(found.net)))
+            moves.append((1 - axis, self._starts[1 - axis][dest[1 - axis]] + self._entry(route.net)))
         moves.append(
-            (axis, self._band_end(axis, dest[axis]) if found.net.is_return else self._starts[axis][dest[axis]])
+            (axis, self._band_end(axis, dest[axis]) if route.net.is_return else self._starts[axis][dest[axis]])
         )
         along, across = (
             self._band_end(axis, source[axis]),
@@ -159,7 +160,7 @@ class _Layout:
             points.append((points[-1][0], to) if moved else (to, points[-1][1]))
         (x, y), (width, height) = points[0], size_of(self._labels[arrow])
         label = Box(x + _GAP, y + _GAP, width, height) if axis else Box(x + 2 * _GAP, y - height - 2, width, height)
-        return Line(arrow, found.net, points, self._labels[arrow], label)
+        return Line(arrow, route.net, points, self._labels[arrow], label)
 
 
 def _grow(sizes: list[float], index: int, least: float) -> None:

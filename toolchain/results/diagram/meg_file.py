@@ -53,7 +53,7 @@ def _is_number(word: str) -> bool:
 
 
 def _check_format(comment: re.Match[str], source: Source) -> None:
-    found = parse_annotation(comment[0])
-    if found and found.key == _KEY and found.text.lower() != f"format {FORMAT}":
-        message = f"this file has {found.text[:40] or 'no format'}, and this version of sure reads format {FORMAT}"
+    annotation = parse_annotation(comment[0])
+    if annotation and annotation.key == _KEY and annotation.text.lower() != f"format {FORMAT}":
+        message = f"this file has {annotation.text[:40] or 'no format'}, and this version of sure reads format {FORMAT}"
         raise error(message, source.place(*comment.span()), hint="install a newer version, or SAVE the positions again")

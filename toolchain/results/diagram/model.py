@@ -10,7 +10,7 @@ from toolchain.results.styles import DiagramStyle
 Role = Literal["live", "death", "prune"]
 
 _LABEL_WIDTH = 26
-_MOST_LINES = 8
+_MAX_LINES = 8
 
 
 @dataclass(frozen=True)
@@ -21,8 +21,8 @@ class Node:
     texts: tuple[str, ...] = ()  # its label, or its variables
 
     def lines(self) -> list[str]:
-        head = "start " * self.is_start + f"{self.role} " * (self.role != "live") + str(self.number)
-        return [head, *limited([line for text in self.texts for line in wrapped(text, _LABEL_WIDTH, 4)], _MOST_LINES)]
+        head = ("start " if self.is_start else "") + (f"{self.role} " if self.role != "live" else "") + str(self.number)
+        return [head, *limited([line for text in self.texts for line in wrapped(text, _LABEL_WIDTH, 4)], _MAX_LINES)]
 
 
 @dataclass(frozen=True)
@@ -46,6 +46,9 @@ class Diagram:
     def label(self, arrow: Arrow) -> list[str]:
         if self.style.greek < 0:
             return []
-        terms = [law + f" (×{count})" * (count > 1) for law, count in Counter(arrow.laws).items()]
-        texts = ["+ " * (index > 0) + (greek(term) if self.style.greek else term) for index, term in enumerate(terms)]
-        return limited([line for text in texts for line in wrapped(text, _LABEL_WIDTH, _MOST_LINES)], _MOST_LINES)
+        terms = [law + (f" (×{count})" if count > 1 else "") for law, count in Counter(arrow.laws).items()]
+        texts = [
+            ("+ " if index > 0 else "") + (greek(term) if self.style.greek else term)
+            for index, term in enumerate(terms)
+        ]
+        return limited([line for text in texts for line in wrapped(text, _LABEL_WIDTH, _MAX_LINES)], _MAX_LINES)

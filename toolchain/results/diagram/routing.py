@@ -33,7 +33,7 @@ class Route:
     tracks: tuple[Track, ...]  # none for a straight arrow
 
 
-def route(arrow: Arrow, cells: dict[int, Cell]) -> Route:
+def route_of(arrow: Arrow, cells: dict[int, Cell]) -> Route:
     axis = int(arrow.is_fast)
     source, dest = cells[arrow.source], cells[arrow.dest]
     start, end, from_lane, to_lane = source[axis], dest[axis], source[1 - axis], dest[1 - axis]
@@ -54,11 +54,11 @@ def route(arrow: Arrow, cells: dict[int, Cell]) -> Route:
 def track_numbers(routes: list[Route], cells: dict[int, Cell]) -> dict[Track, int]:
     """The place of each track in its gutter. Tracks that run beside different bands may have the same."""
     spans: dict[Track, list[float]] = {}
-    for found in routes:
-        across = 1 - found.net.axis
-        stops = [cells[found.arrow.source][across], *(track.gutter + 0.5 for track in found.tracks)]
-        stops.append(cells[found.arrow.dest][across])
-        for index, track in enumerate(found.tracks):
+    for route in routes:
+        across = 1 - route.net.axis
+        stops = [cells[route.arrow.source][across], *(track.gutter + 0.5 for track in route.tracks)]
+        stops.append(cells[route.arrow.dest][across])
+        for index, track in enumerate(route.tracks):
             spans.setdefault(track, []).extend((stops[index], stops[index + 2]))
 
     def inner_first(track: Track) -> tuple[bool, float]:

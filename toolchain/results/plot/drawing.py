@@ -22,7 +22,7 @@ from toolchain.results.plot.model import Band, Plot
 # Okabe and Ito's colours, which readers with any colour vision tell apart. The markers do so on paper.
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#555555")
 _MARKERS = "os^Dv"
-_MOST_MARKERS = 40
+_MAX_MARKERS = 40
 _LEGEND_LETTERS = 84
 _WIDTH, _PANEL_HEIGHT, _LEGEND_LINE = 7.5, 3.9, 0.21  # inches
 _STYLE: dict[str, Any] = {
@@ -109,7 +109,7 @@ def _draw_panel(axes: Axes, plot: Plot, bands: Sequence[Band]) -> list[tuple[Art
 
 def _draw_band(axes: Axes, band: Band, index: int, is_alone: bool) -> list[tuple[Artist, str]]:
     colour = _COLOURS[index % len(_COLOURS)]
-    marker = _MARKERS[index % len(_MARKERS)] if len(band.values) <= _MOST_MARKERS else ""
+    marker = _MARKERS[index % len(_MARKERS)] if len(band.values) <= _MAX_MARKERS else ""
     style = ":" if band.is_void else "-"
     [upper] = axes.plot(band.values, band.upper, color=colour, linestyle=style, marker=marker, markersize=3.5)
     name = shortened(band.name, 50)
@@ -121,11 +121,14 @@ def _draw_band(axes: Axes, band: Band, index: int, is_alone: bool) -> list[tuple
     if band.is_void:
         caveats.append("VOID: the upper bound does not hold" if band.lower_holds else "VOID: neither bound holds")
     if not is_alone:
-        return [(upper, name + f" ({'; '.join(caveats)})" * bool(caveats))]
+        return [(upper, name + (f" ({'; '.join(caveats)})" if caveats else ""))]
     if band.is_estimate:
         return [(upper, "; ".join(caveats))]
     is_hidden = all(low >= 0.99 * up for low, up in zip(band.lower, band.upper, strict=True))
-    return [(upper, "; ".join(caveats) or "upper bound"), (lower, "lower bound" + " (within 1%)" * is_hidden)]
+    return [
+        (upper, "; ".join(caveats) or "upper bound"),
+        (lower, "lower bound" + (" (within 1%)" if is_hidden else "")),
+    ]
 
 
 def _label_ticks(axis: Axis, is_log: bool) -> None:
@@ -147,4 +150,4 @@ def _label_ticks(axis: Axis, is_log: bool) -> None:
 
 def _number(value: float, digits: int) -> str:
     mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
-    return mantissa.rstrip("0").rstrip(".") + f"e{int(exponent)}" * bool(int(exponent))
+    return mantissa.rstrip("0").rstrip(".") + (f"e{int(exponent)}" if int(exponent) else "")

@@ -57,8 +57,8 @@ class Plot:
 
 
 def _is_wide(values: Iterable[float]) -> bool:
-    found = sorted(values)
-    return bool(found) and found[0] > 0 and found[-1] >= _WIDE_SPAN * found[0]
+    ordered = sorted(values)
+    return bool(ordered) and ordered[0] > 0 and ordered[-1] >= _WIDE_SPAN * ordered[0]
 
 
 def _is_even(values: Sequence[float]) -> bool:

@@ -16,7 +16,7 @@ from toolchain.results.text.verdicts import Judged, caution, overall_verdict, re
 from toolchain.solvers.chain import Kind, StateBounds
 from toolchain.solvers.solution import Verdict
 
-_MOST_CONDITIONS = 20
+_MAX_CONDITIONS = 20
 _METHODS = {
     "paths": "The method paths bounds each path to a death state, and adds what it cuts short to the upper bound.",
     "states": "The method states carries bounds from state to state, and allows for its own rounding.",
@@ -33,12 +33,13 @@ def section_name(listing: Listing, *, with_file: bool) -> str:
 def run_section(result: RunResult, name: str, explanation: Explanation, diagram: Diagram, band: Band) -> Section:
     model, point = result.model, highest_point(result.solutions)
     chain = model.problems[point].chain
-    lower, upper = [found.lower for found in result.solutions], [found.upper for found in result.solutions]
+    lower, upper = [solution.lower for solution in result.solutions], [solution.upper for solution in result.solutions]
     points = _points(result, model.values, lower, upper)
     return Section(
         name=name,
         facts=f"Mission time {chain.time:.12g} · method {result.method} · {chain.graph.size:,} states, "
-        f"{len(chain.graph.source):,} transitions" + " · no requirement was given" * (result.requirement is None),
+        f"{len(chain.graph.source):,} transitions"
+        + (" · no requirement was given" if result.requirement is None else ""),
         verdict=overall_verdict(result).value if result.decisions else None,
         verdict_text=_verdict_text(result, model.variable),
         is_estimate=band.is_estimate,
@@ -97,8 +98,8 @@ def _verdict_text(judged: Judged, variable: str | None) -> str:
         sentences.append(reason(judged, 0))
     else:
         counts = {kind: verdicts.count(kind) for kind in (overall_verdict(judged), *Verdict)}
-        found = ", and ".join(f"{kind.value} at {count}" for kind, count in counts.items() if count)
-        sentences.append(f"it is {found} of the {len(verdicts)} points of the sweep")
+        tally = ", and ".join(f"{kind.value} at {count}" for kind, count in counts.items() if count)
+        sentences.append(f"it is {tally} of the {len(verdicts)} points of the sweep")
     if variable is not None and isinstance(judged, RunResult):
         others = sorted({decision.solution.method for decision in judged.decisions or ()} - {judged.method})
         if others:
@@ -118,15 +119,15 @@ def _shares(result: RunResult, point: int) -> list[Share]:
     return [Share(_bounds(name, lower, min(upper, 1), remark), upper / total) for name, lower, upper, remark in rows]
 
 
-def _conditions(result: RunResult, point: int, found: StateBounds, kind: str) -> list[tuple[str, float, float]]:
+def _conditions(result: RunResult, point: int, bounds: StateBounds, kind: str) -> list[tuple[str, float, float]]:
     """States with the same label count together. The largest come first, and the smallest share a row."""
-    pairs = zip(result.model.labels(point, found.states), result.model.numbers(point, found.states), strict=True)
+    pairs = zip(result.model.labels(point, bounds.states), result.model.numbers(point, bounds.states), strict=True)
     indices: dict[str, int] = {}
     group = np.array([indices.setdefault(label or f"{kind} state {n}", len(indices)) for label, n in pairs], dtype=int)
-    lower, upper = (np.bincount(group, bound, len(indices)) for bound in (found.lower, found.upper))
+    lower, upper = (np.bincount(group, bound, len(indices)) for bound in (bounds.lower, bounds.upper))
     names, order = list(indices), np.argsort(-upper, kind="stable")
-    rows = [(names[index], float(lower[index]), float(upper[index])) for index in order[:_MOST_CONDITIONS].tolist()]
-    if len(rest := order[_MOST_CONDITIONS:]):
+    rows = [(names[index], float(lower[index]), float(upper[index])) for index in order[:_MAX_CONDITIONS].tolist()]
+    if len(rest := order[_MAX_CONDITIONS:]):
         rows.append((f"{len(rest):,} more", float(lower[rest].sum()), float(upper[rest].sum())))
     return rows
 

@@ -29,7 +29,7 @@ def formula_lines(result: RunResult) -> Iterator[str]:
     for _, group in groupby(range(len(each)), lambda point: [titled[1].terms for titled in each[point]]):
         points = list(group)
         times = [model.problems[point].chain.time for point in points]
-        where = "".join(f", {detail}" for detail in model.details(points[0])) * (len(points) == 1)
+        where = "".join(f", {detail}" for detail in model.details(points[0])) if len(points) == 1 else ""
         for index, (title, formula) in enumerate(each[points[0]]):
             first, *others = _summands(formula.terms)
             yield from ("", printable(title + where), f"  P(T) = {first.removeprefix('+ ')}")
@@ -44,17 +44,17 @@ def _titled(result: RunResult, point: int) -> Iterator[tuple[str, Formula]]:
     solution = result.solutions[point]
     if (forms := solution.closed_forms) is None:
         return
-    for kind, found in (
+    for kind, bounds in (
         ("OPER-STATE", solution.operational),
         ("DEATHSTATE", solution.deaths),
         ("PRUNESTATE", solution.prunes),
     ):
-        if found is not None:
+        if bounds is not None:
             names = zip(
-                result.model.numbers(point, found.states), result.model.labels(point, found.states), strict=True
+                result.model.numbers(point, bounds.states), result.model.labels(point, bounds.states), strict=True
             )
-            for state, (number, label) in zip(found.states.tolist(), names, strict=True):
-                yield f"{kind} {number}" + f" ({label})" * bool(label), forms.states[state]
+            for state, (number, label) in zip(bounds.states.tolist(), names, strict=True):
+                yield f"{kind} {number}" + (f" ({label})" if label else ""), forms.states[state]
     yield "TOTAL", forms.total
     if forms.with_pruned is not None:
         yield "TOTAL WITH THE PRUNE STATES", forms.with_pruned
@@ -65,8 +65,9 @@ def _summands(terms: Sequence[Term]) -> list[str]:
     summands = []
     for term in terms:
         (real, imaginary), (exponent, frequency) = term.coefficient, term.exponent
-        factors = "*T" * (term.power > 0) + f"**{term.power}" * (term.power > 1)
-        factors += f"*EXP({exponent}*T)" * (exponent != "0")
+        factors = {0: "", 1: "*T"}.get(term.power, f"*T**{term.power}")
+        if exponent != "0":
+            factors += f"*EXP({exponent}*T)"
         if frequency == "0":
             summands.append(real + factors)
         elif not frequency.startswith("-"):

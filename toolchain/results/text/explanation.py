@@ -66,9 +66,10 @@ def _paths(explanation: Explanation) -> Iterator[str]:
     start = None
     for number, path in enumerate(explanation.paths, 1):
         if path.start != start:
-            yield from [""] * (start is not None)
+            if start is not None:
+                yield ""
             start = path.start
-            text = f"from state {start.number}" + f" ({values_text(start.values)})" * bool(start.values)
+            text = f"from state {start.number}" + (f" ({values_text(start.values)})" if start.values else "")
             yield from textwrap.wrap(text, _WIDTH, initial_indent="  ", subsequent_indent="    ")
         yield ""
         yield f"  {number}. {_percent(path.share)}   about {rounding.nearest(path.probability, 3)}"
@@ -76,7 +77,7 @@ def _paths(explanation: Explanation) -> Iterator[str]:
 
 
 def _steps(path: FailurePath) -> Iterator[str]:
-    laws = [step.law + f" = {step.rate:.4g}" * _is_formula(step.law) if step.rate else step.law for step in path.steps]
+    laws = [f"{step.law} = {step.rate:.4g}" if step.rate and _is_formula(step.law) else step.law for step in path.steps]
     width = min(max(map(len, laws), default=0), _WIDTH // 2)
     digits = max((len(str(step.state.number)) for step in path.steps), default=0)
     for step, law, change in zip(path.steps, laws, path.changes(), strict=True):

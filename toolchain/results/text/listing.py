@@ -32,7 +32,8 @@ def listing(result: RunResult) -> Iterator[str]:
         yield ""
     for remark in result.remarks:
         tag = remark.tag.removeprefix(".. ")
-        yield printable(f"*** {'WARNING: ' * remark.is_warning}{f'{tag}: ' * bool(tag)}{remark.message}")
+        heads = filter(None, ("WARNING" if remark.is_warning else "", tag))
+        yield printable(f"*** {': '.join([*heads, remark.message])}")
 
 
 def row(*cells: str, comment: str | None = None) -> str:
@@ -80,9 +81,9 @@ def _point(result: RunResult, point: int) -> Iterator[str]:
     yield from _statistics(result, point)
 
 
-def _states(result: RunResult, point: int, found: StateBounds) -> Iterator[str]:
-    numbers, labels = result.model.numbers(point, found.states), result.model.labels(point, found.states)
-    for number, label, lower, upper in zip(numbers, labels, found.lower.tolist(), found.upper.tolist(), strict=True):
+def _states(result: RunResult, point: int, listed: StateBounds) -> Iterator[str]:
+    numbers, labels = result.model.numbers(point, listed.states), result.model.labels(point, listed.states)
+    for number, label, lower, upper in zip(numbers, labels, listed.lower.tolist(), listed.upper.tolist(), strict=True):
         yield row(str(number), *bounds(lower, upper, result.method), comment=label)
 
 
@@ -103,13 +104,13 @@ def _relative_gap(solution: Solution) -> float:
 
 def _statistics(result: RunResult, point: int) -> Iterable[str]:
     trunc = result.model.problems[point].settings.trunc
-    if (found := result.solutions[point].statistics) is None:
+    if (statistics := result.solutions[point].statistics) is None:
         return ()
-    lines = ["", f"{found.completed} PATH(S) PROCESSED"]
-    if found.pruned:
-        lines.append(f"{found.pruned} PATH(S) PRUNED AT LEVEL {rounding.nearest(found.prune_level)}")
-        lines.append(f"SUM OF PRUNED STATES PROBABILITY < {rounding.nearest(found.pruned_probability)}")
-    if found.truncated:
-        lines.append(f"{found.truncated} LOOP(S) TRUNCATED AT DEPTH {trunc}")
-        lines.append(f"SUM OF TRUNCATED STATES PROBABILITY < {rounding.nearest(found.truncated_probability)}")
+    lines = ["", f"{statistics.completed} PATH(S) PROCESSED"]
+    if statistics.pruned:
+        lines.append(f"{statistics.pruned} PATH(S) PRUNED AT LEVEL {rounding.nearest(statistics.prune_level)}")
+        lines.append(f"SUM OF PRUNED STATES PROBABILITY < {rounding.nearest(statistics.pruned_probability)}")
+    if statistics.truncated:
+        lines.append(f"{statistics.truncated} LOOP(S) TRUNCATED AT DEPTH {trunc}")
+        lines.append(f"SUM OF TRUNCATED STATES PROBABILITY < {rounding.nearest(statistics.truncated_probability)}")
     return lines

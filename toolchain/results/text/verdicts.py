@@ -49,12 +49,12 @@ def caution(judged: Judged) -> str:
 def reason(judged: Judged, point: int) -> str:
     assert judged.decisions is not None and judged.requirement is not None
     if isinstance(judged, Combination):
-        found = judged.decisions[point]
+        judgement = judged.decisions[point]
         if not judged.is_guaranteed:
             return "one of its runs is not guaranteed"
-        is_listed = (found.lower, found.upper) == (judged.lower[point], judged.upper[point])
+        is_listed = (judgement.lower, judgement.upper) == (judged.lower[point], judged.upper[point])
         method = "" if is_listed else " (by other methods than those listed)"
-        return _between(found.verdict, found.lower, found.upper, judged.requirement) + method
+        return _between(judgement.verdict, judgement.lower, judgement.upper, judged.requirement) + method
     verdict, solution = judged.decisions[point].verdict, judged.decisions[point].solution
     method = "" if solution.method == judged.method else f" (by --method {solution.method})"
     text = _between(verdict, solution.lower, solution.upper, judged.requirement) + method

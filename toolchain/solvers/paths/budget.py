@@ -3,8 +3,8 @@
 from toolchain.core import progress
 from toolchain.solvers.chain import TooCostlyError
 
-MOST_STEPS = 5_000_000  # bounds the memory
-MOST_WORK = 20e9  # in operations on one number, of about a nanosecond each
+MAX_STEPS = 5_000_000  # bounds the memory
+MAX_WORK = 20e9  # in operations on one number, of about a nanosecond each
 CALL = 2_000  # the work of starting one array operation
 
 STATES_HINT = "--method states suits large models and loops"
@@ -21,12 +21,12 @@ class Budget:
         self.is_spent = False
         self.hint = hint
         self._is_strict = step_limit is not None
-        self._most_steps = MOST_STEPS if step_limit is None else min(step_limit, MOST_STEPS)
-        self._work = MOST_WORK if step_limit is None else min(step_limit * _WORK_FOR_EACH_STEP, MOST_WORK)
+        self._max_steps = MAX_STEPS if step_limit is None else min(step_limit, MAX_STEPS)
+        self._work = MAX_WORK if step_limit is None else min(step_limit * _WORK_FOR_EACH_STEP, MAX_WORK)
 
     def allows(self, work: float, steps: int = 0) -> bool:
         """Pays for some work that can be done without, if there is enough left."""
-        if work > self._work or self.steps + steps > self._most_steps:
+        if work > self._work or self.steps + steps > self._max_steps:
             if self._is_strict:
                 raise TooCostlyError("this model has too many paths to follow", hint=self.hint)
             self.is_spent = True

@@ -6,8 +6,8 @@ from enum import IntEnum
 import numpy as np
 from numpy.typing import NDArray
 
-from toolchain.solvers.chain import INPUT_ERROR, Chain, ChainError, Flags, HoldingTimes, Kind, Reals
-from toolchain.solvers.recoveries import EPSILON, PROBABILITY_TOLERANCE, recoveries
+from toolchain.solvers.chain import EPSILON, INPUT_ERROR, Chain, ChainError, Flags, HoldingTimes, Kind, Reals
+from toolchain.solvers.recoveries import PROBABILITY_TOLERANCE, recoveries
 
 _MARGIN = 16 * EPSILON + 8 * INPUT_ERROR  # a factor's own operations, and the errors of the numbers in it
 _POOR = 0.5  # a step that loses this share of the lower bound is worth a warning
@@ -46,8 +46,8 @@ def fast_states(chain: Chain) -> FastStates:
 
 def _white(chain: Chain) -> FastStates:
     _refuse(chain, chain.laws.kind[chain.graph.law] == Kind.LEE, "a probability alone is Lee's form", "put LEE; first")
-    found, source, time = recoveries(chain), chain.graph.source, np.float64(chain.time)
-    error = found.uncertainty + _margins(chain)
+    moments, source, time = recoveries(chain), chain.graph.source, np.float64(chain.time)
+    error = moments.uncertainty + _margins(chain)
 
     def factors(high: Reals, error: Reals, race: Reals, late: Reals, delay: Reals, spread: Reals) -> Factors:
         """`race` and `late` are the shares lost to the slow exits and to recoveries that outlast `delay`."""
@@ -55,15 +55,15 @@ def _white(chain: Chain) -> FastStates:
         flaw = np.where(race > late, Flaw.FAST_RATE, cause) * (race + late + delay / time > _POOR)
         return Factors(high * np.fmax(1 - race - late - error, 0), high * (1 + error), delay, flaw)
 
-    mean, second = found.mean, found.second_moment
+    mean, second = moments.mean, moments.second_moment
     r = np.cbrt(2 * time * second)
-    race, late = found.slow_rate[source] * mean, np.where(mean > 0, second / r**2, 0)
-    recovery = factors(found.probability, error[source], race, late, r, second / mean**2)
-    mean = found.holding_mean
-    ratio = np.nan_to_num(found.holding_second_moment / mean)
+    race, late = moments.slow_rate[source] * mean, np.where(mean > 0, second / r**2, 0)
+    recovery = factors(moments.probability, error[source], race, late, r, second / mean**2)
+    mean = moments.holding_mean
+    ratio = np.nan_to_num(moments.holding_second_moment / mean)
     s = np.sqrt(time * ratio)
-    stay = factors(mean, error, found.slow_rate * ratio / 2, ratio / s, s, ratio / mean)
-    return FastStates(found.is_fast, found.slow_rate, recovery, stay)
+    stay = factors(mean, error, moments.slow_rate * ratio / 2, ratio / s, s, ratio / mean)
+    return FastStates(moments.is_fast, moments.slow_rate, recovery, stay)
 
 
 def _lee(chain: Chain, holding: HoldingTimes) -> FastStates:

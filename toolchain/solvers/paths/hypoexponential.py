@@ -8,9 +8,8 @@ import math
 
 import numpy as np
 
-from toolchain.solvers.chain import Reals
+from toolchain.solvers.chain import EPSILON, Reals
 from toolchain.solvers.paths.budget import CALL, Budget
-from toolchain.solvers.recoveries import EPSILON
 
 Bounds = tuple[Reals, Reals]
 
@@ -61,8 +60,8 @@ def _ordered_occupancy(stages: Reals, budget: Budget) -> Bounds:
         rows, length = np.flatnonzero(chosen & is_open), max(BLOCK // width, 1)
         for start in range(0, len(rows), length):
             part = rows[start : start + length]
-            if (found := method(stages[part], budget)) is not None:
-                lower[part], upper[part] = found
+            if (settled := method(stages[part], budget)) is not None:
+                lower[part], upper[part] = settled
     return lower, upper
 
 

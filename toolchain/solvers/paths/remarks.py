@@ -33,7 +33,7 @@ _FLAWS: dict[Flaw, tuple[RemarkCode, str, str]] = {
 def remarks(steps: Steps, settings: Settings, search: Search, budget: Budget) -> Iterator[Remark]:
     """A cause is named when the paths that it touches make up over 10^−WARNDIG of the upper bound."""
     tally, pruned, truncated = search.tally, search.pruned.failure, search.truncated.failure
-    notable = min(tally.found + pruned + truncated, 1) * warning_share(settings)
+    notable = min(tally.total_upper + pruned + truncated, 1) * warning_share(settings)
     if tally.used_exact:
         yield Remark(
             "matrix-exponential", "Q(T) comes from the matrix exponential, not from the algebraic bounds", "<ExpMat>"

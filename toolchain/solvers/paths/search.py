@@ -75,10 +75,10 @@ class Search:
             total, likeliest = total + float(probability.sum()), max(likeliest, float(probability.max()))
         if self._settings.prune is not None:
             self._level = 0.0  # they have all ended
-            return total > _ENDED_SHARE * self.tally.found and likeliest > _NEGLIGIBLE
+            return total > _ENDED_SHARE * self.tally.total_upper and likeliest > _NEGLIGIBLE
         share = min([warning_share(self._settings) / 2] + [s for most, s in _AMBITIONS if self._budget.steps < most])
         can_fail = self._steps.can_fail[self._steps.chain.initial.states[self._steps.chain.initial.upper > 0]].any()
-        if total <= share * (min(self.tally.found, 1) if can_fail else 1) or likeliest <= _NEGLIGIBLE:
+        if total <= share * (min(self.tally.total_upper, 1) if can_fail else 1) or likeliest <= _NEGLIGIBLE:
             return False
         self._level = likeliest * (1e-4 if self._budget.steps < _FREE_STEPS else 0.05)
         return True

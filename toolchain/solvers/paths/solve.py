@@ -2,12 +2,11 @@
 
 import numpy as np
 
-from toolchain.solvers.chain import INPUT_ERROR, Indices, StateBounds
+from toolchain.solvers.chain import EPSILON, INPUT_ERROR, Indices, StateBounds
 from toolchain.solvers.paths.budget import LEE_HINT, STATES_HINT, Budget
 from toolchain.solvers.paths.remarks import contradictions, remarks
 from toolchain.solvers.paths.search import Search
 from toolchain.solvers.paths.steps import Steps, path_steps
-from toolchain.solvers.recoveries import EPSILON
 from toolchain.solvers.solution import PathStatistics, Problem, Remark, Settings, Solution
 
 
@@ -30,7 +29,7 @@ def _solution(steps: Steps, settings: Settings, search: Search, budget: Budget) 
     lower = tally.lower * (1 - error)
     upper = (tally.upper + steps.spread(pruned.probability + truncated.probability)) * (1 + error)
     cut_short = pruned.failure + truncated.failure
-    total = min((tally.found + cut_short) * (1 + error), 1.0)
+    total = min((tally.total_upper + cut_short) * (1 + error), 1.0)
 
     def bounds(states: Indices) -> StateBounds:
         return StateBounds(states, np.minimum(lower[states], 1), np.minimum(upper[states], 1))

@@ -6,9 +6,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from toolchain.solvers.chain import INPUT_ERROR, Chain, Flags, Indices, Kind, Reals
+from toolchain.solvers.chain import EPSILON, INPUT_ERROR, Chain, Flags, Indices, Kind, Reals
 from toolchain.solvers.paths.factors import Factors, FastStates, fast_states
-from toolchain.solvers.recoveries import EPSILON
 
 _FEW_STATES = 200  # up to here, a dense table of what leads where costs less than importing SciPy
 _SPREAD_GROUPS = 12

@@ -12,7 +12,7 @@ from toolchain.solvers.paths.steps import Steps
 from toolchain.solvers.paths.tree import Paths, Tree
 from toolchain.solvers.solution import PathBounds, Settings
 
-MOST_LISTED_STATES = 2_000_000  # in all the paths of a listing together
+MAX_LISTED_STATES = 2_000_000  # in all the paths of a listing together
 
 _BATCH = 50_000  # paths
 
@@ -29,7 +29,7 @@ class Tally:
         self.completed = 0
         self.used_exact = False
         # Parts of the upper bound: all of it, and those from paths that may need a warning.
-        self.found = self.inaccurate = self.overdue = 0.0
+        self.total_upper = self.inaccurate = self.overdue = 0.0
         self.flawed = np.zeros(len(steps.dest))
 
     def add(self, paths: Paths) -> None:
@@ -57,7 +57,7 @@ class Tally:
         if not self._listed:
             return ()
         nodes, lower, upper = (np.concatenate(column) for column in zip(*self._listed, strict=True))
-        rows, room = [], MOST_LISTED_STATES
+        rows, room = [], MAX_LISTED_STATES
         for index in np.argsort(-upper, kind="stable"):
             states, steps = self._tree.route(int(nodes[index]))
             if (room := room - len(states)) < 0:
@@ -84,7 +84,7 @@ class Tally:
         lower, upper = self._count(paths, path_bounds.completed(self._steps, paths, slow, is_exact, self._budget))
         self.completed += len(paths)
         self.used_exact |= bool(is_exact.any())
-        self.found += float(upper.sum())
+        self.total_upper += float(upper.sum())
         self.inaccurate += float(upper[is_long & ~is_exact].sum())
         self.overdue += float(upper[paths["delay"] > self._steps.chain.time].sum())
         is_flawed = paths["flawed"] >= 0

@@ -3,11 +3,10 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from toolchain.solvers.chain import INPUT_ERROR, Indices, Reals
+from toolchain.solvers.chain import EPSILON, INPUT_ERROR, Indices, Reals
 from toolchain.solvers.paths.budget import CALL, Budget
 from toolchain.solvers.paths.hypoexponential import TINY
 from toolchain.solvers.paths.steps import Steps
-from toolchain.solvers.recoveries import EPSILON
 
 Paths = NDArray[np.void]
 
@@ -92,10 +91,10 @@ class Tree:
         node, length = paths["slow_node"], int(paths["slow_count"].max())
         self._budget.charge(length * (CALL + 20 * len(paths)))
         step, slow_parent = self._nodes["step"], self._nodes["slow_parent"]
-        found = np.empty((length, len(paths)), dtype=np.int32)
-        for row in found:
+        taken = np.empty((length, len(paths)), dtype=np.int32)
+        for row in taken:
             row[:], node = step[node], slow_parent[node]
-        return found.T
+        return taken.T
 
     def route(self, node: int) -> tuple[list[int], list[int]]:
         """The states and the steps of one path, for a listing."""
@@ -103,8 +102,8 @@ class Tree:
         while node >= 0:
             nodes.append(node)
             node = parent.item(node)
-        found = self._nodes.take(nodes[::-1])
-        return found["state"].tolist(), found["step"][1:].tolist()
+        records = self._nodes.take(nodes[::-1])
+        return records["state"].tolist(), records["step"][1:].tolist()
 
     def _record(self, paths: Paths, step: NDArray[np.int64]) -> NDArray[np.int64]:
         start, self._size = self._size, self._size + len(paths)

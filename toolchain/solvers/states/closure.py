@@ -7,9 +7,8 @@ from scipy.sparse import csc_array, csr_array, diags_array
 from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import SuperLU, splu
 
-from toolchain.solvers.chain import Flags, Indices, Reals
-from toolchain.solvers.reachable import Network
-from toolchain.solvers.recoveries import EPSILON
+from toolchain.solvers.chain import EPSILON, Flags, Indices, Reals
+from toolchain.solvers.reachable import ReachableChain
 from toolchain.solvers.states.weights import Weights
 
 MARGINS = (2 * EPSILON, 1e-13, 1e-10, None)
@@ -17,11 +16,11 @@ MARGINS = (2 * EPSILON, 1e-13, 1e-10, None)
 
 UNDERFLOW = 1e-300
 
-_MOST_FILL = 2e7  # the sum of the squares of the sizes of the cycles that are solved directly
+_MAX_FILL = 2e7  # the sum of the squares of the sizes of the cycles that are solved directly
 _RARE_EXIT = 1e-3
 _NEGLIGIBLE = 1e-13
 _SERIES_WORK = 2e9  # in weights applied, after which each series gets its least number of rounds
-_LEAST_ROUNDS = 50
+_MIN_ROUNDS = 50
 _ROUND_OVERHEAD = 20_000
 
 
@@ -41,14 +40,14 @@ class Flow:
 class Closure:
     """Solves directly along the edges where that is cheap, and sums a series over the others."""
 
-    def __init__(self, network: Network, weights: Weights, is_fast: Flags, margin: float | None) -> None:
-        self._live, self._lost = network.live, network.lost
-        source, dest, size = network.source, network.dest, network.size
-        leaving = is_fast[source] & network.can_end[dest] & (weights.high > 0)
+    def __init__(self, reachable: ReachableChain, weights: Weights, is_fast: Flags, margin: float | None) -> None:
+        self._live, self._lost = reachable.live, reachable.lost
+        source, dest, size = reachable.source, reachable.dest, reachable.size
+        leaving = is_fast[source] & reachable.can_end[dest] & (weights.high > 0)
         direct = leaving & is_fast[dest] & (margin is not None)
-        component = _affordable_components(network, weights, direct)
+        component = _affordable_components(reachable, weights, direct)
 
-        endless = _endless_cycles(network, weights, direct & (component[source] == component[dest]), component)
+        endless = _endless_cycles(reachable, weights, direct & (component[source] == component[dest]), component)
         self.has_endless_cycle = bool(endless.any())
         self._endless = np.flatnonzero(endless)
         leaving &= ~endless[source]
@@ -96,7 +95,7 @@ class Closure:
             if (
                 pending <= _NEGLIGIBLE * (self._absorbed + flow.high[self._live :].sum())
                 or pending > 2 * entered
-                or (rounds >= _LEAST_ROUNDS and self._work > _SERIES_WORK)
+                or (rounds >= _MIN_ROUNDS and self._work > _SERIES_WORK)
             ):
                 break
         for states in (fast, self._endless):
@@ -139,35 +138,35 @@ def _factorise(matrix: csr_array, diagonal: Reals, order: str = "NATURAL") -> Su
         raise UncertifiedError from None
 
 
-def _components(network: Network, edges: Flags) -> Indices:
-    places = (network.source[edges], network.dest[edges])
-    graph = csr_array((np.ones(len(places[0])), places), shape=(network.size, network.size))
+def _components(reachable: ReachableChain, edges: Flags) -> Indices:
+    places = (reachable.source[edges], reachable.dest[edges])
+    graph = csr_array((np.ones(len(places[0])), places), shape=(reachable.size, reachable.size))
     component: Indices = connected_components(graph, connection="strong")[1]
     return component
 
 
-def _affordable_components(network: Network, weights: Weights, direct: Flags) -> Indices:
+def _affordable_components(reachable: ReachableChain, weights: Weights, direct: Flags) -> Indices:
     """Takes edges out of `direct`, the rare ones first, until no cycle is too large to factorise."""
-    component = _components(network, direct)
+    component = _components(reachable, direct)
     for ceiling in (_RARE_EXIT, np.inf):
         sizes = np.bincount(component).astype(np.float64)
         order = np.argsort(sizes, kind="stable")
         too_large = np.zeros(len(sizes), dtype=bool)
-        too_large[order] = np.cumsum(sizes[order] * (sizes[order] - 1)) > _MOST_FILL
+        too_large[order] = np.cumsum(sizes[order] * (sizes[order] - 1)) > _MAX_FILL
         if not too_large.any():
             break
-        home = component[network.source]
-        direct &= ~(too_large[home] & (home == component[network.dest]) & (weights.high < ceiling))
-        component = _components(network, direct)
+        home = component[reachable.source]
+        direct &= ~(too_large[home] & (home == component[reachable.dest]) & (weights.high < ceiling))
+        component = _components(reachable, direct)
     return component
 
 
-def _endless_cycles(network: Network, weights: Weights, cyclic: Flags, component: Indices) -> Flags:
+def _endless_cycles(reachable: ReachableChain, weights: Weights, cyclic: Flags, component: Indices) -> Flags:
     """The states of the cycles round which the high weights sum to 1 or more, or too nearly so to tell."""
-    endless = np.zeros(network.size, dtype=bool)
+    endless = np.zeros(reachable.size, dtype=bool)
     if cyclic.any():
-        states, source = np.unique(network.source[cyclic], return_inverse=True)
-        dest = np.searchsorted(states, network.dest[cyclic])
+        states, source = np.unique(reachable.source[cyclic], return_inverse=True)
+        dest = np.searchsorted(states, reachable.dest[cyclic])
         matrix = csr_array((weights.high[cyclic], (dest, source)), shape=(len(states), len(states)))
         # A positive z with Wz < z proves that the series converges.
         visits = _factorise(matrix, np.full(len(states), 1 - 1e-13), "MMD_AT_PLUS_A").solve(np.ones(len(states)))

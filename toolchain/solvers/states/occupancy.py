@@ -7,14 +7,14 @@ import numpy as np
 
 from toolchain.solvers.chain import Chain, Flags, Reals
 from toolchain.solvers.poisson import poisson, steepest_density
-from toolchain.solvers.reachable import Network, Reach
+from toolchain.solvers.reachable import ReachableChain, ReachableStates
 from toolchain.solvers.states.closure import MARGINS, Closure, Flow, UncertifiedError
 from toolchain.solvers.states.solve import SMALLEST, usual_cut
 from toolchain.solvers.states.steps import uniformise
 from toolchain.solvers.states.weights import Weights, exit_weights
 
 _NEGLIGIBLE = 1e-40  # beside the initial probabilities
-_RUNAWAY = 1e100
+_DIVERGED = 1e100
 _MARGIN = 1e-6  # covers the rounding of the sums here
 
 
@@ -28,8 +28,8 @@ class Occupancy:
     lost: float  # could be in any state, and is a part of each one's `probability` and `otherwise`
 
 
-class _EveryState(Network):
-    """A network in which the states that never lead to an absorbing one are followed too."""
+class _EveryState(ReachableChain):
+    """A reachable chain in which the states that never lead to an absorbing one are followed too."""
 
     @cached_property
     def can_end(self) -> Flags:
@@ -41,23 +41,25 @@ def occupancy(chain: Chain, lateness: float, *, first_moments_only: bool = False
 
     With `first_moments_only`, a recovery's deviation is unknown, and its mean is only an upper bound.
     """
-    network = _EveryState(**vars(Reach(chain).network()))
-    weights = exit_weights(network, first_moments_only=first_moments_only)
+    reachable = _EveryState(**vars(ReachableStates(chain).as_chain()))
+    weights = exit_weights(reachable, first_moments_only=first_moments_only)
     is_fast = weights.is_general | (weights.total_rate > usual_cut(chain.time))
     for margin in MARGINS[:-1]:
         try:
-            return _occupancy(network, weights, is_fast, Closure(network, weights, is_fast, margin), lateness)
+            return _occupancy(reachable, weights, is_fast, Closure(reachable, weights, is_fast, margin), lateness)
         except UncertifiedError:
             continue
-    return _occupancy(network, weights, is_fast, Closure(network, weights, is_fast, MARGINS[-1]), lateness)
+    return _occupancy(reachable, weights, is_fast, Closure(reachable, weights, is_fast, MARGINS[-1]), lateness)
 
 
-def _occupancy(network: Network, weights: Weights, is_fast: Flags, closure: Closure, lateness: float) -> Occupancy:
-    time, live, size = network.chain.time, network.live, network.size
-    rate, _, step = uniformise(network, weights, is_fast)
+def _occupancy(
+    reachable: ReachableChain, weights: Weights, is_fast: Flags, closure: Closure, lateness: float
+) -> Occupancy:
+    time, live, size = reachable.chain.time, reachable.live, reachable.size
+    rate, _, step = uniformise(reachable, weights, is_fast)
     steps = poisson(rate * time)
     in_time, density = steps.at_least * (1 + steps.error), steepest_density(steps, rate, time)
-    high = network.initial()[1]
+    high = reachable.initial()[1]
     initial = float(high.sum())
     probability, entry_rate, at_once = np.zeros((3, size))
     for k in range(len(in_time) - 1):
@@ -70,7 +72,7 @@ def _occupancy(network: Network, weights: Weights, is_fast: Flags, closure: Clos
         probability[live:] += high[live:] * in_time[k]
         probability[:live] += high[:live] * (density[k + 1] / rate)
         resting = float(high[:live].sum())
-        if not _NEGLIGIBLE * initial < resting * in_time[k + 1] < _RUNAWAY:
+        if not _NEGLIGIBLE * initial < resting * in_time[k + 1] < _DIVERGED:
             break
         high = step @ high
     lost = min(float(probability[-1] + resting * in_time[k + 1]), initial) * (1 + _MARGIN)
@@ -81,8 +83,8 @@ def _occupancy(network: Network, weights: Weights, is_fast: Flags, closure: Clos
     probability += entry_rate * weights.longest_stay + otherwise + SMALLEST
 
     def by_state(values: Reals) -> Reals:
-        whole = np.zeros(network.chain.graph.size)
-        whole[network.states] = values[:-1] * (1 + _MARGIN)
+        whole = np.zeros(reachable.chain.graph.size)
+        whole[reachable.states] = values[:-1] * (1 + _MARGIN)
         return whole
 
     return Occupancy(by_state(np.minimum(probability, initial)), by_state(entry_rate), by_state(otherwise), lost)

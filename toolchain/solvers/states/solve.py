@@ -7,10 +7,10 @@ from functools import cache
 
 import numpy as np
 
-from toolchain.solvers.chain import Chain, ChainError
+from toolchain.solvers.chain import EPSILON, Chain, ChainError
 from toolchain.solvers.clocks import interruptions
-from toolchain.solvers.reachable import Network, Reach
-from toolchain.solvers.recoveries import EPSILON, general_exits, recoveries
+from toolchain.solvers.reachable import ReachableChain, ReachableStates
+from toolchain.solvers.recoveries import general_exits, recoveries
 from toolchain.solvers.solution import Remark, Solution
 from toolchain.solvers.states.steps import Absorbed, absorb
 from toolchain.solvers.states.unrolling import unrolled
@@ -50,45 +50,45 @@ def solve_states(chain: Chain, times: Sequence[float], *, persistent: bool = Tru
 
 
 def _solve(chain: Chain, given: GivenWeights | None, times: Sequence[float], persistent: bool) -> list[Solution]:
-    reach = Reach(chain)
+    reach = ReachableStates(chain)
     sizes = [reach.live]
     while sizes[-1] >= _GROWTH * _FEWEST_STATES:
         sizes.append(sizes[-1] // _GROWTH)
 
     @cache
-    def part(size: int) -> tuple[Network, Weights]:
-        network = reach.network(size)
-        return network, exit_weights(network, given)
+    def part(size: int) -> tuple[ReachableChain, Weights]:
+        reachable = reach.as_chain(size)
+        return reachable, exit_weights(reachable, given)
 
     solutions: dict[float, Solution] = {}
     for size in reversed(sizes):
         if pending := [time for time in dict.fromkeys(times) if time not in solutions]:
-            network, weights = part(size)
-            for time, found in _passes(network, weights, pending, persistent).items():
-                if network.is_whole or found.lost <= _NEGLIGIBLE * found.upper.sum() + SMALLEST:
-                    solutions[time] = _solution(network, found)
+            reachable, weights = part(size)
+            for time, absorbed in _passes(reachable, weights, pending, persistent).items():
+                if reachable.is_whole or absorbed.lost <= _NEGLIGIBLE * absorbed.upper.sum() + SMALLEST:
+                    solutions[time] = _solution(reachable, absorbed)
     return [solutions[time] for time in times]
 
 
-def _passes(network: Network, weights: Weights, times: list[float], persistent: bool) -> dict[float, Absorbed]:
+def _passes(reachable: ReachableChain, weights: Weights, times: list[float], persistent: bool) -> dict[float, Absorbed]:
     """Times that agree on which states are fast share one pass."""
-    rates = np.unique(weights.total_rate[network.can_end])
+    rates = np.unique(weights.total_rate[reachable.can_end])
     best: dict[float, Absorbed] = {}
     tried: dict[float, float] = {}
-    rungs = [(width, work / (len(network.source) + _STEP_OVERHEAD)) for width, work in _RUNGS if persistent]
+    rungs = [(width, work / (len(reachable.source) + _STEP_OVERHEAD)) for width, work in _RUNGS if persistent]
     for width, steps in [(0, None), *rungs]:
         groups = defaultdict(list)
         for time in times:
             cut = usual_cut(time) if steps is None else steps / max(time, 1e-300)
             fastest_slow = float(rates[np.searchsorted(rates, cut, side="right") - 1])
-            if time not in best or (fastest_slow > tried[time] and _width(network, best[time]) > width):
+            if time not in best or (fastest_slow > tried[time] and _width(reachable, best[time]) > width):
                 groups[fastest_slow].append(time)
                 tried[time] = fastest_slow
         for fastest_slow, group in groups.items():
             is_fast = weights.is_general | (weights.total_rate > fastest_slow)
-            for time, found in zip(group, absorb(network, weights, is_fast, group), strict=True):
-                if time not in best or _width(network, found) < _width(network, best[time]):
-                    best[time] = found
+            for time, absorbed in zip(group, absorb(reachable, weights, is_fast, group), strict=True):
+                if time not in best or _width(reachable, absorbed) < _width(reachable, best[time]):
+                    best[time] = absorbed
     return best
 
 
@@ -98,35 +98,35 @@ def usual_cut(time: float) -> float:
     return math.sqrt(2) * 10.0 ** math.floor(math.log10(_USUAL_STEPS / math.sqrt(2) / max(time, 1e-300)))
 
 
-def _width(network: Network, found: Absorbed) -> float:
+def _width(reachable: ReachableChain, absorbed: Absorbed) -> float:
     # What left a part of the model is mended by a larger part, not by more steps.
-    upper = found.upper.sum() + found.lost
-    gap = upper - found.lower.sum() - (0 if network.is_whole else found.lost)
+    upper = absorbed.upper.sum() + absorbed.lost
+    gap = upper - absorbed.lower.sum() - (0 if reachable.is_whole else absorbed.lost)
     return float(gap / max(upper, SMALLEST))
 
 
-def _solution(network: Network, found: Absorbed) -> Solution:
-    graph, is_prune = network.chain.graph, network.is_prune
-    rounding = (len(found.upper) + 256) * EPSILON
-    lost = found.lost + SMALLEST * bool(len(found.upper))
-    lower = np.clip(found.lower * (1 - rounding) - SMALLEST, 0, 1)
-    upper = found.upper * (1 + rounding)
+def _solution(reachable: ReachableChain, absorbed: Absorbed) -> Solution:
+    graph, is_prune = reachable.chain.graph, reachable.is_prune
+    rounding = (len(absorbed.upper) + 256) * EPSILON
+    lost = absorbed.lost + (SMALLEST if len(absorbed.upper) else 0.0)
+    lower = np.clip(absorbed.lower * (1 - rounding) - SMALLEST, 0, 1)
+    upper = absorbed.upper * (1 + rounding)
     each = np.minimum(upper + lost, 1)
     total = min(float(upper.sum()) + lost, 1.0) if len(upper) else 0.0
     return Solution(
         "states",
         lower=min(float(lower[~is_prune].sum()), total),
         upper=total,
-        pruned=min(float(upper[is_prune].sum()) + found.lost, total),
-        deaths=network.bounds_of(graph.death_states, lower, each, first=network.live),
-        prunes=network.bounds_of(graph.prune_states, lower, each, first=network.live),
-        remarks=_remarks(found, total),
+        pruned=min(float(upper[is_prune].sum()) + absorbed.lost, total),
+        deaths=reachable.bounds_of(graph.death_states, lower, each, first=reachable.live),
+        prunes=reachable.bounds_of(graph.prune_states, lower, each, first=reachable.live),
+        remarks=_remarks(absorbed, total),
     )
 
 
-def _remarks(found: Absorbed, total: float) -> tuple[Remark, ...]:
-    if found.lost <= 1e-3 * total or found.lost <= SMALLEST:
+def _remarks(absorbed: Absorbed, total: float) -> tuple[Remark, ...]:
+    if absorbed.lost <= 1e-3 * total or absorbed.lost <= SMALLEST:
         return ()
-    what = "is left too rarely to follow" if found.has_endless_cycle else "was not followed to its end"
+    what = "is left too rarely to follow" if absorbed.has_endless_cycle else "was not followed to its end"
     message = f"a cycle of fast states {what}, so the upper bound counts what stays in it as failed"
     return (Remark("fast-cycle", message, "FAST CYCLE", is_warning=True),)

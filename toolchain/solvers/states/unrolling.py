@@ -15,7 +15,7 @@ from toolchain.solvers.states.weights import GivenWeights, phi, stretch
 
 _MARGIN = 1e-10  # covers the rounding of each formula here, and of the numbers in it
 _NEGLIGIBLE = 1e-30  # beside the probability of one event
-_LEAST_LEVELS, _MOST_LEVELS = 2, 200
+_MIN_LEVELS, _MAX_LEVELS = 2, 200
 _CHEAP_TRANSITIONS = 300_000
 _TINY = 1e-300
 
@@ -69,9 +69,7 @@ def unrolled(chain: Chain, interrupted: Interruptions, time: float) -> Unrolled:
     share = np.where(is_recovery, np.append(laws.probability, 0)[law], share)
 
     affordable = max(_CHEAP_TRANSITIONS, len(graph.source)) // len(member)
-    table = _level_weights(
-        highest, moments[:, 0], moments[:, 1], time, min(max(affordable, _LEAST_LEVELS), _MOST_LEVELS)
-    )
+    table = _level_weights(highest, moments[:, 0], moments[:, 1], time, min(max(affordable, _MIN_LEVELS), _MAX_LEVELS))
     levels = table.shape[1] - 1
     beyond = graph.size + levels * len(members)
 
@@ -100,11 +98,11 @@ def unrolled(chain: Chain, interrupted: Interruptions, time: float) -> Unrolled:
     )
 
 
-def _level_weights(rate: Reals, mean: Reals, deviation: Reals, time: float, most_levels: int) -> Reals:
+def _level_weights(rate: Reals, mean: Reals, deviation: Reals, time: float, max_levels: int) -> Reals:
     """The low, high and time weights of a share of 1: by level, then for an event and for the end, then by recovery."""
     second = mean**2 + deviation**2
     expected, stretched = rate * mean, rate * stretch(mean, second)
-    at_least = _at_least(expected, stretched, rate * time, most_levels)
+    at_least = _at_least(expected, stretched, rate * time, max_levels)
     some = expected * phi(stretched)  # a lower bound on the probability of any event
 
     table = np.zeros((3, len(at_least) - 1, 2, len(rate)))
@@ -116,17 +114,17 @@ def _level_weights(rate: Reals, mean: Reals, deviation: Reals, time: float, most
     return table
 
 
-def _at_least(expected: Reals, stretched: Reals, in_mission: Reals, most_levels: int) -> Reals:
+def _at_least(expected: Reals, stretched: Reals, in_mission: Reals, max_levels: int) -> Reals:
     """Row k bounds the probability of k events before a recovery ends, whichever of them restart its clock."""
     with np.errstate(over="ignore"):
         pairs = expected * stretched  # the mean of N(N - 1), for N events
         running = [np.ones_like(expected), np.maximum(-np.expm1(-expected), _TINY)]
         either, within_mission = running.copy(), np.full_like(expected, 1 / 2)
-        for k in range(2, most_levels + 2):
+        for k in range(2, max_levels + 2):
             running.append(np.clip(pairs * np.minimum(1 / (k * (k - 1)), within_mission), _TINY, running[-1]))
             either.append((np.array(running[1:]) * np.array(either[::-1])).max(axis=0))
             within_mission = within_mission * in_mission / (k + 1)
-            if k > _LEAST_LEVELS and (either[-1] <= _NEGLIGIBLE * either[1]).all():
+            if k > _MIN_LEVELS and (either[-1] <= _NEGLIGIBLE * either[1]).all():
                 break
     return np.array(either)
 

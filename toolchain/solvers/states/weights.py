@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from toolchain.solvers.chain import INPUT_ERROR, ChainError, Flags, Kind, Reals
-from toolchain.solvers.reachable import Network
-from toolchain.solvers.recoveries import EPSILON, recoveries
+from toolchain.solvers.chain import EPSILON, INPUT_ERROR, ChainError, Flags, Kind, Reals
+from toolchain.solvers.reachable import ReachableChain
+from toolchain.solvers.recoveries import recoveries
 
 # In units of EPSILON: a weight's own operations, and the errors of the numbers in it, which count 10 times at most.
 _FORMULA = 16 + 10 * INPUT_ERROR / EPSILON
@@ -14,7 +14,7 @@ _FORMULA = 16 + 10 * INPUT_ERROR / EPSILON
 
 @dataclass(frozen=True, eq=False)
 class Weights:
-    """For each transition of a network, were its source treated as a fast state."""
+    """For each transition of a reachable chain, were its source treated as a fast state."""
 
     low: Reals
     high: Reals
@@ -37,17 +37,19 @@ class GivenWeights:
     time: Reals
 
 
-def exit_weights(network: Network, given: GivenWeights | None = None, *, first_moments_only: bool = False) -> Weights:
+def exit_weights(
+    reachable: ReachableChain, given: GivenWeights | None = None, *, first_moments_only: bool = False
+) -> Weights:
     """With `first_moments_only`, the high weights and longest stays need no more than an upper bound on each mean."""
-    laws, source, size = network.chain.laws, network.source, network.size
+    laws, source, size = reachable.chain.laws, reachable.source, reachable.size
     assert not laws.distributions, "these must be expanded first, or they would count as rates of 0"
     is_general = np.zeros(size, dtype=bool)
-    is_general[source[(laws.kind == Kind.GENERAL)[network.law]]] = True
+    is_general[source[(laws.kind == Kind.GENERAL)[reachable.law]]] = True
     general = is_general[source]
 
     # An exponential self-loop changes nothing. In a general state it restarts the recovery, and stays.
-    rate = np.where(general | (source == network.dest), 0.0, laws.rate[network.law])
-    total = total_rates(network, rate)
+    rate = np.where(general | (source == reachable.dest), 0.0, laws.rate[reachable.law])
+    total = total_rates(reachable, rate)
     stay = 1 / np.where(total > 0, total, np.inf)
     low = rate * stay[source]
     high, time = low.copy(), low * stay[source]
@@ -55,15 +57,15 @@ def exit_weights(network: Network, given: GivenWeights | None = None, *, first_m
 
     # A weight rounds in the sums over its source's exits, and again in the sum over its destination's entries.
     rounding = (np.bincount(source, minlength=size) + _FORMULA).astype(np.float64) * EPSILON
-    error = rounding[source] + (np.bincount(network.dest, minlength=size) * EPSILON)[network.dest]
+    error = rounding[source] + (np.bincount(reachable.dest, minlength=size) * EPSILON)[reachable.dest]
     if general.any():
-        found = _general_weights(network, general, rounding, first_moments_only)
-        low[general], high[general], time[general], uncertainty, least, most = found
+        of_general = _general_weights(reachable, general, rounding, first_moments_only)
+        low[general], high[general], time[general], uncertainty, least, most = of_general
         error[general] += uncertainty
         shortest[source[general]], longest[source[general]] = least, most
     if given is not None:
-        chosen = np.flatnonzero(network.transitions >= given.first)
-        row = network.transitions[chosen] - given.first
+        chosen = np.flatnonzero(reachable.transitions >= given.first)
+        row = reachable.transitions[chosen] - given.first
         low[chosen], high[chosen], time[chosen] = given.low[row], given.high[row], given.time[row]
     low *= np.maximum(1 - error, 0)
     high *= 1 + error
@@ -71,19 +73,21 @@ def exit_weights(network: Network, given: GivenWeights | None = None, *, first_m
     return Weights(low, high, time, is_general, total, rounding, shortest, longest)
 
 
-def total_rates(network: Network, rate: Reals) -> Reals:
-    total = np.bincount(network.source, rate, network.size).astype(np.float64, copy=False)
+def total_rates(reachable: ReachableChain, rate: Reals) -> Reals:
+    total = np.bincount(reachable.source, rate, reachable.size).astype(np.float64, copy=False)
     extreme = (total > 1e300) | ((total > 0) & (total < 1e-300))
     if extreme.any():
-        transition = network.transitions[np.argmax(extreme[network.source])]
+        transition = reachable.transitions[np.argmax(extreme[reachable.source])]
         raise ChainError("the total rate of this state must lie between 1E-300 and 1E300", int(transition))
     return total
 
 
-def _general_weights(network: Network, general: Flags, rounding: Reals, first_moments_only: bool) -> tuple[Reals, ...]:
-    chain, transitions = network.chain, network.transitions[general]
+def _general_weights(
+    reachable: ReachableChain, general: Flags, rounding: Reals, first_moments_only: bool
+) -> tuple[Reals, ...]:
+    chain, transitions = reachable.chain, reachable.transitions[general]
     moments = recoveries(chain, transitions)
-    state, law, error = chain.graph.source[transitions], network.law[general], rounding[network.source[general]]
+    state, law, error = chain.graph.source[transitions], reachable.law[general], rounding[reachable.source[general]]
     epsilon, alpha = moments.slow_rate[state], chain.laws.rate[law]
     h1, h2 = moments.holding_mean[state], moments.holding_second_moment[state]
     rho, mu, m = moments.probability, moments.mean, moments.second_moment

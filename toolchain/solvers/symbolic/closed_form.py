@@ -57,11 +57,13 @@ def solve_system(
     time_error = _INPUT_ERROR if any(chain.laws.distributions for chain in system.chains) else 0.0
 
     def formulas(start: Vector) -> dict[frozenset[int], list[Value]]:
-        found = {}
+        formulas = {}
         for index, transform in enumerate(transforms(system.phases, start, [*map(system.sum_of, sets)])):
             progress.report(f"working out formula {index + 1} of {len(sets)}")
-            found[sets[index]] = invert(transform, times, is_distribution=sets[index] <= ended, time_error=time_error)
-        return found
+            formulas[sets[index]] = invert(
+                transform, times, is_distribution=sets[index] <= ended, time_error=time_error
+            )
+        return formulas
 
     upper = formulas(system.upper_start)
     lower = upper if system.lower_start == system.upper_start else formulas(system.lower_start)
@@ -82,7 +84,7 @@ def solve_system(
 
         each = {state: upper[alone[state]][point].formula for state in states}
         with_pruned = upper[ended][point].formula if ended != dead else None
-        found = Solution(
+        unwidened = Solution(
             "closed-form",
             lower[dead][point].lower,
             upper[ended][point].upper,
@@ -94,7 +96,7 @@ def solve_system(
             remarks=tuple(remarks),
             closed_forms=ClosedForms(upper[dead][point].formula, with_pruned, each),
         )
-        return _allowing_for_inputs(found, system.chains, times[point])
+        return _allowing_for_inputs(unwidened, system.chains, times[point])
 
     solutions = [solution(point) for point in range(len(times))]
     for chain in system.chains:

@@ -80,7 +80,7 @@ def solve_coincidence(
     at_once = not system.upper_start.keys().isdisjoint(system.sum_of([states.coincidence]))
     pairs = {phase.state for phase in system.phases if phase.state > states.coincidence} - {*map(states.of, fatal)}
     listed = np.array(sorted(pairs), dtype=np.int32) if operational else None
-    remarks = (_APPROXIMATE,) * is_rough + (_AT_ONCE,) * at_once
+    remarks = tuple(remark for remark, applies in ((_APPROXIMATE, is_rough), (_AT_ONCE, at_once)) if applies)
     return [
         replace(solution, is_estimate=solution.is_estimate or is_rough, remarks=solution.remarks + remarks)
         for solution in solve_system(system, times, states.deaths, states.prunes, listed)
@@ -108,21 +108,21 @@ class _Product:
             add(phase.jumps, self._entering({left: ONE}, other.jumps, renewal=renewal), ONE)
 
     def _entering(self, lefts: Vector, rights: Vector, *, renewal: bool) -> Vector:
-        found: Vector = {}
+        entered: Vector = {}
         for left, right, amount in ((i, j, x * y) for i, x in lefts.items() for j, y in rights.items()):
             one, other = self._first.phases[left], self._second.phases[right]
             pair, probability = (one.state, other.state), amount * one.weight * other.weight
             if (state := self._states.of(pair)) < self._states.coincidence:
-                add(found, {self._phase(state, Phase(state, ONE)): ONE}, probability)
+                add(entered, {self._phase(state, Phase(state, ONE)): ONE}, probability)
                 continue
             if pair in self._fatal:
                 end = self._states.coincidence
-                add(found, {self._phase(end, Phase(end, ONE)): ONE}, probability)
+                add(entered, {self._phase(end, Phase(end, ONE)): ONE}, probability)
                 if not renewal:
                     continue
-                add(found, self._spread(self._first.entry[one.state], self._second.entry[other.state]), -probability)
-            add(found, self._spread({left: ONE}, {right: ONE}), amount)
-        return found
+                add(entered, self._spread(self._first.entry[one.state], self._second.entry[other.state]), -probability)
+            add(entered, self._spread({left: ONE}, {right: ONE}), amount)
+        return entered
 
     def _spread(self, lefts: Vector, rights: Vector) -> Vector:
         return {self._live(left, right): x * y for left, x in lefts.items() for right, y in rights.items()}

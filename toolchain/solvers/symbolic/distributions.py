@@ -10,13 +10,13 @@ from flint import fmpq
 from toolchain.solvers.exponomial import ONE, UNIT, ZERO, Exponomial, Shape, rational, real
 from toolchain.solvers.recoveries import PROBABILITY_TOLERANCE
 
-MOST_STAGES = 200
+MAX_STAGES = 200
 
 _NOTABLE = 1e-5  # rounding, as a share of the distribution's value at the end of the mission
 _SAME = 1e-12
 _POINTS_TO_A_DECADE = 50
 _POINTS_TO_A_PERIOD = 32
-_MOST_PERIODS = 1_000
+_MAX_PERIODS = 1_000
 
 
 class NoDistributionError(Exception):
@@ -46,8 +46,8 @@ def fitted(mean: fmpq, variance: fmpq) -> Exponomial:
     if spread > 1:  # two exponentials, each with half of the mean
         rare = rational(real(1 / (spread + 1)) / (1 + math.sqrt(real((spread - 1) / (spread + 1)))))
         return erlang(1, 2 * rare / mean).scaled(rare) + erlang(1, 2 * (1 - rare) / mean).scaled(1 - rare)
-    if spread * MOST_STAGES < 1:
-        raise NoDistributionError(f"its deviation is so small that a fit needs over {MOST_STAGES} stages")
+    if spread * MAX_STAGES < 1:
+        raise NoDistributionError(f"its deviation is so small that a fit needs over {MAX_STAGES} stages")
     stages = int((1 / spread).ceil())
     root = math.sqrt(real(stages * (1 + spread - stages * spread)))
     shorter = rational(min(max((real(stages * spread) - root) / real(1 + spread), 0), 1))
@@ -102,8 +102,8 @@ def _deepest_fall(formula: Exponomial) -> tuple[float, float, float]:
         rate, frequency = real(-shape.exponent), real(shape.frequency)
         size = abs(coefficient) * math.factorial(shape.power) / (-shape.exponent) ** (shape.power + 1)
         ends.append((30 + 3 * shape.power + math.log(min(max(real(size), 1), 1e300))) / rate)
-        if (periods := ends[-1] * frequency / math.tau) > _MOST_PERIODS:
-            raise NoDistributionError(f"this formula swings over {_MOST_PERIODS:,} times, which is the limit")
+        if (periods := ends[-1] * frequency / math.tau) > _MAX_PERIODS:
+            raise NoDistributionError(f"this formula swings over {_MAX_PERIODS:,} times, which is the limit")
         grids.append(np.linspace(0, ends[-1], int(periods * _POINTS_TO_A_PERIOD)))
     first = 1e-4 / max(real(shape.frequency - shape.exponent) for shape, _ in density)
     grids.append(np.geomspace(first, max(ends), int(_POINTS_TO_A_DECADE * math.log10(max(ends) / first))))

@@ -25,7 +25,7 @@ from toolchain.solvers.symbolic.races import race, share_of
 from toolchain.solvers.symbolic.racing_states import alike_races, racing_states
 from toolchain.solvers.widening import ROUNDING
 
-_MOST_TRANSITIONS = 100_000_000
+_MAX_TRANSITIONS = 100_000_000
 _UNSEEN = 1e-9  # a jump's share of its exit's probability, below the precision of a model checker
 
 _Whole = NDArray[np.signedinteger[Any]]
@@ -56,10 +56,12 @@ class Expansion:
             raise type(failure)(failure.message, transition, failure.hint) from None
 
     def _folded(self, solution: Solution) -> Solution:
-        if (found := solution.operational) is not None:
-            states, index = np.unique(self.owner[found.states], return_inverse=True)
-            lower, upper = (np.minimum(np.bincount(index, side), 1.0) for side in (found.lower, found.upper))
-            found = StateBounds(states, lower, upper)
+        if (operational := solution.operational) is not None:
+            states, index = np.unique(self.owner[operational.states], return_inverse=True)
+            lower, upper = (
+                np.minimum(np.bincount(index, side), 1.0) for side in (operational.lower, operational.upper)
+            )
+            operational = StateBounds(states, lower, upper)
         paths: dict[tuple[int, ...], PathBounds] = {}
         for path in solution.paths:
             route = tuple(state for state in path.states if self.owner[state] == state)
@@ -68,39 +70,39 @@ class Expansion:
         remarks = solution.remarks
         if self.has_slow_moments and solution.lower < solution.upper / 2:
             remarks += (_SLOW,)
-        return replace(solution, operational=found, paths=tuple(paths.values()), remarks=remarks)
+        return replace(solution, operational=operational, paths=tuple(paths.values()), remarks=remarks)
 
 
 def in_stages(chain: Chain, times: Sequence[float]) -> Expansion:
     """For another tool: as `for_exact`, but a chain that starts in one state still does."""
-    found = for_exact(chain, times)
+    expansion = for_exact(chain, times)
     starts = chain.initial.states[chain.initial.upper > 0]
-    if len(starts) != 1 or starts[0] not in found.instants:
-        return found
+    if len(starts) != 1 or starts[0] not in expansion.instants:
+        return expansion
     group = next(group for group in alike_races(chain) if starts[0] in group.states)
     alone = race(group.distributions)
     chances = alone.chances(max(group.paces(times)))
     if max(map(share_of, alone.atoms, chances)) > _UNSEEN:
         message = "a CDF from the start state jumps at time 0, so the chain does not start in one state"
         raise NoStagesError(message, int(group.exits[group.states == starts[0]][0, 0]))
-    spread = found.chain.initial
+    spread = expansion.chain.initial
     first_stage = np.full_like(chain.initial.states, spread.states[spread.upper.argmax()])
-    return replace(found, chain=replace(found.chain, initial=replace(chain.initial, states=first_stage)))
+    return replace(expansion, chain=replace(expansion.chain, initial=replace(chain.initial, states=first_stage)))
 
 
 def for_exact(chain: Chain, times: Sequence[float]) -> Expansion:
     """With exponential stages for every distribution, or else a `NoStagesError`."""
-    found = _expand(chain, times, allow_moments=False)
-    if not len(found.instants):
-        return found
+    expansion = _expand(chain, times, allow_moments=False)
+    if not len(expansion.instants):
+        return expansion
     from toolchain.solvers.symbolic.vanishing_states import bypassed
 
-    markov = bypassed(found.chain, found.instants)
+    markov = bypassed(expansion.chain, expansion.instants)
     return replace(
-        found,
+        expansion,
         chain=markov.chain,
-        origin=found.origin[markov.origin],
-        is_inner=found.is_inner[markov.origin],
+        origin=expansion.origin[markov.origin],
+        is_inner=expansion.is_inner[markov.origin],
         rate_error=markov.error,
     )
 
@@ -140,8 +142,8 @@ def _expand(chain: Chain, times: Sequence[float], *, allow_moments: bool) -> Exp
             instants.append(states)
         copied = slow[np.isin(graph.source[slow], states)]
         count += len(states) * (len(plan.exits) + len(plan.moves)) + len(copied) * (plan.phases - 1)
-        if count > _MOST_TRANSITIONS:
-            raise TooCostlyError(f"with its distributions in stages, this model has over {_MOST_TRANSITIONS:,} moves")
+        if count > _MAX_TRANSITIONS:
+            raise TooCostlyError(f"with its distributions in stages, this model has over {_MAX_TRANSITIONS:,} moves")
         phases = np.vstack([states, size + np.arange((plan.phases - 1) * len(states)).reshape(-1, len(states))])
         size += phases[1:].size
         owners += [states] * (plan.phases - 1)

@@ -19,8 +19,8 @@ _VALUE_DIGITS = 12
 _SPARE_DIGITS = 3
 _EARLY = 1000  # a formula stays right for missions this many times shorter, as a larger model may need
 _FIRST_BITS = 256
-_MOST_BITS = 16_384
-_MOST_ORDERS = 400
+_MAX_BITS = 16_384
+_MAX_ORDERS = 400
 _BITS_TO_A_DIGIT = math.log2(10)
 
 
@@ -45,24 +45,24 @@ def invert(transform: Transform, times: Sequence[float], *, is_distribution: boo
     first = min(filter(None, moments), default=fmpq(1))
     probes = [first / _EARLY, *filter(None, [*moments, mean and abs(mean)])]
     bits, exact = _FIRST_BITS, _at_rational_poles(transform)
-    while bits <= _MOST_BITS:
+    while bits <= _MAX_BITS:
         with working_precision(bits):
             balls = _balls(transform, exact)
             values = {time: _value(balls, time) for time in probes}
             if (terms := _certain_terms(balls, values, is_distribution)) is not None:
                 summary = [None if number is None else real(number) for number in (mean, variance)]
-                found = []
+                inverted = []
                 for time in moments:
                     value = values[time][0] if time else arb(transform.start)
                     formula = Formula(terms, float(value), _decimal(value, _VALUE_DIGITS), real(limit), *summary)
                     if time and time_error and balls:
                         value += arb(0, _drift(balls, time, time_error, value))
                     upper = 0.0 if value.is_zero() else max(float(value.upper()), TINY)
-                    found.append(Value(formula, min(max(float(value.lower()), 0.0), 1.0), min(upper, 1.0)))
-                return found
+                    inverted.append(Value(formula, min(max(float(value.lower()), 0.0), 1.0), min(upper, 1.0)))
+                return inverted
         bits *= 2
     raise TooCostlyError(
-        f"the terms of this closed form cancel so far that {_MOST_BITS:,} bits, the limit, do not settle them",
+        f"the terms of this closed form cancel so far that {_MAX_BITS:,} bits, the limit, do not settle them",
         hint="sure --method states gives bounds",
     )
 
@@ -73,10 +73,10 @@ def _balls(transform: Transform, exact: dict[Factor, list[fmpq]]) -> list[_Ball]
     most = max(others.values(), default=0)
     tops = [*map(acb_poly, _taylor(transform.numerator, most))]
     bottoms = [*map(acb_poly, _taylor(transform.denominator, 2 * most))]
-    poles: list[tuple[acb, list[Any]]] = [(acb(-factor[0]), found) for factor, found in exact.items()]
+    poles: list[tuple[acb, list[Any]]] = [(acb(-factor[0]), series) for factor, series in exact.items()]
     for factor, count in others.items():
         poles += [(root, _coefficients(tops, bottoms, root, count)) for root in roots(factor, ctx.prec)]
-    balls = [_Ball(acb(value), power, root) for root, found in poles for power, value in enumerate(found)]
+    balls = [_Ball(acb(value), power, root) for root, series in poles for power, value in enumerate(series)]
     return sorted(balls, key=lambda ball: (-float(ball.exponent.real), float(ball.exponent.imag), ball.power))
 
 
@@ -99,11 +99,11 @@ def _coefficients(tops: Sequence[Any], bottoms: Sequence[Any], pole: fmpq | acb,
 
 def _taylor(polynomial: fmpq_poly, count: int) -> list[fmpq_poly]:
     """The polynomials that give its first Taylor coefficients."""
-    found = []
+    polynomials = []
     for order in range(1, count + 1):
-        found.append(polynomial)
+        polynomials.append(polynomial)
         polynomial = polynomial.derivative() / order
-    return found
+    return polynomials
 
 
 def _term(ball: _Ball, time: arb) -> acb:
@@ -134,7 +134,7 @@ def _drift(balls: Sequence[_Ball], time: fmpq, error: float, value: arb) -> arb:
     before, now = [acb(0)] * len(balls), [_term(ball, t) for ball in balls]
     rests = [abs(term) * speed * speed.exp() for term, speed in zip(now, speeds, strict=True)]
     drift = arb(0)
-    for order in range(1, _MOST_ORDERS):
+    for order in range(1, _MAX_ORDERS):
         if sum(rests, arb(0)) < abs(value) * x:
             break
         steps = zip(balls, paces, now, before, strict=True)
@@ -174,4 +174,4 @@ def _decimal(number: arb, digits: int) -> str:
     if number.contains(0):
         return "0"
     mantissa, _, exponent = number.mid().str(digits, radius=False).partition("e")
-    return re.sub(r"(\.[0-9]*?)0*$", r"\1", mantissa).removesuffix(".") + f"E{exponent}" * bool(exponent)
+    return re.sub(r"(\.[0-9]*?)0*$", r"\1", mantissa).removesuffix(".") + (f"E{exponent}" if exponent else "")

@@ -13,13 +13,13 @@ from flint import fmpq, fmpq_mat
 
 from toolchain.solvers.chain import Chain, ChainError, Kind, Laws, TooCostlyError
 from toolchain.solvers.exponomial import ONE, UNIT, ZERO, Exponomial, Shape, rational
-from toolchain.solvers.reachable import Reach
+from toolchain.solvers.reachable import ReachableStates
 from toolchain.solvers.recoveries import general_exits, recoveries
 from toolchain.solvers.symbolic.distributions import NoDistributionError, fitted
 from toolchain.solvers.symbolic.races import Race, race
 from toolchain.solvers.symbolic.racing_states import racing_states
 
-MOST_PHASES = 300
+MAX_PHASES = 300
 
 Vector = dict[int, fmpq]  # by phase
 
@@ -56,9 +56,9 @@ def add(target: Vector, source: Vector, factor: fmpq) -> None:
 
 
 def check_size(phases: int) -> None:
-    if phases > MOST_PHASES:
+    if phases > MAX_PHASES:
         raise TooCostlyError(
-            f"this model is too large for a closed form: it has over {MOST_PHASES} states, which is the limit "
+            f"this model is too large for a closed form: it has over {MAX_PHASES} states, which is the limit "
             "(a state counts once for each term of its distributions)",
             hint="sure --method states gives bounds at any size",
         )
@@ -68,21 +68,21 @@ def phase_system(chain: Chain) -> PhaseSystem:
     """Of the states that can be reached. Each <mean, sd, p> gets a fitted distribution."""
     if chain.holding is not None:
         raise ChainError("a closed form needs distributions or moments, which LEE omits", hint="use --method paths")
-    reach = Reach(chain)
+    reach = ReachableStates(chain)
     check_size(reach.live)
-    network, graph = reach.network(), chain.graph
-    check_size(len(network.states))
+    reachable, graph = reach.as_chain(), chain.graph
+    check_size(len(reachable.states))
     racing_states(chain)
     if len(general := general_exits(chain)):
         recoveries(chain, general)
     exits: dict[int, list[int]] = defaultdict(list)
-    for transition in network.transitions.tolist():
+    for transition in reachable.transitions.tolist():
         exits[int(graph.source[transition])].append(transition)
 
-    system = PhaseSystem(is_fitted=bool(np.any(chain.laws.kind[network.law] == Kind.GENERAL)), chains=(chain,))
+    system = PhaseSystem(is_fitted=bool(np.any(chain.laws.kind[reachable.law] == Kind.GENERAL)), chains=(chain,))
     atoms: dict[int, Vector] = defaultdict(dict)  # the probability of going from one state to another at once
     flows: list[tuple[Phase, int, fmpq]] = []
-    for state in network.states.tolist():
+    for state in reachable.states.tolist():
         taken, stay = _stay(chain, exits[state])
         shapes = _shapes(stay)
         check_size(len(system.phases) + len(shapes))
@@ -120,7 +120,7 @@ def _through_atoms(entry: dict[int, Vector], atoms: dict[int, Vector]) -> dict[i
         return {}
     passing = fmpq_mat([[int(i == j) - atoms[i].get(j, ZERO) for j in atoms] for i in atoms])
     visits = passing.inv()
-    found: dict[int, Vector] = {state: {} for state in atoms}
+    landings: dict[int, Vector] = {state: {} for state in atoms}
     for column, (visited, onward) in enumerate(atoms.items()):
         resting: Vector = {}
         add(resting, entry[visited], 1 - sum(onward.values(), ZERO))
@@ -128,8 +128,8 @@ def _through_atoms(entry: dict[int, Vector], atoms: dict[int, Vector]) -> dict[i
             add(resting, entry[dest], onward[dest])
         for row, state in enumerate(atoms):
             if visits[row, column]:
-                add(found[state], resting, visits[row, column])
-    return found
+                add(landings[state], resting, visits[row, column])
+    return landings
 
 
 def _shapes(stay: Race) -> list[Shape]:

@@ -52,7 +52,7 @@ def plan_for(group: Alike, times: Sequence[float], *, allow_moments: bool) -> Pl
 
     plan = Plan(1, has_slow_moments=is_slow, hides_rates=bool(total))
     *moments, (mean, deviation, chance) = whole.moments()
-    plan.exits += [(0, index, (Kind.GENERAL, 0, *found)) for index, found in zip(given, moments, strict=True)]
+    plan.exits += [(0, index, (Kind.GENERAL, 0, *triple)) for index, triple in zip(given, moments, strict=True)]
     for index, rate in rates.items():
         plan.exits.append(
             (0, index, (Kind.GENERAL, 0, mean, deviation, rate and chance * real(rational(rate) / total)))

@@ -12,9 +12,9 @@ from flint import fmpq
 from toolchain.solvers.chain import ChainError
 from toolchain.solvers.exponomial import ONE, UNIT, ZERO, Exponomial, real
 
-MOST_TERMS = 1_000
+MAX_TERMS = 1_000
 
-_MOST_PRODUCTS = 50_000
+_MAX_PRODUCTS = 50_000
 _NEGLIGIBLE = 1e-12
 
 
@@ -42,15 +42,15 @@ class Race:
 
     def moments(self) -> list[tuple[float, float, float]]:
         """The mean and deviation of each exit in the cases where it wins, and the probability of those."""
-        found = []
+        triples = []
         for density, atom in zip(self.densities, self.atoms, strict=True):
             chance, first, second = atom + density.moment(0), density.moment(1), density.moment(2)
             if chance > 0 and first > 0:
                 variance = max(second / chance - (first / chance) ** 2, ZERO)
-                found.append((real(first / chance), math.sqrt(real(variance)), real(chance)))
+                triples.append((real(first / chance), math.sqrt(real(variance)), real(chance)))
             else:
-                found.append((0.0, 0.0, 0.0))
-        return found
+                triples.append((0.0, 0.0, 0.0))
+        return triples
 
     def chances(self, pace: fmpq) -> list[fmpq]:
         """The probability of each exit, if they also race an exponential one of this rate."""
@@ -115,9 +115,9 @@ def race(distributions: tuple[Exponomial, ...]) -> Race:
 def _product(factors: Sequence[Exponomial]) -> Exponomial:
     product = UNIT
     for factor in factors:
-        too_many = len(product.terms) * len(factor.terms) > _MOST_PRODUCTS
-        if too_many or len((product := product * factor).terms) > MOST_TERMS:
-            raise ChainError(f"the race between this state's exits has over {MOST_TERMS:,} terms, which is the limit")
+        too_many = len(product.terms) * len(factor.terms) > _MAX_PRODUCTS
+        if too_many or len((product := product * factor).terms) > MAX_TERMS:
+            raise ChainError(f"the race between this state's exits has over {MAX_TERMS:,} terms, which is the limit")
     return product
 
 

@@ -19,15 +19,15 @@ def roots(factor: Factor, bits: int) -> list[acb]:
         if len(factor) == 2:
             return [acb(-factor[0])]
         polynomial, balls = acb_poly(whole), _isolated(factor, _ISOLATING_BITS)
-        narrowed = [found for ball in balls if (found := _narrowed(polynomial, ball)) is not None]
+        narrowed = [closer for ball in balls if (closer := _narrowed(polynomial, ball)) is not None]
     return narrowed if len(narrowed) == len(balls) else _isolated(factor, bits)
 
 
 @lru_cache(maxsize=1024)
 def _isolated(factor: Factor, bits: int) -> list[acb]:
     with working_precision(bits):
-        found = cast(list[tuple[acb, int]], fmpq_poly(list(factor)).complex_roots())
-    return [ball for ball, _ in found if not ball.imag < 0]
+        isolated = cast(list[tuple[acb, int]], fmpq_poly(list(factor)).complex_roots())
+    return [ball for ball, _ in isolated if not ball.imag < 0]
 
 
 def _narrowed(polynomial: acb_poly, ball: acb) -> acb | None:

@@ -14,7 +14,7 @@ from toolchain.solvers.chain import TooCostlyError
 from toolchain.solvers.exponomial import ONE, ZERO
 from toolchain.solvers.symbolic.phase_system import Phase, Vector, add
 
-MOST_IN_A_CYCLE = 80
+MAX_IN_A_CYCLE = 80
 
 Factor = tuple[fmpq, ...]  # the coefficients of a monic, irreducible polynomial, the constant first
 
@@ -86,10 +86,10 @@ def _common_denominator(rows: Sequence[Vector]) -> dict[Factor, int]:
     for index, row in enumerate(rows):
         edges[index, [column for column, value in row.items() if value]] = True
     count, label = connected_components(edges, connection="strong")
-    if (largest := np.bincount(label).max()) > MOST_IN_A_CYCLE:
+    if (largest := np.bincount(label).max()) > MAX_IN_A_CYCLE:
         raise TooCostlyError(
             f"this model is too large for a closed form: {largest} of its states lie on cycles through one another, "
-            f"and the limit is {MOST_IN_A_CYCLE} (a state counts once for each term of its distributions)",
+            f"and the limit is {MAX_IN_A_CYCLE} (a state counts once for each term of its distributions)",
             hint="sure --method states gives bounds at any size",
         )
     before = {part: set(label[edges[:, label == part].any(axis=1)].tolist()) - {part} for part in range(count)}

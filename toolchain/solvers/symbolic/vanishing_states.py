@@ -8,7 +8,7 @@ from scipy.sparse import csr_array
 from toolchain.solvers.chain import Chain, Indices, Kind, Laws, StateBounds, TooCostlyError
 from toolchain.solvers.widening import ROUNDING
 
-_MOST_ROUTES = 10_000_000
+_MAX_ROUTES = 10_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,6 +69,6 @@ def _landings(chain: Chain, branches: Indices, row: Indices, instants: Indices) 
     while (term := onward @ term).nnz:
         term.eliminate_zeros()
         total, rounds = total + term, rounds + 1
-        if total.nnz > _MOST_ROUTES:
-            raise TooCostlyError(f"the jumps of this model's distributions at time 0 form over {_MOST_ROUTES:,} routes")
+        if total.nnz > _MAX_ROUTES:
+            raise TooCostlyError(f"the jumps of this model's distributions at time 0 form over {_MAX_ROUTES:,} routes")
     return total, rounds

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from toolchain.core import annotations, reals
 from toolchain.core.arithmetic import NoValueError
 from toolchain.core.diagnostics import Errors, Place, ToolchainError, error
-from toolchain.sure.modelling.formulas import Fault, Node, Outcome
+from toolchain.sure.modelling.formulas import ExactValue, Node, NoValue
 from toolchain.sure.modelling.scope import Scope
 from toolchain.sure.reading.document import Excerpt
 from toolchain.sure.reading.reader import SpecialComment
@@ -55,10 +55,10 @@ class Annotations:
         order = np.argsort(numbers, kind="stable")
         ranges = np.array([label[:2] for label in self._labels], dtype=np.int64).reshape(-1, 2)
         starts, ends = np.searchsorted(numbers[order], (ranges + np.array([0, 1])).T).tolist()
-        found = np.full(len(numbers), None, dtype=object)
+        labels = np.full(len(numbers), None, dtype=object)
         for start, end, (_, _, text) in zip(starts, ends, self._labels, strict=True):
-            found[order[start:end]] = text
-        return list(found)
+            labels[order[start:end]] = text
+        return list(labels)
 
     def has_label(self, text: str) -> bool:
         return any(label[2] == text for label in self._labels)
@@ -128,9 +128,9 @@ def _place_of_change(scope: Scope, built_in: Node, later: list[Node], comment: S
     return None
 
 
-def _differ(one: Outcome, other: Outcome) -> bool:
+def _differ(one: ExactValue, other: ExactValue) -> bool:
     """Even by less than a double shows."""
-    if isinstance(one, Fault) or isinstance(other, Fault):
+    if isinstance(one, NoValue) or isinstance(other, NoValue):
         return one != other
     try:
         return reals.apply("<>", one, other) == reals.ONE
@@ -143,5 +143,5 @@ def _refusal(scope: Scope, name: str, fixed: str, comment: SpecialComment, place
     given = scope.defines.given[name][1].text.partition("=")[2].removesuffix(";") if name in scope.defines.given else ""
     is_one_value = re.fullmatch(r"[\w.+-]+", given)
     command = f"{comment.annotation.subject or 'assist'} -D {name}={given if is_one_value else 'VALUE'}"
-    hint = f"run {command} to generate the model again" + " for each value" * bool(given and not is_one_value)
+    hint = f"run {command} to generate the model again" + (" for each value" if given and not is_one_value else "")
     return error(f"{name} cannot be changed or swept here: {what} is built into the states", place, hint=hint)

@@ -21,9 +21,9 @@ def dead_ends(model: EvaluatedModel) -> Iterator[Diagnostic]:
         if (structure, is_zero.tobytes()) not in seen:
             seen.add((structure, is_zero.tobytes()))
             for check in list(checks):
-                if (found := check(structure, is_zero)) is not None:
+                if (diagnostic := check(structure, is_zero)) is not None:
                     checks.remove(check)
-                    yield found
+                    yield diagnostic
 
 
 def _is_zero(chain: Chain) -> Flags:

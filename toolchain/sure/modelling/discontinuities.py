@@ -3,7 +3,7 @@
 from toolchain.core import reals
 from toolchain.core.arithmetic import COMPARISONS, WORD_OPERATORS, NoValueError
 from toolchain.core.real_terms import Real
-from toolchain.sure.modelling.formulas import Fault, Formulas, Node, Valuation
+from toolchain.sure.modelling.formulas import Formulas, Node, NoValue, Valuation
 
 
 def has_jumped(formulas: Formulas, before: Valuation, after: Valuation) -> bool:
@@ -21,7 +21,7 @@ def has_jumped(formulas: Formulas, before: Valuation, after: Valuation) -> bool:
 def _steps(formulas: Formulas, node: Node, values: Valuation) -> list[Real]:
     """The truth values, quotients and counts that a node rests on directly."""
     name, operands = formulas.parts(node)
-    known = [outcome for outcome in map(values.outcome, operands) if not isinstance(outcome, Fault)]
+    known = [outcome for outcome in map(values.outcome, operands) if not isinstance(outcome, NoValue)]
     if name == "ERLANG":
         return known[:1]
     if len(known) < len(operands):

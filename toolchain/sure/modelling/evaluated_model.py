@@ -14,7 +14,7 @@ from toolchain.solvers.chain import Chain, HoldingTimes, Indices, Laws, StateBou
 from toolchain.solvers.solution import Problem, Settings
 from toolchain.sure.modelling import clocks
 from toolchain.sure.modelling.discontinuities import has_jumped
-from toolchain.sure.modelling.formulas import Change, Fault, Valuation
+from toolchain.sure.modelling.formulas import Change, NoValue, Valuation
 from toolchain.sure.modelling.laws import LawTable, holding_times, refusal
 from toolchain.sure.modelling.model import Model, StateEntry
 from toolchain.sure.modelling.pruning_advice import PruningAdvisor, declared_prune_states
@@ -25,7 +25,7 @@ from toolchain.sure.modelling.underflow import UNDERFLOW, any_underflows, can_un
 
 _Arrays = TypeVar("_Arrays", Laws, StateBounds, HoldingTimes)
 
-_LEAST_STEP = 2.0**-200
+_MIN_STEP = 2.0**-200
 
 _BESIDE = rf"[0-9]+\s*((?:{COMMENT.pattern})?)\s*"
 _ENDS = re.compile(rf"{_BESIDE},\s*{_BESIDE}=", re.DOTALL)
@@ -40,7 +40,7 @@ class EvaluatedModel(ParametricModel):
     def __init__(self, model: Model, end: Place, warn: Reporter) -> None:
         self._scope = model.scope
         self._laws = LawTable(model.laws, model.scope.formulas)
-        self._holding = [entry for found in model.holding_times.values() for entry in found] if model.lee else None
+        self._holding = [entry for entries in model.holding_times.values() for entry in entries] if model.lee else None
         self._initial = model.initial
         self._end = end
         self._clocks_run_on = clocks.clocks_run_on(model.annotations)
@@ -91,10 +91,10 @@ class EvaluatedModel(ParametricModel):
         return name in self._scope.given
 
     def unrounded_problems(self) -> list[Problem]:
-        from toolchain.solvers.reachable import Reach
-        from toolchain.solvers.symbolic.phase_system import MOST_PHASES
+        from toolchain.solvers.reachable import ReachableStates
+        from toolchain.solvers.symbolic.phase_system import MAX_PHASES
 
-        if Reach(self.problems[0].chain).live > MOST_PHASES:  # it will be refused
+        if ReachableStates(self.problems[0].chain).live > MAX_PHASES:  # it will be refused
             return self.problems
         laws: dict[Laws, Laws] = {}
         for value, problem in zip(self._points, self.problems, strict=True):
@@ -105,7 +105,7 @@ class EvaluatedModel(ParametricModel):
     def constants(self, point: int) -> dict[str, float]:
         scope, values = self._scope, self._scope.formulas.at(self._points[point])
         names = [name for name in scope.names if name == "TIME" or (name in scope.used and name not in SPECIALS)]
-        return {name: float(value) for name in names if not isinstance(value := values[scope.names[name]], Fault)}
+        return {name: float(value) for name in names if not isinstance(value := values[scope.names[name]], NoValue)}
 
     def scaled(self, point: int, name: str, step: float) -> Chain | None:
         values = self._scaled_values(point, name, step)
@@ -115,7 +115,7 @@ class EvaluatedModel(ParametricModel):
             return None
 
     def jumps(self, point: int, name: str) -> bool:
-        return any(self._scaled_values(point, name, step) is None for step in (_LEAST_STEP, -_LEAST_STEP))
+        return any(self._scaled_values(point, name, step) is None for step in (_MIN_STEP, -_MIN_STEP))
 
     def comments(self, point: int, transition: int) -> tuple[str, str]:
         match = _ENDS.search(self.structures[point].statement(transition).text)
@@ -148,9 +148,10 @@ class EvaluatedModel(ParametricModel):
         origins = model.transitions.origins
         absent = []
         for transition, guard in origins.guarded.items():
-            if isinstance(values[guard], Fault):
+            if isinstance(values[guard], NoValue):
                 raise refusal("", guard, values, origins.statement(transition).whole, self.details(point))
-            absent += [transition] * (not values[guard])
+            if not values[guard]:
+                absent.append(transition)
         prunes = [entry for entry in model.prune_states if self._holds(entry, point, values)]
         initial = self._initial_entries(point, values)
         key = (tuple(absent), tuple(entry.state for entry in prunes), id(initial[0]) if initial else None)
@@ -161,7 +162,7 @@ class EvaluatedModel(ParametricModel):
         return known[key]
 
     def _holds(self, entry: StateEntry, point: int, values: Valuation) -> bool:
-        if entry.guard is not None and isinstance(values[entry.guard], Fault):
+        if entry.guard is not None and isinstance(values[entry.guard], NoValue):
             raise refusal("", entry.guard, values, entry.span.place, self.details(point))
         return entry.guard is None or bool(values[entry.guard])
 

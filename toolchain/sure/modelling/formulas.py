@@ -19,19 +19,19 @@ _CANCELLED = 2.0**-20  # of an operand: a sum below this would lose six of a dou
 
 
 @dataclass(frozen=True)
-class Fault:
+class NoValue:
     """Stands for a value that does not exist. It is an error only where the value is needed."""
 
     message: str
     span: Span | None = None  # None until it reaches a constant's definition
 
 
-Value = Number | Fault
+Value = Number | NoValue
 """A true value as a double. Nothing is worked out from these, so rounding never builds up."""
 
-Outcome = Real | Fault
+ExactValue = Real | NoValue
 
-OF_TIME = Fault("it is a distribution, given by CDF or ERLANG")
+OF_TIME = NoValue("it is a distribution, given by CDF or ERLANG")
 """The value of a distribution, and of each part of it that is no constant."""
 
 
@@ -52,7 +52,7 @@ class Change:
 class Formulas:
     def __init__(self) -> None:
         self.values: list[Value] = []  # of no meaning for a node that varies
-        self.outcomes: list[Outcome] = []  # the same, unrounded
+        self.outcomes: list[ExactValue] = []  # the same, unrounded
         self.definitions: dict[Node, Definition] = {}
         self._nodes: list[tuple[str, tuple[Node, ...]]] = []
         self._known: dict[object, Node] = {}
@@ -62,7 +62,7 @@ class Formulas:
 
     def number(self, value: Value) -> Node:
         """A double stands for itself, not for its shortest decimal."""
-        return self._number(value if isinstance(value, Fault) else value.as_integer_ratio())
+        return self._number(value if isinstance(value, NoValue) else value.as_integer_ratio())
 
     def literal(self, text: str) -> Node:
         if (node := self._known.get(text)) is None:
@@ -70,7 +70,7 @@ class Formulas:
         return node
 
     def variable(self) -> Node:
-        node = self._add("variable", (), Fault("this depends on the variable"))
+        node = self._add("variable", (), NoValue("this depends on the variable"))
         self._varying[node] = None
         return node
 
@@ -106,8 +106,8 @@ class Formulas:
 
     def at(self, value: float | None, change: Change | None = None) -> "Valuation":
         """The values where the variable has `value`."""
-        found = Valuation(self.outcomes)
-        constant, changed, followers = self.outcomes, found.changed, found.followers
+        valuation = Valuation(self.outcomes)
+        constant, changed, followers = self.outcomes, valuation.changed, valuation.followers
         known = changed.get
         nodes: Iterable[Node] = self._varying if change is None else range(len(self._nodes))
         for node in nodes:
@@ -117,8 +117,8 @@ class Formulas:
                 left, right = operands
                 changed[node] = _compute(name, known(left) or constant[left], known(right) or constant[right])
             elif name == "define":
-                result, definition = found.outcome(operands[0]), self.definitions[node]
-                if isinstance(result, Fault):
+                result, definition = valuation.outcome(operands[0]), self.definitions[node]
+                if isinstance(result, NoValue):
                     result = replace(result, span=result.span or definition.span)
                 # A later definition that rests on the changed constant must not change twice.
                 elif change is not None and change.name == definition.name and not follows:
@@ -127,10 +127,10 @@ class Formulas:
             elif name == "variable":
                 changed[node] = constant[node] if value is None else true_value(value)
             elif follows or node in self._varying:
-                changed[node] = _compute(name, *map(found.outcome, operands))
+                changed[node] = _compute(name, *map(valuation.outcome, operands))
             if follows:
                 followers.add(node)
-        return found
+        return valuation
 
     def definitions_behind(self, root: Node) -> list[Node]:
         """The definitions that the value of `root` rests on, its own included."""
@@ -140,15 +140,15 @@ class Formulas:
         """The nodes that the value of `root` rests on, itself last."""
         return sorted(reachable([root], lambda node: self._nodes[node][1]))
 
-    def _number(self, outcome: Outcome) -> Node:
+    def _number(self, outcome: ExactValue) -> Node:
         if (node := self._known.get(outcome)) is None:
             node = self._known[outcome] = self._add("number", (), outcome)
         return node
 
-    def _add(self, name: str, operands: tuple[Node, ...], outcome: Outcome) -> Node:
+    def _add(self, name: str, operands: tuple[Node, ...], outcome: ExactValue) -> Node:
         node = len(self._nodes)
         self.outcomes.append(outcome)
-        self.values.append(outcome if isinstance(outcome, Fault) else reals.nearest(outcome))
+        self.values.append(outcome if isinstance(outcome, NoValue) else reals.nearest(outcome))
         self._nodes.append((name, operands))
         if self._varying and not self._varying.keys().isdisjoint(operands):
             self._varying[node] = None
@@ -159,37 +159,41 @@ class Formulas:
 class Valuation:
     """The value of every node at one point."""
 
-    constant: Sequence[Outcome]
-    changed: dict[Node, Outcome] = field(default_factory=dict)
+    constant: Sequence[ExactValue]
+    changed: dict[Node, ExactValue] = field(default_factory=dict)
     followers: set[Node] = field(default_factory=set)  # the nodes that rest on a `Change`
 
     def __getitem__(self, node: Node) -> Value:
         outcome = self.changed.get(node) or self.constant[node]
-        return outcome if isinstance(outcome, Fault) else reals.nearest(outcome)
+        return outcome if isinstance(outcome, NoValue) else reals.nearest(outcome)
 
-    def outcome(self, node: Node) -> Outcome:
+    def outcome(self, node: Node) -> ExactValue:
         return self.changed.get(node) or self.constant[node]
 
     def whole_or_double(self, node: Node) -> Value:
         """An integer if the value is whole but for rounding."""
         outcome = self.outcome(node)
-        return outcome if isinstance(outcome, Fault) else reals.whole_or_double(outcome)
+        return outcome if isinstance(outcome, NoValue) else reals.whole_or_double(outcome)
 
 
 def _cancels(result: Value, operand: Value) -> bool:
-    return not (isinstance(result, Fault) or isinstance(operand, Fault)) and 0 < abs(result) < _CANCELLED * abs(operand)
+    return not (isinstance(result, NoValue) or isinstance(operand, NoValue)) and 0 < abs(result) < _CANCELLED * abs(
+        operand
+    )
 
 
-def _compute(name: str, first: Outcome, second: Outcome = reals.ZERO, third: Outcome = reals.ZERO) -> Outcome:
-    if isinstance(first, Fault):
+def _compute(
+    name: str, first: ExactValue, second: ExactValue = reals.ZERO, third: ExactValue = reals.ZERO
+) -> ExactValue:
+    if isinstance(first, NoValue):
         return first
     if name == "if":
         return third if first == reals.ZERO else second
-    if isinstance(second, Fault):
+    if isinstance(second, NoValue):
         return second
-    if isinstance(third, Fault):
+    if isinstance(third, NoValue):
         return third
     try:
         return reals.apply(name, first, second)
     except NoValueError as failure:
-        return Fault(str(failure))
+        return NoValue(str(failure))

@@ -11,7 +11,7 @@ from toolchain.core.arithmetic import brief
 from toolchain.core.diagnostics import Diagnostic, Errors, Place, ToolchainError, error, warning
 from toolchain.core.dialect import FAST_PRODUCT
 from toolchain.solvers.chain import INPUT_ERROR, HoldingTimes, Kind, Laws, Reals
-from toolchain.sure.modelling.formulas import Fault, Formulas, Node, Valuation
+from toolchain.sure.modelling.formulas import Formulas, Node, NoValue, Valuation
 from toolchain.sure.modelling.model import BoundLaw, StateEntry
 from toolchain.sure.modelling.structure import Structure
 from toolchain.sure.modelling.underflow import any_underflows, is_negative_by_rounding
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from toolchain.solvers.exponomial import Exponomial
 
 _AUTOFAST_PRODUCT = FAST_PRODUCT * (1 + 4 * INPUT_ERROR)  # so that a product of just 100 is slow, however it rounds
-_MOST_REPORTED = 5
+_MAX_REPORTED = 5
 _ROUNDING = 1e-12  # by which a probability such as 1 - 2*0.50000000000001 may miss its range
 _LAW_PARTS = ("rate", "mean", "standard deviation", "probability")
 
@@ -54,12 +54,12 @@ class LawTable:
             node = self._nodes[self._cells[row, part]]
             if table[row, part] < 0 and is_negative_by_rounding(self._formulas, node, values):
                 table[row, part] = 0
-                if node not in self.warnings and len(self.warnings) < _MOST_REPORTED:
+                if node not in self.warnings and len(self.warnings) < _MAX_REPORTED:
                     place = _place_of_law(structure, row)
                     self.warnings[node] = _taken_as_zero(_LAW_PARTS[part], node, values, place, details)
                 continue
             errors.add(refusal(_LAW_PARTS[part], node, values, _place_of_law(structure, row), details))
-            if len(errors.diagnostics) >= _MOST_REPORTED:
+            if len(errors.diagnostics) >= _MAX_REPORTED:
                 break
         errors.raise_any()
         rate, mean, deviation, probability = np.ascontiguousarray(table.T)
@@ -101,15 +101,15 @@ class LawTable:
         from toolchain.solvers.symbolic.distributions import NoDistributionError, checked
         from toolchain.sure.modelling.symbolic import Evaluator
 
-        evaluator, errors, found = Evaluator(self._formulas, values), Errors(), {}
+        evaluator, errors, distributions = Evaluator(self._formulas, values), Errors(), {}
         for row in rows:
             try:
-                found[row] = checked(evaluator.function(self._nodes[self._cells[row, 0]]), time)
+                distributions[row] = checked(evaluator.function(self._nodes[self._cells[row, 0]]), time)
             except NoDistributionError as failure:
                 errors.add(error(failure.message, _place_of_law(structure, row), hint=failure.hint, details=details))
-        errors.diagnostics.sort(key=lambda fault: (fault.place and fault.place.line) or 0)
+        errors.diagnostics.sort(key=lambda diagnostic: (diagnostic.place and diagnostic.place.line) or 0)
         errors.raise_any()
-        return found
+        return distributions
 
 
 def holding_times(
@@ -146,7 +146,7 @@ def entry_columns(
 
 def refusal(part: str, node: Node, values: Valuation, place: Place, details: tuple[str, ...]) -> ToolchainError:
     value = values[node]
-    if isinstance(value, Fault):
+    if isinstance(value, NoValue):
         return error(value.message, value.span.place if value.span else place, details=details)
     rule = "must lie between 0 and 1" if part == "probability" else "cannot be negative"
     return error(f"a {part} {rule}, but this one is {brief(value)}", place, details=details)
@@ -162,8 +162,8 @@ def _place_of_law(structure: Structure, row: int) -> Place:
 
 
 def _numbers(nodes: Sequence[Node], values: Valuation) -> Reals:
-    found = map(values.__getitem__, nodes)
-    return np.array([np.nan if isinstance(value, Fault) else value for value in found], dtype=np.float64) + 0.0
+    results = map(values.__getitem__, nodes)
+    return np.array([np.nan if isinstance(value, NoValue) else value for value in results], dtype=np.float64) + 0.0
 
 
 def _probabilities(numbers: Reals, nodes: Sequence[Node], values: Valuation) -> Reals:
@@ -172,8 +172,8 @@ def _probabilities(numbers: Reals, nodes: Sequence[Node], values: Valuation) -> 
     is_near = np.abs(clipped - numbers) <= _ROUNDING
     if values.followers:
         is_near &= [node not in values.followers for node in nodes]
-    found = np.where(is_near, clipped, numbers)
+    probabilities = np.where(is_near, clipped, numbers)
     for index in np.flatnonzero(numbers == 1).tolist():
-        if not isinstance(true := values.outcome(nodes[index]), Fault) and reals.may_be_below(true, reals.ONE):
-            found[index] = np.nextafter(1, 0)
-    return found
+        if not isinstance(true := values.outcome(nodes[index]), NoValue) and reals.may_be_below(true, reals.ONE):
+            probabilities[index] = np.nextafter(1, 0)
+    return probabilities

@@ -8,7 +8,7 @@ from toolchain.core.diagnostics import Place, Reporter, ToolchainError, did_you_
 from toolchain.core.dialect import SPECIALS
 from toolchain.core.source import Source, Span
 from toolchain.sure.modelling.defines import Defines
-from toolchain.sure.modelling.formulas import OF_TIME, Definition, Fault, Formulas, Node, Valuation
+from toolchain.sure.modelling.formulas import OF_TIME, Definition, Formulas, Node, NoValue, Valuation
 from toolchain.sure.modelling.sweep import Point, Range
 from toolchain.sure.reading import syntax
 
@@ -96,7 +96,7 @@ class Scope:
                 else:
                     node = self._bind_named(step, operands, source)
                 value = formulas.values[node]
-                if isinstance(value, Fault) and not lazy and not formulas.varies(node) and value is not OF_TIME:
+                if isinstance(value, NoValue) and not lazy and not formulas.varies(node) and value is not OF_TIME:
                     raise NoValueError(value.message)
             except NoValueError as failure:
                 raise error(str(failure), source.place(step.start, step.end)) from None
@@ -123,15 +123,17 @@ class Scope:
 
     def _place_of(self, node: Node) -> Place | None:
         """The latest definition behind a node."""
-        spans = (self.formulas.definitions[found].span for found in reversed(self.formulas.definitions_behind(node)))
+        spans = (
+            self.formulas.definitions[defined].span for defined in reversed(self.formulas.definitions_behind(node))
+        )
         return next((span.place for span in spans if span), None)
 
     def _checked_special(self, name: str, node: Node, values: Valuation | None, details: tuple[str, ...]) -> Number:
-        found = values or Valuation(self.formulas.outcomes)
-        value = found.whole_or_double(node) if SPECIALS[name].whole else found[node]
+        valuation = values or Valuation(self.formulas.outcomes)
+        value = valuation.whole_or_double(node) if SPECIALS[name].whole else valuation[node]
         if values is None and self.formulas.varies(node):
             message = f"{name} cannot depend on the variable"
-        elif isinstance(value, Fault):
+        elif isinstance(value, NoValue):
             message = f"{name} has no value: {value.message}"
         elif not SPECIALS[name].allows(value):
             message = (
@@ -151,7 +153,7 @@ class Scope:
             return node
         if step.kind == "result":
             index = Valuation(self.formulas.outcomes).whole_or_double(operands[0]) if operands else None
-            if isinstance(index, Fault) or any(map(self.formulas.varies, operands)):
+            if isinstance(index, NoValue) or any(map(self.formulas.varies, operands)):
                 raise NoValueError("the index of a result must be a constant")
             return self.formulas.number(self._results(name, index))
         if name in DISTRIBUTIONS:
@@ -196,7 +198,7 @@ class Scope:
             # START has no default that could stand in at the other points.
             otherwise = None if name == "START" and name not in self.given else self.find(name)
             if otherwise is None:
-                otherwise = formulas.number(Fault(f"{name} is defined only where this IF holds", where))
+                otherwise = formulas.number(NoValue(f"{name} is defined only where this IF holds", where))
             node = formulas.operation("if", guard, node, otherwise)
         if name in ("POINTS", "ECHO") or (name in SPECIALS and not formulas.varies(node)):
             self._checked_special(name, node, None, ())
@@ -230,13 +232,13 @@ class Scope:
     def _end_of_range(self, expression: syntax.Expression, source: Source) -> Point:
         node = self.bind(expression, source)
         value = self.formulas.outcomes[node]
-        if isinstance(value, Fault) or self.formulas.varies(node):
+        if isinstance(value, NoValue) or self.formulas.varies(node):
             raise error("a range cannot depend on the variable", source.place(expression.start, expression.end))
         return Point.of(value)
 
     def _shown(self, node: Node) -> str:
         value = self.formulas.values[node]
-        assert not isinstance(value, Fault)
+        assert not isinstance(value, NoValue)
         return brief(value)
 
     def _report_change(self, name: str, shown: str, where: Span, *, becomes_variable: bool = False) -> None:

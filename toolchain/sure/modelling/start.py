@@ -12,7 +12,7 @@ from toolchain.sure.modelling.structure import Structure
 
 _LISTING_ERROR = 1e-5  # in a sum of probabilities copied from a listing, which have six digits
 _SUM_TOLERANCE = 1.0001e-4  # lets 0.3333 + 0.3333 + 0.3333 pass, with a warning
-_MOST_LISTED = 8
+_MAX_LISTED = 8
 
 
 def start_state(
@@ -32,15 +32,15 @@ def start_state(
         if start is None:
             raise error(f"the start state {number} is in no transition", scope.place_of("START"), details=details)
         if warn and graph.absorbing[start]:
-            fate = "the model is cut short" if start in graph.prune_states else "the system has failed"
-            message = f"the start state {number} has no exits, so {fate} from the start"
+            outcome = "the model is cut short" if start in graph.prune_states else "the system has failed"
+            message = f"the start state {number} has no exits, so {outcome} from the start"
             warn(warning(message, scope.place_of("START")))
     elif warn and not len(unentered) and not generated:
         message = f"the start state is assumed to be {graph.numbers[start]}, the first written: every state is entered"
         warn(note(message, structure.statement(0).whole, hint="set START to choose"))
     if warn and len(unentered) > 1:
-        listed = ", ".join(map(str, graph.numbers[unentered[:_MOST_LISTED]]))
-        more = ", ..." * (len(unentered) > _MOST_LISTED)
+        listed = ", ".join(map(str, graph.numbers[unentered[:_MAX_LISTED]]))
+        more = ", ..." if len(unentered) > _MAX_LISTED else ""
         message = f"nothing enters states {listed}{more}; the start state is {graph.numbers[start]}"
         stray = unentered[unentered != start][0]
         warn(warning(message, structure.first_exit(stray).whole, hint="check the states' numbers, and START"))
@@ -71,6 +71,6 @@ def distribution(
         warn(note("INITIAL_PROBS takes the place of START", scope.place_of("START")))
     is_dead = np.isin(states, graph.death_states) & (upper > 0)
     if warn and len(strays := np.flatnonzero(is_dead & ~np.isin(states, graph.dest))):
-        entry, others = entries[strays[0]], f" (as do {len(strays) - 1:,} more)" * (len(strays) > 1)
+        entry, others = entries[strays[0]], (f" (as do {len(strays) - 1:,} more)" if len(strays) > 1 else "")
         warn(warning(f"state {entry.state} is in no transition, so it counts as a failure{others}", entry.span.place))
     return StateBounds(states, lower, upper)

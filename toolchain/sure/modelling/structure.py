@@ -9,11 +9,11 @@ from numpy.typing import NDArray
 from toolchain.core.diagnostics import Reporter, note, warning
 from toolchain.solvers.chain import Flags, Graph, Indices
 from toolchain.sure.modelling.model import Model, StateEntry
-from toolchain.sure.modelling.transitions import Origins, StateNumbers
+from toolchain.sure.modelling.transitions import StateNumbers, TransitionOrigins
 from toolchain.sure.reading.document import Excerpt
 
 # Larger models come from programs, which repeat transitions on purpose.
-_MOST_CHECKED_FOR_REPEATS = 10_000
+_MAX_CHECKED_FOR_REPEATS = 10_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,7 +21,7 @@ class Structure:
     """A graph, and where its transitions were written."""
 
     graph: Graph
-    origins: Origins
+    origins: TransitionOrigins
     kept: NDArray[np.intp] | None  # the model's transitions that it holds, if an IF leaves some out
     law_count: int
 
@@ -65,7 +65,7 @@ def build_structure(
     prune_states = np.flatnonzero(is_prune).astype(np.int32)
     structure = Structure(Graph(numbers, source, dest, law, prune_states), origins, kept, len(model.laws))
     _check_prune_states(structure, prunes, warn, expect_all=not model.annotations.generated and not absent)
-    if not model.annotations.generated and len(source) <= _MOST_CHECKED_FOR_REPEATS:
+    if not model.annotations.generated and len(source) <= _MAX_CHECKED_FOR_REPEATS:
         _check_repeats(structure, warn)
     if len(source) and not (structure.graph.absorbing.any() or absent):
         message = "this model has no death state: every state has an exit, so it cannot fail"
@@ -97,7 +97,7 @@ def _check_prune_states(structure: Structure, prunes: list[StateEntry], warn: Re
             with_exits.append((entry, state))
     if with_exits:
         (entry, state), more = with_exits[0], len(with_exits) - 1
-        others = f" (as do {more:,} more)" * (more > 0)
+        others = f" (as do {more:,} more)" if more > 0 else ""
         message = f"state {entry.state} has exits{others}, so it is no prune state: its exits are followed"
         warn(warning(message, entry.span.place, details=[f"one is at {structure.first_exit(state).whole}"]))
     if missing and expect_all:
@@ -111,6 +111,6 @@ def _check_repeats(structure: Structure, warn: Reporter) -> None:
     if count := int(is_repeat.sum()):
         first = is_repeat.argmax()
         source, dest = graph.numbers[[graph.source[first], graph.dest[first]]]
-        others = f" (and {count - 1:,} more like it)" * (count > 1)
+        others = f" (and {count - 1:,} more like it)" if count > 1 else ""
         message = f"the transition {source} -> {dest} is already entered{others}; both count"
         warn(warning(message, structure.statement(first).whole))

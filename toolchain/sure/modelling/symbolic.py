@@ -7,16 +7,16 @@ from flint import fmpq
 from toolchain.core import reals
 from toolchain.core.arithmetic import as_whole, show
 from toolchain.core.graphs import reachable
-from toolchain.core.real_terms import Real, Term
+from toolchain.core.real_terms import Real, RealTerm
 from toolchain.solvers.chain import INPUT_ERROR
 from toolchain.solvers.exponomial import ONE, UNIT, ZERO, Exponomial, Shape, real
-from toolchain.solvers.symbolic.distributions import MOST_STAGES, NoDistributionError, erlang
-from toolchain.sure.modelling.formulas import OF_TIME, Fault, Formulas, Node, Valuation
+from toolchain.solvers.symbolic.distributions import MAX_STAGES, NoDistributionError, erlang
+from toolchain.sure.modelling.formulas import OF_TIME, Formulas, Node, NoValue, Valuation
 
-MOST_TERMS = 400
+MAX_TERMS = 400
 
-_MOST_BITS = 20_000  # of a constant; a longer one is rounded
-_MOST_PRODUCTS = 20_000
+_MAX_BITS = 20_000  # of a constant; a longer one is rounded
+_MAX_PRODUCTS = 20_000
 _IRRATIONALS = Context(prec=40)
 _TIME = Exponomial.of([(Shape(power=1), ONE)])
 _HINT = "write a sum of terms such as A*T**2*EXP(-B*T)*COS(C*T)"
@@ -47,7 +47,7 @@ class Evaluator:
     def _operands(self, node: Node) -> tuple[Node, ...]:
         name, operands = self._formulas.parts(node)
         outcome = self._values.outcome(node)
-        if isinstance(outcome, Fault) and outcome is not OF_TIME:
+        if isinstance(outcome, NoValue) and outcome is not OF_TIME:
             raise NoDistributionError(outcome.message)
         if name == "if":
             return (operands[1 if self._values[operands[0]] else 2],)
@@ -57,27 +57,27 @@ class Evaluator:
     def _evaluate(self, node: Node) -> Exponomial:
         name, operands = self._formulas.parts(node)[0], [self._known[operand] for operand in self._operands(node)]
         outcome = self._values.outcome(node)
-        if isinstance(outcome, Fault):
+        if isinstance(outcome, NoValue):
             return _limited(_apply(name, *operands)) if operands else _TIME
         exact = _exact(name, *(operand.constant_term for operand in operands)) if operands else None
-        if exact is None or _bits(exact) > _MOST_BITS or not _is_close(real(exact), reals.nearest(outcome)):
+        if exact is None or _bits(exact) > _MAX_BITS or not _is_close(real(exact), reals.nearest(outcome)):
             exact = _fraction(outcome)
         return Exponomial.constant(exact)
 
 
-def _is_close(found: float, true: float) -> bool:
-    return abs(found - true) <= INPUT_ERROR / 4 * abs(true)
+def _is_close(computed: float, true: float) -> bool:
+    return abs(computed - true) <= INPUT_ERROR / 4 * abs(true)
 
 
 def _fraction(value: Real) -> fmpq:
-    if not isinstance(value, Term):
+    if not isinstance(value, RealTerm):
         return fmpq(*value)
     top, bottom = reals.as_fraction(value).as_integer_ratio()
     return fmpq(*_IRRATIONALS.divide(top, bottom).as_integer_ratio())
 
 
 def _exact(name: str, left: fmpq, right: fmpq = ZERO) -> fmpq | None:
-    if name == "**" and left and right.q == 1 and abs(right) * _bits(left) <= _MOST_BITS:
+    if name == "**" and left and right.q == 1 and abs(right) * _bits(left) <= _MAX_BITS:
         return left ** int(right.p)
     if name == "/":
         return left / right if right else None
@@ -108,9 +108,9 @@ def _apply(name: str, left: Exponomial, right: Exponomial = UNIT, *_time: Expono
 
 
 def _erlang(stages: fmpq, rate: fmpq) -> Exponomial:
-    if (count := as_whole(real(stages))) is None or not 1 <= count <= MOST_STAGES:
+    if (count := as_whole(real(stages))) is None or not 1 <= count <= MAX_STAGES:
         raise NoDistributionError(
-            f"ERLANG needs a whole number of stages from 1 to {MOST_STAGES}, not {show(real(stages))}"
+            f"ERLANG needs a whole number of stages from 1 to {MAX_STAGES}, not {show(real(stages))}"
         )
     if rate < 0:
         raise NoDistributionError(f"a rate cannot be negative, but this one is {real(rate):.12g}")
@@ -136,8 +136,8 @@ def _of_offset(name: str, offset: fmpq) -> fmpq:
 
 def _power(base: Exponomial, exponent: Exponomial) -> Exponomial:
     count = as_whole(real(exponent.constant_term))
-    if exponent != Exponomial.constant(exponent.constant_term) or count is None or abs(count) > MOST_TERMS:
-        raise _refusal(f"a power must be a whole number, of at most {MOST_TERMS}")
+    if exponent != Exponomial.constant(exponent.constant_term) or count is None or abs(count) > MAX_TERMS:
+        raise _refusal(f"a power must be a whole number, of at most {MAX_TERMS}")
     product, factor = UNIT, _inverse(base) if count < 0 else base
     for _ in range(abs(count)):
         product = _limited(_times(product, factor))
@@ -154,14 +154,14 @@ def _inverse(divisor: Exponomial) -> Exponomial:
 
 
 def _times(left: Exponomial, right: Exponomial) -> Exponomial:
-    if len(left.terms) * len(right.terms) > _MOST_PRODUCTS:
+    if len(left.terms) * len(right.terms) > _MAX_PRODUCTS:
         raise _too_long()
     return left * right
 
 
 def _limited(function: Exponomial) -> Exponomial:
-    if len(function.terms) > MOST_TERMS or any(
-        shape.power > MOST_TERMS or _bits(coefficient) > 10 * _MOST_BITS for shape, coefficient in function.terms
+    if len(function.terms) > MAX_TERMS or any(
+        shape.power > MAX_TERMS or _bits(coefficient) > 10 * _MAX_BITS for shape, coefficient in function.terms
     ):
         raise _too_long()
     return function
@@ -172,7 +172,7 @@ def _bits(number: fmpq) -> int:
 
 
 def _too_long() -> NoDistributionError:
-    return NoDistributionError(f"this formula is too long: the limit is {MOST_TERMS} terms, and powers up to that")
+    return NoDistributionError(f"this formula is too long: the limit is {MAX_TERMS} terms, and powers up to that")
 
 
 def _refusal(reason: str) -> NoDistributionError:

@@ -24,7 +24,7 @@ class Origin:
     guard: Node | None = None
 
 
-class Origins:
+class TransitionOrigins:
     def __init__(self) -> None:
         self.count = 0
         self._starts: list[int] = []
@@ -51,7 +51,7 @@ class Origins:
 
 class Transitions:
     def __init__(self) -> None:
-        self.origins = Origins()
+        self.origins = TransitionOrigins()
         self._parts: list[tuple[StateNumbers, StateNumbers, Indices]] = []
 
     def __len__(self) -> int:

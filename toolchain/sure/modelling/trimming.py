@@ -12,7 +12,7 @@ from toolchain.core.diagnostics import ToolchainError
 from toolchain.core.dialect import TRIMOMEGA
 from toolchain.solvers.chain import Chain, Kind
 from toolchain.sure.modelling.annotations import Annotations, definitions_by_name, is_beside
-from toolchain.sure.modelling.formulas import Fault, Node, Valuation
+from toolchain.sure.modelling.formulas import Node, NoValue, Valuation
 from toolchain.sure.modelling.scope import Scope
 from toolchain.sure.reading import syntax
 from toolchain.sure.reading.parser import parse_law
@@ -49,12 +49,12 @@ class TrimmingCheck:
 
     def flaw(self, chain: Chain, values: Valuation) -> str | None:
         """Why the upper bound does not hold at this point."""
-        if self._omega is None or isinstance(omega := values[self._omega], Fault):
+        if self._omega is None or isinstance(omega := values[self._omega], NoValue):
             return self._doubt
         graph, laws = chain.graph, chain.laws
         if omega not in laws.rate:  # The transitions keep an earlier definition.
             earlier = (values[node] for node in self._definitions.get(TRIMOMEGA, ()))
-            omega = min([omega, *(value for value in earlier if not isinstance(value, Fault) and value in laws.rate)])
+            omega = min([omega, *(value for value in earlier if not isinstance(value, NoValue) and value in laws.rate)])
         largest = np.bincount(graph.source, np.where(laws.kind == Kind.SLOW, laws.rate, 0)[graph.law]).max()
         if largest > omega * (1 + 1e-9):
             return f"trimming does not hold: the slow rates out of a state add up to more than {TRIMOMEGA}"
@@ -63,9 +63,9 @@ class TrimmingCheck:
     def _flaw_of_trimmed(self, omega: float, values: Valuation) -> str | None:
         rates: dict[str, float] = {}
         for text, node in self._rates.items():
-            if isinstance(rate := values[node], Fault) or rate < 0:
-                fault = "has no value" if isinstance(rate, Fault) else "is negative"
-                return f"trimming cannot be checked: the rate {text} of a trimmed state {fault}"
+            if isinstance(rate := values[node], NoValue) or rate < 0:
+                defect = "has no value" if isinstance(rate, NoValue) else "is negative"
+                return f"trimming cannot be checked: the rate {text} of a trimmed state {defect}"
             rates[text] = rate
         largest = max((sum(max(map(rates.__getitem__, choices)) for choices in each) for each in self._sums), default=0)
         if largest > omega * (1 + _ROUNDING):

@@ -7,7 +7,7 @@ import numpy as np
 
 from toolchain.core import arithmetic, reals
 from toolchain.solvers.chain import Chain
-from toolchain.sure.modelling.formulas import Fault, Formulas, Node, Valuation
+from toolchain.sure.modelling.formulas import Formulas, Node, NoValue, Valuation
 
 UNDERFLOW = "a number in the model is below 2.2E-308, where digits are lost, and the result may rest on it"
 
@@ -16,12 +16,12 @@ _NEGLIGIBLE = 1e-280
 
 def any_underflows(nodes: Iterable[Node], values: Valuation) -> bool:
     outcomes = map(values.outcome, nodes)
-    return any(not isinstance(outcome, Fault) and reals.underflows(outcome) for outcome in outcomes)
+    return any(not isinstance(outcome, NoValue) and reals.underflows(outcome) for outcome in outcomes)
 
 
 def can_underflow_matter(chain: Chain) -> bool:
     """Whether it may move the result by over 1E-280, or have closed the only way to fail."""
-    from toolchain.solvers.reachable import Reach
+    from toolchain.solvers.reachable import ReachableStates
 
     laws = chain.laws
     means = np.concatenate([laws.mean, () if chain.holding is None else chain.holding.mean])
@@ -30,8 +30,8 @@ def can_underflow_matter(chain: Chain) -> bool:
     shift = sys.float_info.min * len(chain.graph.source) * (1 + chain.time) * (1 + fastest)
     if shift > _NEGLIGIBLE:
         return True
-    network = Reach(chain).network()
-    return chain.time > 0 and len(network.states) == network.live
+    reachable = ReachableStates(chain).as_chain()
+    return chain.time > 0 and len(reachable.states) == reachable.live
 
 
 def is_negative_by_rounding(formulas: Formulas, root: Node, values: Valuation) -> bool:
@@ -41,7 +41,7 @@ def is_negative_by_rounding(formulas: Formulas, root: Node, values: Valuation) -
     doubles: dict[Node, arithmetic.Number] = {}
     for node in formulas.behind(root):
         name, operands = formulas.parts(node)
-        if isinstance(value := values[node], Fault):
+        if isinstance(value := values[node], NoValue):
             continue
         if name == "if":
             value = doubles[operands[1 if values[operands[0]] else 2]]

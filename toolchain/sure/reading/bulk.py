@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from toolchain.sure.reading.parser import MAX_STATE_DIGITS
-from toolchain.sure.reading.tokens import MARGIN, Layout, Offsets
+from toolchain.sure.reading.tokens import MARGIN, Offsets, TokenLayout
 
 Words = NDArray[np.uint64]
 Numbers = NDArray[np.int64]
@@ -27,7 +27,7 @@ class Columns:
     texts: list[bytes]  # the distinct right sides, with their comments blanked
 
 
-def read_columns(layout: Layout) -> Columns:
+def read_columns(layout: TokenLayout) -> Columns:
     firsts, starts, ends = layout.firsts, layout.token_starts, layout.token_ends
     rows = np.flatnonzero(layout.semicolons - firsts >= 5)
     first = firsts[rows]
@@ -45,7 +45,7 @@ def read_columns(layout: Layout) -> Columns:
     return Columns(source, dest, text, texts)
 
 
-def _words_before(layout: Layout, ends: Offsets, count: int) -> Words:
+def _words_before(layout: TokenLayout, ends: Offsets, count: int) -> Words:
     """The `8 * count` bytes before each of `ends`, a row of words for each."""
     width = 8 * count
     windows = np.ndarray(len(layout.padded) - width + 1, dtype=f"V{width}", buffer=layout.padded, strides=(1,))
@@ -53,7 +53,7 @@ def _words_before(layout: Layout, ends: Offsets, count: int) -> Words:
     return words
 
 
-def _numbers(layout: Layout, starts: Offsets, ends: Offsets) -> tuple[Numbers, NDArray[np.bool_]]:
+def _numbers(layout: TokenLayout, starts: Offsets, ends: Offsets) -> tuple[Numbers, NDArray[np.bool_]]:
     """The value of each token and whether it is a state's number, eight digits at a time."""
     lengths = ends - starts
     values, valid = np.zeros(len(starts), dtype=np.uint64), lengths <= MAX_STATE_DIGITS
@@ -67,7 +67,7 @@ def _numbers(layout: Layout, starts: Offsets, ends: Offsets) -> tuple[Numbers, N
     return values.view(np.int64), valid
 
 
-def _distinct(layout: Layout, starts: Offsets, ends: Offsets) -> tuple[Offsets, list[bytes]]:
+def _distinct(layout: TokenLayout, starts: Offsets, ends: Offsets) -> tuple[Offsets, list[bytes]]:
     """Groups equal texts by a hash. One that differs from the rest of its group gets -1, and so goes to the parser."""
     lengths = ends - starts
     sizes = (lengths + 7) // 8

@@ -20,7 +20,7 @@ def check_ini_format(comment: SpecialComment) -> None:
         raise error(message, comment.where.whole, hint="run the earlier phase again, or install a newer version")
 
 
-class Unended:
+class OpenSections:
     """The `generated` comments that still wait for their `(*@ end *)`. An .ini file may be pasted into a model."""
 
     def __init__(self) -> None:

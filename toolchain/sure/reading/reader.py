@@ -12,7 +12,7 @@ from toolchain.core.annotations import Annotation, parse_annotation
 from toolchain.core.diagnostics import error
 from toolchain.sure.reading.bulk import Numbers, read_columns
 from toolchain.sure.reading.document import Document, Excerpt, excerpt
-from toolchain.sure.reading.tokens import Layout, Offsets, lay_out
+from toolchain.sure.reading.tokens import Offsets, TokenLayout, lay_out
 
 MAX_STATEMENT_BYTES = 4 << 20
 
@@ -79,7 +79,7 @@ def pieces(document: Document) -> Iterator[Piece]:
         yield from _unfinished(data, document, offset)
 
 
-def _complete_pieces(data: bytes, layout: Layout, block: Block) -> Iterator[Piece]:
+def _complete_pieces(data: bytes, layout: TokenLayout, block: Block) -> Iterator[Piece]:
     columns, count = read_columns(layout), len(layout.firsts)
     comments = deque(layout.special_comments)
     done = 0

@@ -15,7 +15,7 @@ _BLANK = ord(" ")
 
 
 @dataclass(frozen=True, eq=False)
-class Layout:
+class TokenLayout:
     """A token here is one of `,` `=` `;`, or a run of anything else that is not blank."""
 
     padded: Codes  # MARGIN blanks, then the text with its comments blanked
@@ -35,7 +35,7 @@ class Layout:
         return int(self.token_starts[self.firsts[statement]]), int(self.token_ends[self.semicolons[statement]])
 
 
-def lay_out(data: bytes) -> Layout:
+def lay_out(data: bytes) -> TokenLayout:
     padded = np.frombuffer(bytearray(b" " * MARGIN) + data + b"   ", dtype=np.uint8)
     codes = padded[MARGIN:]
     starts, ends = _comments(data, codes)
@@ -52,7 +52,9 @@ def lay_out(data: bytes) -> Layout:
     filled = firsts[:-1] < semicolons
     special &= starts < rest
     comments = list(zip(starts[special].tolist(), ends[special].tolist(), strict=True))
-    return Layout(padded, token_starts, token_ends, firsts[:-1][filled], semicolons[filled], comments, unclosed, rest)
+    return TokenLayout(
+        padded, token_starts, token_ends, firsts[:-1][filled], semicolons[filled], comments, unclosed, rest
+    )
 
 
 def _comments(data: bytes, codes: Codes) -> tuple[Offsets, Offsets]:

@@ -34,11 +34,11 @@ class _Checker:
         self.value_names: dict[str, Place | None] = {_TIME: None}
         self.hardware_names: dict[str, Place | None] = {}
 
-    def warn(self, found: Diagnostic) -> None:
+    def warn(self, diagnostic: Diagnostic) -> None:
         """Once, though a row is checked for each copy."""
-        if found not in self._reported:
-            self._reported.add(found)
-            self._report(found)
+        if diagnostic not in self._reported:
+            self._reported.add(diagnostic)
+            self._report(diagnostic)
 
     def system(self) -> System:
         errors, quantities = self.errors, self.quantities
@@ -129,20 +129,20 @@ class _Checker:
         return ((cell, row) for row in self._rows(table) for cell in row.row.cells.values())
 
     def _dependencies(self) -> list[Dependency]:
-        found = []
+        dependencies = []
         for cell, row in self._lines(columns.DEPENDENCIES):
             with self.errors.gather():
-                found += check_dependency(cell, row.origin, self.scope)
+                dependencies += check_dependency(cell, row.origin, self.scope)
         with self.errors.gather():
-            refuse_random_circles(found)
-        return found
+            refuse_random_circles(dependencies)
+        return dependencies
 
     def _failure_conditions(self) -> list[FailureCondition]:
-        found = []
+        conditions = []
         for cell, row in self._lines(columns.FAILURE_CONDITIONS):
             with self.errors.gather():
-                found += check_failure_condition(cell, row.origin, self.scope)
-        return found
+                conditions += check_failure_condition(cell, row.origin, self.scope)
+        return conditions
 
     def _options(self) -> Options:
         row = self._settings(columns.OPTIONS)

@@ -10,7 +10,7 @@ from toolchain.total.checking.quantities import Quantities
 from toolchain.total.checking.rows import RowReader
 from toolchain.total.columns import COMPONENTS, DEGRADE_WORDS
 from toolchain.total.limits import MAX_COUNT, MAX_GROUPS
-from toolchain.total.system import Constant, Group, Measured, Stock
+from toolchain.total.system import Constant, GeneralRecovery, Group, SparePool
 from toolchain.total.tables import already_reported, unknown
 
 _DIGITS = {word: digits for digits, word in DEGRADE_WORDS.items()}
@@ -18,14 +18,14 @@ _SPARES_OWN = ("spare_failure_rate", "spare_detection")
 _RATES = [column for column in COMPONENTS.columns if column.prefix and column.name not in _SPARES_OWN]
 
 
-def check_pool(row: RowReader, quantities: Quantities, warn: Reporter) -> Stock:
-    pool = _stock(row, row.count("count", MAX_COUNT) or 0, ("failure_rate", "detection"), quantities, warn)
+def check_pool(row: RowReader, quantities: Quantities, warn: Reporter) -> SparePool:
+    pool = _spare_pool(row, row.count("count", MAX_COUNT) or 0, ("failure_rate", "detection"), quantities, warn)
     row.finish()
     return pool
 
 
 def check_component(
-    row: RowReader, pools: Mapping[str, Stock | None], quantities: Quantities, warn: Reporter
+    row: RowReader, pools: Mapping[str, SparePool | None], quantities: Quantities, warn: Reporter
 ) -> tuple[Group, ...]:
     """The component's copies."""
     name = row.text("name")
@@ -36,7 +36,7 @@ def check_component(
         for column in _RATES
     }
     spares = row.count("spares", MAX_COUNT)
-    own = _stock(row, spares or 0, _SPARES_OWN, quantities, warn)
+    own = _spare_pool(row, spares or 0, _SPARES_OWN, quantities, warn)
     shared = _pools(row, pools)
     features = {
         "degrade_rate": ("degrade", row.word("degrade") != "none"),
@@ -71,13 +71,15 @@ def check_component(
         warn(warning(message, row.row.place_of("common_cause"), hint=hint))
 
     def copy(name: str) -> Group:
-        stocks = tuple(stock for stock in (replace(own, name=name), *shared) if stock.count)
-        return Group(name, count, stocks, _DIGITS.get(degrade, degrade), row.origin, **rates)
+        spare_pools = tuple(pool for pool in (replace(own, name=name), *shared) if pool.count)
+        return Group(name, count, spare_pools, _DIGITS.get(degrade, degrade), row.origin, **rates)
 
     return (copy(name),) if repeat == 1 else tuple(copy(f"{name}.{number + 1}") for number in range(repeat))
 
 
-def _stock(row: RowReader, count: int, columns: tuple[str, str], quantities: Quantities, warn: Reporter) -> Stock:
+def _spare_pool(
+    row: RowReader, count: int, columns: tuple[str, str], quantities: Quantities, warn: Reporter
+) -> SparePool:
     rate_column, detection_column = columns
     rate = row.rate(rate_column)
     word = row.word(detection_column)
@@ -94,27 +96,27 @@ def _stock(row: RowReader, count: int, columns: tuple[str, str], quantities: Qua
             message = f"these spares can fail, so {row.text('name')} needs {detection_column}"
             hint = "write full, never, or the probability that a spare's failure is noticed"
             row.reject(error(message, row.row.place_of(rate_column), hint=hint))
-    return Stock(row.text("name"), count, rate, True if detection is None else detection, row.origin)
+    return SparePool(row.text("name"), count, rate, True if detection is None else detection, row.origin)
 
 
-def _pools(row: RowReader, pools: Mapping[str, Stock | None]) -> list[Stock]:
-    found: list[Stock] = []
+def _pools(row: RowReader, pools: Mapping[str, SparePool | None]) -> list[SparePool]:
+    named_pools: list[SparePool] = []
     for match in re.finditer(r"[^\s,;\[\]]+", row.text("pools")):
         place = row.row.cells["pools"].place_of(*match.span())
         if match[0].upper() not in pools:
             row.reject(unknown("pool", match[0], (pool.name for pool in pools.values() if pool), place))
         elif (pool := pools[match[0].upper()]) is None:
             row.reject(already_reported())
-        elif pool in found:
+        elif pool in named_pools:
             row.reject(error(f"the pool {pool.name} is listed twice", place))
         else:
-            found.append(pool)
-    return found
+            named_pools.append(pool)
+    return named_pools
 
 
 def _refuse_races(row: RowReader, rates: Mapping[str, object]) -> None:
     passing = next((column for column in ("transient_rate", "intermittent_rate") if column in row), None)
     for column, rate in rates.items():
-        if passing and isinstance(rate, Measured):
+        if passing and isinstance(rate, GeneralRecovery):
             message = f"a <mean, sd> recovery cannot race a fault that passes, and {row.text('name')} has {passing}"
             row.reject(error(message, row.row.place_of(column), hint=f"give {column} as a rate, 1/mean"))

@@ -12,7 +12,7 @@ from toolchain.total.checking.spare_counts import manual_spares, of_the_system, 
 from toolchain.total.limits import MAX_WHOLE
 from toolchain.total.nasa_names import OF_COMPONENTS, OF_PARTS, OF_THE_SYSTEM
 from toolchain.total.syntax import Node, Parsed
-from toolchain.total.system import COUNTED, PART_COUNTS, Group, Index, Measure, Variable
+from toolchain.total.system import COUNTED, PART_COUNTS, Group, Index, Observable, Variable
 from toolchain.total.tables import unknown
 from toolchain.total.terms import Term
 
@@ -173,8 +173,8 @@ class Resolver:
         if node.word in ("TRUE", "FALSE") and not node.parts:
             return node.word == "TRUE"
         if variable := self.scope.variable(node.text):
-            measure = Measure("VALUE", variable, self.index(node, variable))
-            return measure if variable.boolean else Ratio(measure, variable.high)
+            observable = Observable("VALUE", variable, self.index(node, variable))
+            return observable if variable.boolean else Ratio(observable, variable.high)
         if node.word in self.scope.quantities.declared:
             return self._whole(node)
         if manual := self.scope.manual_name(node.text):
@@ -206,7 +206,7 @@ class Resolver:
         """The conditions that an argument of COUNT stands for, or for W_c and its like, how many of them hold."""
         name = node.text if node.kind == "name" and not node.parts else ""
         if (array := self.scope.variable(name)) and array.boolean and array.size:
-            return [Measure("VALUE", array, index + 1) for index in range(array.size)]
+            return [Observable("VALUE", array, index + 1) for index in range(array.size)]
         copies = [replace(self, copy=copy) for copy in range(self.scope.copies(self.parsed, node))]
         prefix, owner = self.scope.manual_name(name) or ("", "")
         if prefix in OF_PARTS:
@@ -221,17 +221,17 @@ class Resolver:
         group = self.scope.group(self.parsed, node, name, self.copy)
         match function:
             case "SPARES":
-                return spares(group.stocks)
+                return spares(group.spare_pools)
             case "INITIAL":
                 return Ratio(group.count, group.count)
             case "MAJ":
-                return Measure("MAJ", group)
+                return Observable("MAJ", group)
             case "EXH":
-                return terms.compare(Measure("WORKING", group), "=", 0)
-        measure = Measure(function, group, self.index(node, group))
-        return Ratio(measure, group.count) if measure.index is None else measure
+                return terms.compare(Observable("WORKING", group), "=", 0)
+        observable = Observable(function, group, self.index(node, group))
+        return Ratio(observable, group.count) if observable.index is None else observable
 
 
 def _is_flag(term: Term | Ratio, node: Node) -> bool:
     """A Boolean variable or a single part's status, which may be compared with 1 and 0. EXH(c) = 0 reads two ways."""
-    return not isinstance(term, Ratio) and (node.kind == "name" or (isinstance(term, Measure) and bool(term.index)))
+    return not isinstance(term, Ratio) and (node.kind == "name" or (isinstance(term, Observable) and bool(term.index)))

@@ -6,13 +6,14 @@ from graphlib import CycleError, TopologicalSorter
 
 from toolchain.core.arithmetic import FUNCTIONS, NoValueError, Number, as_whole, show
 from toolchain.core.diagnostics import Errors, Place, did_you_mean, error
+from toolchain.core.wording import counted
 from toolchain.total import exact_arithmetic
 from toolchain.total.columns import OPTIONS
 from toolchain.total.exact_arithmetic import nearest
 from toolchain.total.numerals import value_of
 from toolchain.total.spelling import quantity_text
 from toolchain.total.syntax import Node, Parsed, parse
-from toolchain.total.system import Constant, Measured
+from toolchain.total.system import Constant, GeneralRecovery
 from toolchain.total.tables import Cell, already_reported, unknown
 
 Values = tuple[Fraction, ...]
@@ -51,7 +52,7 @@ class Quantities:
         parsed = _parse(self._rate_cell(name) or cell)
         return self._rate(name, parsed, parsed.root)
 
-    def recovery(self, name: str, cell: Cell) -> Constant | Measured:
+    def recovery(self, name: str, cell: Cell) -> Constant | GeneralRecovery:
         parsed = _parse(self._rate_cell(name) or cell)
         if parsed.root.kind != "measured":
             return self._rate(name, parsed, parsed.root)
@@ -62,7 +63,7 @@ class Quantities:
             moments.append(self.rate(own_name, given) if given else self._rate(own_name, parsed, node))
         if min(moments[0].values) == 0:
             raise error("the mean time of a recovery must be above 0", moments[0].place)
-        return Measured(*moments)
+        return GeneralRecovery(*moments)
 
     def number(self, cell: Cell) -> Number:
         """A value that is built into the generated file."""
@@ -157,7 +158,7 @@ class Quantities:
                 if node.word not in FUNCTIONS:
                     raise unknown("function", node.text, FUNCTIONS, parsed.place(node))
                 if len(node.parts) != (wanted := FUNCTIONS[node.word][0]):
-                    raise parsed.error(f"{node.word} takes {wanted} argument{'s' * (wanted > 1)}", node)
+                    raise parsed.error(f"{node.word} takes {counted(wanted, 'argument')}", node)
                 return _apply(node.word, *map(values_of, node.parts))
             case "measured":
                 raise parsed.error("only spare_rate and degrade_rate may be given as <mean, sd>", node)

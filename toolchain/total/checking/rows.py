@@ -10,7 +10,7 @@ from toolchain.total.checking.quantities import Quantities
 from toolchain.total.columns import Table
 from toolchain.total.spelling import date_error, looks_like_date, word_of
 from toolchain.total.syntax import KEYWORDS
-from toolchain.total.system import Constant, Measured, Origin
+from toolchain.total.system import Constant, GeneralRecovery, Origin
 from toolchain.total.tables import Cell, Row, already_reported, unknown
 
 Value = TypeVar("Value")
@@ -102,7 +102,7 @@ class RowReader:
 
         return self._read(column, read)
 
-    def recovery(self, column: str) -> Constant | Measured | None:
+    def recovery(self, column: str) -> Constant | GeneralRecovery | None:
         return self._read(column, lambda cell: self._quantities.recovery(self._symbol(column), cell))
 
     def _symbol(self, column: str) -> str:

@@ -8,7 +8,7 @@ from toolchain.total.checking.quantities import Quantities
 from toolchain.total.limits import MAX_TERMS
 from toolchain.total.nasa_names import PREFIXES
 from toolchain.total.syntax import Node, Parsed
-from toolchain.total.system import Group, Stock, Variable
+from toolchain.total.system import Group, SparePool, Variable
 from toolchain.total.tables import already_reported
 
 
@@ -18,7 +18,7 @@ class Scope:
 
     quantities: Quantities
     warn: Reporter
-    pools: dict[str, Stock | None] = field(default_factory=dict)
+    pools: dict[str, SparePool | None] = field(default_factory=dict)
     components: dict[str, tuple[Group, ...] | None] = field(default_factory=dict)
     variables: dict[str, Variable | None] = field(default_factory=dict)
     faults: Variable | None = None
@@ -37,7 +37,7 @@ class Scope:
             raise already_reported()
         return variable
 
-    def pool(self, name: str) -> Stock | None:
+    def pool(self, name: str) -> SparePool | None:
         if name.upper() in self.pools and self.pools[name.upper()] is None:
             raise already_reported()
         return self.pools.get(name.upper())
@@ -70,13 +70,13 @@ class Scope:
 
     def copies(self, parsed: Parsed, node: Node) -> int:
         """For how many copies a row, or an argument of COUNT, stands."""
-        found = list(self.unnumbered(node))
-        for mention, repeat in found:
-            if repeat != found[0][1]:
-                message = f"{found[0][0].text} has {found[0][1]} copies and {mention.text} has {repeat}"
+        mentions = list(self.unnumbered(node))
+        for mention, repeat in mentions:
+            if repeat != mentions[0][1]:
+                message = f"{mentions[0][0].text} has {mentions[0][1]} copies and {mention.text} has {repeat}"
                 hint = f"name one copy, such as {mention.text}.1"
                 raise parsed.error(f"{message}, so they cannot be paired", mention, hint)
-        return found[0][1] if found else 1
+        return mentions[0][1] if mentions else 1
 
     def unnumbered(self, node: Node, of_component: bool = False) -> Iterator[tuple[Node, int]]:
         """Each mention, outside COUNT, of a repeated component with no number, and its repeat."""

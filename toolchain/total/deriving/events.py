@@ -7,9 +7,9 @@ from functools import partial
 
 from toolchain.total import terms
 from toolchain.total.deriving.cascade import Cascade
-from toolchain.total.deriving.group_update import Crew, Part
-from toolchain.total.deriving.state_encoding import Layout
-from toolchain.total.system import ACTIVE, FAILED, MORTAL, Constant, Group, Measured, Status, Statuses
+from toolchain.total.deriving.group_update import GroupUpdate, Part
+from toolchain.total.deriving.state_encoding import StateEncoding
+from toolchain.total.system import ACTIVE, CAN_FAIL, FAILED, Constant, GeneralRecovery, Group, Status, Statuses
 from toolchain.total.terms import Term
 
 # The number of active parts at which a second one goes with the failed one.
@@ -36,9 +36,9 @@ class Kind(Enum):
 @dataclass(frozen=True)
 class Event:
     title: str
-    rate: Factors | Measured
+    rate: Factors | GeneralRecovery
     statuses: Statuses  # of the parts that it can befall
-    change: Callable[[Cascade, Crew, Part], None] | None  # None for a common cause, which strikes them all
+    change: Callable[[Cascade, GroupUpdate, Part], None] | None  # None for a common cause, which strikes them all
     kind: Kind = Kind.ARRIVAL
 
     @property
@@ -51,9 +51,9 @@ def events_of(group: Group) -> Iterator[Event]:
     if rate := group.failure_rate:
         beta = group.common_cause
         alone: Factors = (Complement(beta), rate) if beta else (rate,)
-        yield Event("a part fails permanently", alone, MORTAL, _to(Status.PERMANENT, "FAIL", "PERM"))
+        yield Event("a part fails permanently", alone, CAN_FAIL, _to(Status.PERMANENT, "FAIL", "PERM"))
         if beta:
-            yield Event("all parts fail from a common cause", (beta, rate), MORTAL, None)
+            yield Event("all parts fail from a common cause", (beta, rate), CAN_FAIL, None)
     if rate := group.transient_rate:
         yield Event("a part fails transiently", (rate,), good, _to(Status.TRANSIENT, "FAIL", "TRANS"))
     if rate := group.intermittent_rate:
@@ -65,7 +65,7 @@ def events_of(group: Group) -> Iterator[Event]:
     ):
         if rate:
             yield Event(title, (rate,), frozenset({start}), _to(end), Kind.PASSING)
-    if group.stocks and group.spare_rate:
+    if group.spare_pools and group.spare_rate:
         yield Event("a spare replaces a failed part", _recovery(group.spare_rate), FAILED, _replace, Kind.REPLACEMENT)
     if group.degrades and group.degrade_rate:
         title = f"a failed part is removed ({group.degrade})"
@@ -74,53 +74,61 @@ def events_of(group: Group) -> Iterator[Event]:
 
 def start(event: Event, cascade: Cascade, group: Group, index: int | None) -> None:
     """Makes the event's own change. `index` names its part, where parts are told apart."""
-    crew, layout = cascade.crew(group), cascade.layout
+    group_update, encoding = cascade.group_update(group), cascade.encoding
     if event.change:
-        event.change(cascade, crew, crew.subject(index, event.statuses, alone=isinstance(event.rate, Measured)))
+        event.change(
+            cascade,
+            group_update,
+            group_update.subject(index, event.statuses, alone=isinstance(event.rate, GeneralRecovery)),
+        )
     else:
-        cascade.branch.facts.add(crew.any_has(event.statuses))
-        cascade.raise_for_all(crew, ("FAIL", "PERM"), event.statuses)
-        crew.struck = True
-    if event.arrival and layout.faults:
-        cascade.own_updates.append((layout.faults, terms.plus(layout.faults, 1)))
+        cascade.branch.path_condition.add(group_update.any_has(event.statuses))
+        cascade.raise_for_all(group_update, ("FAIL", "PERM"), event.statuses)
+        group_update.common_cause_hit = True
+    if event.arrival and encoding.faults:
+        cascade.own_updates.append((encoding.faults, terms.plus(encoding.faults, 1)))
 
 
-def can_replace(layout: Layout, group: Group) -> Term:
-    return terms.any_of(terms.compare(layout.available[stock], ">", 0) for stock in group.stocks)
+def can_replace(encoding: StateEncoding, group: Group) -> Term:
+    return terms.any_of(terms.compare(encoding.available[pool], ">", 0) for pool in group.spare_pools)
 
 
-def can_degrade(layout: Layout, group: Group) -> Term:
-    no_spare = (terms.compare(layout.available[stock], "=", 0) for stock in group.stocks)
-    return terms.all_of([group.degrades, *no_spare, terms.compare(layout.count(group, ACTIVE), ">", 1)])
+def can_degrade(encoding: StateEncoding, group: Group) -> Term:
+    no_spare = (terms.compare(encoding.available[pool], "=", 0) for pool in group.spare_pools)
+    return terms.all_of([group.degrades, *no_spare, terms.compare(encoding.count(group, ACTIVE), ">", 1)])
 
 
-def _recovery(rate: Constant | Measured) -> Factors | Measured:
-    return rate if isinstance(rate, Measured) else (rate,)
+def _recovery(rate: Constant | GeneralRecovery) -> Factors | GeneralRecovery:
+    return rate if isinstance(rate, GeneralRecovery) else (rate,)
 
 
-def _to(status: Status, *causes: str) -> Callable[[Cascade, Crew, Part], None]:
+def _to(status: Status, *causes: str) -> Callable[[Cascade, GroupUpdate, Part], None]:
     return partial(_become, status, causes)
 
 
-def _become(status: Status, causes: tuple[str, ...], cascade: Cascade, crew: Crew, part: Part) -> None:
+def _become(status: Status, causes: tuple[str, ...], cascade: Cascade, group_update: GroupUpdate, part: Part) -> None:
     part.changed = status
-    cascade.raise_for(crew, part, causes)
+    cascade.raise_for(group_update, part, causes)
 
 
-def _replace(cascade: Cascade, crew: Crew, part: Part) -> None:
-    layout, branch = cascade.layout, cascade.branch
-    *earlier, last = crew.group.stocks
-    stock = next((stock for stock in earlier if branch.ask(terms.compare(layout.available[stock], ">", 0))), last)
-    kinds = ((Status.GOOD, layout.good_spares[stock]), (Status.PERMANENT, layout.bad_spares.get(stock)))
-    status, spares = branch.draw([((s, slot), slot) for s, slot in kinds if slot], layout.available[stock])
+def _replace(cascade: Cascade, group_update: GroupUpdate, part: Part) -> None:
+    encoding, branch = cascade.encoding, cascade.branch
+    *earlier, last = group_update.group.spare_pools
+    pool = next((pool for pool in earlier if branch.ask(terms.compare(encoding.available[pool], ">", 0))), last)
+    kinds = ((Status.GOOD, encoding.good_spares[pool]), (Status.PERMANENT, encoding.bad_spares.get(pool)))
+    status, spares = branch.draw([((s, slot), slot) for s, slot in kinds if slot], encoding.available[pool])
     cascade.own_updates.append((spares, terms.minus(spares, 1)))
-    _become(status, ("REC",), cascade, crew, part)
+    _become(status, ("REC",), cascade, group_update, part)
 
 
-def _degrade(cascade: Cascade, crew: Crew, part: Part) -> None:
-    layout, group = cascade.layout, crew.group
-    cascade.branch.facts.add(can_degrade(layout, group))
-    _become(Status.REMOVED, ("REM", "REC"), cascade, crew, part)
+def _degrade(cascade: Cascade, group_update: GroupUpdate, part: Part) -> None:
+    encoding, group = cascade.encoding, group_update.group
+    cascade.branch.path_condition.add(can_degrade(encoding, group))
+    _become(Status.REMOVED, ("REM", "REC"), cascade, group_update, part)
     size = TAKES_ANOTHER.get(group.degrade)
-    if size and cascade.branch.ask(terms.compare(layout.count(group, ACTIVE), "=", size)) and (other := crew.draw()):
-        _become(Status.REMOVED, ("REM",), cascade, crew, other)
+    if (
+        size
+        and cascade.branch.ask(terms.compare(encoding.count(group, ACTIVE), "=", size))
+        and (other := group_update.draw())
+    ):
+        _become(Status.REMOVED, ("REM",), cascade, group_update, other)

@@ -4,13 +4,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from toolchain.total import terms
-from toolchain.total.deriving.state_encoding import Layout
-from toolchain.total.deriving.state_variables import Code, Slot, in_order
+from toolchain.total.deriving.state_encoding import StateEncoding
+from toolchain.total.deriving.state_variables import Slot, StatusCode, in_order
 from toolchain.total.deriving.symbolic_execution import Branch
 from toolchain.total.system import ACTIVE, FAILED, Dependency, Group, Status, Statuses
 from toolchain.total.terms import Term
 
-Update = tuple[Slot, Term]
+Assignment = tuple[Slot, Term]
 
 
 @dataclass(eq=False)
@@ -24,13 +24,13 @@ class Part:
     fired: set[Dependency] = field(default_factory=set)
 
 
-class Crew:
-    def __init__(self, group: Group, layout: Layout, branch: Branch) -> None:
-        self.group, self._layout, self._branch = group, layout, branch
-        self.counted = group not in layout.parts
-        self.struck = False  # by a common cause
+class GroupUpdate:
+    def __init__(self, group: Group, encoding: StateEncoding, branch: Branch) -> None:
+        self.group, self._encoding, self._branch = group, encoding, branch
+        self.counted = group not in encoding.parts
+        self.common_cause_hit = False
         self.actions: set[str] = set()  # on every part
-        self._possible = layout.possible[group]
+        self._possible = encoding.possible[group]
         self._touched: dict[int, Part] = {}
 
     def part(self, index: int) -> Part:
@@ -39,18 +39,18 @@ class Crew:
     def subject(self, index: int | None, statuses: Statuses, *, alone: bool) -> Part:
         """The part that the event befalls. Unless it is `alone`, the rate is multiplied by the number of such parts."""
         if index is not None:
-            self._branch.facts.add(self._layout.part_is(self.group, index, statuses))
+            self._branch.path_condition.add(self._encoding.part_is(self.group, index, statuses))
             return self.part(index)
         if alone:
-            status = Status.PERMANENT  # a measured recovery meets no other kind of fault
-            self._branch.facts.add(terms.compare(self._others(frozenset({status})), ">", 0))
+            status = Status.PERMANENT  # a general recovery meets no other kind of fault
+            self._branch.path_condition.add(terms.compare(self._others(frozenset({status})), ">", 0))
             return self._touch(status)
         return self._touch(self._branch.draw(self._by_status(statuses)))
 
     def draw(self) -> Part | None:
         """One of the parts that are active in S, at random."""
         gone = sum(part.changed is Status.REMOVED for part in self._touched.values())
-        active = terms.minus(self._layout.count(self.group, ACTIVE), gone)
+        active = terms.minus(self._encoding.count(self.group, ACTIVE), gone)
         if not self._branch.ask(terms.compare(active, ">", 0)):
             return None
         if not self.counted:
@@ -81,7 +81,7 @@ class Crew:
             return part.changed in statuses
         if part.before:
             return part.before in self._leading_to(statuses)
-        return self._layout.part_is(self.group, part.index, self._leading_to(statuses))
+        return self._encoding.part_is(self.group, part.index, self._leading_to(statuses))
 
     def any_has(self, statuses: Statuses) -> Term:
         """Whether any part has one of the statuses in S."""
@@ -92,28 +92,28 @@ class Crew:
         lost = sum(
             part.before in before if part.before else self._branch.ask(self._was(part, before)) for part in changed
         )
-        return terms.compare(self._layout.count(self.group, before), ">", lost)
+        return terms.compare(self._encoding.count(self.group, before), ">", lost)
 
-    def updates(self) -> Iterator[Update]:
+    def updates(self) -> Iterator[Assignment]:
         if self.counted:
             return self._count_updates()
         return (update for part in self._affected() for update in self._part_updates(part))
 
     def newly_failed(self) -> list[Status]:
         """The status of each part that the event may leave with a new fault, or with a failed spare in its place."""
-        found = []
+        statuses = []
         for part in self._affected():
             ends = (end for start, end in self._moves(part).items() if end in FAILED and (part.changed or end != start))
-            found += list(ends)[:1]
+            statuses += list(ends)[:1]
         if self.counted and self._end(Status.GOOD, set()) is Status.PERMANENT:
-            found += [Status.PERMANENT] * min(2, self.group.count - len(self._touched))
-        return found
+            statuses += [Status.PERMANENT] * min(2, self.group.count - len(self._touched))
+        return statuses
 
     def _affected(self) -> list[Part]:
-        return self.each() if self.actions or self.struck else list(self._touched.values())
+        return self.each() if self.actions or self.common_cause_hit else list(self._touched.values())
 
     def _was(self, part: Part, statuses: Statuses) -> Term:
-        return self._layout.part_is(self.group, part.index, statuses)
+        return self._encoding.part_is(self.group, part.index, statuses)
 
     def _touch(self, status: Status) -> Part:
         self._touched[len(self._touched)] = part = Part(before=status)
@@ -125,7 +125,7 @@ class Crew:
             return 0
         self._branch.budget.spend(steps=len(self._touched) // 8)
         touched = sum(part.before in statuses for part in self._touched.values())
-        return terms.minus(self._layout.count(self.group, statuses), touched)
+        return terms.minus(self._encoding.count(self.group, statuses), touched)
 
     def _by_status(self, statuses: Statuses) -> list[tuple[Status, Term]]:
         return [(status, self._others(frozenset({status}))) for status in in_order(statuses & self._possible)]
@@ -133,14 +133,14 @@ class Crew:
     def _leading_to(self, statuses: Statuses) -> Statuses:
         """The statuses before the event that are among these in S."""
         return frozenset(
-            s for s in self._possible if (Status.PERMANENT if self.struck and s in ACTIVE else s) in statuses
+            s for s in self._possible if (Status.PERMANENT if self.common_cause_hit and s in ACTIVE else s) in statuses
         )
 
     def _end(self, status: Status, own_actions: set[str]) -> Status:
         actions = self.actions | own_actions
         if status is Status.REMOVED or "REM" in actions:
             return Status.REMOVED
-        if self.struck or "FAIL" in actions:
+        if self.common_cause_hit or "FAIL" in actions:
             return Status.PERMANENT
         return Status.GOOD if status is Status.TRANSIENT and "CLEAR" in actions else status
 
@@ -149,27 +149,27 @@ class Crew:
         if part.before:
             starts = [part.before]
         else:
-            starts = in_order(self._branch.facts.statuses(self._slot(part), self._possible))
+            starts = in_order(self._branch.path_condition.statuses(self._slot(part), self._possible))
         return {start: self._end(part.changed or start, part.actions) for start in starts}
 
     def _slot(self, part: Part) -> Slot:
-        return Slot(self._layout.parts[self.group], part.index)
+        return Slot(self._encoding.parts[self.group], part.index)
 
-    def _part_updates(self, part: Part) -> Iterator[Update]:
+    def _part_updates(self, part: Part) -> Iterator[Assignment]:
         moves, slot = self._moves(part), self._slot(part)
         moved_to = {end for start, end in moves.items() if end != start}
         if not moved_to:
             return
         if len(set(moves.values())) == 1:
-            yield slot, Code(*moved_to)
+            yield slot, StatusCode(*moved_to)
         elif moved_to == {Status.PERMANENT}:
-            yield slot, terms.build("MIN", slot, Code(Status.PERMANENT))
+            yield slot, terms.build("MIN", slot, StatusCode(Status.PERMANENT))
         else:
             yield slot, terms.minus(slot, terms.count_of([self._was(part, frozenset({Status.TRANSIENT}))]))
 
-    def _count_updates(self) -> Iterator[Update]:
+    def _count_updates(self) -> Iterator[Assignment]:
         statuses = in_order(self._possible & ACTIVE)
-        counters = {status: self._layout.counters[self.group, status] for status in statuses}
+        counters = {status: self._encoding.counters[self.group, status] for status in statuses}
         moves = [move for part in self._touched.values() for move in self._moves(part).items()]
         for status, counter in counters.items():
             sources = [source for source in statuses if self._end(source, set()) is status]

@@ -19,7 +19,7 @@ class ImpossibleError(Exception):
     """No state has all these facts."""
 
 
-class Facts:
+class PathCondition:
     def __init__(self) -> None:
         self._parts: dict[Slot, Is] = {}
         self._numbers: dict[Term, WholeInterval] = {}
@@ -33,8 +33,8 @@ class Facts:
             return term, term
         if isinstance(term, Op) and term.name in _KEPT_AS_OPPOSITES:
             return combine("NOT", [self.bounds(terms.negation(term))])
-        found = self._from_parts(term)
-        low, high = intersection(found, self._numbers.get(term) or self._truths.get(term) or found)
+        derived = self._from_parts(term)
+        low, high = intersection(derived, self._numbers.get(term) or self._truths.get(term) or derived)
         if low > high:
             raise ImpossibleError
         return low, high

@@ -10,20 +10,20 @@ from toolchain.total import terms
 from toolchain.total.deriving.cascade import Cascade
 from toolchain.total.deriving.count_bounds import may_come_to_rest
 from toolchain.total.deriving.events import Complement, Event, Factors, Kind, events_of, start
-from toolchain.total.deriving.group_update import Update
-from toolchain.total.deriving.state_encoding import Layout
+from toolchain.total.deriving.group_update import Assignment
+from toolchain.total.deriving.state_encoding import StateEncoding
 from toolchain.total.deriving.state_variables import Slot
 from toolchain.total.deriving.symbolic_execution import Branch, Budget, Share, TooManyCasesError, every_branch
-from toolchain.total.system import WORKING, Constant, Dependency, Group, Measured, Origin, Status, Stock
+from toolchain.total.system import WORKING, Constant, Dependency, GeneralRecovery, Group, Origin, SparePool, Status
 from toolchain.total.terms import Term
 
 
 @dataclass(frozen=True)
 class Rule:
     guard: Term
-    updates: tuple[Update, ...]
-    rate: Factors | Measured
-    shares: tuple[Share, ...] = (Share(),)  # their sum multiplies the rate, or is a measured recovery's probability
+    updates: tuple[Assignment, ...]
+    rate: Factors | GeneralRecovery
+    shares: tuple[Share, ...] = (Share(),)  # their sum multiplies the rate, or is a general recovery's probability
     fast: bool = False
     rows: tuple[Origin, ...] = ()  # the dependencies that fire
 
@@ -45,37 +45,39 @@ class Section:
     group: Group | None = None
 
 
-def make_sections(layout: Layout, warn: Reporter) -> list[Section]:
-    system, maker = layout.system, _Maker(layout)
-    sections = [Section(group.name, group.origin, list(maker.blocks(group)), group) for group in system.groups]
-    sections += [Section(f"spares of {s.name}", s.origin, list(_spare_failures(layout, s))) for s in system.stocks]
+def make_sections(encoding: StateEncoding, warn: Reporter) -> list[Section]:
+    system, builder = encoding.system, _RuleBuilder(encoding)
+    sections = [Section(group.name, group.origin, list(builder.blocks(group)), group) for group in system.groups]
+    sections += [
+        Section(f"spares of {s.name}", s.origin, list(_spare_failures(encoding, s))) for s in system.spare_pools
+    ]
     sections = [section for section in sections if section.blocks]
-    if may_come_to_rest(layout):
-        sections.append(Section("states with no exit", None, [_rest(layout)]))
-    for conflict in maker.conflicts:
+    if may_come_to_rest(encoding):
+        sections.append(Section("states with no exit", None, [_rest(encoding)]))
+    for conflict in builder.conflicts:
         warn(conflict)
     # A condition that is false whatever the state is a switch that the user has turned off.
     for origin in dict.fromkeys(row.origin for row in system.dependencies if row.condition is not False):
-        if origin not in maker.fired:
+        if origin not in builder.fired:
             hint = "nothing raises its cause, or its IF never holds then"
             warn(warning("this dependency can never fire", origin.place, hint=hint))
     return sections
 
 
-class _Maker:
-    def __init__(self, layout: Layout) -> None:
-        self.layout, self.budget = layout, Budget()
+class _RuleBuilder:
+    def __init__(self, encoding: StateEncoding) -> None:
+        self.encoding, self.budget = encoding, Budget()
         self.conflicts: dict[Diagnostic, None] = {}
         self.fired: set[Origin] = set()
         self.listeners: dict[tuple[Group, str], list[Dependency]] = {}
-        for row in layout.system.dependencies:
+        for row in encoding.system.dependencies:
             self.listeners.setdefault((row.group, row.cause), []).append(row)
 
     def blocks(self, group: Group) -> Iterator[Block]:
         for event in events_of(group):
-            if not event.statuses & self.layout.possible[group]:
+            if not event.statuses & self.encoding.possible[group]:
                 continue
-            indices = range(1, group.count + 1) if group in self.layout.parts and event.change else [None]
+            indices = range(1, group.count + 1) if group in self.encoding.parts and event.change else [None]
             try:
                 rules = {index: self._rules(group, event, index) for index in indices}
             except TooManyCasesError as failure:
@@ -98,10 +100,10 @@ class _Maker:
         return list(merged.values())
 
     def _rule(self, branch: Branch, group: Group, event: Event, index: int | None) -> Rule:
-        cascade = Cascade(self.layout, self.listeners, branch)
+        cascade = Cascade(self.encoding, self.listeners, branch)
         start(event, cascade, group, index)
         updates = cascade.finish()
-        guard, share = branch.facts.guard(), branch.share()
+        guard, share = branch.path_condition.guard(), branch.share()
         rows = tuple(dict.fromkeys(row.origin for row in cascade.fired))
         self.fired.update(rows)
         _refuse_race(cascade, group, event, rows)
@@ -109,20 +111,20 @@ class _Maker:
             message = f"one event can have two different effects on {first.target.name}, and then this one is dropped"
             self.conflicts[warning(message, second.place, details=[f"the one at {first.place} stands"])] = None
         rate, fast = event.rate, False
-        if not isinstance(rate, Measured):
+        if not isinstance(rate, GeneralRecovery):
             if event.arrival:
                 rate = (group.coverage, *rate) if group.coverage else rate
             else:
                 assert isinstance(rate[0], Constant)
-                fast = self.layout.system.is_fast(rate[0])
-        return Rule(guard, tuple(updates) or _no_change(self.layout), rate, (share,), fast, rows)
+                fast = self.encoding.system.is_fast(rate[0])
+        return Rule(guard, tuple(updates) or _no_change(self.encoding), rate, (share,), fast, rows)
 
     def _uncovered(self, group: Group, event: Event, coverage: Constant) -> Block:
-        assert self.layout.uncovered and not isinstance(event.rate, Measured)
-        parts = self.layout.count(group, event.statuses)
+        assert self.encoding.uncovered and not isinstance(event.rate, GeneralRecovery)
+        parts = self.encoding.count(group, event.statuses)
         rule = Rule(
             terms.compare(parts, ">", 0),
-            ((self.layout.uncovered, True),),
+            ((self.encoding.uncovered, True),),
             (Complement(coverage), *event.rate),
             (Share(above=(parts,) if event.change else ()),),
         )
@@ -137,20 +139,20 @@ def _added(shares: tuple[Share, ...], new: Share) -> tuple[Share, ...]:
 
 
 def _refuse_race(cascade: Cascade, group: Group, event: Event, rows: tuple[Origin, ...]) -> None:
-    if not any(other.measured for other in cascade.crews):
+    if not any(other.general_recovery for other in cascade.group_updates):
         return
     started = [
         other
-        for other, crew in cascade.crews.items()
-        for status in crew.newly_failed()
-        if other.stocks or other.degrades or status is not Status.PERMANENT
+        for other, group_update in cascade.group_updates.items()
+        for status in group_update.newly_failed()
+        if other.spare_pools or other.degrades or status is not Status.PERMANENT
     ]
-    if len(started) > 1 and (first := next((other for other in started if other.measured), None)):
-        assert first.measured
+    if len(started) > 1 and (first := next((other for other in started if other.general_recovery), None)):
+        assert first.general_recovery
         started.remove(first)
         raise error(
             f"one event can start this <mean, sd> recovery of {first.name} and another of {started[0].name} at once",
-            first.measured.mean.place,
+            first.general_recovery.mean.place,
             details=[
                 f"the event: {event.title}, in {group.name} ({group.origin})",
                 *(f"through {row}, at {row.place}" for row in rows),
@@ -159,11 +161,11 @@ def _refuse_race(cascade: Cascade, group: Group, event: Event, rows: tuple[Origi
         )
 
 
-def _spare_failures(layout: Layout, stock: Stock) -> Iterator[Block]:
-    if not (rate := stock.failure_rate):
+def _spare_failures(encoding: StateEncoding, pool: SparePool) -> Iterator[Block]:
+    if not (rate := pool.failure_rate):
         return
-    good, detection = layout.good_spares[stock], stock.detection
-    counters = [layout.faults] if layout.faults and layout.system.options.count_spare_failures else []
+    good, detection = encoding.good_spares[pool], pool.detection
+    counters = [encoding.faults] if encoding.faults and encoding.system.options.count_spare_failures else []
 
     def block(title: str, factors: Factors, raised: list[Slot]) -> Block:
         updates = ((good, terms.minus(good, 1)), *((slot, terms.plus(slot, 1)) for slot in raised))
@@ -172,20 +174,20 @@ def _spare_failures(layout: Layout, stock: Stock) -> Iterator[Block]:
     noticed: Factors = () if isinstance(detection, bool) else (detection,)
     missed: Factors = () if isinstance(detection, bool) else (Complement(detection),)
     if detection is not False:
-        lost = [layout.lost_spares[stock]] if stock in layout.lost_spares else []
+        lost = [encoding.lost_spares[pool]] if pool in encoding.lost_spares else []
         yield block("a spare fails, and that is noticed", (*noticed, rate), [*lost, *counters])
     if detection is not True:
-        yield block("a spare fails unnoticed", (*missed, rate), [layout.bad_spares[stock], *counters])
+        yield block("a spare fails unnoticed", (*missed, rate), [encoding.bad_spares[pool], *counters])
 
 
-def _no_change(layout: Layout) -> tuple[Update, ...]:
-    variable = layout.variables[0]
+def _no_change(encoding: StateEncoding) -> tuple[Assignment, ...]:
+    variable = encoding.variables[0]
     slot = Slot(variable, 1 if variable.size else None)
     return ((slot, slot),)
 
 
-def _rest(layout: Layout) -> Block:
-    groups = (group for group in layout.system.groups if group.arrivals)
-    guard = terms.all_of(terms.compare(layout.count(group, WORKING), "=", 0) for group in groups)
+def _rest(encoding: StateEncoding) -> Block:
+    groups = (group for group in encoding.system.groups if group.arrivals)
+    guard = terms.all_of(terms.compare(encoding.count(group, WORKING), "=", 0) for group in groups)
     title = "SURE takes a state with no exit for a failure, so where nothing is left to fail, there is one of rate 0"
-    return Block(title, {None: [Rule(guard, _no_change(layout), (), (Share(Fraction(0)),))]})
+    return Block(title, {None: [Rule(guard, _no_change(encoding), (), (Share(Fraction(0)),))]})

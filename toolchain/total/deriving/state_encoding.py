@@ -6,25 +6,25 @@ from functools import cached_property
 from toolchain.core.diagnostics import error
 from toolchain.total import terms
 from toolchain.total.deriving.names import Names
-from toolchain.total.deriving.state_variables import CODES, Code, Is, Slot, StateVariable, Total, in_order
+from toolchain.total.deriving.state_variables import CODES, Is, Slot, StateVariable, StatusCode, Total, in_order
 from toolchain.total.limits import MAX_SIZE
 from toolchain.total.system import (
     ACTIVE,
+    CAN_FAIL,
     FAILED,
-    MORTAL,
     PART_COUNTS,
     WORKING,
     Dependency,
     Effect,
     Group,
-    Measure,
+    Observable,
     Origin,
+    SparePool,
     Status,
     Statuses,
-    Stock,
     System,
     Variable,
-    measures,
+    observables,
     size_of,
     wrapped,
 )
@@ -41,11 +41,11 @@ _COUNTS: dict[Statuses, tuple[str, str]] = {
     WORKING: ("TWA", "working parts"),
     FAILED: ("TFA", "failed parts"),
     ACTIVE: ("TA", "active parts"),
-    MORTAL: ("TM", "active parts with no permanent fault"),
+    CAN_FAIL: ("TM", "active parts with no permanent fault"),
 }
 
 
-class Layout:
+class StateEncoding:
     def __init__(self, system: System, names: Names) -> None:
         self.system, self.names = system, names
         self.variables: list[StateVariable] = []
@@ -54,17 +54,17 @@ class Layout:
         self.possible = {group: self._possible(group) for group in system.groups}
         self.parts: dict[Group, StateVariable] = {}
         self.counters: dict[tuple[Group, Status], Slot] = {}
-        self.good_spares: dict[Stock, Slot] = {}
-        self.bad_spares: dict[Stock, Slot] = {}
-        self.lost_spares: dict[Stock, Slot] = {}  # known to have failed; kept only where a condition reads them
+        self.good_spares: dict[SparePool, Slot] = {}
+        self.bad_spares: dict[SparePool, Slot] = {}
+        self.lost_spares: dict[SparePool, Slot] = {}  # known to have failed; kept only where a condition reads them
         self._totals: dict[tuple[Group, Statuses], Term] = {}
         told_apart = set(_told_apart(system))
         for group in system.groups:
             self._add_parts(group) if group in told_apart else self._add_counters(group)
-        self.available = {stock: self._add_stock(stock) for stock in system.stocks}
-        for stock in dict.fromkeys(_noticed(system)):
-            lost = self._add(f"NFD_{stock.name}", 0, stock.count, 0, "spares known to have failed", stock.origin)
-            self.lost_spares[stock] = Slot(lost)
+        self.available = {pool: self._add_pool(pool) for pool in system.spare_pools}
+        for pool in dict.fromkeys(_noticed(system)):
+            lost = self._add(f"NFD_{pool.name}", 0, pool.count, 0, "spares known to have failed", pool.origin)
+            self.lost_spares[pool] = Slot(lost)
         self.of_users = {
             v: self._add(v.name, v.low, v.high, v.start, str(v.origin), v.origin, v.size) for v in system.variables
         }
@@ -77,8 +77,8 @@ class Layout:
         highest = max((variable.high for variable in self.parts.values()), default=-1)
         self.codes = {status: names.claim(status.name, reaches_sure=True) for status in CODES[: highest + 1]}
 
-    def variables_of(self, owner: Group | Stock) -> set[StateVariable]:
-        if isinstance(owner, Stock):
+    def variables_of(self, owner: Group | SparePool) -> set[StateVariable]:
+        if isinstance(owner, SparePool):
             kinds = (self.good_spares, self.bad_spares, self.lost_spares)
             return {slots[owner].variable for slots in kinds if owner in slots}
         if owner in self.parts:
@@ -117,18 +117,18 @@ class Layout:
     def condition(self, condition: Term, cause: int = 1) -> Term:
         """A condition of the tables, over the state variables. `cause` is the index that `[=]` stands for."""
 
-        def value(measure: Leaf) -> Term:
-            assert isinstance(measure, Measure)
-            owner = measure.owner
-            if isinstance(owner, Stock):
+        def value(observable: Leaf) -> Term:
+            assert isinstance(observable, Observable)
+            owner = observable.owner
+            if isinstance(owner, SparePool):
                 kinds = {"GOOD": self.good_spares, "UNNOTICED": self.bad_spares, "NOTICED": self.lost_spares}
-                return self.available[owner] if measure.function == "SPARES" else kinds[measure.function][owner]
-            index = wrapped(cause, size_of(owner)) if isinstance(measure.index, str) else measure.index
+                return self.available[owner] if observable.function == "SPARES" else kinds[observable.function][owner]
+            index = wrapped(cause, size_of(owner)) if isinstance(observable.index, str) else observable.index
             if isinstance(owner, Variable):
                 return Slot(self.of_users[owner], index)
-            if measure.function == "MAJ":
+            if observable.function == "MAJ":
                 return terms.compare(self.count(owner, FAILED), ">=", self.count(owner, WORKING))
-            statuses = PART_COUNTS[measure.function]
+            statuses = PART_COUNTS[observable.function]
             return self.count(owner, statuses) if index is None else self.part_is(owner, index, statuses)
 
         return terms.substitute(condition, value)
@@ -141,7 +141,7 @@ class Layout:
         return terms.plus(*(self.counters[group, status] for status in in_order(statuses)))
 
     def _possible(self, group: Group) -> Statuses:
-        bad_spares = any(stock.hides_failures for stock in group.stocks)
+        bad_spares = any(pool.hides_failures for pool in group.spare_pools)
         strikes = group.arrivals or (group, "FAIL") in self.actions
         reasons = {
             Status.GOOD: True,
@@ -158,20 +158,23 @@ class Layout:
             message = f"an index tells the {group.count:,} parts of {group.name} apart, and the limit is {MAX_SIZE:,}"
             raise error(message, group.origin.place)
         high, meaning = max(map(CODES.index, self.possible[group])), f"each part of {group.name}"
-        self.parts[group] = self._add(f"P_{group.name}", 0, high, Code(Status.GOOD), meaning, group.origin, group.count)
+        self.parts[group] = self._add(
+            f"P_{group.name}", 0, high, StatusCode(Status.GOOD), meaning, group.origin, group.count
+        )
 
     def _add_counters(self, group: Group) -> None:
         for status in in_order(self.possible[group] & ACTIVE):
-            (prefix, meaning), start = _COUNTS[frozenset({status})], group.count * (status is Status.GOOD)
+            prefix, meaning = _COUNTS[frozenset({status})]
+            start = group.count if status is Status.GOOD else 0
             variable = self._add(f"{prefix}_{group.name}", 0, group.count, start, meaning, group.origin)
             self.counters[group, status] = Slot(variable)
 
-    def _add_stock(self, stock: Stock) -> Term:
-        name, count, origin = stock.name, stock.count, stock.origin
-        self.good_spares[stock] = good = Slot(self._add(f"NWS_{name}", 0, count, count, "working spares", origin))
-        if not stock.hides_failures:
+    def _add_pool(self, pool: SparePool) -> Term:
+        name, count, origin = pool.name, pool.count, pool.origin
+        self.good_spares[pool] = good = Slot(self._add(f"NWS_{name}", 0, count, count, "working spares", origin))
+        if not pool.hides_failures:
             return good
-        self.bad_spares[stock] = bad = Slot(self._add(f"NFS_{name}", 0, count, 0, "spares failed unnoticed", origin))
+        self.bad_spares[pool] = bad = Slot(self._add(f"NFS_{name}", 0, count, 0, "spares failed unnoticed", origin))
         return Total(self.names.claim(f"NS_{name}"), terms.plus(good, bad), count, "available spares")
 
     def _add(
@@ -179,7 +182,7 @@ class Layout:
         name: str,
         low: int,
         high: int,
-        start: int | Code,
+        start: int | StatusCode,
         meaning: str,
         origin: Origin | None = None,
         size: int | None = None,
@@ -194,14 +197,14 @@ def reads_index(row: Dependency) -> bool:
 
 
 def _mentions(condition: Term, effects: tuple[Effect, ...] = ()) -> Iterator[tuple[Group | Variable, object]]:
-    yield from ((m.owner, m.index) for m in measures(condition) if not isinstance(m.owner, Stock))
+    yield from ((m.owner, m.index) for m in observables(condition) if not isinstance(m.owner, SparePool))
     yield from ((effect.target, effect.index) for effect in effects)
 
 
-def _noticed(system: System) -> Iterator[Stock]:
+def _noticed(system: System) -> Iterator[SparePool]:
     conditions = [row.condition for row in system.failure_conditions] + [row.condition for row in system.dependencies]
-    read = (measure for condition in conditions for measure in measures(condition))
-    return (m.owner for m in read if isinstance(m.owner, Stock) and m.function == "NOTICED")
+    read = (observable for condition in conditions for observable in observables(condition))
+    return (m.owner for m in read if isinstance(m.owner, SparePool) and m.function == "NOTICED")
 
 
 def _told_apart(system: System) -> Iterator[Group]:

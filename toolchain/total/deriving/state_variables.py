@@ -10,7 +10,7 @@ CODES = (Status.REMOVED, Status.PERMANENT, Status.GOOD, Status.TRANSIENT, Status
 
 
 @dataclass(frozen=True)
-class Code(Leaf):
+class StatusCode(Leaf):
     """The named constant for a status."""
 
     status: Status
@@ -21,7 +21,7 @@ class StateVariable:
     name: str
     low: int
     high: int
-    start: int | Code  # a bool, if the variable is Boolean
+    start: int | StatusCode  # a bool, if the variable is Boolean
     size: int | None
     meaning: str
     origin: Origin | None

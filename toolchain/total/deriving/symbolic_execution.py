@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import TypeVar
 
 from toolchain.total import terms
-from toolchain.total.deriving.path_condition import Facts, ImpossibleError
+from toolchain.total.deriving.path_condition import ImpossibleError, PathCondition
 from toolchain.total.limits import MAX_CASES, MAX_STEPS
 from toolchain.total.terms import Term
 
@@ -47,7 +47,7 @@ class Branch:
     """One run. It follows `choices` as far as they go, and then takes each first option."""
 
     def __init__(self, choices: list[int], budget: Budget) -> None:
-        self.facts = Facts()
+        self.path_condition = PathCondition()
         self.budget = budget
         self.left: list[tuple[int, int]] = []  # for each choice made: the option, and how many come after it
         self._choices = choices
@@ -56,19 +56,19 @@ class Branch:
     def ask(self, condition: Term) -> bool:
         """Whether the condition holds before the event. Where that is open, there is a run for each answer."""
         self.budget.spend(steps=1)
-        if (answer := self.facts.decide(condition)) is None:
+        if (answer := self.path_condition.decide(condition)) is None:
             answer = self._choose((True, False))
-            self.facts.add(condition if answer else terms.negation(condition))
+            self.path_condition.add(condition if answer else terms.negation(condition))
         return answer
 
     def draw(self, options: Sequence[tuple[Value, Term]], total: Term = 1) -> Value:
         """One of the options, each of which stands for a number of like things out of `total`."""
         self.budget.spend(steps=len(options))
-        value, number = self._choose([option for option in options if self.facts.bounds(option[1])[1] > 0])
+        value, number = self._choose([option for option in options if self.path_condition.bounds(option[1])[1] > 0])
         if isinstance(number, terms.Op) and number.name == "COUNT" and len(number.parts) == 1:
-            self.facts.add(number.parts[0])
+            self.path_condition.add(number.parts[0])
         else:
-            self.facts.add(terms.compare(number, ">", 0))
+            self.path_condition.add(terms.compare(number, ">", 0))
         self._ratios.append((number, total))
         return value
 
@@ -79,7 +79,7 @@ class Branch:
             if number == total:
                 continue
             for term, side, power in ((number, above, 1), (total, below, -1)):
-                term = self.facts.simplest(term)
+                term = self.path_condition.simplest(term)
                 if not isinstance(term, int):
                     side.append(term)
                 elif term > 0:

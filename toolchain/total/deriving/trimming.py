@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from toolchain.core.diagnostics import Reporter, warning
 from toolchain.total import terms
 from toolchain.total.deriving.events import TAKES_ANOTHER, can_degrade, can_replace, events_of
-from toolchain.total.deriving.state_encoding import Layout
-from toolchain.total.system import FAILED, Constant, Group, Measure, Measured, Status, Stock, System
+from toolchain.total.deriving.state_encoding import StateEncoding
+from toolchain.total.system import FAILED, Constant, GeneralRecovery, Group, Observable, SparePool, Status, System
 from toolchain.total.terms import Op, Term
 
 Trend = frozenset[int]
@@ -23,42 +23,42 @@ class Trimming:
     race: Term = False  # the states to prune instead
 
 
-def plan_trimming(layout: Layout, warn: Reporter) -> Trimming:
-    system, options = layout.system, layout.system.options
-    measured = any(group.measured for group in system.groups)
-    if options.trim == "on" or (options.trim == "auto" and measured):
+def plan_trimming(encoding: StateEncoding, warn: Reporter) -> Trimming:
+    system, options = encoding.system, encoding.system.options
+    general_recovery = any(group.general_recovery for group in system.groups)
+    if options.trim == "on" or (options.trim == "auto" and general_recovery):
         if (doubt := next(_doubts(system), None)) is None:
             return Trimming(omega=_fault_rates(system))
         if options.trim == "on":
             hint = "trimming holds only if the system cannot fail without one more fault"
             warn(warning(f"trimming stays off, since {doubt}", options.trim_place, hint=hint))
-    return Trimming(race=_race(layout)) if measured else Trimming()
+    return Trimming(race=_race(encoding)) if general_recovery else Trimming()
 
 
 def _fault_rates(system: System) -> list[tuple[int, Constant]]:
     parts: dict[Constant, int] = {}
     pairs = [(group.count, rate) for group in system.groups for rate in group.arrivals]
-    for count, rate in [*pairs, *((s.count, s.failure_rate) for s in system.stocks if s.failure_rate)]:
+    for count, rate in [*pairs, *((s.count, s.failure_rate) for s in system.spare_pools if s.failure_rate)]:
         parts[rate] = parts.get(rate, 0) + count
     return [(count, rate) for rate, count in parts.items()]
 
 
-def _race(layout: Layout) -> Term:
-    measured, pending = [], []
-    for group in layout.system.groups:
-        failed = layout.count(group, FAILED)
-        ways = ((group.spare_rate, can_replace(layout, group)), (group.degrade_rate, can_degrade(layout, group)))
-        timed = terms.any_of(condition for rate, condition in ways if isinstance(rate, Measured))
-        measured.append(terms.all_of([terms.compare(failed, ">", 0), timed]))
+def _race(encoding: StateEncoding) -> Term:
+    general_recovery, pending = [], []
+    for group in encoding.system.groups:
+        failed = encoding.count(group, FAILED)
+        ways = ((group.spare_rate, can_replace(encoding, group)), (group.degrade_rate, can_degrade(encoding, group)))
+        timed = terms.any_of(condition for rate, condition in ways if isinstance(rate, GeneralRecovery))
+        general_recovery.append(terms.all_of([terms.compare(failed, ">", 0), timed]))
         pending.append(terms.times(failed, terms.count_of(condition for _, condition in ways if condition)))
         passing = {
             Status.TRANSIENT: group.disappearance_rate,
             Status.INTERMITTENT: group.benign_rate,
             Status.BENIGN: group.active_rate,
         }
-        racing = frozenset(status for status, rate in passing.items() if rate and layout.system.is_fast(rate))
-        pending.append(layout.count(group, racing))
-    return terms.all_of([terms.any_of(measured), terms.compare(terms.plus(*pending), ">", 1)])
+        racing = frozenset(status for status, rate in passing.items() if rate and encoding.system.is_fast(rate))
+        pending.append(encoding.count(group, racing))
+    return terms.all_of([terms.any_of(general_recovery), terms.compare(terms.plus(*pending), ">", 1)])
 
 
 def _doubts(system: System) -> Iterator[str]:
@@ -67,11 +67,11 @@ def _doubts(system: System) -> Iterator[str]:
         if group.intermittent_rate:
             yield f"a benign fault of {group.name} can turn active"
         for event in events_of(group):
-            rate = event.rate if isinstance(event.rate, Measured) else event.rate[0]
+            rate = event.rate if isinstance(event.rate, GeneralRecovery) else event.rate[0]
             if not event.arrival and isinstance(rate, Constant) and not system.is_fast(rate):
                 yield f"{rate.name} is too slow to count as a fast transition"
     for row in system.dependencies:
-        if row.cause in ("REM", "REC") and (row.group.degrades or (row.cause == "REC" and row.group.stocks)):
+        if row.cause in ("REM", "REC") and (row.group.degrades or (row.cause == "REC" and row.group.spare_pools)):
             yield f"a recovery can fire {row.origin}"
     decisive = {part for failure in system.failure_conditions for part in terms.alternatives(failure.condition)}
     for failure in system.failure_conditions:
@@ -80,10 +80,10 @@ def _doubts(system: System) -> Iterator[str]:
 
 
 def _trend(term: Term, decisive: set[Term]) -> Trend:
-    if isinstance(term, Measure):
+    if isinstance(term, Observable):
         if isinstance(term.owner, Group):
             return _group_trend(term, term.owner, term in decisive)
-        return _DOWN if isinstance(term.owner, Stock) else _STEADY
+        return _DOWN if isinstance(term.owner, SparePool) else _STEADY
     if not isinstance(term, Op):
         return _STEADY
     trends = [_trend(part, decisive) for part in term.parts]
@@ -94,26 +94,26 @@ def _trend(term: Term, decisive: set[Term]) -> Trend:
             return _reversed(trends[0])
         case Op(">" | ">="):
             return trends[0] | _reversed(trends[1])
-        case Op("<" | "<=") | Op("=", (Measure(), 0)):
+        case Op("<" | "<=") | Op("=", (Observable(), 0)):
             return _reversed(trends[0]) | trends[1]
         case Op("*", (int(factor), _)):
             return trends[1] if factor > 0 else _reversed(trends[1])
     return _EITHER if any(trends) else _STEADY
 
 
-def _group_trend(measure: Measure, group: Group, decisive: bool) -> Trend:
+def _group_trend(observable: Observable, group: Group, decisive: bool) -> Trend:
     loses_working = group.degrades and group.degrade in TAKES_ANOTHER
-    match measure.function:
+    match observable.function:
         case "ACTIVE" | "REMOVED":
-            return _STEADY if not group.degrades else _DOWN if measure.function == "ACTIVE" else _UP
-        case "MORTAL" if group.transient_rate:
+            return _STEADY if not group.degrades else _DOWN if observable.function == "ACTIVE" else _UP
+        case "CAN_FAIL" if group.transient_rate:
             return _EITHER
-        case "WORKING" | "MORTAL":
+        case "WORKING" | "CAN_FAIL":
             return _EITHER if loses_working else _UP
         case "MAJ":
             # If a lost vote is a failure, a live triad has one failed part at most, and 3-1 leaves a working one.
             return _EITHER if loses_working and not (decisive and group.degrade == "3-1") else _DOWN
-        case "PERMANENT" if group.transient_rate and any(stock.hides_failures for stock in group.stocks):
+        case "PERMANENT" if group.transient_rate and any(pool.hides_failures for pool in group.spare_pools):
             return _EITHER
     return _DOWN
 

@@ -51,7 +51,7 @@ def _csv_bytes(description: Description, table: Table) -> bytes:
         lines.append([_value(row, key) for key in table.keys])
     text = "".join(",".join(map(_field, line)) + "\n" for line in lines)
     # Without the mark, Excel takes UTF-8 for the local code page.
-    return codecs.BOM_UTF8 * (not text.isascii()) + text.encode()
+    return text.encode() if text.isascii() else codecs.BOM_UTF8 + text.encode()
 
 
 def _value(row: Row, key: str) -> str:
@@ -61,5 +61,6 @@ def _value(row: Row, key: str) -> str:
 
 def _field(text: str) -> str:
     """Unlike the csv module, this quotes every separator that a reader might guess."""
-    text = "'" * bool(re.match(FORMULA_START, text)) + text
+    if re.match(FORMULA_START, text):
+        text = "'" + text
     return '"' + text.replace('"', '""') + '"' if re.search(r'[,;|\t"\n]|^ ', text) else text

@@ -34,10 +34,10 @@ def ambiguous_numbers(column: Column, cell: Cell, *, doubt_points: bool) -> Iter
     """A comma between digits is in doubt in <mean, sd> alone: anywhere else, it is an error or parts two arguments."""
     if column.kind in _NO_NUMBERS or (column.kind == "probability" and _POINTED.fullmatch(cell.text)):
         return
-    found = list(_POINTED.finditer(cell.text)) if doubt_points else []
+    matches = list(_POINTED.finditer(cell.text)) if doubt_points else []
     if cell.text.startswith("<"):
-        found += _WITH_COMMA.finditer(cell.text)
-    for number in found[:1]:
+        matches += _WITH_COMMA.finditer(cell.text)
+    for number in matches[:1]:
         whole, mark, decimals = re.split(r"([.,])", number[0])
         if mark == "," and ";" not in cell.text:
             reading, other = f"a mean of {whole} and a deviation of {int(decimals)}", f"{whole}, {int(decimals)}"

@@ -16,7 +16,7 @@ _KEY_HEADERS = ("key", "setting", "option", "name")
 
 
 @dataclass(frozen=True)
-class Layout:
+class SheetLayout:
     title: list[str]
     header: Line
     body: list[Line]
@@ -30,18 +30,18 @@ class Layout:
         return [cell for at in columns for cell in self.cells_at(at)]
 
 
-def find_layout(sheet: Sheet, variables: Set[str], warn: Reporter) -> Layout:
+def find_layout(sheet: Sheet, variables: Set[str], warn: Reporter) -> SheetLayout:
     """`variables` are in upper case. They help to tell a title from a row that has strayed above the header."""
     table, lines = sheet.table, sheet.lines
     filled = [line for line in lines if not line.is_comment]
     if not filled:
-        return Layout(_title(lines, sheet, variables, warn), Line({}, sheet.place), [])
+        return SheetLayout(_title(lines, sheet, variables, warn), Line({}, sheet.place), [])
     if table.shape == "settings" and (upright := _upright(sheet, filled, warn)):
         return upright
     header = next((line for least in (2, 1) for line in filled if _is_header(line, sheet, least)), None)
     if header is not None:
         start = lines.index(header)
-        return Layout(_title(lines[:start], sheet, variables, warn), header, lines[start + 1 :])
+        return SheetLayout(_title(lines[:start], sheet, variables, warn), header, lines[start + 1 :])
     if table.shape != "lines":
         hint = f"above the rows, name the columns that you use: {', '.join(table.keys)}"
         raise error(f"{table.name} has no header", filled[0].first.place, hint=hint)
@@ -52,7 +52,7 @@ def find_layout(sheet: Sheet, variables: Set[str], warn: Reporter) -> Layout:
     body = lines[start:]
     column = next((min(line.entries) for line in body if not line.is_comment), 1)
     header = Line({column: Entry(table.keys[0], sheet.place)}, sheet.place)
-    return Layout(_title(lines[: max(start - 1, 0)], sheet, variables, warn), header, body)
+    return SheetLayout(_title(lines[: max(start - 1, 0)], sheet, variables, warn), header, body)
 
 
 def _is_header(line: Line, sheet: Sheet, least: int) -> bool:
@@ -60,7 +60,7 @@ def _is_header(line: Line, sheet: Sheet, least: int) -> bool:
     return has_own_key and line.known_keys(sheet.table) >= least
 
 
-def _upright(sheet: Sheet, filled: list[Line], warn: Reporter) -> Layout | None:
+def _upright(sheet: Sheet, filled: list[Line], warn: Reporter) -> SheetLayout | None:
     """Settings that run down the sheet, each key beside its value, turned into a header and one row."""
     table = sheet.table
     keyed = [line for line in filled if key_of(line.first.text) in table.keys]
@@ -98,7 +98,7 @@ def _upright(sheet: Sheet, filled: list[Line], warn: Reporter) -> Layout | None:
                 hint = f"for remarks, put a row above the settings that reads key, value, {COMMENT}"
                 raise error("a setting takes one value, in the cell beside its key", entry.place, hint=hint)
     place = sheet.lines[start].place
-    return Layout(title, Line(keys, place), [Line(values, place, tuple(notes))] if values else [], is_upright=True)
+    return SheetLayout(title, Line(keys, place), [Line(values, place, tuple(notes))] if values else [], is_upright=True)
 
 
 def _keys(line: Line) -> list[str]:

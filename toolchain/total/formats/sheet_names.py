@@ -70,11 +70,11 @@ def _scheme(name: str, sheet: str) -> str:
 
 
 def _without_table(title: str) -> str:
-    return found[1] if (found := _DEFAULT_TABLE.fullmatch(title)) else title
+    return match[1] if (match := _DEFAULT_TABLE.fullmatch(title)) else title
 
 
 def _without_workbook(name: str) -> str:
-    return next((found[1] for pattern in _EXPORTED if (found := pattern.fullmatch(name))), name)
+    return next((match[1] for pattern in _EXPORTED if (match := pattern.fullmatch(name))), name)
 
 
 def _is_table(name: str) -> bool:

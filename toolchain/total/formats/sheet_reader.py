@@ -6,7 +6,7 @@ from dataclasses import replace
 from toolchain.core.diagnostics import Errors, Place, Reporter, ToolchainError, error, warning
 from toolchain.total.columns import COMPONENTS, CONSTANTS, POOLS, SYSTEM, TABLES, VARIABLES, Column, Table
 from toolchain.total.formats.digit_grouping import ambiguous_numbers, uses_decimal_commas
-from toolchain.total.formats.sheet_layout import Layout, find_layout
+from toolchain.total.formats.sheet_layout import SheetLayout, find_layout
 from toolchain.total.formats.sheets import COMMENT, Doubt, Entry, Line, Sheet, column_of, comment_lines
 from toolchain.total.formats.user_columns import EFFECT, accept_own_column, remark
 from toolchain.total.spelling import DECIMAL_COMMA, ambiguous_number, date_error
@@ -39,7 +39,7 @@ class _Reader:
         # A workbook does not tell in which country its text was typed.
         is_workbook = any(sheet.separator is None for sheet in sheets)
         self.doubts_points = is_workbook or has_semicolons or uses_decimal_commas(texts)
-        self.layouts: list[tuple[Sheet, Layout]] = []
+        self.layouts: list[tuple[Sheet, SheetLayout]] = []
         self.doubted: set[Doubt] = set()
 
     def description(self, place: Place) -> Description:
@@ -67,7 +67,7 @@ class _Reader:
         self.is_sound = False
         self.errors.add(failure)
 
-    def _rows(self, sheet: Sheet, layout: Layout) -> tuple[tuple[Row, ...], list[str]]:
+    def _rows(self, sheet: Sheet, layout: SheetLayout) -> tuple[tuple[Row, ...], list[str]]:
         """The rows, and the comments of a sheet that has no row to hold them."""
         columns = self._columns(sheet, layout)
         free_text = {COMMENT, *(column.name for column in sheet.table.columns if column.kind == "text")}
@@ -97,7 +97,7 @@ class _Reader:
             rows[-1], comments = replace(rows[-1], comments=(*rows[-1].comments, *comments)), []
         return tuple(rows), comments
 
-    def _columns(self, sheet: Sheet, layout: Layout) -> dict[int, str]:
+    def _columns(self, sheet: Sheet, layout: SheetLayout) -> dict[int, str]:
         columns: dict[int, str] = {}
         what = "key" if layout.is_upright else "column"
         for at, entry in layout.header.entries.items():
@@ -135,8 +135,8 @@ class _Reader:
             if not doubt.extent or doubt not in self.doubted:
                 self.doubted.add(doubt)
                 self.warn(warning(doubt.message, source.place, hint=doubt.hint))
-        for found in ambiguous_numbers(column, cell, doubt_points=self.doubts_points and not entry.is_number):
-            self.warn(found)
+        for diagnostic in ambiguous_numbers(column, cell, doubt_points=self.doubts_points and not entry.is_number):
+            self.warn(diagnostic)
 
     def _cell(self, entry: Entry, column: Column) -> Cell:
         if entry.failure:
@@ -168,7 +168,7 @@ class _Reader:
                 is_odd = columns[at] == COMMENT or line.width > header.width > 0 or re.match(r"0\d", after)
                 is_split = bool(is_real and is_odd and _DECIMALS.fullmatch(after))
             if is_split:
-                hint = _QUOTE_IT + "; start a comment like this with '# '" * (columns[at] == COMMENT)
+                hint = _QUOTE_IT + ("; start a comment like this with '# '" if columns[at] == COMMENT else "")
                 self._reject(error("a comma seems to have split this from the cell before it", entry.place, hint=hint))
 
 

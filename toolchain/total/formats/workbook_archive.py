@@ -81,15 +81,15 @@ class Archive:
 
     def links(self, part: str) -> dict[str, Link]:
         """The parts that this one refers to, by the names that it has for them."""
-        found = {}
+        links = {}
         root = self.xml_if_sound(links_part(part))
         for link in () if root is None else root:
             target = posixpath.join(posixpath.dirname(part), link.get("Target", "").replace("\\", "/"))
             target = posixpath.normpath(target).lstrip("/")
             member = self._members.get(target.lower()) or self._members.get(unquote(target).lower())
             kind = link.get("Type", "").rpartition("/")[2]
-            found[link.get("Id", "")] = Link(kind, _name(member) if member else target)
-        return found
+            links[link.get("Id", "")] = Link(kind, _name(member) if member else target)
+        return links
 
     def linked(self, part: str, kind: str, usual: str) -> str:
         return next((link.part for link in self.links(part).values() if link.kind == kind and link.part in self), usual)

@@ -79,8 +79,8 @@ class Book:
         strings = archive.linked(archive.main, "sharedStrings", "xl/sharedStrings.xml")
         self._strings = [runs_of(text) for text in archive.xml(strings).iterfind("si")] if strings in archive else []
         styles = archive.linked(archive.main, "styles", "xl/styles.xml")
-        found = archive.xml_if_sound(styles) if styles in archive else Element("styleSheet")
-        self._styles = {} if found is None else read_styles(found)
+        stylesheet = archive.xml_if_sound(styles) if styles in archive else Element("styleSheet")
+        self._styles = {} if stylesheet is None else read_styles(stylesheet)
         self._sheets: dict[str, StoredSheet] = {}
         self._characters = 0
 

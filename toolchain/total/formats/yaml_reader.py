@@ -25,8 +25,8 @@ def read_yaml(name: str, text: str, warn: Reporter) -> Description:
     for column, cell in values_of(description):
         reader.warnings += ambiguous_numbers(column, cell, doubt_points=doubt_points)
     distinct = dict.fromkeys(reader.warnings)  # what an alias repeats is read more than once
-    for found in sorted(distinct, key=lambda found: (found.place and found.place.line) or 0):
-        warn(found)
+    for message in sorted(distinct, key=lambda message: (message.place and message.place.line) or 0):
+        warn(message)
     return description
 
 
@@ -132,13 +132,13 @@ class _Reader:
             for place in (row.place, *(cell.place for cell in row.cells.values()))
         )
         opening = bisect_right(self.tree.comments, (self.tree.root.start, ""))
-        found: dict[tuple[str, int], list[str]] = {}
+        by_row: dict[tuple[str, int], list[str]] = {}
         for offset, text in self.tree.comments[opening:]:
             _, table, number = lines[min(bisect_left(lines, (source.line_of(offset), "", 0)), len(lines) - 1)]
             row = description.tables[table][number]
-            found.setdefault((table, number), []).append(_about_cell(text, source.line_of(offset), row))
+            by_row.setdefault((table, number), []).append(_about_cell(text, source.line_of(offset), row))
         tables = {
-            table: tuple(replace(row, comments=tuple(found.get((table, i), ()))) for i, row in enumerate(rows))
+            table: tuple(replace(row, comments=tuple(by_row.get((table, i), ()))) for i, row in enumerate(rows))
             for table, rows in description.tables.items()
         }
         return replace(description, tables=tables, comments=tuple(text for _, text in self.tree.comments[:opening]))

@@ -20,7 +20,7 @@ class MarkWatcher:
 
     def __init__(self, source: Source) -> None:
         self._source = source
-        self._found: list[Diagnostic] = []
+        self._warnings: list[Diagnostic] = []
         self._anchors: dict[str, list[int]] = {}  # where each is defined
         self._odd: dict[str, Place] = {}  # those that look like part of a value, until an alias uses them
 
@@ -29,14 +29,14 @@ class MarkWatcher:
         if getattr(event, "tag", None) == "!":
             place = self._source.place(max(start, self._source.text.find("!", start)))
             hint = "write NOT for a negation, or else remove the !"
-            self._found.append(warning("YAML takes this ! for a tag, and drops it", place, hint=hint))
+            self._warnings.append(warning("YAML takes this ! for a tag, and drops it", place, hint=hint))
         if isinstance(event, events.AliasEvent):
             self._odd.pop(event.anchor, None)
             if len(starts := self._anchors.get(event.anchor, [])) > 1:
                 line = self._source.line_of(starts[-1])
                 message = f"the anchor &{anchor} stands more than once, and this takes the one on line {line}"
                 place = self._source.place(start, event.end_mark.index)
-                self._found.append(warning(message, place, hint="give each anchor a name of its own"))
+                self._warnings.append(warning(message, place, hint="give each anchor a name of its own"))
         elif anchor is not None:
             self._anchors.setdefault(anchor, []).append(start)
             if isinstance(event, events.ScalarEvent) and not (event.value and _LIKE_A_LABEL.fullmatch(anchor)):
@@ -44,7 +44,7 @@ class MarkWatcher:
 
     def warnings(self) -> list[Diagnostic]:
         hint = "remove the &; to join two conditions, write them in one row with AND between them"
-        return self._found + [
+        return self._warnings + [
             warning(f"YAML takes &{anchor[:60]} for an anchor, and drops it from the value", place, hint=hint)
             for anchor, place in self._odd.items()
         ]
@@ -53,15 +53,15 @@ class MarkWatcher:
 def cut_by_comment(source: Source, end: int, *, is_empty: bool) -> Iterator[Diagnostic]:
     """For a value that ends at `end`: `#REF!` in the place of one, or the `#2` of `pump #2`."""
     if is_empty:
-        found, outcome = _TIGHT_COMMENT.match(source.text, end), "the value is empty"
+        match, outcome = _TIGHT_COMMENT.match(source.text, end), "the value is empty"
     elif source.text[end - 1] not in "\"'\n":
-        found, outcome = _NUMBER_SIGN.match(source.text, end), "the value ends before it"
+        match, outcome = _NUMBER_SIGN.match(source.text, end), "the value ends before it"
     else:
         return
-    if found:
+    if match:
         hint = "put the whole value in quotes, or put a space after the # if it starts a comment"
-        message = f"YAML takes {found[1][:60]} for a comment, so {outcome}"
-        yield warning(message, source.place(*found.span(1)), hint=hint)
+        message = f"YAML takes {match[1][:60]} for a comment, so {outcome}"
+        yield warning(message, source.place(*match.span(1)), hint=hint)
 
 
 def folded_item(source: Source, start: int, end: int) -> Iterator[Diagnostic]:

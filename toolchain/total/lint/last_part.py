@@ -9,7 +9,7 @@ from toolchain.total import terms
 from toolchain.total.deriving.count_bounds import holds
 from toolchain.total.deriving.events import Kind, can_replace
 from toolchain.total.deriving.rules import Rule
-from toolchain.total.deriving.state_encoding import Layout
+from toolchain.total.deriving.state_encoding import StateEncoding
 from toolchain.total.lint.reachability import Rules, State, Walk, changed_by, rules_of
 from toolchain.total.system import ACTIVE, FAILED, WORKING, Dependency, Effect, Group, wrapped
 
@@ -17,7 +17,7 @@ _RECOVERIES = (Kind.REPLACEMENT, Kind.DEGRADATION)
 
 
 def review_last_parts(rules: Rules, warn: Reporter) -> None:
-    for _, copies in groupby(rules.layout.system.dependencies, lambda row: row.origin):
+    for _, copies in groupby(rules.encoding.system.dependencies, lambda row: row.origin):
         missing: dict[Group, Dependency] = {}
         with rules.within_limits():
             for row in copies:
@@ -29,17 +29,17 @@ def review_last_parts(rules: Rules, warn: Reporter) -> None:
 
 def _misses(rules: Rules, row: Dependency) -> bool:
     """Whether the system can live on with the last part failed. Parts that have no bearing on it stay as they start."""
-    layout, group = rules.layout, row.group
-    own = layout.variables_of(group)
-    if any(holds(failure.condition, layout, {group: (0, 1)}) == ALWAYS for failure, _ in rules.failures_reading(own)):
+    encoding, group = rules.encoding, row.group
+    own = encoding.variables_of(group)
+    if any(holds(failure.condition, encoding, {group: (0, 1)}) == ALWAYS for failure, _ in rules.failures_reading(own)):
         return False
     pending, recoveries, faults = _rules_to_follow(rules, row)
-    followed = changed_by([*pending, *recoveries, *faults]) - ({layout.faults.variable} if layout.faults else set())
-    alone = Walk(rules, own.union(*map(layout.variables_of, group.stocks)))
+    followed = changed_by([*pending, *recoveries, *faults]) - ({encoding.faults.variable} if encoding.faults else set())
+    alone = Walk(rules, own.union(*map(encoding.variables_of, group.spare_pools)))
     is_last = terms.all_of(
         [
-            *(terms.compare(layout.count(group, statuses), "=", 1) for statuses in (FAILED, ACTIVE)),
-            terms.negation(can_replace(layout, group)),
+            *(terms.compare(encoding.count(group, statuses), "=", 1) for statuses in (FAILED, ACTIVE)),
+            terms.negation(can_replace(encoding, group)),
         ]
     )
 
@@ -50,11 +50,11 @@ def _misses(rules: Rules, row: Dependency) -> bool:
 
     for rule, state in Walk(rules, followed, rules.failures_reading(followed), rest_at_start=True).transitions(exits):
         if state.read(is_last) and not state.failure():
-            index = next(i + 1 for i in range(group.count) if state.read(layout.part_is(group, i + 1, FAILED)))
+            index = next(i + 1 for i in range(group.count) if state.read(encoding.part_is(group, i + 1, FAILED)))
             if (
                 row.index in (None, index)
-                and State(alone, state.values).read(layout.condition(row.condition, index)) is not False
-                and not all(_is_done(layout, effect, index, rule, state) for effect in row.effects)
+                and State(alone, state.values).read(encoding.condition(row.condition, index)) is not False
+                and not all(_is_done(encoding, effect, index, rule, state) for effect in row.effects)
             ):
                 return True
     return False
@@ -62,46 +62,46 @@ def _misses(rules: Rules, row: Dependency) -> bool:
 
 def _rules_to_follow(rules: Rules, row: Dependency) -> tuple[list[Rule], list[Rule], list[Rule]]:
     """The group's recoveries, those of the groups that it meets, and the faults that can reach it."""
-    layout, group = rules.layout, row.group
+    encoding, group = rules.encoding, row.group
     own = rules.blocks.get(group, [])
     pending = list(rules_of(block for block in own if block.kind in _RECOVERIES))
     # The part that the row names is to be the last one left, so it fails last.
     parts = [pair for block in own if block.kind is Kind.ARRIVAL for pair in block.rules.items()]
     faults = [rule for _, listed in sorted(parts, key=lambda pair: pair[0] == row.index) for rule in listed]
-    for other in _upstream(layout, group):
+    for other in _upstream(encoding, group):
         faults += rules_of(block for block in rules.blocks.get(other, ()) if block.kind is Kind.ARRIVAL)
-    met = rules.groups_changing(changed_by(pending + faults) - layout.tallies)
+    met = rules.groups_changing(changed_by(pending + faults) - encoding.tallies)
     blocks = (block for other in met if other is not group for block in rules.blocks[other])
     return pending, list(rules_of(block for block in blocks if block.kind in _RECOVERIES)), faults
 
 
-def _upstream(layout: Layout, group: Group) -> list[Group]:
+def _upstream(encoding: StateEncoding, group: Group) -> list[Group]:
     """The other groups whose events can reach this one through dependencies."""
-    found = [group]
-    for target in found:
-        for row in layout.system.dependencies:
-            if row.group not in found and any(effect.target is target for effect in row.effects):
-                found.append(row.group)
-    return found[1:]
+    upstream = [group]
+    for target in upstream:
+        for row in encoding.system.dependencies:
+            if row.group not in upstream and any(effect.target is target for effect in row.effects):
+                upstream.append(row.group)
+    return upstream[1:]
 
 
-def _is_done(layout: Layout, effect: Effect, cause: int, rule: Rule, state: State) -> bool:
+def _is_done(encoding: StateEncoding, effect: Effect, cause: int, rule: Rule, state: State) -> bool:
     """Whether another row acted on the effect's target as the last part failed, or the target is lost already."""
     target = effect.target
-    fired = (row for row in layout.system.dependencies if row.origin in rule.rows and row.cause not in ("REM", "REC"))
+    fired = (row for row in encoding.system.dependencies if row.origin in rule.rows and row.cause not in ("REM", "REC"))
     if any(other.target is target for row in fired for other in row.effects):
         return True
     if not isinstance(target, Group) or effect.action == "CLEAR":
         return False
     index = wrapped(cause, target.count) if effect.index == "=" else effect.index
     return not state.read(
-        layout.part_is(target, index, WORKING) if isinstance(index, int) else layout.count(target, WORKING)
+        encoding.part_is(target, index, WORKING) if isinstance(index, int) else encoding.count(target, WORKING)
     )
 
 
 def _warning(row: Dependency, name: str) -> Diagnostic:
     lost, cause = f"EXH({name})", f"FAIL({name}[{row.index}])" if row.index else f"FAIL({name})"
-    if row.group.stocks:
+    if row.group.spare_pools:
         lost += f" AND SPARES({name}) = 0"
         if row.cause == "REM":
             cause = f"IF SPARES({name}) = 0 THEN {cause}"

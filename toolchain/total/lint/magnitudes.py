@@ -7,10 +7,10 @@ from collections.abc import Iterable, Iterator
 from fractions import Fraction
 
 from toolchain.core.diagnostics import Diagnostic, Place, Reporter, warning
-from toolchain.total.system import Constant, Measured, System
+from toolchain.total.system import Constant, GeneralRecovery, System
 
 _SURE_ABOVE = 20  # rate × time, at which a part survives with probability 2e-9
-_LEAST_COVERAGE = 0.01
+_MIN_COVERAGE = 0.01
 _ZERO = re.compile(r"[0.]+(E.*|[ %]*)")
 _ONE = re.compile(r"1\.00+(E.*)?|100\.0+ ?%", re.IGNORECASE)
 _HUNDREDTHS = re.compile(r"\d*\.(\d\d.*|\d.*%)")
@@ -20,8 +20,8 @@ def review_magnitudes(system: System, warn: Reporter) -> None:
     if not system.time_given:
         message = f"the description gives no mission time, so {system.time.values[0]} is assumed"
         warn(warning(message, system.time.place, hint="add time, in the unit of the rates: 8760 hours are a year"))
-    for found in dict.fromkeys([*_sure_failures(system), *_rounded(system), *_reversed_coverages(system)]):
-        warn(found)
+    for diagnostic in dict.fromkeys([*_sure_failures(system), *_rounded(system), *_reversed_coverages(system)]):
+        warn(diagnostic)
 
 
 def _sure_failures(system: System) -> Iterator[Diagnostic]:
@@ -29,17 +29,17 @@ def _sure_failures(system: System) -> Iterator[Diagnostic]:
         lasting = [group.failure_rate, group.intermittent_rate]
         if group.disappearance_rate and not any(group.disappearance_rate.values):
             lasting.append(group.transient_rate)
-        spares = sum(stock.count for stock in group.stocks)
+        spares = sum(pool.count for pool in group.spare_pools)
         for rate in filter(None, lasting):
             faults, value = _most_faults(rate, system.time)
             if faults > _SURE_ABOVE and _outnumber(faults * group.count, spares):
                 yield _sure_to_fail(f"a part of {group.stem}", faults, value, rate.place)
-    for stock in system.stocks:
-        if stock.failure_rate:
-            faults, value = _most_faults(stock.failure_rate, system.time)
+    for pool in system.spare_pools:
+        if pool.failure_rate:
+            faults, value = _most_faults(pool.failure_rate, system.time)
             if faults > _SURE_ABOVE:
-                name = stock.name.partition(".")[0]
-                yield _sure_to_fail(f"a spare of {name}", faults, value, stock.failure_rate.place)
+                name = pool.name.partition(".")[0]
+                yield _sure_to_fail(f"a spare of {name}", faults, value, pool.failure_rate.place)
 
 
 def _most_faults(rate: Constant, time: Constant) -> tuple[float, float]:
@@ -66,7 +66,7 @@ def _sure_to_fail(subject: str, faults: float, rate: float, place: Place) -> Dia
 
 def _reversed_coverages(system: System) -> Iterator[Diagnostic]:
     for group, *_ in system.components:
-        if group.coverage and 0 < (most := max(group.coverage.values)) <= _LEAST_COVERAGE:
+        if group.coverage and 0 < (most := max(group.coverage.values)) <= _MIN_COVERAGE:
             hint = f"if {most:g} is the share of faults that are missed, write 1 - {most:g}"
             message = f"with a coverage of {most:g}, almost every fault of {group.stem} fails the system"
             yield warning(message, group.coverage.place, hint=hint)
@@ -75,10 +75,12 @@ def _reversed_coverages(system: System) -> Iterator[Diagnostic]:
 def _rounded(system: System) -> Iterator[Diagnostic]:
     """People and programs write 0.0 and 1.0 on purpose, so these look rounded only as a rate in the tables."""
     shares = [share for group in system.groups for share in (group.coverage, group.common_cause) if share]
-    shares += [stock.detection for stock in system.stocks if isinstance(stock.detection, Constant)]
-    deviations = [r.deviation for g in system.groups for r in (g.spare_rate, g.degrade_rate) if isinstance(r, Measured)]
+    shares += [pool.detection for pool in system.spare_pools if isinstance(pool.detection, Constant)]
+    deviations = [
+        r.deviation for g in system.groups for r in (g.spare_rate, g.degrade_rate) if isinstance(r, GeneralRecovery)
+    ]
     arrivals = [rate for group in system.groups for rate in group.arrivals]
-    rates = dict.fromkeys([*system.rates, *arrivals, *(s.failure_rate for s in system.stocks if s.failure_rate)])
+    rates = dict.fromkeys([*system.rates, *arrivals, *(s.failure_rate for s in system.spare_pools if s.failure_rate)])
     for other in (*shares, *deviations):
         rates.pop(other, None)
     zero_rates = _written_with(system, (rate for rate in rates if not any(rate.values)))
@@ -99,10 +101,10 @@ def _rounded(system: System) -> Iterator[Diagnostic]:
 def _written_with(system: System, constants: Iterable[Constant]) -> dict[Constant, None]:
     """The constants, and all those that they use."""
     by_name = {constant.name.upper(): constant for constant in system.constants}
-    found = dict.fromkeys(constants)
-    pending = list(found)
+    behind = dict.fromkeys(constants)
+    pending = list(behind)
     while pending:
         used = dict.fromkeys(by_name[node.word] for node in pending.pop().expression.walk() if node.kind == "name")
-        pending += [constant for constant in used if constant not in found]
-        found |= used
-    return found
+        pending += [constant for constant in used if constant not in behind]
+        behind |= used
+    return behind

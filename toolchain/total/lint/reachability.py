@@ -6,15 +6,15 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from toolchain.total import terms
-from toolchain.total.deriving.path_condition import Facts, ImpossibleError
+from toolchain.total.deriving.path_condition import ImpossibleError, PathCondition
 from toolchain.total.deriving.rules import Block, Rule, Section
-from toolchain.total.deriving.state_encoding import Layout
-from toolchain.total.deriving.state_variables import CODES, Code, Is, Slot, StateVariable, Total
+from toolchain.total.deriving.state_encoding import StateEncoding
+from toolchain.total.deriving.state_variables import CODES, Is, Slot, StateVariable, StatusCode, Total
 from toolchain.total.system import FailureCondition, Group
 from toolchain.total.terms import Leaf, Term
 
 # The walks for one row give up after reading this many values, and those of a description after ten times as many.
-_MOST_READ = 50_000
+_MAX_READ = 50_000
 
 Failure = tuple[FailureCondition, Term]
 
@@ -26,15 +26,15 @@ class _TooLongError(Exception):
 class Rules:
     """A system's rules and failure conditions, by the variables that they change or read."""
 
-    def __init__(self, layout: Layout, sections: Sequence[Section]) -> None:
-        self.layout = layout
+    def __init__(self, encoding: StateEncoding, sections: Sequence[Section]) -> None:
+        self.encoding = encoding
         self._reads, self._last_read = 0, 0
         self.blocks = {section.group: section.blocks for section in sections if section.group}
         self._changing: dict[StateVariable, dict[Group, None]] = {}
         for group, blocks in self.blocks.items():
             for variable in changed_by(rules_of(blocks)):
                 self._changing.setdefault(variable, {})[group] = None
-        self._failures = [(row, layout.condition(row.condition)) for row in layout.system.failure_conditions]
+        self._failures = [(row, encoding.condition(row.condition)) for row in encoding.system.failure_conditions]
         self._reading: dict[StateVariable, set[int]] = {}
         for number, (_, condition) in enumerate(self._failures):
             for variable in _read_by(condition):
@@ -43,7 +43,7 @@ class Rules:
     @contextmanager
     def within_limits(self) -> Iterator[None]:
         """Leaves the block if its walks are too long."""
-        self._last_read = min(self._reads + _MOST_READ, 10 * _MOST_READ)
+        self._last_read = min(self._reads + _MAX_READ, 10 * _MAX_READ)
         with suppress(_TooLongError):
             yield
 
@@ -54,8 +54,8 @@ class Rules:
 
     def groups_changing(self, variables: Iterable[StateVariable]) -> list[Group]:
         """The groups whose events change one of the variables."""
-        found = {group for variable in variables for group in self._changing.get(variable, ())}
-        return [group for group in self.blocks if group in found]
+        groups = {group for variable in variables for group in self._changing.get(variable, ())}
+        return [group for group in self.blocks if group in groups]
 
     def changing(self, variables: Collection[StateVariable]) -> list[Rule]:
         rules = (rule for group in self.groups_changing(variables) for rule in rules_of(self.blocks[group]))
@@ -111,10 +111,10 @@ class State:
 
     def failure(self, provided: Term = True) -> FailureCondition | None:
         """The first failure condition that is sure to hold where `provided` does."""
-        facts = Facts()
+        path_condition = PathCondition()
         try:
-            facts.add(self.read(provided))
-            return next((row for row, condition in self._failures if facts.decide(condition)), None)
+            path_condition.add(self.read(provided))
+            return next((row for row, condition in self._failures if path_condition.decide(condition)), None)
         except ImpossibleError:
             return None
 
@@ -135,7 +135,7 @@ class State:
 
     def _leaf(self, leaf: Leaf) -> Term:
         self.walk.count_read()
-        if isinstance(leaf, Code):
+        if isinstance(leaf, StatusCode):
             return CODES.index(leaf.status)
         if isinstance(leaf, Total):
             if leaf not in self._totals:
@@ -160,7 +160,7 @@ def changed_by(rules: Iterable[Rule]) -> set[StateVariable]:
 
 def _first(slot: Slot) -> int:
     start = slot.variable.start
-    return CODES.index(start.status) if isinstance(start, Code) else start
+    return CODES.index(start.status) if isinstance(start, StatusCode) else start
 
 
 def _read_by(term: Term) -> Iterator[StateVariable]:

@@ -4,16 +4,16 @@ from toolchain.core.diagnostics import Reporter, warning
 from toolchain.core.intervals import ALWAYS, NEVER
 from toolchain.total import terms
 from toolchain.total.deriving.count_bounds import holds
-from toolchain.total.deriving.state_encoding import Layout
-from toolchain.total.system import Group, measures, wrapped
+from toolchain.total.deriving.state_encoding import StateEncoding
+from toolchain.total.system import Group, observables, wrapped
 
-_MOST_REMOVED = 100  # more are not looked at
+_MAX_REMOVED = 100  # more are not looked at
 
 
-def review_removals(layout: Layout, warn: Reporter) -> None:
-    for copies in layout.system.components:
-        group = next((group for group in copies if group.stocks and (group, "REM") in layout.actions), None)
-        if group and (left := _left_unnoticed(layout, group)) is not None:
+def review_removals(encoding: StateEncoding, warn: Reporter) -> None:
+    for copies in encoding.system.components:
+        group = next((group for group in copies if group.spare_pools and (group, "REM") in encoding.actions), None)
+        if group and (left := _left_unnoticed(encoding, group)) is not None:
             warn(
                 warning(
                     f"a failure condition counts on the spares of {group.stem}, but a part that REM removes gets none",
@@ -24,27 +24,29 @@ def review_removals(layout: Layout, warn: Reporter) -> None:
             )
 
 
-def _left_unnoticed(layout: Layout, group: Group) -> int | None:
+def _left_unnoticed(encoding: StateEncoding, group: Group) -> int | None:
     """The most parts that removals can leave, so that only unused spares keep a failure condition from holding."""
-    parts = (part for row in layout.system.failure_conditions for part in terms.alternatives(row.condition))
-    read = {part: {measure.owner for measure in measures(part)} for part in parts}
+    parts = (part for row in encoding.system.failure_conditions for part in terms.alternatives(row.condition))
+    read = {part: {observable.owner for observable in observables(part)} for part in parts}
     watching = [part for part, owners in read.items() if group in owners]
-    counting = [part for part in watching if not read[part].isdisjoint(group.stocks)]
-    for removed in range(1, min(_removable(layout, group), _MOST_REMOVED) + 1):
+    counting = [part for part in watching if not read[part].isdisjoint(group.spare_pools)]
+    for removed in range(1, min(_removable(encoding, group), _MAX_REMOVED) + 1):
         census = {group: (group.count - removed, 0)}
-        if any(holds(part, layout, census, untouched=group.stocks) == ALWAYS for part in watching):
+        if any(holds(part, encoding, census, untouched=group.spare_pools) == ALWAYS for part in watching):
             break
         for part in counting:
-            if holds(part, layout, census, untouched=group.stocks) == NEVER != holds(part, layout, census):
+            if holds(part, encoding, census, untouched=group.spare_pools) == NEVER != holds(part, encoding, census):
                 return group.count - removed
     return None
 
 
-def _removable(layout: Layout, group: Group) -> int:
+def _removable(encoding: StateEncoding, group: Group) -> int:
     """How many of its parts dependencies may remove while it has spares."""
     indices: set[int] = set()
-    for row in layout.system.dependencies:
-        if (row.cause, row.group) == ("REM", group) or any(m.owner in group.stocks for m in measures(row.condition)):
+    for row in encoding.system.dependencies:
+        if (row.cause, row.group) == ("REM", group) or any(
+            m.owner in group.spare_pools for m in observables(row.condition)
+        ):
             continue
         causes = [row.index] if row.index else range(1, row.group.count + 1)
         for effect in row.effects:

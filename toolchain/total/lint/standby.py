@@ -6,31 +6,31 @@ from toolchain.core.diagnostics import Diagnostic, Reporter, warning
 from toolchain.total.deriving.events import Kind
 from toolchain.total.deriving.rules import Rule
 from toolchain.total.lint.reachability import Rules, State, Walk, changed_by, rules_of
-from toolchain.total.system import FailureCondition, Group, Stock, measures
+from toolchain.total.system import FailureCondition, Group, SparePool, observables
 
-Recovery = Stock | None
-"""The stock that a spare comes from, or None for degradation."""
+Recovery = SparePool | None
+"""The pool that a spare comes from, or None for degradation."""
 
 
 def review_standby(rules: Rules, warn: Reporter) -> None:
-    for copies in rules.layout.system.components:
-        found: dict[Group, dict[Recovery, FailureCondition]] = {}
+    for copies in rules.encoding.system.components:
+        too_late: dict[Group, dict[Recovery, FailureCondition]] = {}
         with rules.within_limits():
             for group in copies:
-                found[group] = _too_late(rules, group)
-        if first := next((group for group, late in found.items() if late), None):
-            warn(_warning(first, first.stem if all(found.values()) else first.name, found[first]))
+                too_late[group] = _too_late(rules, group)
+        if first := next((group for group, late in too_late.items() if late), None):
+            warn(_warning(first, first.stem if all(too_late.values()) else first.name, too_late[first]))
 
 
 def _too_late(rules: Rules, group: Group) -> dict[Recovery, FailureCondition]:
     """The recoveries that can never happen, each with a failure condition that comes before it."""
-    layout, recoveries = rules.layout, _recoveries(rules, group)
+    encoding, recoveries = rules.encoding, _recoveries(rules, group)
     if not recoveries:
         return {}
-    own = layout.variables_of(group)
-    spares = {variable for stock in group.stocks for variable in layout.variables_of(stock)}
+    own = encoding.variables_of(group)
+    spares = {variable for pool in group.spare_pools for variable in encoding.variables_of(pool)}
     # What the group's faults do through dependencies may be what fails the system, but takes longer to follow.
-    reached = changed_by(rules.changing(own)) - layout.tallies
+    reached = changed_by(rules.changing(own)) - encoding.tallies
     for followed in [own] if reached <= own else [own, own | reached]:
         walk = Walk(rules, followed, rules.failures_reading(followed | spares))
         if late := _never_taken(walk, rules.changing(followed), recoveries):
@@ -39,15 +39,17 @@ def _too_late(rules: Rules, group: Group) -> dict[Recovery, FailureCondition]:
 
 
 def _recoveries(rules: Rules, group: Group) -> list[tuple[Recovery, Rule]]:
-    found: list[tuple[Recovery, Rule]] = []
+    recoveries: list[tuple[Recovery, Rule]] = []
     for block in rules.blocks.get(group, ()):
         for rule in rules_of([block]):
             if block.kind is Kind.DEGRADATION:
-                found.append((None, rule))
+                recoveries.append((None, rule))
             elif block.kind is Kind.REPLACEMENT:
                 changed = changed_by([rule])
-                found += [(stock, rule) for stock in group.stocks if changed & rules.layout.variables_of(stock)]
-    return found
+                recoveries += [
+                    (pool, rule) for pool in group.spare_pools if changed & rules.encoding.variables_of(pool)
+                ]
+    return recoveries
 
 
 def _never_taken(
@@ -74,16 +76,16 @@ def _never_taken(
 
 
 def _warning(group: Group, name: str, late: dict[Recovery, FailureCondition]) -> Diagnostic:
-    stocks = [stock for stock in late if stock]
-    failure = late[stocks[0] if stocks else None]
-    direct = any(measure.owner in (group, *group.stocks) for measure in measures(failure.condition))
-    if not stocks:
+    spare_pools = [pool for pool in late if pool]
+    failure = late[spare_pools[0] if spare_pools else None]
+    direct = any(observable.owner in (group, *group.spare_pools) for observable in observables(failure.condition))
+    if not spare_pools:
         message = f"{name} can never degrade: the system fails before a failed part is removed"
         hint = f"if it goes on with fewer parts, ask for fewer, as EXH({name}) does; if not, leave out degrade"
         if not direct:
             hint = f"if it goes on with fewer parts, let a dependency wait for the removal, with the cause REM({name})"
     else:
-        source = "" if len(stocks) == len(group.stocks) else f" from {stocks[0].name}"
+        source = "" if len(spare_pools) == len(group.spare_pools) else f" from {spare_pools[0].name}"
         message = f"{name} can never use a spare{source}: the system fails before one is switched in"
         if not direct:
             remedy = f"let the dependency wait for the last spare: IF SPARES({name}) = 0 THEN ..."

@@ -6,12 +6,12 @@ from toolchain.core.arithmetic import COMPARISONS
 from toolchain.total import terms
 from toolchain.total.deriving.events import Complement
 from toolchain.total.deriving.rules import Rule
-from toolchain.total.deriving.state_encoding import Layout
-from toolchain.total.deriving.state_variables import Code, Is, Slot, Total, in_order
+from toolchain.total.deriving.state_encoding import StateEncoding
+from toolchain.total.deriving.state_variables import Is, Slot, StatusCode, Total, in_order
 from toolchain.total.deriving.symbolic_execution import Share
 from toolchain.total.numerals import literal
 from toolchain.total.syntax import Node
-from toolchain.total.system import Measured
+from toolchain.total.system import GeneralRecovery
 from toolchain.total.terms import Op, Term
 
 _OR, _AND, _RELATION, _SUM, _PRODUCT, _POWER, _ATOM = range(7)
@@ -24,7 +24,7 @@ Text = tuple[str, int]
 
 @dataclass(frozen=True)
 class Notation:
-    layout: Layout
+    encoding: StateEncoding
 
     def term(self, term: Term, level: int = _OR) -> str:
         return _within(self._term(term), level)
@@ -45,21 +45,26 @@ class Notation:
         return f"{self.term(slot)} = {self.term(value)}"
 
     def _rate(self, rule: Rule) -> str:
-        names = self.layout.names.constants
+        names = self.encoding.names.constants
         shares = " + ".join(map(self._share, rule.shares))
-        if isinstance(rule.rate, Measured):
+        if isinstance(rule.rate, GeneralRecovery):
             moments = [names[rule.rate.mean], names[rule.rate.deviation]]
-            return f"<{', '.join(moments + [shares] * (shares != '1'))}>"
+            if shares != "1":
+                moments.append(shares)
+            return f"<{', '.join(moments)}>"
         factors = [f"(1 - {names[f.of]})" if isinstance(f, Complement) else names[f] for f in rule.rate]
         if shares != "1":
             factors.insert(0, f"({shares})" if len(rule.shares) > 1 or "/" in shares else shares)
-        return "FAST " * rule.fast + " * ".join(factors)
+        product = " * ".join(factors)
+        return f"FAST {product}" if rule.fast else product
 
     def _share(self, share: Share) -> str:
         top, bottom = share.coefficient.as_integer_ratio()
-        above = [literal(str(top))] * (top != 1) + [self.term(term, _ATOM) for term in share.above]
-        below = [literal(str(bottom))] * (bottom != 1) + [self.term(term, _ATOM) for term in share.below]
-        return " / ".join([" * ".join(above) or "1", *below])
+        return " / ".join([" * ".join(self._factors(top, share.above)) or "1", *self._factors(bottom, share.below)])
+
+    def _factors(self, coefficient: int, others: tuple[Term, ...]) -> list[str]:
+        texts = [self.term(term, _ATOM) for term in others]
+        return texts if coefficient == 1 else [literal(str(coefficient)), *texts]
 
     def _term(self, term: Term) -> Text:
         match term:
@@ -73,12 +78,12 @@ class Notation:
                 return f"{variable.name}[{index}]", _ATOM
             case Total(name):
                 return name, _ATOM
-            case Code(status):
-                return self.layout.codes[status], _ATOM
+            case StatusCode(status):
+                return self.encoding.codes[status], _ATOM
             case Is(part, statuses, possible):
                 if len(statuses) <= len(possible - statuses):
-                    return self._term(terms.any_of(Op("=", (part, Code(s))) for s in in_order(statuses)))
-                return self._term(terms.all_of(Op("<>", (part, Code(s))) for s in in_order(possible - statuses)))
+                    return self._term(terms.any_of(Op("=", (part, StatusCode(s))) for s in in_order(statuses)))
+                return self._term(terms.all_of(Op("<>", (part, StatusCode(s))) for s in in_order(possible - statuses)))
             case Op("NOT", (Is(part, statuses, possible),)):
                 return self._term(Is(part, possible - statuses, possible))
             case Op("NOT", (operand,)):
@@ -105,7 +110,7 @@ class Notation:
             case "number":
                 return literal(node.text), _ATOM
             case "name":
-                return self.layout.names.of_users[node.word], _ATOM
+                return self.encoding.names.of_users[node.word], _ATOM
             case "call":
                 return f"{node.word}({', '.join(map(self.quantity, node.parts))})", _ATOM
             case "prefix":

@@ -20,7 +20,7 @@ from toolchain.core.translation import SourceMap, Translation
 from toolchain.total import terms
 from toolchain.total.columns import SYSTEM, TABLES
 from toolchain.total.deriving.rules import Block, Section
-from toolchain.total.deriving.state_encoding import Layout
+from toolchain.total.deriving.state_encoding import StateEncoding
 from toolchain.total.deriving.state_variables import Is, Slot, Total
 from toolchain.total.deriving.trimming import Trimming
 from toolchain.total.numerals import literal
@@ -43,9 +43,9 @@ Listed = tuple[tuple[Origin, ...], tuple[str, ...]]
 
 
 def write_assist(
-    description: Description, layout: Layout, sections: Sequence[Section], trimming: Trimming
+    description: Description, encoding: StateEncoding, sections: Sequence[Section], trimming: Trimming
 ) -> Translation:
-    system, notation = layout.system, Notation(layout)
+    system, notation = encoding.system, Notation(encoding)
     places: list[Place | None] = []
     legend: list[str] = []
 
@@ -57,13 +57,13 @@ def write_assist(
         legend.append(_unmarked(text).strip())
         return text
 
-    deaths = [(failure, layout.condition(failure.condition)) for failure in system.failure_conditions]
-    assertions = list(_assertions(layout)) if system.options.assertions else []
+    deaths = [(failure, encoding.condition(failure.condition)) for failure in system.failure_conditions]
+    assertions = list(_assertions(encoding)) if system.options.assertions else []
     formulas = [*(term for _, term in deaths), *assertions, trimming.race, *_formulas(sections)]
     marked = _template().render(
         system=system,
-        layout=layout,
-        names=layout.names.constants,
+        encoding=encoding,
+        names=encoding.names.constants,
         tables=list(_tables(description)),
         totals=list(dict.fromkeys(t for term in formulas for t in terms.leaves(term) if isinstance(t, Total))),
         deaths=deaths,
@@ -72,7 +72,7 @@ def write_assist(
         trimming=trimming,
         term=notation.term,
         quantity=notation.quantity,
-        loops=lambda block: _loops(layout, block),
+        loops=lambda block: _loops(encoding, block),
         at=mark,
         keep_legend=keep_legend,
     )
@@ -81,7 +81,7 @@ def write_assist(
         for number in _MARK.findall(line):
             place = places[int(number)]
         origins.append(place)
-    constants = {name.upper(): constant.place for constant, name in layout.names.constants.items()}
+    constants = {name.upper(): constant.place for constant, name in encoding.names.constants.items()}
     source_map = SourceMap(Place(description.place.file), origins, constants | {TRIMOMEGA: system.options.trim_place})
     return Translation(_unmarked(marked), source_map, legend[0], "lower prune_after")
 
@@ -165,9 +165,9 @@ def _tables(description: Description) -> Iterator[tuple[str, list[str]]]:
             yield table.name, lines
 
 
-def _loops(layout: Layout, block: Block) -> Iterator[tuple[str | None, tuple[Listed, ...]]]:
+def _loops(encoding: StateEncoding, block: Block) -> Iterator[tuple[str | None, tuple[Listed, ...]]]:
     """The block's rules, with the indices of a FOR around those that several parts have in common."""
-    notation = Notation(layout)
+    notation = Notation(encoding)
     written = {i: tuple((r.rows, tuple(notation.rule(r))) for r in rules) for i, rules in block.rules.items()}
     elements = [{e for _, clauses in rules for e in _ELEMENT.findall(" ".join(clauses))} for rules in written.values()]
     shared = set.intersection(*elements)
@@ -176,7 +176,7 @@ def _loops(layout: Layout, block: Block) -> Iterator[tuple[str | None, tuple[Lis
         if index is None:
             yield None, rules
         elif rules:
-            general = partial(_looped, f"[{index}]", f"[{layout.names.loop_index}]", shared)
+            general = partial(_looped, f"[{index}]", f"[{encoding.names.loop_index}]", shared)
             looped = tuple((rows, tuple(_ELEMENT.sub(general, c) for c in clauses)) for rows, clauses in rules)
             alike.setdefault(looped, []).append(index)
     for rules, indices in alike.items():
@@ -198,10 +198,10 @@ def _formulas(sections: Sequence[Section]) -> Iterator[Term]:
         yield from (term for share in rule.shares for term in (*share.above, *share.below))
 
 
-def _assertions(layout: Layout) -> Iterator[Term]:
-    for group, possible in layout.possible.items():
-        active = terms.plus(layout.count(group, WORKING), layout.count(group, FAILED))
+def _assertions(encoding: StateEncoding) -> Iterator[Term]:
+    for group, possible in encoding.possible.items():
+        active = terms.plus(encoding.count(group, WORKING), encoding.count(group, FAILED))
         if not isinstance(active, int):
             yield terms.compare(active, "<=" if Status.REMOVED in possible else "=", group.count)
-    for stock in layout.bad_spares:
-        yield terms.compare(layout.available[stock], "<=", stock.count)
+    for pool in encoding.bad_spares:
+        yield terms.compare(encoding.available[pool], "<=", pool.count)
