@@ -53,9 +53,9 @@ def own_events(model, state):
         parts, get = state[name], defaultdict(float, group).__getitem__
         mortal = [i for i, part in enumerate(parts) if part not in ("removed", "permanent")]
         if mortal:
-            common_cause_hit = tuple(part if part == "removed" else "permanent" for part in parts)
+            struck = tuple(part if part == "removed" else "permanent" for part in parts)
             causes = [(cause, name, i) for i in mortal for cause in ("FAIL", "PERM")]
-            yield get("common_cause") * get("failure_rate"), state | {name: common_cause_hit}, causes, name
+            yield get("common_cause") * get("failure_rate"), state | {name: struck}, causes, name
         for i, part in enumerate(parts):
             moves = [((1 - get("common_cause")) * get("failure_rate"), "permanent", "FAIL PERM")] * (i in mortal)
             moves += {
@@ -184,15 +184,15 @@ def events(model, state):
     def counted(after):
         return after if model.prune_after is None else after | {"faults": after["faults"] + 1}
 
-    for rate, middle, raised, common_cause_hit in own_events(model, state):
+    for rate, middle, raised, struck in own_events(model, state):
         if rate:
-            coverage = model.groups[common_cause_hit].get("coverage", 1) if common_cause_hit else 1
+            coverage = model.groups[struck].get("coverage", 1) if struck else 1
             yield rate * (1 - coverage), "uncovered"
             for number, (probability, effects) in enumerate(cascades(model, state, middle, raised)):
                 if number > 1000:
                     raise TooLargeError
                 after = applied(model, middle, effects)
-                yield rate * coverage * probability, counted(after) if common_cause_hit else after
+                yield rate * coverage * probability, counted(after) if struck else after
     for source, (_, rate, detection) in model.spares.items():
         for j, spare in enumerate(state["spares", source]):
             for share, status in ((detection, "gone"), (1 - detection, "bad")) if spare == "good" else ():

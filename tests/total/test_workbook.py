@@ -118,10 +118,10 @@ def test_a_rate_merged_over_two_rows_is_refused():
 
 
 def test_what_is_hidden_or_struck_through_counts_with_a_warning():
-    hidden, common_cause_hit = book(), book()
+    hidden, struck = book(), book()
     hidden.active.row_dimensions[5].hidden = True
-    common_cause_hit.active["E5"].font = Font(strike=True)
-    for made, cell in ((hidden, "Components!B5"), (common_cause_hit, "Components!E5")):
+    struck.active["E5"].font = Font(strike=True)
+    for made, cell in ((hidden, "Components!B5"), (struck, "Components!E5")):
         warnings = []
         assert failure_rate(read(saved(made), warnings.append)) == 1e-4
         assert [warning.place.cell for warning in warnings] == [cell]

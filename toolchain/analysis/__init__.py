@@ -1,1 +1,1 @@
-"""Everything that runs a solver for a result: the run itself, ORPROB, explanations, and the numbers in pictures."""
+"""What is asked of the solvers about a model: its bounds, ORPROB, explanations, and the numbers in pictures."""

@@ -67,7 +67,7 @@ def curve_band(curve: Curve, name: str) -> Band | None:
 
 
 def _over_time(result: RunResult) -> list[tuple[float, Solution]]:
-    """The same chain at earlier times: a rate that is written in terms of TIME keeps its value."""
+    """The solutions of the same chain at earlier times. A rate that is written in terms of TIME keeps its value."""
     [problem], [last] = result.model.problems, result.solutions
     end = problem.chain.time
     times = [share * end for share in _TIME_SHARES if share * end > 0]

@@ -56,7 +56,10 @@ class Deaths:
 
 
 def _without_prune_states(graph: Graph, idle_law: int) -> Graph:
-    """They get an exit of rate 0. A solver's tolerances are then shares of the deaths' probability, not of theirs."""
+    """The graph with an exit of rate 0 added to each prune state.
+
+    A solver's tolerances are then shares of the probability of the death states alone.
+    """
     states = graph.prune_states
     if not len(states):
         return graph

@@ -72,7 +72,7 @@ def _likeliest_part(chain: Chain) -> list[int]:
 
 
 def _grown(graph: Graph, states: list[int], additions: list[list[int]]) -> list[int]:
-    """With one addition after another, for as long as there is room."""
+    """The states with one addition after another, for as long as the diagram has room."""
     near = _transitions_within(graph, states + [state for addition in additions for state in addition])
     source, dest = graph.source[near], graph.dest[near]
     for addition in additions:
@@ -101,7 +101,7 @@ def _transitions_within(graph: Graph, states: list[int]) -> Indices:
 
 
 def _share_within(chain: Chain, states: list[int], whole: Solution) -> float | None:
-    """Of the probability of failure, the share of the histories that never leave `states`, if it can be told."""
+    """The share of the probability of failure that never leaves `states`, or None if it cannot be told."""
     # Bounds by paths are too far apart for a ratio, but Lee's mode has no others.
     method = "states" if chain.holding is None else "paths"
     try:
@@ -115,7 +115,7 @@ def _share_within(chain: Chain, states: list[int], whole: Solution) -> float | N
 
 
 def _cut_down(chain: Chain, states: list[int]) -> Chain:
-    """All other states become one prune state."""
+    """The chain on these states alone. All other states become one prune state."""
     graph, outside = chain.graph, len(states)
     index = np.full(graph.size, outside, dtype=np.int32)
     index[states] = np.arange(outside)

@@ -32,6 +32,8 @@ def explain(result: RunResult) -> Explanation:
 
 
 class _Explainer:
+    """Works out, for one point of a run, the likeliest ways to fail, the sensitivities and the mean time."""
+
     def __init__(self, result: RunResult, point: int) -> None:
         self._result, self._model, self._point = result, result.parametric_model, point
         self._chain = result.model.problems[point].chain

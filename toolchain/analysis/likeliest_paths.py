@@ -116,7 +116,7 @@ def _cheapest_ends(reachable: ReachableChain, cost: Reals) -> Reals:
 
 
 def _probability(reachable: ReachableChain, weights: Weights, edges: list[int]) -> float:
-    """That these exits are taken, and that the stays before them end within the mission."""
+    """The probability that these transitions are taken, and that the stays before them end within the mission."""
     taken = float(np.prod(np.minimum((weights.low[edges] + weights.high[edges]) / 2, 1)))
     stays = weights.longest_stay[reachable.source[edges]]
     rates = 1 / stays[stays > 1e-20 * reachable.chain.time]

@@ -17,7 +17,7 @@ _CLOSE = 1e-3
 
 @dataclass(frozen=True)
 class MeanTime:
-    """Either a value, or the reason that there is none."""
+    """A mean time to failure, or the reason that there is none."""
 
     value: float | None = None
     reason: str | None = None
@@ -74,7 +74,7 @@ def _by_elimination(reachable: ReachableChain, weights: Weights) -> tuple[float,
 
 
 def _by_closure(reachable: ReachableChain, weights: Weights) -> tuple[float, float]:
-    """With every state fast, one closure counts the visits to each."""
+    """Finds the mean time by treating every state as fast, so that one closure counts the visits to each."""
     is_live = np.arange(reachable.size) < reachable.live
     for margin in MARGINS:
         flow = Flow(*reachable.initial(), np.zeros(reachable.size))

@@ -67,7 +67,7 @@ def _judge(solutions: Sequence[Solution], requirement: float) -> Judgement:
 
 
 def _narrowed(result: RunResult, point: int) -> Solution:
-    """Asked about the middle of its bounds, `decide` tries the other methods."""
+    """The narrowest solution at a point. `decide` tries the other methods when it is asked about the middle."""
     listed = result.solutions[point]
     [decision] = decide([result.model.problems[point]], [listed], (listed.lower + listed.upper) / 2)
     return min(listed, decision.solution, key=lambda solution: solution.upper - solution.lower)

@@ -40,7 +40,7 @@ class Slope:
 
 @dataclass(frozen=True)
 class _Trial:
-    """Each array has the figure for the lower bound, for the middle and for the upper bound."""
+    """The slopes that one step size gives, for the lower bound, the middle and the upper bound."""
 
     slopes: Reals
     spread: float  # between the two differences behind the middle's slope
@@ -48,7 +48,7 @@ class _Trial:
 
 
 def sensitivity(deaths: Deaths, scaled: Scaled) -> Slope | Gap:
-    """Of a chain that can fail."""
+    """The sensitivity to one constant, or why there is none. The chain must be able to fail."""
     scaled = cache(scaled)
     if (step := _first_step(deaths.chain, scaled)) is None:
         return Gap.NO_MODEL
@@ -71,7 +71,7 @@ def sensitivity(deaths: Deaths, scaled: Scaled) -> Slope | Gap:
 
 
 def _first_step(base: Chain, scaled: Scaled) -> float | None:
-    """One that changes no number of the chain by much more than the aim. No chain is solved for it."""
+    """A step that changes no number of the chain by much more than the aim. No chain is solved for it."""
     step, before = _AIM, _numbers(base)
     while step > _SHORTEST:
         chains = [chain for side in (step, -step) if (chain := scaled(side)) is not None]
@@ -83,7 +83,7 @@ def _first_step(base: Chain, scaled: Scaled) -> float | None:
 
 
 def _trial(deaths: Deaths, scaled: Scaled, step: float) -> _Trial | None:
-    """A step to each side, or two to the one side that has a model."""
+    """Finds the slopes from a step to each side, or from two steps to the one side that has a model."""
     changes = {side: change for side in (step, -step) if (change := _change(deaths, scaled(side))) is not None}
     for side in [*changes] if len(changes) == 1 else []:
         if (change := _change(deaths, scaled(side / 2))) is not None:
@@ -111,7 +111,10 @@ def _change(deaths: Deaths, chain: Chain | None) -> Reals | None:
 
 
 def _judged(trial: _Trial) -> Slope | Gap:
-    """The bounds hold the probability but not its slope, so that is trusted as far as theirs agree."""
+    """The middle slope, trusted as far as the slopes of the two bounds agree.
+
+    The bounds enclose the probability, but not its slope.
+    """
     lower, middle, upper = trial.slopes.tolist()
     doubt = abs(upper - lower) / max(abs(middle), 1)
     return Slope(middle, doubt > _ROUGH) if doubt <= _USELESS else Gap.UNSETTLED

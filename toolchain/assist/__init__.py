@@ -1,1 +1,1 @@
-"""ASSIST: from rules to states and transitions."""
+"""The ASSIST stage: from rules to the states and transitions of a model."""

@@ -1,4 +1,4 @@
-"""The whole stage, from source text to the bytes of a .mod file. The commands and the API are built on this."""
+"""The passes of the ASSIST stage in their order: resolve the program, explore its states, make the .mod file."""
 
 import numpy as np
 

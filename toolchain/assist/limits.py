@@ -30,7 +30,7 @@ OPTIONS = {"COMMENT": "comment", "ECHO": "echo", "MODSTATS$": "modstats", "ONEDE
 
 
 class LimitError(Exception):
-    """Ends the reading at once: after it, every other statement would fail in the same way."""
+    """A limit was passed. It ends the reading at once, since every later statement would fail in the same way."""
 
     def __init__(self, failure: ToolchainError) -> None:
         self.failure = failure
@@ -42,7 +42,7 @@ def past_limit(what: str, limit: int, unit: str, span: Span, hint: str | None = 
 
 @contextmanager
 def deep_recursion() -> Iterator[None]:
-    """Room on Python's stack for the deepest expression that the limits allow."""
+    """Makes room on Python's stack for the deepest expression that the limits allow."""
     before = sys.getrecursionlimit()
     sys.setrecursionlimit(max(before, 12 * MAX_DEPTH))
     try:

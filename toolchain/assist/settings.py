@@ -36,5 +36,5 @@ class Settings:
 
 
 def _spelling(name: str) -> str:
-    """A shell would take the dollar sign, so MODSTATS$ may go without it."""
+    """The name that a `-D` means. MODSTATS$ may go without its dollar sign, which a shell would take."""
     return "MODSTATS$" if name.upper() == "MODSTATS" else name.upper()

@@ -123,7 +123,10 @@ def _defines(_context: click.Context, _parameter: click.Parameter, pairs: tuple[
 
 @cache
 def _start_quickly() -> None:
-    """Modules are never garbage, and searching them for it, on import and at exit, is a tenth of a small run."""
+    """Pauses the garbage collector during imports and at exit.
+
+    Modules are never garbage, and searching them for it takes a tenth of a small run.
+    """
     gc.disable()
     resume = threading.Timer(1, gc.enable)
     resume.daemon = True

@@ -59,7 +59,7 @@ class Printer(Listener):
             write_output(STREAM, self._text.encoded(item))
 
     def _show_remarks(self, listing: Listing) -> None:
-        """A listing holds the run's remarks. Warnings go to standard error too, unless that shows them twice."""
+        """Shows a listing's warnings on standard error too, unless the user would then see them twice."""
         is_listed = self._outputs.format == "text" and listing.result.model.list_level > 0
         is_printed = is_listed and self._outputs.streams_text and not listing.to_file
         if is_printed and sys.stdout.isatty() and sys.stderr.isatty():

@@ -44,7 +44,7 @@ def _probability(_context: click.Context, _parameter: Any, value: float | None) 
 
 
 def _file_option(flag: str, suffixes: tuple[str, ...], text: str) -> Callable[[Callback], Callback]:
-    """A file whose suffix chooses its format."""
+    """A flag that names an output file, whose suffix chooses its format."""
 
     def checked(_context: click.Context, _parameter: Any, value: str | None) -> Path | None:
         if value is not None and Path(value).suffix.lower() not in suffixes:

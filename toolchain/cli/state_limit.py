@@ -1,4 +1,4 @@
-"""`--max-states`, for the commands that generate a model."""
+"""The flag `--max-states`, for the commands that generate a model."""
 
 import click
 

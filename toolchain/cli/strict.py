@@ -1,4 +1,4 @@
-"""`--strict`, under which a command that has given a warning writes nothing."""
+"""The flag `--strict`, under which a command that has given a warning writes nothing."""
 
 import click
 

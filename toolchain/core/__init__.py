@@ -1,1 +1,1 @@
-"""What every stage needs: source text, diagnostics, files and progress."""
+"""What every stage needs: source text, diagnostics, arithmetic, files, progress and workers."""

@@ -46,7 +46,7 @@ class Annotation:
 
 
 def parse_annotation(comment: str) -> Annotation | None:
-    """The meaning of a whole comment, brackets included; None for an ordinary one."""
+    """The meaning of a whole comment, brackets included, or None if it is an ordinary one."""
     match = _FORM.fullmatch(comment)
     if match is None:
         return None

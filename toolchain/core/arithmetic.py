@@ -32,7 +32,7 @@ class NoValueError(ArithmeticError):
 
 
 def parse_number(text: str) -> Number:
-    """A literal: whole if it is all digits, else real."""
+    """The value of a literal, which is an integer if it is all digits."""
     if text.isdigit() and len(text) <= 18:
         return int(text)
     value = float(text)
@@ -52,24 +52,27 @@ def as_whole(value: Number) -> int | None:
 
 
 def show(value: Number) -> str:
-    """For a message that refuses `value`: with all its digits, as 13.0000001 would look right with six."""
+    """A number for a message that refuses it.
+
+    It has all its digits, since 13.0000001 would look right with six.
+    """
     return str(value).removesuffix(".0")
 
 
 def brief(value: Number) -> str:
-    """Six digits, unless those would make it look round when it is not, as they would 0.9999999."""
+    """A number in six digits, unless those would make it look round when it is not, as they would 0.9999999."""
     text = f"{value:g}"
     digits = text.partition("e")[0].replace(".", "").lstrip("-0").rstrip("0")
     return text if len(digits) > 3 or float(text) == value else show(value)
 
 
 def apply(name: str, *arguments: Number) -> Number:
-    """One of `OPERATORS` or `FUNCTIONS`."""
+    """The result of one of `OPERATORS` or `FUNCTIONS`."""
     return _checked(_unrounded(name, arguments))
 
 
 def count(name: str, *arguments: Number) -> int:
-    """FACT, COMB or PERM, with every digit."""
+    """The exact value of FACT, COMB or PERM."""
     return int(_unrounded(name, arguments))
 
 

@@ -1,4 +1,4 @@
-"""Numbers that are no short fractions, enclosed in balls at the precision that they need. See docs/rounding.md."""
+"""Ball arithmetic for numbers that are no short fractions, at the precision that each needs. See docs/rounding.md."""
 
 import operator
 from collections.abc import Callable
@@ -76,7 +76,10 @@ def approximation(term: RealTerm, bits: int) -> Ratio:
 
 
 def _ball(root: RealTerm, bits: int) -> Any:
-    """Works through a list, since a chain of constants may be too long for recursion."""
+    """A ball that encloses the term.
+
+    It does not recurse, since a chain of constants may be too long for that.
+    """
     pending = [root] if root.bits < bits else []
     while pending:
         term, balls = pending[-1], []

@@ -37,7 +37,10 @@ def cache_file(name: str) -> Path | None:
 
 
 def _make_guarded(folder: Path) -> bool:
-    """Makes nothing in another user's folder, as root otherwise would under sudo."""
+    """Creates the folder if it can be private, and says whether it is.
+
+    It makes nothing in another user's folder, as root otherwise would under sudo.
+    """
     if not folder.exists() and folder != folder.parent:
         if not _make_guarded(folder.parent):
             return False

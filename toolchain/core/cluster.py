@@ -19,11 +19,11 @@ PATIENCE = Patience()
 
 
 class ClusterError(ToolchainError):
-    """The cluster has failed, and the model may be sound."""
+    """The cluster has failed. The model itself may be sound."""
 
 
 class _WorkError(Exception):
-    """The work was loaded and begun, so the versions are not to blame."""
+    """A task failed after it was loaded and begun, so a mismatch of versions is not the cause."""
 
 
 @dataclass
@@ -34,6 +34,8 @@ class _Task:
 
 
 class Cluster:
+    """Sends tasks to a Dask cluster, gives their answers in order, and turns its failures into messages."""
+
     def __init__(self, client: Any, place: Place, watch: Watch) -> None:
         self._client, self._place, self._watch = client, place, watch
         self._sent: dict[str, Any] = {}
@@ -53,7 +55,10 @@ class Cluster:
             raise ClusterError(Diagnostic(message, self._place, hint=hint)) from failure
 
     def _submit(self, model: tuple[str, bytes], tasks: Sequence[_Task]) -> None:
-        """The model goes as a task, and not scattered: the scheduler can then make it again when a worker is lost."""
+        """Sends the model and the tasks.
+
+        The model goes as a task and is not scattered, so that the scheduler can make it again when a worker is lost.
+        """
         name, data = model
         with self._sending:
             sent = self._sent.get(name)
@@ -80,7 +85,7 @@ class Cluster:
         return data
 
     def _explain(self, failure: Exception) -> tuple[str, str | None]:
-        """The message and its hint."""
+        """The message and the hint for a failure of the cluster."""
         from distributed import KilledWorker
 
         if isinstance(failure, KilledWorker):
@@ -109,7 +114,7 @@ def cluster(address: str, report: Reporter = lambda _: None) -> Iterator[Cluster
 
 
 def _is_lost_connection(failure: Exception) -> bool:
-    """The client may have connected again since."""
+    """Whether the failure was a lost connection. The client may have connected again since."""
     from distributed.comm.core import CommClosedError
 
     return (
@@ -119,7 +124,10 @@ def _is_lost_connection(failure: Exception) -> bool:
 
 
 def _hint_on_versions(failure: Exception) -> str | None:
-    """These are what loading a pickle raises if the code differs. Dask wraps those of the scheduler in RuntimeError."""
+    """The hint on installed versions, if the failure is one that loading a pickle raises when the code differs.
+
+    Dask wraps those of the scheduler in RuntimeError.
+    """
     is_mismatch = isinstance(failure, ImportError | AttributeError | TypeError | pickle.UnpicklingError | RuntimeError)
     return SAME_INSTALL if is_mismatch else None
 

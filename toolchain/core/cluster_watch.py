@@ -22,7 +22,7 @@ _RUNNING_TASKS = ("executing", "long-running", "cancelled", "resumed")
 
 @dataclass(frozen=True)
 class Patience:
-    """In seconds."""
+    """How many seconds to wait for a cluster before giving it up."""
 
     connection: float = 3
     silence: float = 30  # of the scheduler or a worker
@@ -34,7 +34,10 @@ class Patience:
 
 
 def in_background(call: Callable[[], Result]) -> "Future[Result]":
-    """Dask's calls can wait for ever on a frozen peer. An executor's thread would then hold up the exit."""
+    """Runs a call in a daemon thread.
+
+    Dask's calls can wait for ever on a frozen peer, and an executor's thread would then hold up the exit.
+    """
     outcome: Future[Result] = Future()
 
     def run() -> None:
@@ -48,7 +51,7 @@ def in_background(call: Callable[[], Result]) -> "Future[Result]":
 
 
 class Watch:
-    """Its thread looks at the cluster. Those that wait for work read `trouble` and `stranded`."""
+    """Polls the cluster from a thread. Callers that wait for work read `trouble` and `stranded`."""
 
     def __init__(self, client: Any, place: Place, patience: Patience, report: Reporter) -> None:
         self.trouble: Diagnostic | None = None
@@ -68,7 +71,7 @@ class Watch:
 
     @contextmanager
     def waiting(self) -> Iterator[None]:
-        """A cluster may do without workers while it has nothing of ours to do."""
+        """Marks a block that waits for work. At other times the cluster may do without workers."""
         self._waiting.append(None)
         try:
             yield
@@ -140,5 +143,5 @@ def _is_busy(worker: dict[str, Any]) -> bool:
 
 
 def _one_more(counts: Counter[str], names: list[str]) -> Counter[str]:
-    """Any other name's count ends."""
+    """The counts of these names, each raised by one. The counts of all other names are dropped."""
     return Counter({name: counts[name] + 1 for name in names})

@@ -45,7 +45,7 @@ def decode(data: bytes, name: str) -> str:
 
 
 def tidy(text: str) -> str:
-    """What `decode` does to text that is already decoded."""
+    """Cleans up text that is already decoded, as `decode` does."""
     text = text.lstrip("\ufeff").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     trimmed = text.rstrip()
     return trimmed.rstrip("\x1a") if trimmed.endswith("\x1a") else text
@@ -62,7 +62,7 @@ def program_source(data: bytes | str, name: str) -> Source:
 
 
 def program_bytes(data: bytes, name: str) -> bytes:
-    """The same as UTF-8. A large plain file is passed through without a copy."""
+    """The text of `program_source` as UTF-8. A large plain file is passed through without a copy."""
     if data.isascii() and not any(byte in data for byte in (b"\r", b"\x1a", b"\0")):
         return data
     return program_source(data, name).text.encode()

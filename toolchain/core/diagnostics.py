@@ -17,7 +17,7 @@ _MAX_ERRORS = 20
 
 @dataclass(frozen=True)
 class Place:
-    """Where in the user's input something stands. Lines and columns count from 1."""
+    """A position in the user's input. Lines and columns count from 1."""
 
     file: str
     line: int | None = None
@@ -144,7 +144,7 @@ def did_you_mean(word: str, candidates: Iterable[str]) -> str | None:
 
 
 def printable(line: str) -> str:
-    """Keeps control characters in a user's text from acting on the terminal."""
+    """The line with its control characters made harmless, so that a user's text cannot act on the terminal."""
     return line if line.isprintable() else "".join(c if c.isprintable() else " " if c.isspace() else "?" for c in line)
 
 

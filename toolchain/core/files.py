@@ -48,7 +48,7 @@ def read_bytes(path: Path) -> bytes:
 
 
 def read_input(name: str | os.PathLike[str], suffixes: Sequence[str]) -> tuple[Path | None, bytes]:
-    """A named file and its bytes; for `-`, no path and all of standard input."""
+    """The path and the bytes of a named file. For `-`, there is no path, and the bytes are standard input."""
     if name == STREAM:
         return None, sys.stdin.buffer.read()
     path = find_input(name, suffixes)
@@ -60,7 +60,7 @@ def display_name(path: Path | None) -> str:
 
 
 def output_name(given: str | None, input_path: Path | None, suffix: str) -> str:
-    """What `-o` said; else the input's name with another suffix; else, in a pipe, standard output."""
+    """The name of an output: what `-o` said, or the input's name with another suffix, or in a pipe `-`."""
     if given is not None:
         return given
     if input_path is None:

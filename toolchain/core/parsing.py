@@ -24,7 +24,7 @@ def load_parser(grammar: str, **options: Any) -> Lark:
 
 
 def syntax_error(failure: UnexpectedInput, source: Source, words: Mapping[str, str]) -> ToolchainError:
-    """Says what stands there and what could.
+    """The error for a parser's failure, which says what stands there and what could.
 
     `words` gives the user's word for each terminal worth naming, such as `{"SEMICOLON": "';'", "NAME": "a name"}`.
     """

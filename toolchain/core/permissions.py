@@ -11,12 +11,12 @@ _OTHERS_WRITE = stat.S_IWGRP | stat.S_IWOTH  # an access list that lets anyone w
 
 
 def is_own(status: os.stat_result) -> bool:
-    """It is this user's, and no other may write to it."""
+    """Whether a file belongs to this user, and no other may write to it."""
     return not HAS_OWNERS or (status.st_uid == os.geteuid() and not status.st_mode & _OTHERS_WRITE)
 
 
 def is_guarded(folder: Path) -> bool:
-    """No other user, but for root, can replace `folder` or a file of ours in it."""
+    """Whether no other user, but for root, can replace `folder` or a file of ours in it."""
     if not HAS_OWNERS:
         return folder.resolve().is_relative_to(Path.home().resolve())
     # From the top down, so that what has been checked cannot be swapped meanwhile.

@@ -14,7 +14,10 @@ def working_precision(bits: int) -> AbstractContextManager[None]:
 
 
 class _Precision:
-    """A class, as `contextmanager` would cost more than the one operation that it often guards."""
+    """The context of `working_precision`.
+
+    It is a class because `contextmanager` would cost more than the one operation that it often guards.
+    """
 
     def __init__(self, bits: int) -> None:
         self._context, self._bits = _flint_context(), bits

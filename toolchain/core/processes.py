@@ -37,7 +37,7 @@ class _Parcel:
 
 
 def packed(shared: Any) -> tuple[str, bytes]:
-    """A name that is the same for the same content, and the content."""
+    """The pickle of an object, after a name that is the same for the same content."""
     data = pickle.dumps(shared, protocol=pickle.HIGHEST_PROTOCOL)
     return hashlib.sha256(data).hexdigest(), data
 
@@ -69,7 +69,7 @@ class Processes:
 
 @contextmanager
 def processes(count: int) -> Iterator[Processes]:
-    """Each starts when there is first work for it. None outlives the block."""
+    """A pool of worker processes. Each starts when there is first work for it, and none outlives the block."""
     # Ctrl-C is raised in the main thread alone, so it cannot cut the starter off halfway through starting a worker.
     with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(1) as starter, _safe_path():
         # A fork would copy the locks of other threads.
@@ -86,7 +86,10 @@ def processes(count: int) -> Iterator[Processes]:
 
 @contextmanager
 def _safe_path() -> Iterator[None]:
-    """Workers start as `python -c`, which would take a file such as pickle.py from the folder that we are in."""
+    """Keeps the current folder off the workers' import path.
+
+    They start as `python -c`, which would take a file such as pickle.py from there.
+    """
     before = os.environ.get(_SAFE_PATH)
     os.environ[_SAFE_PATH] = "1"
     try:
@@ -99,7 +102,10 @@ def _safe_path() -> Iterator[None]:
 
 
 def _block_interrupts() -> None:
-    """Workers inherit this, so Ctrl-C does not reach one that is still loading Python."""
+    """Blocks Ctrl-C in this thread.
+
+    Workers inherit the block, so Ctrl-C does not reach one that is still loading Python.
+    """
     if hasattr(signal, "pthread_sigmask"):
         signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
 
@@ -122,7 +128,10 @@ def _store(folder: Path, digest: str, data: bytes) -> _Parcel:
 
 
 def _call(function: Callable[[Any, Any], Any], shared: _Parcel, item: Any) -> _Parcel:
-    """The answer goes by file: the pool would wait for ever for the rest of a long message from a killed worker."""
+    """Runs one task in a worker, and stores its answer in a file.
+
+    With a pipe, the pool would wait for ever for the rest of a long message from a killed worker.
+    """
     return _store(shared.path.parent, *packed(function(_loaded(shared), item)))
 
 

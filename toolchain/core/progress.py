@@ -16,13 +16,13 @@ _listener: ContextVar[ProgressListener | None] = ContextVar("progress", default=
 
 
 def report(status: str) -> None:
-    """Call this once for each chunk of work, such as `report("exploring: 12,000 states")`."""
+    """Reports progress, such as "exploring: 12,000 states". Call it once for each chunk of work."""
     if (listener := _listener.get()) is not None:
         listener(status)
 
 
 def clear() -> None:
-    """Call this before printing or prompting."""
+    """Removes the line of progress. Call it before printing or prompting."""
     if (listener := _listener.get()) is not None:
         listener(None)
 
@@ -38,7 +38,7 @@ def listening(listener: ProgressListener) -> Iterator[None]:
 
 
 class Spinner:
-    """A listener for standard error, which stays away for the first second."""
+    """Shows progress on standard error, once the work has taken a second."""
 
     def __init__(self, delay: float = 1.0) -> None:
         self._due = time.monotonic() + delay

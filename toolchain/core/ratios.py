@@ -14,7 +14,7 @@ _LITERALS = Context(prec=4000)
 
 
 def of_literal(text: str) -> Ratio:
-    """Of a decimal within the range of the doubles."""
+    """The exact value of a decimal literal within the range of the doubles."""
     return (Decimal(text) if len(text) < _LITERALS.prec else _LITERALS.create_decimal(text)).as_integer_ratio()
 
 
@@ -28,7 +28,7 @@ def reduced(ratio: Ratio) -> Ratio:
 
 
 def power(base: Ratio, exponent: int) -> Ratio | None:
-    """Of a base above 0. None if it is too long."""
+    """The exact power of a base above 0, or None if it has too many digits."""
     top, bottom = base = reduced(base)
     if top != bottom and height(base) * abs(exponent) > MAX_BITS:
         return None
@@ -36,14 +36,14 @@ def power(base: Ratio, exponent: int) -> Ratio | None:
 
 
 def square_root(ratio: Ratio) -> Ratio | None:
-    """None if it is no fraction."""
+    """The exact square root, or None if it is no fraction."""
     top, bottom = ratio
     root = math.isqrt(abs(top) * bottom)
     return (root, bottom) if root * root == top * bottom else None
 
 
 def _divide(left: Ratio, right: Ratio) -> Ratio:
-    """By anything but 0."""
+    """The exact quotient. The divisor must not be 0."""
     top, bottom = left[0] * right[1], left[1] * right[0]
     return (top, bottom) if bottom > 0 else (-top, -bottom)
 

@@ -25,7 +25,7 @@ class RealTerm:
                 self.is_delicate = True
 
     def __getstate__(self) -> tuple[None, dict[str, Any]]:
-        """A ball cannot be pickled, and is worked out again when it is needed."""
+        """The state without its ball, which cannot be pickled and is worked out again when it is needed."""
         return None, {name: getattr(self, name) for name in self.__slots__} | {"ball": None, "bits": 0}
 
 

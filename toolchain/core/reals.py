@@ -25,7 +25,7 @@ _UNSETTLED = "even 2,400 digits do not settle"
 
 
 def apply(name: str, left: Real, right: Real = ZERO) -> Real:
-    """An operator, a function, a comparison or "negate". Raises NoValueError."""
+    """The result of an operator, a function, a comparison or "negate". Raises `NoValueError` if there is none."""
     if operator := OPERATORS.get(name):
         if isinstance(left, RealTerm) or isinstance(right, RealTerm) or (not right[0] and name == "/"):
             return _enclosed(name, left, right)
@@ -58,7 +58,7 @@ def apply(name: str, left: Real, right: Real = ZERO) -> Real:
 
 
 def nearest(real: Real) -> Number:
-    """The double, or the integer where it is plainly one."""
+    """The nearest double, or the integer where the value is plainly one."""
     if isinstance(real, RealTerm):
         return real.value
     top, bottom = real
@@ -66,7 +66,7 @@ def nearest(real: Real) -> Number:
 
 
 def whole_or_double(real: Real) -> Number:
-    """An integer if the value is whole but for rounding, as 3*0.3333333333333333 is."""
+    """The value as an integer if it is whole but for rounding, as 3*0.3333333333333333 is, and else as a double."""
     if not isinstance(real, RealTerm) and real[0] % real[1] == 0:
         return real[0] // real[1]
     whole = as_whole(value := nearest(real))
@@ -89,14 +89,14 @@ def may_be_below(left: Real, right: Real) -> bool:
 
 
 def underflows(real: Real) -> bool:
-    """Whether it is not 0, and yet too small for a double to hold all its digits."""
+    """Whether the value is not 0, and yet too small for a double to hold all its digits."""
     if isinstance(real, RealTerm):
         return abs(real.value) < sys.float_info.min
     return real[1] >= _SHORT and real[0] != 0 and abs(nearest(real)) < sys.float_info.min
 
 
 def as_fraction(real: Real) -> Fraction:
-    """Exactly, or else to at least 120 digits."""
+    """The value as a fraction: exact if it is one, and else good to at least 120 digits."""
     if not isinstance(real, RealTerm):
         return Fraction(*real)
     from toolchain.core.balls import approximation
@@ -113,7 +113,7 @@ def _in_range(ratio: Ratio) -> Ratio:
 
 
 def _gap(left: Real, right: Real) -> Real:
-    """Something of the sign of their difference, which itself may be too large to hold."""
+    """A number with the sign of `left - right`. The difference itself may be too large to hold."""
     if left is right:
         return ZERO
     if not isinstance(left, RealTerm) and not isinstance(right, RealTerm):
@@ -124,14 +124,14 @@ def _gap(left: Real, right: Real) -> Real:
 
 
 def _unlimited_quotient(left: Real, right: Real) -> Real:
-    """Of fractions, it may be too large to hold, as the remainder never is."""
+    """The quotient, with no limit on the size of a fraction. It may be huge where the remainder is not."""
     if isinstance(left, RealTerm) or isinstance(right, RealTerm) or not right[0]:
         return apply("/", left, right)
     return OPERATORS["/"](left, right)
 
 
 def _truncated(real: Real) -> Ratio:
-    """Towards 0."""
+    """The value rounded towards 0."""
     if not isinstance(real, RealTerm):
         return abs(real[0]) // real[1] * sign(real), 1
     if abs(real.value) < 0.5:
@@ -173,7 +173,7 @@ def _enclosed(name: str, *operands: Real) -> Real:
 
 @cache
 def _settler() -> Callable[[RealTerm], Real | None]:
-    """Imports python-flint once it is needed."""
+    """`balls.settle`, imported only when it is needed, since it loads python-flint."""
     from toolchain.core.balls import settle
 
     return settle

@@ -38,7 +38,7 @@ class Source:
 
 @dataclass(frozen=True, slots=True)
 class Span:
-    """A stretch of source text. Cheap to keep on every node; `place` is worked out only for a message."""
+    """A range of source text. It is cheap to keep on every node, since `place` is worked out only for a message."""
 
     source: Source
     start: int

@@ -1,1 +1,3 @@
+"""The version of the toolchain."""
+
 VERSION = "1.0.0"

@@ -1,1 +1,1 @@
-"""The browser editor for TOTAL tables."""
+"""The browser editor for TOTAL tables: its server, its page, and saving in place."""

@@ -16,7 +16,10 @@ class MalformedError(Exception):
 
 
 def page_tables(description: Description, formulas: Mapping[Place, str]) -> dict[str, list[Json]]:
-    """A row's `id` is its number in the file. The page gives negative ones to the rows that it adds."""
+    """The tables as JSON for the page.
+
+    A row's `id` is its number in the file. The page gives negative ones to the rows that it adds.
+    """
     tables = {}
     for table in TABLES.values():
         rows = [description.settings(table)] if table.shape == "settings" else description.rows(table)
@@ -33,7 +36,7 @@ def page_tables(description: Description, formulas: Mapping[Place, str]) -> dict
 
 
 class Draft:
-    """What the page sent. An empty row counts for nothing, as in a sheet."""
+    """The tables that the page sent. An empty row counts for nothing, as in a sheet."""
 
     def __init__(self, old: Description, tables: object) -> None:
         self._file = old.place.file
@@ -72,7 +75,10 @@ class Draft:
         return Place(self._file, cell=label)
 
     def messages(self, diagnostics: Iterable[Diagnostic], saved: Description | None = None) -> list[Json]:
-        """`saved` is the draft as its file would be read, if the messages point into that."""
+        """The diagnostics as JSON for the page.
+
+        `saved` is the draft as its file would be read, if the diagnostics point into that.
+        """
         return [self._message(diagnostic, saved) for diagnostic in dict.fromkeys(diagnostics)]
 
     def _message(self, diagnostic: Diagnostic, saved: Description | None) -> Json:

@@ -15,7 +15,10 @@ _HEADERS = {
 
 
 def guard(app: Flask, port: int, token: str) -> None:
-    """The token is the first part of every path. A cookie would also go to other servers on this machine."""
+    """Makes the app refuse every request that does not come from its own page.
+
+    The token is the first part of every path. A cookie would also go to other servers on this machine.
+    """
     hosts = {name + (f":{port}" if port != 80 else "") for name in (LOOPBACK, "localhost")}
 
     @app.before_request

@@ -27,11 +27,13 @@ _PAGE = """\
 
 
 class Launcher:
+    """Opens the browser without putting the editor's secret address on a command line."""
+
     def __init__(self) -> None:
         self._file: Path | None = None
 
     def open(self, address: str) -> bool:
-        """False if there is nowhere to keep the address private."""
+        """Opens the address in a browser. Gives False if there is nowhere to keep the address private."""
         for folder in _folders():
             with suppress(OSError, RuntimeError):
                 if is_guarded(folder) and (file := self._write(folder, address)):
@@ -62,7 +64,10 @@ class Launcher:
 
 
 def _folders() -> list[Path]:
-    """A browser in a snap or a flatpak has a temporary folder of its own, and may not read hidden files."""
+    """The folders to try for the private file, the best first.
+
+    A browser in a snap or a flatpak has a temporary folder of its own, and may not read hidden files.
+    """
     folders = []
     for find in (tempfile.gettempdir, Path.home):
         with suppress(OSError, RuntimeError):
@@ -71,7 +76,7 @@ def _folders() -> list[Path]:
 
 
 def _show_in_windows(file: Path) -> bool:
-    """Under WSL the browser is as a rule that of Windows, which knows the file by another name."""
+    """Opens the file in the browser of Windows, which under WSL knows it by another name."""
     chosen = os.environ.get("BROWSER")
     if "WSL_DISTRO_NAME" not in os.environ or (chosen and ".exe" not in chosen):
         return False

@@ -31,12 +31,12 @@ class _Solving:
 
 class _App(Flask):
     def log_exception(self, exc_info: Any) -> None:
-        """Flask would name the path, which holds the token."""
+        """Logs a failure without the request's path, which holds the token."""
         self.logger.error("a request failed", exc_info=exc_info)
 
 
 class Editor:
-    """One solution is under way at most: a new one cancels the last."""
+    """The web application for one file. At most one run is under way, and a new one cancels the last."""
 
     def __init__(self, workspace: Workspace, port: int, token: str) -> None:
         self._workspace = workspace
@@ -73,7 +73,7 @@ class Editor:
         return {"version": self._workspace.save(self._edit().saved()[0], _field("version"))}
 
     def download(self) -> Response:
-        """What saving would write, for when the file has changed on disk."""
+        """Sends the bytes that saving would write, for when the file has changed on disk."""
         return Response(self._edit().saved()[0], mimetype="application/octet-stream")
 
     def solve(self) -> Json:
@@ -115,7 +115,7 @@ class Editor:
 
 
 def _answer_to(failure: Exception) -> Json | HTTPException:
-    """What a user can bring about is an ordinary answer, which the page shows."""
+    """The response to a failure. One that a user can bring about is an ordinary answer, which the page shows."""
     if isinstance(failure, HTTPException):
         return failure
     if isinstance(failure, MalformedError):

@@ -16,7 +16,7 @@ from toolchain.editor.workspace import Workspace
 
 class _QuietHandler(WSGIRequestHandler):
     def log(self, *_: object) -> None:
-        """Every path holds the token."""
+        """Logs nothing, since every path holds the token."""
 
 
 @contextmanager

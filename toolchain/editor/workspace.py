@@ -36,6 +36,8 @@ class Original:
 
 
 class Workspace:
+    """The file that is being edited, and each version of it that a page has opened."""
+
     def __init__(self, name: str) -> None:
         if name == STREAM:
             raise error("the editor needs a file to save to, not standard input")
@@ -97,7 +99,7 @@ class Edit:
     draft: Draft
 
     def saved(self) -> tuple[bytes, Description]:
-        """What saving would write, and what the commands would read in it."""
+        """The bytes that saving would write, and the description that the commands would read in them."""
         return revised_file(self.original.data, self.draft.revision)
 
     def check(self) -> list[Json]:

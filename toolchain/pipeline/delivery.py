@@ -101,7 +101,10 @@ class Delivery:
             self._listener.item(item)
 
     def _with_explanations(self, items: Iterable[Item]) -> Iterator[Item]:
-        """Each listing is given before the work on its explanation starts. JSON holds the explanation as data."""
+        """The items, with an explanation after each listing if it was asked for.
+
+        A listing is given before the work on its explanation starts. JSON holds the explanation as data.
+        """
         for item in items:
             yield item
             if self._request.explain and isinstance(item, Listing):
@@ -112,7 +115,10 @@ class Delivery:
                     yield Answer(explanation_lines(item.result, explanation))
 
     def _hold_back(self, transcript: Transcript) -> None:
-        """Gives only the warnings, since one in the last file must still find nothing printed or written."""
+        """Keeps a transcript for later, and gives only its warnings.
+
+        A warning in the last file must still find nothing printed or written.
+        """
         self._held_back.append(transcript)
         for listing in listings(transcript.items):
             self._give_warnings(listing.result.diagnostics())

@@ -63,7 +63,7 @@ class OutputFiles:
             self._log(note(f"wrote {path}"))
 
     def _write_together(self, files: Mapping[Path, Iterable[bytes]]) -> None:
-        """None of the files replaces an older one until all are written."""
+        """Writes several files, none of which replaces an older one until all are written."""
         with ExitStack() as stack:
             for path, blocks in files.items():
                 stack.enter_context(open_output(path, inputs=self.names.inputs)).writelines(blocks)

@@ -60,7 +60,10 @@ def _front_end(
 
 
 def _as_input(description: Description, name: str, data: bytes) -> Input:
-    """YAML is shown as its text, which has the comments. A workbook, or text too long to show, is shown as tables."""
+    """The description as a report shows it.
+
+    YAML is shown as its text, which has the comments. A workbook, or text too long to show, is shown as tables.
+    """
     text = "" if is_workbook(data, name) else decode(data, name)
     given = Input(name, hashlib.sha256(data).hexdigest(), text)
     return given if text and not given.is_cut else replace(given, text="", sheets=list(_sheets(description)))

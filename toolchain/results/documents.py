@@ -1,4 +1,4 @@
-"""Runs as public results, as JSON and as CSV."""
+"""Results as documents: the objects that `solve` returns, JSON and CSV."""
 
 import csv
 import io
@@ -38,7 +38,7 @@ def as_json(
     explanations: Mapping[RunResult, Explanation],
     warnings: Sequence[Diagnostic],
 ) -> Iterator[str]:
-    """In pieces, with a line for each point, since a point may have a million death states."""
+    """The JSON document in pieces, with a line for each point, since a point may have a million death states."""
     yield f'{{"format": {JSON_FORMAT}, "runs": ['
     for index, result in enumerate(results):
         head: dict[str, Any] = {"file": result.file, "method": result.method, "variable": result.model.variable}

@@ -23,7 +23,10 @@ def export_files(chain: Chain, start: int, suffix: str) -> dict[str, Iterator[by
 
 
 def _rate_matrix(chain: Chain) -> csr_array:
-    """Parallel transitions are summed. Both tools want an exit from every state, so the others get a self-loop."""
+    """The matrix of rates, with parallel transitions summed.
+
+    Both tools want an exit from every state, so a state that has none gets a self-loop.
+    """
     graph, rate = chain.graph, chain.laws.rate[chain.graph.law]
     moves = (rate > 0) & (graph.source != graph.dest)
     still = np.flatnonzero(np.bincount(graph.source[moves], minlength=graph.size) == 0)
@@ -32,7 +35,10 @@ def _rate_matrix(chain: Chain) -> csr_array:
 
 
 def _drn(chain: Chain, rates: csr_array, start: int) -> Iterator[bytes]:
-    """Storm knows a label only if a state has it, so one more state, which nothing leads to, takes the others."""
+    """The chain in Storm's DRN format.
+
+    Storm knows a label only if a state has it, so one more state, which nothing leads to, takes the unused labels.
+    """
     graph = chain.graph
     labelled = {"failed": graph.death_states, "pruned": graph.prune_states}
     unused = " ".join(label for label, states in labelled.items() if not len(states))
@@ -87,7 +93,7 @@ def _blocks(rates: csr_array) -> Iterator[tuple[NDArray[np.int64], csr_array]]:
 
 
 def _numbers(values: Reals) -> Words:
-    """With all their digits."""
+    """The values as text, with all their digits."""
     distinct, index = np.unique(values, return_inverse=True)
     return distinct.astype("S")[index]
 

@@ -20,18 +20,18 @@ _PIECE = re.compile(r"(?:[0-9.][Ee][+-]|[^ ,*/+-])*[ ,*/+-]*")
 
 
 def greek(text: str) -> str:
-    """3*LAMBDA_1 becomes 3*λ_1."""
+    """The text with Greek letters for their names, so that 3*LAMBDA_1 becomes 3*λ_1."""
     return _GREEK_NAME.sub(lambda name: _GREEK[name[0].upper()], text)
 
 
 def shortened(text: str, most: int) -> str:
-    """On one line, with no control characters."""
+    """The text on one line of at most `most` characters, none of them a control character."""
     text = printable(text)
     return text if len(text) <= most else text[: most - 1] + "…"
 
 
 def wrapped(text: str, width: int, max_lines: int) -> list[str]:
-    """Broken after blanks and operators. A name is cut only if it is twice too long."""
+    """The text broken into lines after blanks and operators. A name is cut only if it is twice too long."""
     lines = [""]
     for piece in _PIECE.findall(shortened(text, 2 * width * max_lines)):
         for start in range(0, len(piece), 2 * width):
@@ -47,11 +47,14 @@ def limited(lines: list[str], most: int) -> list[str]:
 
 
 def size_of(lines: list[str]) -> tuple[float, float]:
-    """Width and height, in pixels."""
+    """The width and the height of some lines, in pixels."""
     widest = max((sum(map(_cells, line)) for line in lines), default=0)
     return widest * _CHARACTER_WIDTH, len(lines) * LINE_HEIGHT
 
 
 def _cells(character: str) -> int:
-    """Beyond Latin, Greek and Cyrillic, a letter may come from another font, which may be wide."""
+    """The width of a character in cells.
+
+    Beyond Latin, Greek and Cyrillic, a letter may come from another font, which may be wide.
+    """
     return 1 if (character < "\u0500" or character == "…") and unicodedata.east_asian_width(character) != "W" else 2

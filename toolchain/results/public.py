@@ -8,7 +8,7 @@ from toolchain.core.diagnostics import Diagnostic
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class _ClosedForm:
-    """What the method "closed-form" adds. Under any other, all of these are None."""
+    """The fields that the method "closed-form" adds. Under any other method they are all None."""
 
     formula: str | None = field(default=None, repr=False)  # in T, as CDF(T: ...) takes it
     terms: list[dict[str, Any]] | None = field(default=None, repr=False, hash=False)

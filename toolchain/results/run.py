@@ -37,7 +37,7 @@ class RunResult:
 
     @property
     def void(self) -> str | None:
-        """Why the upper bound does not hold."""
+        """The reason why the upper bound does not hold, if there is one."""
         return "; ".join(void.reason for void in self.voids) or None
 
     @property

@@ -26,7 +26,7 @@ def _environment() -> Environment:
 
 
 def _shown(value: object) -> object:
-    """XML cannot hold control characters, and some others would reorder the text around them."""
+    """A value without the characters that XML cannot hold, or that would reorder the text around them."""
     if type(value) is str:
         return "\n".join(map(printable, value.split("\n")))
     return f"{value:.1f}".removesuffix(".0") if isinstance(value, float) else value

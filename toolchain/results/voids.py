@@ -14,7 +14,7 @@ _BOTH = "both"
 
 @dataclass(frozen=True)
 class Void:
-    """The upper bound does not hold, and perhaps nor does the lower. `str()` gives the special comment that says so."""
+    """A reason why the upper bound does not hold, and perhaps nor the lower. `str()` gives its special comment."""
 
     reason: str
     lower_holds: bool = True

@@ -81,7 +81,7 @@ def _alternatives(problems: Sequence[Problem], used: str) -> list[str]:
 
 
 def _surely_narrows(method: str, chain: Chain, solution: Solution, floor: float) -> bool:
-    """The everyday cases, which spare a small run the start-up of a second method."""
+    """Whether this is an everyday case that the method is known to narrow, which spares a small run a trial."""
     graph, laws = chain.graph, chain.laws
     if len(graph.source) > FEW_TRANSITIONS or laws.distributions or floor > _gap(solution) / 10:
         return False
@@ -97,7 +97,7 @@ def _surely_narrows(method: str, chain: Chain, solution: Solution, floor: float)
 
 
 def _tried(problems: Sequence[Problem], method: str, trial: Trial) -> list[Solution]:
-    """Empty if the method refuses."""
+    """The solutions of a trial of the method, or none if it refuses."""
     try:
         return trial(problems, method) if problems else []
     except ChainError:

@@ -53,7 +53,7 @@ class Graph:
 
     @cached_property
     def absorbing(self) -> Flags:
-        """States with no exit. An exit of rate 0 is still an exit."""
+        """Marks the states with no exit. An exit of rate 0 is still an exit."""
         flags = np.ones(self.size, dtype=bool)
         flags[self.source] = False
         return flags
@@ -109,14 +109,17 @@ class UnderWay:
 
     @staticmethod
     def unknown(states: Indices) -> "UnderWay":
-        """Stays that may have any age."""
+        """Stays in these states that may have any age."""
         zeros = np.zeros(len(states))
         return UnderWay(states, zeros, np.ones(len(states)), zeros, zeros)
 
 
 @dataclass(frozen=True, eq=False)
 class Chain:
-    """One point of a sweep. Points that differ in `time` alone share their other fields, and are solved together."""
+    """The model at one point of a sweep.
+
+    Points that differ in `time` alone share their other fields, and are solved together.
+    """
 
     graph: Graph
     laws: Laws

@@ -20,7 +20,7 @@ class Interruptions:
 
 
 def interruptions(chain: Chain) -> Interruptions | None:
-    """None if the chain's clocks restart by definition, or if none is ever interrupted."""
+    """The chain's interruptions, or None if its clocks restart by definition or none is ever interrupted."""
     graph, laws = chain.graph, chain.laws
     if not chain.clocks_run_on or not (laws.kind > Kind.FAST).any():
         return None

@@ -23,7 +23,7 @@ _MOMENT = 1e-3  # seconds; so few steps give narrower bounds than squaring does
 def solve_exact(
     chain: Chain, times: Sequence[float], *, operational: bool = False, max_seconds: float = MAX_SECONDS
 ) -> list[Solution]:
-    """Bounds at each of the times, or at once a `TooCostlyError`."""
+    """Bounds at each of the times. If they would cost too much, it raises `TooCostlyError` before any work."""
     remarks = markov_remarks(chain)
     reachable = ReachableStates(as_markov(chain)).as_chain()
     step = uniformised(reachable)
@@ -61,7 +61,10 @@ def _error(chain: Chain, step: Step, end: Reached, left_out: float) -> Error:
 def _solution(
     reachable: ReachableChain, end: Reals, rest: float, operational: bool, remarks: tuple[Remark, ...]
 ) -> Solution:
-    """`rest` is added to the upper bound of each state that can be reached, and once to that of a sum."""
+    """The solution from the final probabilities.
+
+    `rest` is added to the upper bound of each state that can be reached, and once to that of a sum.
+    """
     graph, is_prune = reachable.chain.graph, reachable.is_prune
     low, high = end[0, :-1], end[-1, :-1]
 

@@ -1,4 +1,4 @@
-"""Sums of terms c·t^k·exp(a·t)·cos(b·t), or sin, with exact rational numbers in them."""
+"""Exponomials: sums of terms c·t^k·exp(a·t)·cos(b·t), or sin, with exact rational numbers in them."""
 
 import math
 from collections.abc import Iterable
@@ -14,7 +14,7 @@ ZERO, ONE = fmpq(0), fmpq(1)
 
 
 def rational(number: float | str) -> fmpq:
-    """A decimal as it is written. A double counts as its shortest decimal, so that 0.1 is 1/10."""
+    """The exact value of a decimal. A double counts as its shortest decimal, so that 0.1 is 1/10."""
     return fmpq(*Fraction(str(number)).as_integer_ratio())
 
 
@@ -50,7 +50,7 @@ class Shape(NamedTuple):
 
 @dataclass(frozen=True)
 class Exponomial:
-    """Build one with `of`, which gives equal functions equal terms."""
+    """A sum of terms. Build one with `of`, which gives equal functions equal terms."""
 
     terms: tuple[tuple[Shape, fmpq], ...] = ()
 

@@ -12,7 +12,7 @@ _SAME = 1e-9
 
 
 def is_markov(chain: Chain) -> bool:
-    """Every transition is given by a rate, or by a distribution that phases can stand for, so `exact` is exact.
+    """Whether every transition is a rate, or a distribution that phases can stand for, so that `exact` is exact.
 
     A recovery whose deviation equals its mean still need not be exponential.
     """

@@ -45,7 +45,7 @@ def by_states(problems: Sequence[Problem], *, persistent: bool = True) -> list[S
 
 
 def by_exact(problems: Sequence[Problem], max_seconds: float | None = None) -> list[Solution]:
-    """`max_seconds` is for the whole run. Without it, each chain has the method's own limit."""
+    """Solves by `exact`. `max_seconds` is for the whole run, and without it each chain has the method's limit."""
     return _solve_groups(partial(_exact, max_seconds and max_seconds / len(problems)), _by_chain(problems))
 
 
@@ -54,7 +54,7 @@ def _solve_groups(solve: Solver, groups: Sequence[Sequence[Problem]]) -> list[So
 
 
 def _by_chain(problems: Sequence[Problem]) -> list[list[Problem]]:
-    """Points that differ in their time alone are solved together."""
+    """Groups the points that differ in their time alone, which are solved together."""
     runs = groupby(
         problems, lambda p: (p.chain.graph, p.chain.laws, p.chain.initial, p.chain.under_way, p.settings.operational)
     )
@@ -76,7 +76,10 @@ def _states(persistent: bool, points: Sequence[Problem]) -> list[Solution]:
 
 
 def _with_margin(chain: Chain, solution: Solution) -> Solution:
-    """Not needed for the guarantee: it keeps inside a figure from doubles that is right to seven digits."""
+    """Widens the bounds a little if the model's formulas cancel.
+
+    The guarantee does not need this. It keeps inside a figure from doubles that is right to seven digits.
+    """
     return widened(solution, Error(_MARGIN), float(chain.initial.upper.sum())) if chain.cancels else solution
 
 
@@ -135,7 +138,7 @@ def _widest(solutions: Sequence[Solution]) -> float:
 
 
 def _by_few_paths(problems: Sequence[Problem]) -> list[Solution] | None:
-    """The published digits, if the model is small, its paths are few and its bounds come out fair."""
+    """The solutions by paths, with the published digits, if the model is small and its bounds come out fair."""
     if any(len(problem.chain.graph.source) > FEW_TRANSITIONS for problem in problems):
         return None
     with suppress(TooCostlyError):
@@ -159,7 +162,7 @@ def _by_affordable_exact(problems: Sequence[Problem], max_seconds: float | None)
 
 
 def _trial(problems: Sequence[Problem], method: str) -> list[Solution]:
-    """A method within a small budget, to see whether it is worth advising."""
+    """Runs a method within a small budget, to see whether it is worth advising."""
     if method == "paths":
         return by_paths(problems, _PATH_STEPS)
     return by_states(problems) if method == "states" else by_exact(problems, _TRIAL_SECONDS)

@@ -41,7 +41,7 @@ def using_workers(workers: Workers, *, single_points: bool = False) -> Iterator[
 
 
 def solve_groups(solve: Solver, groups: Sequence[Sequence[Problem]]) -> list[Solution]:
-    """The solutions, or the first error, are the same wherever the groups are solved."""
+    """Solves each group of points. The solutions, or the first error, are the same wherever that is done."""
     executor, total = _executor.get(), sum(map(len, groups))
     is_local = executor is None or len(groups) < executor.min_groups
     solutions: list[Solution] = []

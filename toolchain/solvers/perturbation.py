@@ -17,7 +17,7 @@ _SURPLUS = 1.1  # keeps the potential's own rounding from counting as drift
 
 
 class Perturbation(NamedTuple):
-    """The entries of each row change by factors whose logarithms differ by at most `spread`."""
+    """A change of each row's entries, by factors whose logarithms differ by at most `spread`."""
 
     spread: float
     steps: float = math.inf  # of the chain within the mission; infinite for a change of rates
@@ -32,7 +32,7 @@ class Jumps:
     drift: float = 0.0
 
     def error(self, perturbations: Iterable[Perturbation], left_out: float) -> Error:
-        """Of all these changes together, in all but cases of the probability `left_out`."""
+        """The error of all these changes together, in all but cases of the probability `left_out`."""
         depth = -math.log(left_out)
         by_rate = self.mean + math.sqrt(2 * self.mean * depth) + depth / 3
         by_potential = (2 * self.height + 1) * (self.drift / self.height + depth + 1)
@@ -42,7 +42,7 @@ class Jumps:
 
 
 def count_jumps(source: Indices, dest: Indices, means: Reals, *, closely: bool) -> Jumps:
-    """`means` holds rate × time for each transition. To count `closely` costs a dense linear system."""
+    """Bounds the jumps, from rate × time for each transition. To count `closely` costs a dense linear system."""
     totals = np.bincount(source, means)
     mean = 1.001 * float(totals.max(initial=0))
     if not closely or not _FEW_JUMPS < mean < 1e200:
@@ -66,7 +66,7 @@ def count_jumps(source: Indices, dest: Indices, means: Reals, *, closely: bool) 
 
 
 def exponential_jumps(chain: Chain, time: float) -> Jumps:
-    """Those by the exits that are given as rates."""
+    """Bounds the jumps by the exits that are given as rates."""
     graph, laws = chain.graph, chain.laws
     is_rate = (laws.kind <= Kind.FAST)[graph.law]
     # A loop changes nothing in a Markov chain, but elsewhere it restarts a clock.
@@ -78,6 +78,6 @@ def exponential_jumps(chain: Chain, time: float) -> Jumps:
 
 
 def start_error(chain: Chain) -> float:
-    """Relative, in the initial probabilities, once those of one state are added up."""
+    """The relative error in the initial probabilities, once those of one state are added up."""
     states = chain.initial.states
     return 1.01 * INPUT_ERROR + (len(states) - len(np.unique(states)) + 1) * ROUNDING

@@ -55,7 +55,10 @@ def still_under_way(chain: Chain) -> Indices:
 
 
 def carry_over(chain: Chain) -> CarryOver:
-    """It holds whether those recoveries run on or start afresh, so it bounds the difference between the two."""
+    """Bounds on what becomes of the recoveries that are under way at the start.
+
+    They hold whether those run on or start afresh, so they bound the difference between the two.
+    """
     from toolchain.solvers.states.occupancy import occupancy
 
     plain, owner = _by_moments(chain)
@@ -124,7 +127,10 @@ def _by_moments(chain: Chain) -> tuple[Chain, Indices]:
 
 
 def _without_lee(chain: Chain) -> Chain:
-    """Each transition gets a law of its own, whose mean bounds that of the part of the stay within the mission."""
+    """The chain without Lee's holding times.
+
+    Each transition gets a law of its own, whose mean bounds that of the part of the stay within the mission.
+    """
     graph, laws, holding = chain.graph, chain.laws, chain.holding
     assert holding is not None
     slow_rate = np.bincount(graph.source, laws.rate[graph.law], graph.size)[holding.states]

@@ -10,7 +10,7 @@ from toolchain.solvers.chain import EPSILON, Reals
 
 @dataclass(frozen=True, eq=False)
 class Poisson:
-    """The number of uniformised steps within the mission. The tables end where the values underflow."""
+    """The distribution of the number of uniformised steps in the mission. Its tables end where they underflow."""
 
     exactly: Reals  # P(k steps)
     at_least: Reals  # G_k(T), the Erlang distribution

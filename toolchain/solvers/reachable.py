@@ -12,7 +12,11 @@ from toolchain.solvers.chain import Chain, Flags, Indices, Kind, Reals, StateBou
 
 @dataclass(frozen=True, eq=False)
 class ReachableChain:
-    """Live states come first, nearest to the start first; then absorbing states; last `lost`, for all the others."""
+    """The reachable part of a chain, renumbered.
+
+    Live states come first, the nearest to the start first, and then the absorbing states. The last is `lost`, which
+    stands for all the others.
+    """
 
     chain: Chain
     states: Indices  # each one's index in the chain
@@ -36,7 +40,7 @@ class ReachableChain:
 
     @cached_property
     def is_prune(self) -> Flags:
-        """For each absorbing state."""
+        """Marks the prune states among the absorbing ones."""
         return np.isin(self.states[self.live :], self.chain.graph.prune_states)
 
     @cached_property
@@ -76,7 +80,7 @@ class ReachableStates:
         return len(self._live)
 
     def as_chain(self, max_live: int | None = None) -> ReachableChain:
-        """The live states nearest to the start, or all of them."""
+        """The chain of the `max_live` live states nearest to the start, or of all of them."""
         graph, live = self._chain.graph, self._live[:max_live]
         states = np.concatenate([live, self._absorbing])
         index = _renumbering(self._chain, states)

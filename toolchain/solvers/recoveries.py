@@ -12,7 +12,7 @@ PROBABILITY_TOLERANCE = 1.000001e-6
 
 @dataclass(frozen=True, eq=False)
 class Recoveries:
-    """What White's theorem needs, all of it as if the slow exits were not there."""
+    """The moments that White's theorem needs, all as if the slow exits were not there."""
 
     # For each transition; 0 for a slow one.
     probability: Reals

@@ -19,7 +19,7 @@ _LISTED = (
 
 
 def with_running_clocks(solve: Solver, points: Sequence[Problem]) -> list[Solution]:
-    """Solves points that differ in their time alone."""
+    """Solves points that differ in their time alone, with bounds that allow for clocks that run on."""
     solutions = solve(points)
     interrupted, is_under_way = interruptions(points[0].chain), bool(len(still_under_way(points[0].chain)))
     if interrupted is None and not is_under_way:
@@ -62,7 +62,7 @@ def _estimate(chain: Chain, solution: Solution, state: int, reason: str) -> Solu
 
 
 def _with_interruptions(chain: Chain, solution: Solution) -> Solution:
-    """`states` allows for them by itself. Another method's bounds are stretched to hold those."""
+    """Stretches a solution to hold the bounds of `states`, which allows for interruptions by itself."""
     from toolchain.solvers.states.solve import solve_states
 
     [bounds] = [solution] if solution.method == "states" else solve_states(chain, [chain.time])

@@ -63,7 +63,7 @@ class PathStatistics(NamedTuple):
 
 
 class Term(NamedTuple):
-    """coefficient·t^power·exp(exponent·t). Each number is its real and imaginary part, as decimals."""
+    """The term coefficient·t^power·exp(exponent·t). Each number is its real and imaginary part, as decimals."""
 
     coefficient: tuple[str, str]
     power: int

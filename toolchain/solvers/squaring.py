@@ -31,7 +31,7 @@ def seconds(step: Step, means: Sequence[float]) -> float:
 
 
 def reached(step: Step, mean: float, start: Reals) -> Reached:
-    """What `advance` gives, with its errors."""
+    """The result of `advance`, with its errors."""
     moves = step.matrix.tocoo()
     away = moves.row != moves.col
     jumps = count_jumps(moves.row[away], moves.col[away], moves.data[away] * mean, closely=True)
@@ -73,19 +73,22 @@ def _reached(step: Step, mean: float, start: Reals, jumps: Jumps, floor: float) 
 
 
 def _halvings(mean: float) -> int:
-    """Enough that there are as many short steps as the mission can have jumps."""
+    """How often to halve the mission, so that there are as many short steps as it can have jumps."""
     return math.ceil(math.log2(step_count(mean)))
 
 
 def _terms(mean: float) -> int:
-    """So many jumps share a short step in too few of the cases to matter to any probability, however small."""
+    """The number of terms in a short step's series.
+
+    More jumps than that share a short step too rarely to matter to any probability, however small.
+    """
     steps = 2.0 ** _halvings(mean)
     crowding = step_count(mean) / steps
     return next(terms for terms in count(1) if steps * crowding**terms / math.factorial(terms) < ROUNDING / 4)
 
 
 def _vector_halvings(live: int) -> int:
-    """The last few squarings cost more than applying the matrix that many more times."""
+    """How many of the last squarings to skip, since applying the matrix that many more times costs less."""
     return max(live.bit_length() - 6, 0)
 
 
@@ -103,7 +106,10 @@ def _short_step(step: csr_array, live: int, mean: float, terms: int) -> Reals:
 
 
 def _tidy(matrix: Reals, floor: float) -> Reals:
-    """Rows that sum to 1 keep the rounding error from doubling with each squaring."""
+    """Scales each row to sum to 1, and drops entries below `floor`.
+
+    Such rows keep the rounding error from doubling with each squaring.
+    """
     size = matrix.shape[1]
     matrix /= np.add.reduceat(matrix, np.arange(0, size, _batch(size)), axis=1).sum(axis=1, keepdims=True)
     matrix[matrix < floor] = 0
@@ -111,7 +117,7 @@ def _tidy(matrix: Reals, floor: float) -> Reals:
 
 
 def _batch(size: int) -> int:
-    """A row is summed in batches of this length, so that no term is rounded more than twice as many times."""
+    """The length of the batches in which a row is summed, so that no term is rounded more than twice that often."""
     return math.isqrt(size) + 1
 
 

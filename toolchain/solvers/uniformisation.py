@@ -25,7 +25,7 @@ def seconds(step: Step, means: Sequence[float]) -> float:
 
 
 def reached(step: Step, means: Sequence[float], start: Reals, *, operational: bool) -> list[Reached]:
-    """One pass serves for all the means. The live states are summed only if they are `operational`."""
+    """Where the start has got to for each mean, in one pass. Live states are summed only if `operational`."""
     live, forward = step.live, _Forward(step)
     first = 0 if operational else live
     tables = [poisson(mean) for mean in means]
@@ -54,7 +54,7 @@ def reached(step: Step, means: Sequence[float], start: Reals, *, operational: bo
 
 
 class _Forward:
-    """One step. A live state with many entries sums them in two rounds, so that no term is rounded often."""
+    """Applies one step. A live state with many entries sums them in two rounds, so that no term is rounded often."""
 
     def __init__(self, step: Step) -> None:
         matrix, self._size = step.matrix, step.size

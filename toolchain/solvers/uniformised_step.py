@@ -19,7 +19,10 @@ _SURPLUS = 1.05  # keeps the diagonal above 1/22, so that the one subtraction ca
 
 @dataclass(frozen=True, eq=False)
 class Step:
-    """The entries off the diagonal define a chain, which the methods solve in the place of the model's."""
+    """The matrix of one uniformised step.
+
+    Its entries off the diagonal define a chain, which the methods solve in the place of the model's.
+    """
 
     rate: float
     matrix: csr_array  # a row for each live state

@@ -34,7 +34,7 @@ def negligible(solution: Solution) -> float:
 
 
 def widened(solution: Solution, error: Error, start: float) -> Solution:
-    """`start` is the sum of the initial probabilities' upper ends, which may be over 1."""
+    """The solution widened by an error. `start` is the sum of the upper initial probabilities, and may be over 1."""
     mass, distance = max(start * (1 + 1e-6), 1.0), min(error.distance, 100.0)
     slack = error.relative + 16 * ROUNDING
     absolute = 0.0

@@ -1,1 +1,1 @@
-"""SURE: from states and transitions to a listing of bounds."""
+"""The SURE stage: reads the language of states and transitions, and carries out its statements."""

@@ -41,7 +41,7 @@ class _Submodel:
     inputs: list[Path]
 
     def own(self, point: int) -> int:
-        """A submodel without the variable has one point, which serves for all."""
+        """The submodel's point for a point of the joint sweep. One without the variable has a single point."""
         return min(point, len(self.problems) - 1)
 
     def problem(self, point: int) -> Problem:

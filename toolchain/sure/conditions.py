@@ -1,4 +1,4 @@
-"""The IFs around a statement."""
+"""Decides the IFs around a SURE statement."""
 
 import re
 from dataclasses import dataclass

@@ -41,6 +41,8 @@ class _Subject:
 
 
 class Graphics:
+    """Carries out PLOT, DISP, GET and SAVE, and keeps the results and the requests that they still need."""
+
     def __init__(self, files: PendingFiles, input_log: InputLog, requirement: float | None, warn: Reporter) -> None:
         self.home = Path("sure")  # the pictures are named after this file
         self.scales = Scales()  # those of the last PLOT
@@ -110,14 +112,14 @@ class Graphics:
         self.style = replace(self.style, positions=kept if statement.transitions_only else {})
 
     def contour(self, scope: Scope) -> str | None:
-        """Such as "BETA = 0.1", for the constant that PLOTINIT names."""
+        """The label of a curve, such as "BETA = 0.1", from the constant that PLOTINIT names."""
         node = scope.find(self._contour) if self._contour else None
         if node is None or scope.formulas.varies(node) or isinstance(value := scope.formulas.values[node], NoValue):
             return None
         return f"{self._contour} = {value:.12g}"
 
     def take(self, item: Item) -> None:
-        """Each run, CALC and ORPROB."""
+        """Takes note of a run, a CALC or an ORPROB, which a later PLOT or DISP may draw."""
         self._last = item
         if isinstance(item, Listing):
             result = item.result

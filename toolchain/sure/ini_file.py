@@ -17,7 +17,7 @@ _LEGEND = "entry rate, other probability, mean, second moment"
 
 
 def initial_probabilities(result: RunResult) -> str | None:
-    """The text for the run's last point, if it has operational states."""
+    """The text of the .ini file for the run's last point, or None if it has no operational states."""
     model, solution = result.model, result.solutions[-1]
     if solution.operational is None:
         return None

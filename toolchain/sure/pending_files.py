@@ -34,7 +34,7 @@ class PendingFiles:
     """The listings, .ini files and pictures that a session is to write. A later READ or GET finds them here."""
 
     def __init__(self, earlier: Mapping[str, str]) -> None:
-        """`earlier` holds what other files of the same command have yet to write, by real path."""
+        """Starts with `earlier`, the texts that other files of the command have yet to write, by real path."""
         self.names = OutputSet()  # the names that these files may not take
         self._earlier = earlier
         self._files: dict[str, _File] = {}
@@ -53,7 +53,7 @@ class PendingFiles:
             raise error(f"cannot write {path}: it is a folder, or its folder does not exist", place)
 
     def append(self, path: Path, lines: Iterable[str], place: Place) -> None:
-        """A file that is named twice gets both texts."""
+        """Adds lines to a listing's file. A file that is named twice gets both texts."""
         file = self._files.setdefault(os.path.realpath(path), _File(path, place))
         file.text += ("\n" if file.text else "") + "".join(f"{line}\n" for line in lines)
         file.is_written = False

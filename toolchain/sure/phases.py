@@ -1,4 +1,4 @@
-"""Which run the name of an .ini file stands for, so that a READ never takes a stale file in silence.
+"""Phased missions: which run an .ini file's name stands for, so that a READ never takes a stale one in silence.
 
 A run goes by the name of each file that is open at its RUN, and by that of the file last READ, as at the prompt.
 """
@@ -27,7 +27,7 @@ class RunNames:
 
     @classmethod
     def of(cls, documents: Sequence[Document], read: Sequence[tuple[Document, Path]]) -> "RunNames":
-        """From the documents that are open at a RUN, the outermost first, and what was READ into its model."""
+        """The names from the documents that are open at a RUN, the outermost first, and those READ into its model."""
         opened = [document.path for document in documents if document.path is not None]
         # Each line at the prompt is a document of its own, and none has a path.
         last = [path for reader, path in read if reader.path == documents[-1].path][-1:]
@@ -57,8 +57,10 @@ def failed_phase(model: Path) -> Phases:
 
 
 class PhaseTable:
+    """Keeps, for each .ini file's name, the run that it stands for, and warns where that is in doubt."""
+
     def __init__(self, files: PendingFiles, earlier: Phases) -> None:
-        """`earlier` comes from the files before this one on the command line."""
+        """Starts with `earlier`, the phases of the files before this one on the command line."""
         self._files = files
         self._phases = dict(earlier)
         self._inherited = set(earlier)
@@ -66,7 +68,7 @@ class PhaseTable:
 
     @property
     def phases(self) -> Phases:
-        """For the files after this one."""
+        """The phases to hand on to the files after this one."""
         return {key: self._phases[key] for key in self._due}
 
     def add(self, result: RunResult, text: str | None, names: RunNames) -> None:
@@ -96,7 +98,7 @@ class PhaseTable:
         return by_name(self._phases, path)
 
     def read(self, phase: Phase, place: Place, warn: Reporter) -> None:
-        """A READ has named it."""
+        """Notes that a READ has named this phase, whose file is then due to be written."""
         key = os.path.realpath(phase.path)
         if phase.doubt is not None:
             source = f"holds {phase.run}" if phase.text else "is left from an earlier command"
@@ -111,7 +113,7 @@ class PhaseTable:
             self._files.set_ini(phase.path, phase.text)
 
     def left_stale(self) -> Iterator[Diagnostic]:
-        """For a caller that writes no files: those on the disk that a later phase would take for this one's."""
+        """Warns, for a caller that writes no files, of those on the disk that a later phase would take for new."""
         for phase in self.phases.values():
             for path in stale_files(phase.path, is_written=False) if phase.text else ():
                 with suppress(OSError):

@@ -49,7 +49,7 @@ class Prompt:
                 return
 
     def _statements(self) -> bytes:
-        """A line, and more while a comment is open or the line ends in a comma."""
+        """Reads a line, and more while a comment is open or the line ends in a comma."""
         text = self._terminal.read(f"{self._line}? ")
         while True:
             data = text.encode(errors="replace")

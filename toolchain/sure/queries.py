@@ -73,7 +73,7 @@ def calculate(scope: Scope, node: Node, text: str, place: Place) -> Curve:
 
 
 def _shown(scope: Scope, title: str, nodes: dict[str, Node], guards: list[Node | None]) -> Iterator[str]:
-    """One line, or one for each point of the sweep at which the guards hold."""
+    """The lines of a SHOW: one, or one for each point of the sweep at which the guards hold."""
     conditions = [guard for guard in guards if guard is not None]
     name = scope.sweep.name if scope.sweep and any(map(scope.formulas.varies, [*nodes.values(), *conditions])) else None
     for point in scope.points() if name else [None]:

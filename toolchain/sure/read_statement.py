@@ -10,7 +10,7 @@ from toolchain.sure.reading.document import Document, ProducedDocument
 
 
 def open_document(name: Path, place: Place, interpreter: Interpreter, readers: Sequence[Document]) -> Document:
-    """`readers` are the documents that are open."""
+    """Opens the text that a READ names. `readers` are the documents that are open already."""
     phase = interpreter.phase_table.find(name)
     text = phase.text if phase and phase.text else interpreter.files.pending(name)
     if text is None:

@@ -19,7 +19,7 @@ _PART_OF_THE_MODEL = ("TIME", "START")
 
 
 def run_number(result: str) -> float:
-    """That of `#L2`. It is a float, since it may have any number of digits."""
+    """The number of the run in a name such as `#L2`. It is a float, since it may have any number of digits."""
     return float(result.lstrip("#LU"))
 
 
@@ -50,7 +50,10 @@ class RunDependencies:
         return runs
 
     def enter(self, statement: syntax.Statement, *, is_guarded: bool = False) -> None:
-        """A guarded definition leaves the earlier one standing at some points."""
+        """Notes the runs that a statement reads.
+
+        A guarded definition leaves the earlier one standing at some points.
+        """
         runs = self.behind(_expressions(statement))
         if isinstance(statement, syntax.Definition):
             name = statement.name.text
@@ -70,7 +73,7 @@ class RunDependencies:
                 self._transitions |= self.behind(parsed[0].parts)
 
     def decide(self, statement: syntax.Statement, runs: RunNumbers) -> None:
-        """These runs have decided whether a statement is carried out, which matters whichever way it went."""
+        """Notes that these runs decided whether a statement is carried out, which matters whichever way it went."""
         while isinstance(statement, syntax.Conditional):
             statement = statement.then
         if isinstance(statement, syntax.Definition | syntax.Input):

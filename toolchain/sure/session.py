@@ -58,7 +58,7 @@ class Session:
     """
 
     def __init__(self, options: Options, warn: Reporter, echo: Echo | None = None) -> None:
-        """Only the prompt gives `echo`."""
+        """Starts an empty session. Only the prompt gives `echo`."""
         self._is_interactive = echo is not None
         self.interpreter = Interpreter(options, warn)
         self.has_exited = False
@@ -103,7 +103,7 @@ class Session:
         interpreter.graphics.settle()
 
     def feed(self, document: Document) -> None:
-        """Goes on after an error, so as to report all that are independent, but then runs nothing."""
+        """Carries out a document. After an error it goes on, to report all that are independent, but runs nothing."""
         self._reading = reading = _Reading()
         try:
             self._read(document, echo=False)
@@ -187,7 +187,7 @@ class Session:
         self._refuse(self._reading.open_sections.cut_short(document))
 
     def _refuse(self, cut_short: list[Diagnostic]) -> None:
-        """These errors come first, since they explain the others."""
+        """Adds the errors for text that was cut short. They come first, since they explain the others."""
         self._reading.errors.diagnostics[:0] = cut_short
         self._reading.failures += len(cut_short)
 
@@ -264,7 +264,10 @@ def _parse_one(source: Excerpt) -> syntax.Statement:
 
 
 def _needs_results(statement: syntax.Statement, source: Excerpt) -> bool:
-    """After an error nothing is run, so these would fail through no error of their own."""
+    """Whether a statement reads a result.
+
+    After an error nothing is run, so it would fail through no error of its own.
+    """
     if isinstance(statement, syntax.Graphics):
         return statement.name != "GET"
     return statement == syntax.Command("ORPROB") or (isinstance(statement, syntax.Calc) and "#" in source.text)

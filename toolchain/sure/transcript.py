@@ -45,7 +45,7 @@ class InputLog:
 
 
 def _checksum(document: Document) -> str | None:
-    """What came through a pipe is known only as the text that was read from it."""
+    """A document's checksum. What came through a pipe is known only as the text that was read from it."""
     if document.path is not None and document.path.is_file():
         return file_checksum(document.path)
     digest = hashlib.sha256()

@@ -1,1 +1,1 @@
-"""TOTAL: from tables to ASSIST text."""
+"""The TOTAL stage: from a system's tables to ASSIST text."""

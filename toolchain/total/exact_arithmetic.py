@@ -29,7 +29,7 @@ def nearest(value: Fraction) -> Number:
 
 
 def apply(name: str, *arguments: Fraction) -> Fraction:
-    """Raises `NoValueError`, in the words of `arithmetic`."""
+    """The result of an operator or a function. Raises `NoValueError`, in the words of `arithmetic`."""
     try:
         value = _precisely(name, *arguments)
         if value is not None:
@@ -41,7 +41,7 @@ def apply(name: str, *arguments: Fraction) -> Fraction:
 
 
 def _precisely(name: str, *arguments: Fraction) -> Fraction | None:
-    """None for what works on whole numbers, or has no value."""
+    """The result without rounding to a double, or None if the operation is on whole numbers or has no value."""
     first, last = arguments[0], arguments[-1]
     if name in _RATIONAL:
         return Fraction(_RATIONAL[name](first, last))

@@ -12,13 +12,13 @@ _SPAN_OF_DOUBLES = Context(prec=700)
 
 
 def value_of(number: str) -> Fraction:
-    """Raises `NoValueError` if no double comes near it."""
+    """The exact value of a number. Raises `NoValueError` if no double comes near it."""
     plain = _plain(number)
     return Fraction(_SPAN_OF_DOUBLES.create_decimal(plain)) if parse_number(plain) else Fraction(0)
 
 
 def literal(number: str) -> str:
-    """As ASSIST and SURE read it. One that is too long for them becomes a sum of pieces."""
+    """A number as ASSIST and SURE read it. One that is too long for them becomes a sum of pieces."""
     if len(plain := _plain(number)) <= _LONGEST:
         return plain
     if not float(plain):
@@ -34,7 +34,7 @@ def literal(number: str) -> str:
 
 
 def _plain(number: str) -> str:
-    """With no percent sign, no bare point, and no whole number past 9 digits."""
+    """A number's text with no percent sign, no bare point, and no whole number past 9 digits."""
     digits = number.rstrip("% ")
     mantissa, _, exponent = digits.upper().partition("E")
     if digits != number:

@@ -64,7 +64,7 @@ class Parsed:
 
 
 def parse(cell: Cell, start: Literal["quantity", "condition", "dependency"], text: str | None = None) -> Parsed:
-    """`text` stands for the cell's own, character for character."""
+    """Parses a cell. `text`, if given, is parsed in the place of the cell's own, character for character."""
     source = Source(cell.place.file, plain_punctuation(cell.text if text is None else text).replace("\n", " "))
     try:
         # A semicolon or a quote would restart or hide the count of brackets, but the parser stops at either.
@@ -102,12 +102,14 @@ def _node(kind: Kind, text: str, *items: Node | Token | None, operators: tuple[s
 
 
 def _closed(node: Node) -> Node:
-    """Takes in the closing bracket."""
+    """The node, extended over its closing bracket."""
     return replace(node, end=node.end + 1)
 
 
 @v_args(inline=True)
 class _Builder(Transformer[Token, Node]):
+    """Turns Lark's tree into nodes. Each method is named after a rule of the grammar."""
+
     def number(self, token: Token) -> Node:
         return _node("number", token, token)
 
@@ -163,6 +165,6 @@ class _Builder(Transformer[Token, Node]):
         return _node("assignment", "=", variable, value)
 
     def dependency(self, condition: Node | None, cause: Node, *effects: Node) -> Node:
-        """Its parts are the condition, the cause and the effects."""
+        """The node of a dependency, whose parts are the condition, the cause and the effects."""
         always = Node("name", "TRUE", cause.start, cause.start)
         return _node("dependency", "", condition or always, cause, *effects)

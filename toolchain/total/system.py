@@ -1,4 +1,4 @@
-"""A checked description, with its repeated components and rows written out."""
+"""The checked system: components, spares, dependencies and failure conditions, with repeats written out."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -16,7 +16,7 @@ from toolchain.total.terms import Leaf, Term, leaves
 
 
 class Status(Enum):
-    """What a part can be."""
+    """The condition that a part can be in."""
 
     GOOD = auto()
     PERMANENT = auto()
@@ -216,6 +216,8 @@ class Options:
 
 @dataclass(frozen=True)
 class System:
+    """Everything that a description says, checked and resolved. The rules are derived from this alone."""
+
     name: str
     remarks: str
     time: Constant
@@ -233,7 +235,7 @@ class System:
 
     @property
     def components(self) -> list[list[Group]]:
-        """The copies of each."""
+        """The groups of each component: one for each of its copies."""
         return [list(copies) for _, copies in groupby(self.groups, lambda group: group.origin)]
 
     @property
@@ -254,5 +256,5 @@ def size_of(owner: Group | Variable) -> int:
 
 
 def wrapped(index: int, size: int) -> int:
-    """What `[=]` means in something that has `size` parts."""
+    """The index that `[=]` means in something that has `size` parts."""
     return 1 + (index - 1) % size

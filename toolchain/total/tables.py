@@ -1,4 +1,4 @@
-"""A description as its author wrote it, in whichever form: tables of unchecked cells that know where they stand."""
+"""A description as its author wrote it, in any format: tables of unchecked cells that know where they stand."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
@@ -40,6 +40,8 @@ class Address:
 
 @dataclass(frozen=True)
 class Description:
+    """The rows of every table as they were read, before any cell is checked."""
+
     place: Place  # for what is wrong with it as a whole
     tables: Mapping[str, tuple[Row, ...]]
     comments: tuple[str, ...] = ()  # those that open the file
@@ -53,7 +55,7 @@ class Description:
         return next(iter(self.rows(table)), Row({}, self.place))
 
     def rows_to_write(self, table: Table) -> list[Row]:
-        """A file that we write always states its format, so that a later release knows how to read it."""
+        """The rows of a table for a file. The file always states its format, so that a later release can read it."""
         if table is not SYSTEM:
             return list(self.rows(table))
         head = self.settings(SYSTEM)
@@ -79,7 +81,7 @@ def _covers(outer: Place, inner: Place) -> bool:
 
 
 def marked_comments(comments: Iterable[str]) -> list[str]:
-    """Each on one line that starts with #, whatever it holds."""
+    """The comments as lines that start with #. Each takes one line, whatever it holds."""
     return [f"# {printable(line)}".rstrip() for comment in comments for line in comment.splitlines() or [""]]
 
 

@@ -77,7 +77,7 @@ def count_of(conditions: Iterable[Term]) -> Term:
 
 
 def build(name: str, *parts: Term) -> Term:
-    """Any operator, by its name in ASSIST."""
+    """Applies any operator, by its name in ASSIST."""
     if name in COMPARISONS:
         return compare(parts[0], name, parts[1])
     if name in _BUILDERS:
@@ -113,7 +113,7 @@ def conjuncts(condition: Term) -> list[Term]:
 
 
 def split_constant(term: Term) -> tuple[Term, int]:
-    """`x - 2` as `x` and -2."""
+    """Splits a constant off a sum, so that `x - 2` gives `x` and -2."""
     parts = _flat("+", [term])
     return plus(*(p for p in parts if not isinstance(p, int))), sum(p for p in parts if isinstance(p, int))
 

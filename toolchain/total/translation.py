@@ -1,4 +1,4 @@
-"""From a description to ASSIST."""
+"""The passes of the TOTAL stage in their order: check, encode the state, lint, derive the rules, and write."""
 
 from collections.abc import Mapping
 
@@ -15,7 +15,7 @@ from toolchain.total.writing.writer import write_assist
 
 
 def to_assist(description: Description, defines: Mapping[str, str], warn: Reporter) -> Translation:
-    """`defines` holds what `-D` gave. Raises `ToolchainError` if the description is wrong."""
+    """Translates a description, with `defines` from `-D`. Raises `ToolchainError` if it is wrong."""
     system = check(description, {name.upper(): value for name, value in defines.items()}, warn)
     encoding = StateEncoding(system, Names(system, warn))
     review(encoding, warn)

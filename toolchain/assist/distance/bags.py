@@ -18,7 +18,7 @@ class Bag:
 
 
 def failure_bags(program: Program, classes: tuple[int, ...]) -> list[Bag]:
-    """Those that are not empty. Refuses a rule that is fast, or does anything but add to the FAILED variables."""
+    """The bags that are not empty. Refuses a rule that is fast, or does anything but add to the FAILED variables."""
     expressions, errors, bags, failed = program.expressions, Errors(), [], frozenset(classes)
     live = Region().where(expressions.negation(program.dead)) or Region()
     where = cache(live.where)

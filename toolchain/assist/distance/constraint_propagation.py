@@ -19,7 +19,7 @@ _MONOTONE = ("EXP", "LN", "SQRT", "ARCSIN", "ARCCOS", "ARCTAN")
 
 @dataclass(frozen=True)
 class Region:
-    """Some of the states, described by what is known there beyond the ranges in SPACE. It may take in too many."""
+    """A set of states, described by what is known there beyond the ranges in SPACE. It may take in too many."""
 
     known: ChainMap[Node, Interval] = field(default_factory=ChainMap)
 
@@ -54,7 +54,7 @@ class Region:
         return values
 
     def _learn(self, node: Node, interval: Interval, values: dict[Node, Interval]) -> bool:
-        """False if that contradicts what is known."""
+        """Records that a node lies in an interval. Gives False if that contradicts what is known."""
         low, high = intersection(interval, values[node])
         if low <= high and node.kind is not Kind.REAL and not node.is_literal and is_bounded((low, high)):
             low, high = math.ceil(low), math.floor(high)
@@ -84,7 +84,7 @@ def _result(node: Node, values: dict[Node, Interval]) -> Interval:
 
 
 def _by_points(node: Node, args: list[Interval]) -> Interval:
-    """A rarer function, from its ends if it is monotone, or else from all its arguments if they are few."""
+    """Bounds on a rarer function: from its ends if it is monotone, or else from all its arguments if they are few."""
     if node.op in ("SIN", "COS"):
         return -1, 1
     if not all(map(is_bounded, args)):

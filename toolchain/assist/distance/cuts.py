@@ -17,7 +17,7 @@ _HINT = "--distance bound needs no cuts"
 
 
 class Cuts:
-    """Those of every event, found from the inputs up."""
+    """The minimal cuts of every event of a fault tree, found from the inputs up."""
 
     def __init__(self, program: Program, tree: FaultTree) -> None:
         self._variables, self._root, self._span = program.variables, tree.root, program.deaths[0].written.span
@@ -38,7 +38,7 @@ class Cuts:
         return len(self._cuts[self._root])
 
     def of(self, event: Event) -> list[list[Input]]:
-        """Each with one threshold for each of its variables."""
+        """The minimal cuts of an event. Each has one threshold for each of its variables."""
         return [list({each.offset: each for each in sorted(cut, key=_order)}.values()) for cut in self._cuts[event]]
 
     def lines(self) -> Iterator[str]:
@@ -81,7 +81,7 @@ class Cuts:
 
 
 def _minimal(cuts: list[_Cut]) -> list[_Cut]:
-    """Drops the supersets from different cuts that are in order of length."""
+    """The cuts that contain no other. They must be distinct, and in order of length."""
     if not cuts or len(cuts[0]) == len(cuts[-1]) or not cuts[0]:
         return cuts if cuts and cuts[0] else cuts[:1]
     rows: dict[Input, int] = {}

@@ -19,7 +19,7 @@ _MAX_SUMS = 1 << 18  # of states times cuts, at one time
 
 
 class Distances:
-    """The lower bound of equations 6 to 8; or, given the cuts, the distance itself."""
+    """Works out the failure distance if it has the cuts, and else its lower bound by equations 6 to 8."""
 
     def __init__(self, tree: FaultTree, cuts: Cuts | None = None) -> None:
         rows = {offset: row for row, offset in enumerate(tree.classes)}
@@ -28,7 +28,10 @@ class Distances:
         self._root = tree.root
 
     def __call__(self, failed: Column) -> Column:
-        """`failed` has a row for each class and a column for each state, of a type that holds all the components."""
+        """The distance of each state.
+
+        `failed` has a row for each class and a column for each state, of a type that holds all the components.
+        """
         known: _Known = {event: np.maximum(event.count - failed[row], 0) for event, row in self._inputs.items()}
         for gate, step in self._steps.items():
             known[gate] = step(known)
@@ -79,7 +82,10 @@ def _bounding_steps(tree: FaultTree) -> dict[Gate, _Step]:
 
 
 def _exact_steps(tree: FaultTree, cuts: Cuts) -> dict[Gate, _Step]:
-    """Distances add up where inputs share no variable, so only the other gates have to go through their cuts."""
+    """The step that gives each gate's exact distance.
+
+    Distances add up where inputs share no variable, so only the other gates have to go through their cuts.
+    """
     reads: dict[Event, int] = {}  # a bit for each variable
     for event in tree.events:
         reads[event] = (
@@ -119,7 +125,7 @@ def _at_least(needed: int, a: Sequence[Event], b: Sequence[Event], c: Sequence[E
 
 
 class _NearestCut:
-    """The least, over a gate's cuts, of what their inputs lack."""
+    """A gate's distance as the fewest further failures that complete one of its cuts."""
 
     def __init__(self, cuts: list[list[Input]]) -> None:
         self._rows: dict[Input, int] = {}

@@ -40,7 +40,7 @@ def derived_rates(program: Program, bags: Sequence[Bag]) -> dict[int, str]:
 
 
 class StatedRates:
-    """Those of FAILURE_RATES. They can be checked only for the values that the constants have here."""
+    """The rates that FAILURE_RATES states. They can be checked only for the values that the constants have here."""
 
     def __init__(self, program: Program, statement: syntax.Enumeration, bags: Sequence[Bag]) -> None:
         self._scope, self._items, self._bags = program.scope, statement.items, bags

@@ -18,7 +18,7 @@ _FORMS = "use AND, OR, ANY, ALL and COUNT(...) >= k over X >= n, X > n or a Bool
 
 @dataclass(frozen=True, eq=False)
 class Input:
-    """At least `count` components have failed, of the class whose variable has this offset in the state."""
+    """The event that at least `count` components of one class have failed. `offset` is the class's variable."""
 
     offset: int
     count: int
@@ -26,7 +26,10 @@ class Input:
 
 @dataclass(frozen=True, eq=False)
 class Gate:
-    """At least `needed` of the inputs hold: one for OR, all for AND. No two are thresholds on the same variable."""
+    """The event that at least `needed` inputs hold: one for OR, all for AND.
+
+    No two inputs are thresholds on the same variable.
+    """
 
     needed: int
     inputs: tuple["Event", ...]
@@ -107,7 +110,7 @@ def _offsets(program: Program, item: syntax.Expr) -> list[int]:
 
 
 class _Builder:
-    """Makes equal events one, whatever the order of their inputs."""
+    """Builds the tree, and makes equal events one, whatever the order of their inputs."""
 
     def __init__(self, program: Program, classes: tuple[int, ...]) -> None:
         self._variables, self._classes = program.variables, set(classes)
@@ -115,7 +118,7 @@ class _Builder:
         self.readings: dict[Node, _Reading] = {}
 
     def read(self, node: Node) -> None:
-        """The conditions in it must have been read."""
+        """Finds the event that a node stands for. The conditions within it must have been read."""
         reading: _Reading
         if node.is_literal:
             reading = bool(node.value)
@@ -176,7 +179,7 @@ class _Builder:
 
 
 def _merged(inputs: Sequence[Event], *, largest: bool) -> tuple[Event, ...]:
-    """Each input once, and one threshold for each variable. Without that, equation 8 would count a failure twice."""
+    """The inputs, each once, with one threshold for each variable. Equation 8 would otherwise count a failure twice."""
     thresholds = sorted((event for event in inputs if isinstance(event, Input)), key=lambda event: event.count)
     kept = {event.offset: event for event in (thresholds if largest else reversed(thresholds))}
     return (*kept.values(), *dict.fromkeys(event for event in inputs if isinstance(event, Gate)))

@@ -31,6 +31,8 @@ class _Traits:
 
 
 class RateBounder:
+    """Bounds rates as a number times a factor, which is text over the constants that SURE may change."""
+
     def __init__(self, scope: Scope) -> None:
         self._scope, self._expressions = scope, scope.expressions
         self._traits: dict[Term, _Traits] = {}
@@ -53,7 +55,7 @@ class RateBounder:
         return 1, f"ABS({'+'.join(_largest(factor, *ends) for factor, ends in ranges.items())})"
 
     def _analyse(self, rate: Term) -> None:
-        """A long sum is deep, so this does not recurse."""
+        """Analyses a rate from its leaves up. It does not recurse, since a long sum is deep."""
         waiting = [rate]
         while waiting:
             term = waiting[-1]

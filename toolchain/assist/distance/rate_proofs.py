@@ -18,7 +18,7 @@ _MAX_RULES_TRIED = 2_000
 
 
 def stays_below(bags: Sequence[Bag], limit: float) -> bool:
-    """False if it does not, or if that would take too long to show."""
+    """Whether the total rate is shown to stay within the limit. False too if that would take too long to show."""
     limit *= 1 + ROUNDING
     alone = {id(bag): _largest(bag, bag.region) for bag in bags}
     if sum(alone.values()) <= limit:

@@ -1,1 +1,1 @@
-"""The search of the states, as arrays."""
+"""State-space generation: the search from START, on arrays of packed states."""

@@ -1,4 +1,4 @@
-"""The one place that decides what becomes of a destination: death, pruning, a stand-in, or a state of its own."""
+"""Tests batches of states against DEATHIF, PRUNEIF and ASSERT."""
 
 from collections.abc import Sequence
 
@@ -40,7 +40,7 @@ class Classifier:
         self._plan = Plan([undefined, *(check.node for check in self._checks)], packing)
 
     def classify(self, keys: Keys) -> Column:
-        """Raises `EvaluationError` if a test fails in one of the states."""
+        """The class of each state. Raises `EvaluationError` if a test has no value in one of them."""
         classes = np.zeros(keys.shape[1], np.int32)
         for part, (undefined, *holds) in self._plan.batches(keys):
             if np.count_nonzero(undefined):

@@ -1,4 +1,4 @@
-"""Rows across the columns of a batch of states."""
+"""Finds the distinct rows among some columns of a batch of states."""
 
 from collections.abc import Sequence
 from typing import Any

@@ -68,11 +68,11 @@ class Plan:
         self.batch = max(16, min(_LARGEST_BATCH, _BATCH_BYTES // (per_state + 1)))
 
     def __call__(self, keys: Keys) -> list[Column]:
-        """A column for each root; one that does not depend on the state has no dimensions."""
+        """A column of values for each root. One that does not depend on the state has no dimensions."""
         return [column.middle if isinstance(column, RealColumn) else column for column in self.unrounded(keys)]
 
     def unrounded(self, keys: Keys) -> list[Operand]:
-        """The same, but the true values of the reals can be had."""
+        """The columns that a call gives, but with the true values of the reals still to be had."""
         values: list[Operand] = [*self._unpack(keys), *self._fixed]
         for operation, slots in self._steps:
             values.append(operation(*[values[slot] for slot in slots]))

@@ -17,7 +17,7 @@ from toolchain.core.source import Span
 
 @dataclass(frozen=True)
 class Check:
-    """`node` must have a value in the states where `when` holds."""
+    """The demand that `node` has a value in the states where `when` holds."""
 
     owner: Rule | Test
     when: Node
@@ -83,7 +83,7 @@ def _reason(node: Node, operands: list[Value], packing: Packing) -> tuple[str, s
 
 
 def _range_hint(node: Node, value: float, packing: Packing) -> str | None:
-    """For a step of a variable, the condition that would keep it in range."""
+    """The hint for a step that leaves a variable's range: the condition that would keep it within."""
     change = node.args[0]
     if change.op not in ("+", "-") or change.args[0].op != "column" or not change.args[1].is_literal:
         return None

@@ -13,7 +13,7 @@ Column = NDArray[Any]
 
 
 class Packing:
-    """Each variable is a field of bits that holds its distance from the low end of its range.
+    """The encoding of a state, in which each variable is a field of bits that counts from the low end of its range.
 
     A variable that some rule steps has a spare bit on top. So all of a rule's steps are one addition to a word,
     and a step out of range shows in the result.
@@ -54,7 +54,7 @@ class Packing:
         keys[where] = keys[where] & ~(self.masks[offsets] << shifts) | fields
 
     def out_of_range(self, keys: Keys) -> Keys:
-        """Not zero where a step has left a variable's range."""
+        """A word for each state, which is not zero if a step has left a variable's range."""
         return ((keys + self._bias) | keys) & self._spare
 
     def describe(self, key: Keys) -> str:

@@ -26,7 +26,7 @@ def policies_of(program: Program) -> list[DestinationPolicy]:
 
 
 class Death(DestinationPolicy):
-    """One death state for each DEATHIF. Under ONEDEATH OFF there are none, and each dead state stays apart."""
+    """Sends dead states to one state for each DEATHIF. Under ONEDEATH OFF there are none, and each stays apart."""
 
     def __init__(self, program: Program) -> None:
         self._labels = [program.script.labels[test] for test in statements_of(program, "DEATHIF")]
@@ -47,7 +47,7 @@ class Death(DestinationPolicy):
 
 
 class Pruning(DestinationPolicy):
-    """One prune state for each PRUNEIF."""
+    """Sends pruned states to one state for each PRUNEIF."""
 
     def __init__(self, program: Program, first: int) -> None:
         self._labels = [program.script.labels[test] for test in statements_of(program, "PRUNEIF")]
@@ -69,7 +69,7 @@ class Pruning(DestinationPolicy):
 
 
 class Trimming(DestinationPolicy):
-    """A slow transition during a recovery goes to one state, from which TRIMOMEGA leads to a prune state.
+    """Sends each slow transition during a recovery to one state, from which TRIMOMEGA leads to a prune state.
 
     Under TRIM FULL, a pruned transition likewise waits for TRIMOMEGA before it reaches its prune state.
     """

@@ -31,7 +31,7 @@ class _Rate:
 
 @dataclass(frozen=True)
 class _Sums:
-    """A row for each factor, and a column for each state."""
+    """Sums of rates as coefficients, with a row for each factor and a column for each state."""
 
     counts: Column
     texts: Column  # which text a factor that reads the state has there
@@ -43,13 +43,13 @@ class _Sums:
         return _Sums(self.counts[:, states], self.texts[:, states])
 
     def within(self, one: "_Sums") -> Column:
-        """Where the sum cannot exceed that of one other state."""
+        """Marks the states whose sum cannot exceed that of the state `one`."""
         fits: Column = (self.counts <= one.counts) & ((self.texts == one.texts) | (self.counts == 0))
         return np.asarray(fits.all(axis=0))
 
 
 class RateSums:
-    """Run it where NumPy's floating-point warnings are off."""
+    """Collects the sums of slow rates that may be the largest. Run it where NumPy's warnings are off."""
 
     def __init__(self, program: Program, packing: Packing) -> None:
         factors: dict[Template, int] = {}
@@ -78,7 +78,7 @@ class RateSums:
             self._merge(sums, self._rest)
 
     def texts(self) -> Iterator[str]:
-        """For each sum, its rates with `;` between them. Of those with `|` between them, the largest counts."""
+        """The text of each sum: its rates with `;` between them. Of those with `|` between them, the largest counts."""
         names, groups = list(self._numbers), [self._merge(sums, {}) for sums in self._largest]
         for group in filter(None, [*groups, self._rest]):
             choices = ([_times(count, names[text]) for text, count in counts.items()] for counts in group.values())
@@ -117,7 +117,7 @@ class RateSums:
 
 
 def _parted(scope: Scope, rule: Rule) -> Iterator[tuple[tuple[Node, ...], Template]]:
-    """The whole numbers in a product, and the rest of it. Where they may be negative, both again with a minus."""
+    """Splits a rate into its whole-number factors and the rest. Where those may be negative, it gives both signs."""
     counts: list[Node] = []
     rest: list[str | Term] = []
     waiting = [("*", rule.rate_terms[0])]

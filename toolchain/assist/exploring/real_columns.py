@@ -27,20 +27,20 @@ _MAX_ROUNDING = 1e-3
 
 
 class RealColumn:
-    """Each true value lies within `radius` of `middle`, which is NaN where there is none."""
+    """A column of reals, each within `radius` of `middle`, which is NaN where there is no value."""
 
     def __init__(self, node: Node, args: Sequence["Operand"], middle: Column, radius: Column) -> None:
         self.node, self.args, self.middle, self.radius = node, args, middle, radius
 
     @classmethod
     def fixed(cls, node: Node) -> "RealColumn":
-        """A literal, or a table of them."""
+        """The column of a literal, or of a table of literals."""
         numbers = [_literal(part) for part in (node.args if node.op == "table" else (node,))]
         middle, radius = _doubles(numbers)
         return cls(node, (), middle, radius) if node.op == "table" else cls(node, (), middle[0], radius[0])
 
     def refine(self, where: Column) -> None:
-        """Puts the nearest doubles there."""
+        """Replaces the marked entries by the doubles nearest to their true values."""
         if where.any():
             states = np.flatnonzero(where)
             numbers, which = true_values(self, states)
@@ -52,7 +52,7 @@ Operand = Column | RealColumn
 
 
 def operation(node: Node) -> Callable[..., Any]:
-    """For a node that is a real, or reads one."""
+    """The function that evaluates a node that is a real, or that reads one."""
     match node.op:
         case op if op in COMPARISONS:
             return partial(_compare, op)
@@ -156,7 +156,7 @@ def _compare(op: str, left: Operand, right: Operand) -> Column:
 
 
 def _sharpened(reals: RealColumn) -> Column:
-    """Near enough to tell whether each is whole."""
+    """The values, made precise enough to tell whether each is whole."""
     reals.refine(reals.radius > _tolerance(reals.middle) / 10)
     return reals.middle
 

@@ -20,7 +20,7 @@ _MONOTONE |= {"ARCTAN": np.arctan}
 
 
 def estimate(op: str, args: Sequence[Ball]) -> Ball:
-    """The radius is infinite or NaN where doubles cannot tell."""
+    """The result of an operation as a ball. Its radius is infinite or NaN where doubles cannot tell."""
     (a, a_radius), (b, b_radius) = args[0], args[-1]
     match op:
         case "negate":
@@ -60,7 +60,7 @@ def _own(middle: Column, may_underflow: Column) -> Column:
 
 
 def _ends(ball: Ball) -> tuple[Column, Column]:
-    """Twice as far out as the radius, since they are rounded too."""
+    """The two ends of a ball. They lie twice as far out as the radius, since they are rounded too."""
     return ball[0] - 2 * ball[1], ball[0] + 2 * ball[1]
 
 

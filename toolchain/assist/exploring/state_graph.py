@@ -28,7 +28,7 @@ class ExitlessStates(NamedTuple):
 
 
 class StateGraph:
-    """What the search fills in, and what the checks and the writer read.
+    """The generated model, which the search fills in, and the checks and the writer read.
 
     `states` counts from 0 at the start state, whose number in the .mod file is `start`. The numbers below that are
     the aggregate states. Each column of `transitions` holds the index of a source, the index of a rule, and the number

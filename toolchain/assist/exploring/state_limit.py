@@ -11,7 +11,7 @@ _MAX_NAMED = 8
 
 
 def too_many_states(program: Program, packing: Packing, keys: Keys, limit: int) -> ToolchainError:
-    """Names the variables whose ranges still widened late in the search; failing that, those that vary most."""
+    """The error, which names the variables whose ranges still grew late in the search, or else those that vary most."""
     stride = 1 + keys.shape[1] * len(program.variables) // _SAMPLED_VALUES
     values = packing.unpack(keys[:, ::-stride])[:, ::-1]
     spread, early = np.ptp(values, axis=1), np.ptp(values[:, : 1 + values.shape[1] // 4], axis=1)

@@ -22,7 +22,7 @@ class GrowingRows:
         return self.room[:, : self.count]
 
     def next(self, count: int) -> Column:
-        """The place after the end, to write in. It is kept once `count` is raised."""
+        """A view of the room after the end, to write in. What is written is kept once `count` is raised."""
         if self.count + count > self.room.shape[1]:
             old, self.room = self.filled, np.empty((len(self.room), 2 * (self.count + count)), self.room.dtype)
             self.room[:, : self.count] = old

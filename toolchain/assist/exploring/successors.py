@@ -1,4 +1,4 @@
-"""Applies every rule to a batch of states."""
+"""The next-state generator, which applies every rule to a batch of states."""
 
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -26,7 +26,10 @@ class Moves(NamedTuple):
 
 
 class Successors:
-    """Most updates set a constant or take a step. Those of all rules are done at once, as `(state & keep) + add`."""
+    """Gives the transitions from a batch of states.
+
+    Most updates set a constant or take a step. Those of all rules are done at once, as `(state & keep) + add`.
+    """
 
     def __init__(self, rules: Sequence[Rule], expressions: ExpressionGraph, packing: Packing, live: Node) -> None:
         self._packing, self._rules = packing, rules
@@ -48,7 +51,7 @@ class Successors:
         self.batch = self._plan.batch
 
     def __call__(self, keys: Keys) -> Moves:
-        """Raises `EvaluationError` if a rule fails in one of the states."""
+        """The transitions from these states. Raises `EvaluationError` if a rule has no value in one of them."""
         undefined, *values = self._plan(keys)
         if np.count_nonzero(undefined):
             raise EvaluationError(int(undefined.argmax()), self._checks)
@@ -99,7 +102,7 @@ class Successors:
 
 
 def _checks(rule: Rule, guard: Node, expressions: ExpressionGraph) -> Iterator[tuple[Check, bool]]:
-    """What must have a value, and whether the packing's spare bits already watch it."""
+    """The checks that a rule needs, each with whether the packing's spare bits already watch it."""
     yield Check(rule, expressions.true, guard), False
     for update in rule.updates:
         yield Check(rule, guard, update.target), False

@@ -1,5 +1,4 @@
-"""Checks what trimming assumes: that a trimmed state needs one more slow transition to die, which comes at
-the rate TRIMOMEGA at most."""
+"""Checks what trimming assumes: that a trimmed state dies only by a slow transition, at TRIMOMEGA at most."""
 
 import numpy as np
 
@@ -95,7 +94,10 @@ def _check_exits(graph: StateGraph, left_out: Keys) -> Diagnostic | None:
 
 
 def _check_omega(graph: StateGraph, left_out: Keys) -> Diagnostic | None:
-    """For the file's own constants, and without the rates that only SURE can evaluate. SURE checks the rest."""
+    """A warning if TRIMOMEGA is too small, by the file's own constants.
+
+    Rates that only SURE can evaluate are left out, and SURE checks the rest.
+    """
     from toolchain.assist.exploring.exit_rates import largest_excess
 
     program, omega = graph.program, graph.program.scope.meanings.get(TRIMOMEGA)

@@ -1,4 +1,4 @@
-"""What a finished search shows: the states without exits, and the warnings."""
+"""The warnings about a finished search, such as deadlocks and rules that never fire."""
 
 from collections.abc import Iterator, Sequence
 
@@ -18,7 +18,7 @@ _MAX_LINES = 10
 
 
 def graph_warnings(graph: StateGraph, audits: Sequence[Audit]) -> Iterator[Diagnostic]:
-    """Each kind once, with a count and an example."""
+    """The warnings, each kind once, with a count and an example."""
     program = graph.program
     fired = np.zeros(len(program.rules), bool)
     fired[graph.transitions.filled[1]] = True
@@ -51,7 +51,7 @@ def _deadlocks(graph: StateGraph, deadlocks: Column) -> Iterator[Diagnostic]:
 
 
 def _looping(graph: StateGraph) -> Iterator[Diagnostic]:
-    """A loop `BY 0` is the way to say that a state is meant to last."""
+    """Warns of states whose only exits are self-loops. A loop `BY 0` says that a state is meant to last."""
     sources, rules, destinations = graph.transitions.filled
     is_loop = destinations - graph.start == sources
     if not is_loop.any():
@@ -71,7 +71,7 @@ def _looping(graph: StateGraph) -> Iterator[Diagnostic]:
 
 
 def _is_zero(rule: Rule) -> bool:
-    """As it is written, and not by the value of a constant."""
+    """Whether a rule's rate is written as 0, and does not merely come to it by the value of a constant."""
     rate = rule.written.rate
     return len(rate) == 1 and rate[0].form == "number" and float(rate[0].word) == 0
 

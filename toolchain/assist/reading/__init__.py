@@ -1,1 +1,1 @@
-"""From text to syntax."""
+"""Parsing ASSIST: from text to a syntax tree."""

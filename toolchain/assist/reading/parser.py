@@ -42,7 +42,7 @@ _WORDS = {
 
 
 def parse(source: Source, errors: Errors) -> syntax.Script:
-    """Adds syntax errors to `errors`, and gives what could be read."""
+    """The statements that could be read. Syntax errors are added to `errors`."""
     builder, text = Builder(source), source.text.translate(_UPPER)
     notes: list[tuple[int, annotations.Annotation]] = []
     flat: list[syntax.Statement | syntax.Marker] = []
@@ -65,14 +65,14 @@ def parse(source: Source, errors: Errors) -> syntax.Script:
 
 
 def parse_value(source: Source) -> syntax.Expr:
-    """What the user gave for a `-D` or an `INPUT`."""
+    """Parses the value that the user gave for a `-D` or an `INPUT`."""
     builder, text = Builder(source), source.text.translate(_UPPER).rstrip("; \t\n")
     text = re.sub(r"^\s*BOOLEAN\b", lambda word: " " * len(word[0]), text)
     return builder.expr(_tree(builder, Span(source, 0, len(text)), text, "expr"))
 
 
 def unclosed_comment(text: str) -> int | None:
-    """Where a comment opens that the text never closes."""
+    """The offset of a comment that the text never closes, if there is one."""
     matches = re.finditer(rf"{COMMENT.pattern}|(?P<unclosed>\(\*|\{{)", text, re.DOTALL)
     return next((match.start() for match in matches if match["unclosed"]), None)
 
@@ -153,7 +153,7 @@ def _likely_cause(before: str, after: str, accepted: set[str]) -> str | None:
 
 
 def _worth_naming(accepted: set[str]) -> dict[str, str]:
-    """Leaves out the many ways in which an expression could begin or go on."""
+    """The expected tokens that a message should name, without the many that could begin or continue an expression."""
     if "DEATHIF" in accepted and "STAR" not in accepted:
         return {"DEATHIF": "a statement"}
     hidden = {"NAME", "LPAR", "LSQB", "ARRAY"} if accepted & {"NUMBER", "STAR"} else set()

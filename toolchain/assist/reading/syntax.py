@@ -9,7 +9,7 @@ from toolchain.core.source import Source, Span
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Expr:
-    """`form` is the name of a rule in the grammar, and `word` a name or a number in upper case."""
+    """An expression. `form` is the name of a rule in the grammar, and `word` a name or a number in upper case."""
 
     form: str
     span: Span

@@ -22,7 +22,10 @@ _AFTER_A_NEW_NAME = ("=", ":")
 
 
 def find_slip(parser: Lark, piece: Span, text: str, stop: int, names: Container[str]) -> ToolchainError | None:
-    """The parser refuses the statement `text` at `stop`. `names` are those that the program has used before it."""
+    """The error for the slip that made the parser refuse the statement `text` at `stop`, if it is a known one.
+
+    `names` are those that the program has used before it.
+    """
     tokens = list(parser.parse_interactive(text[:stop], start="start").iter_parse())
     return next(_Statement(piece, tokens, text[stop:]).slips(names), None) if tokens else None
 
@@ -90,12 +93,12 @@ class _Statement:
                 yield error("TRANTO is missing before this destination", self._place(start))
 
     def _outermost(self, first: int) -> list[Token]:
-        """Those from `first` on that stand in no brackets."""
+        """The tokens from `first` on that stand in no brackets."""
         depths = accumulate(((token in ("(", "[")) - (token in (")", "]")) for token in self._tokens), initial=0)
         return [token for token, depth in [*zip(self._tokens, depths, strict=False)][first:] if not depth]
 
     def _is_loose_bracket(self, token: Token) -> bool:
-        """One that makes a call of the name before it, though a blank stands between them."""
+        """Whether a bracket makes a call of the name before it, although a blank stands between them."""
         before = self._piece.text[: token.start_pos]
         names = (other for other in self._tokens if other.type == "NAME" and other.end_pos == len(before.rstrip()))
         return token == "(" and before[-1:].isspace() and any(names)

@@ -30,7 +30,7 @@ def ambiguities(scope: Scope) -> Iterator[Diagnostic]:
 
 
 def _stays_odd(scope: Scope, exponent: Term) -> bool:
-    """Then both readings agree, whatever constants `sure` changes."""
+    """Whether an exponent is odd whatever constants `sure` changes, so that both readings of a minus sign agree."""
     node = exponent.value
     return node.is_literal and node.low % 2 == node.high % 2 == 1 and scope.is_built_in(exponent)
 

@@ -23,7 +23,7 @@ def checked_index(scope: Scope, array: Array, dimension: range, index: Term, wri
 
 
 def offset_of(scope: Scope, array: Array, indices: Sequence[Node], written: Expr, first: int = 0) -> Node:
-    """The place of an element among the others, counted from `first`."""
+    """The offset of an element in its array, counted from `first`."""
     expressions, span = scope.expressions, written.span
     offset = expressions.calculate("-", (indices[0], expressions.literal(array.dimensions[0].start)), span)
     for index, dimension in zip(indices[1:], array.dimensions[1:], strict=True):

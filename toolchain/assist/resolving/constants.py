@@ -23,6 +23,8 @@ _TOP = Context()
 
 
 class Constants:
+    """Defines constants and options in the scope, with `-D` applied, and collects the head of the .mod file."""
+
     def __init__(self, resolver: Resolver, settings: Settings) -> None:
         self.resolver, self.scope, self.settings = resolver, resolver.scope, settings
         self.preamble: list[str] = []
@@ -36,7 +38,10 @@ class Constants:
         self.scope.quoted |= words_in(text.text)
 
     def check_quoted_comments(self) -> None:
-        """A comment may run from one quoted text to another. One left open would hide transitions from SURE."""
+        """Refuses a comment that quoted text leaves open, which would hide transitions from SURE.
+
+        A comment may run from one quoted text to another.
+        """
         start = unclosed_comment("\n".join(self.preamble))
         if start is not None:
             ends = list(accumulate(len(line) + 1 for line in self.preamble))

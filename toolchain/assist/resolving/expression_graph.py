@@ -1,4 +1,4 @@
-"""Makes nodes: folds what is constant, shares what is equal, and works out where each can fail."""
+"""Makes expression nodes: folds what is constant, shares what is equal, and notes where each has no value."""
 
 from collections.abc import Iterable, Sequence
 
@@ -14,6 +14,8 @@ _KEEP_WHOLE = {"+", "-", "*", "negate", "DIV", "MOD", "ABS", "MIN", "MAX", "SUM"
 
 
 class ExpressionGraph:
+    """The factory of all nodes. Equal expressions become one node, so that each is evaluated once."""
+
     def __init__(self) -> None:
         self._nodes: dict[tuple[object, ...], Node] = {}
         self.true, self.false = self.literal(True), self.literal(False)
@@ -27,7 +29,7 @@ class ExpressionGraph:
         return self._node("column", kind, value=offset, bounds=(low, high))
 
     def failure(self, message: str, span: Span, kind: Kind = Kind.WHOLE) -> Node:
-        """An error that counts only if it is reached: a guard may protect it."""
+        """A node that has no value. Its error counts only if it is reached, since a guard may protect it."""
         return self._node("failure", kind, value=message, bounds=(0, 0), own=self.true, span=span)
 
     def opaque(self, args: Iterable[Node]) -> Node:
@@ -37,7 +39,7 @@ class ExpressionGraph:
         return self.literal(not arg.value) if arg.is_literal else self._node("NOT", Kind.BOOLEAN, (arg,))
 
     def gate(self, op: str, args: Iterable[Node]) -> Node:
-        """AND or OR, in which each input guards those after it."""
+        """The node of an AND or an OR, in which each input guards those after it."""
         deciding = self.literal(op == "OR")
         kept: list[Node] = []
         for arg in args:
@@ -62,7 +64,7 @@ class ExpressionGraph:
         return self._node(op, Kind.BOOLEAN, (left, right))
 
     def calculate(self, op: str, args: Sequence[Node], span: Span) -> Node:
-        """An operator or a function whose result is a number."""
+        """The node of an operator or a function whose result is a number."""
         if failed := next((arg for arg in args if arg.op == "failure" and arg.kind is not Kind.BOOLEAN), None):
             return failed
         if all(arg.is_literal for arg in args):
@@ -94,7 +96,7 @@ class ExpressionGraph:
         return self._node("whole", Kind.WHOLE, (arg,), bounds=bounds, own=own, span=span)
 
     def within(self, arg: Node, low: int, high: int, subject: str, span: Span) -> Node:
-        """`arg`, which must be a whole number in `low..high`."""
+        """A node that is `arg` where that is a whole number in `low..high`, and has no value elsewhere."""
         arg = self.whole(arg, span)
         if arg.op == "failure" or low <= arg.low <= arg.high <= high:
             return arg
@@ -112,7 +114,7 @@ class ExpressionGraph:
         return self._node("pick", table.kind, (table, offset), bounds=(table.low, table.high))
 
     def any_undefined(self, checks: Iterable[tuple[Node, Node]]) -> Node | None:
-        """True where, for some pair, the first holds and the second has no value."""
+        """A node that is true where, for some pair, the first holds and the second has no value."""
         conditions = dict.fromkeys(
             self._flag("AND", when, node.undefined_when) for when, node in checks if node.undefined_when
         )

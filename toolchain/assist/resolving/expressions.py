@@ -29,6 +29,8 @@ class Context:
 
 
 class Resolver:
+    """Turns the syntax of an expression into terms, with the names that the scope has so far."""
+
     def __init__(self, scope: Scope) -> None:
         self.scope = scope
         self._numbers: dict[str, Term] = {}
@@ -36,7 +38,7 @@ class Resolver:
         self._depth = 0
 
     def value(self, expr: Expr, context: Context, *, boolean: bool) -> Node:
-        """An expression that ASSIST itself evaluates."""
+        """The node of an expression that ASSIST itself evaluates."""
         term = self.term(expr, context)
         if term.unknown:
             raise self.scope.undefined(term.unknown, *context.local)
@@ -60,7 +62,7 @@ class Resolver:
             self._depth -= 1
 
     def terms(self, expr: Expr, context: Context) -> list[Term]:
-        """One value, or all those of an array, a row or a column."""
+        """The terms of an expression: one for a value, or several for an array, a row or a column."""
         meaning = None if expr.word in context.local else self.scope.meanings.get(expr.word)
         if expr.form == "name" and isinstance(meaning, Array):
             elements = list(meaning.elements)
@@ -88,7 +90,7 @@ class Resolver:
         ]
 
     def is_distribution(self, expr: Expr) -> bool:
-        """A program's own function called ERLANG comes first."""
+        """Whether an expression calls a distribution. A program's own function called ERLANG comes first."""
         erlang = expr.form == "call" and expr.word == "ERLANG" and expr.word not in self.scope.spoiled
         return expr.form == "cdf" or (erlang and not isinstance(self.scope.meanings.get(expr.word), Function))
 

@@ -24,13 +24,13 @@ def result_bounds(op: str, operands: Sequence[Interval]) -> Interval:
 
 
 def whole_bounds(low: Bound, high: Bound) -> tuple[int, int]:
-    """For those of the reals in `low..high` that count as whole."""
+    """Bounds on those of the reals in `low..high` that count as whole."""
     first, last = (min(max(end, 1 - MAX_WHOLE), MAX_WHOLE - 1) for end in (low, high))
     return as_whole(of_bound(first)) or int(first), as_whole(of_bound(last)) or int(last)
 
 
 def _shortened(low: Bound) -> Bound:
-    """Rounded down, if a long product has made it long."""
+    """A lower bound, rounded down if a long product has given it too many digits."""
     if not isinstance(low, Fraction) or low.denominator.bit_length() < _MAX_BITS:
         return low
     shift = min(_MAX_BITS, max(0, _KEPT_BITS + low.denominator.bit_length() - low.numerator.bit_length()))

@@ -64,7 +64,7 @@ class Node:
 
     @property
     def offset(self) -> int:
-        """That of a column in the state."""
+        """The offset in the state of the variable that a column node reads."""
         assert isinstance(self.value, int)
         return self.value
 

@@ -15,7 +15,10 @@ _LARGEST_PART = 10**300
 
 
 def number_text(value: Value | float, *, may_round: bool = False) -> str:
-    """With its true value. Where no cancellation can follow, the nearest double may stand for a long text."""
+    """Text that has the number's true value.
+
+    Where no cancellation can follow, the nearest double may stand for a long text.
+    """
     if isinstance(value, int | float):
         return _signed(str(value) if isinstance(value, int) else _of_double(value))
     text, rounded = _of_term(value) if isinstance(value, RealTerm) else _of_ratio(value), float(nearest(value))
@@ -47,7 +50,7 @@ def _of_ratio(ratio: Ratio) -> str:
 
 
 def _of_term(root: RealTerm) -> str:
-    """The operations that give it, unless its digits are shorter."""
+    """A real as the operations that give it, or as its digits if those are shorter."""
     pieces, length, waiting = [], 0, list[str | RealTerm | Ratio]([root])
     while waiting and length <= _MAX_DIGITS:
         part = waiting.pop()

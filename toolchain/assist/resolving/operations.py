@@ -16,7 +16,7 @@ _BINDINGS = {"+": Binding.SUM, "-": Binding.SUM, "*": Binding.PRODUCT, "/": Bind
 
 
 def logic(scope: Scope, expr: Expr, terms: Sequence[Term]) -> Term:
-    """A chain of AND, or of OR and XOR."""
+    """The term of a chain of AND, or of OR and XOR."""
     expressions = scope.expressions
     value, *rest = (
         scope.require(term, operand.span, boolean=True).value
@@ -69,7 +69,10 @@ def infix(scope: Scope, op: str, left: Term, right: Term, span: Span) -> Term:
 
 
 def function(scope: Scope, name: str, terms: tuple[Term, ...], span: Span) -> Term:
-    """A function that SURE has too. DIV, MOD and CYC are folded if they can be: NASA's SURE lacks their infix form."""
+    """The term of a function that SURE has too.
+
+    DIV, MOD and CYC are folded if they can be, since NASA's SURE lacks their infix form.
+    """
     value = _value(scope, name, terms, span)
     if name in WORD_OPERATORS and not any(term.unknown for term in terms):
         return compose(value, terms)

@@ -63,6 +63,8 @@ class Test:
 
 @dataclass(frozen=True)
 class Program:
+    """All that the search and the writer need of an ASSIST program: its variables, start, rules and tests."""
+
     script: syntax.Script
     scope: Scope
     options: Options

@@ -46,7 +46,10 @@ def _written(
 
 
 def _unused(name: str, text: str) -> str:
-    """The body of a function may bring in a constant of the same name, which the CDF's variable must not hide."""
+    """A name for a CDF's variable that the text does not use.
+
+    The body of a function may bring in a constant of the same name, which the variable must not hide.
+    """
     others = {re.sub(_SLOT, r"\\d+", word) for word in re.findall(rf"\b[A-Z](?:\w|{_SLOT})*", text)}
     while any(re.fullmatch(other, name) for other in others):
         name += "_"

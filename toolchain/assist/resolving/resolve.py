@@ -43,7 +43,7 @@ def resolve(source: Source, settings: Settings, warn: Reporter) -> Program:
 
 @contextmanager
 def _collector_paused() -> Iterator[None]:
-    """Nearly every term stays in use, so the search for garbage would only double the time on a large program."""
+    """Pauses the garbage collector. Nearly every term stays in use, and it would double the time on a large program."""
     was_on = gc.isenabled()
     gc.disable()
     try:
@@ -54,6 +54,8 @@ def _collector_paused() -> Iterator[None]:
 
 
 class _Reading:
+    """Takes a program's statements in order, hands each to the part that resolves it, and builds the `Program`."""
+
     def __init__(self, script: syntax.Script, settings: Settings, errors: Errors) -> None:
         self.script, self.errors, self.scope = script, errors, Scope()
         resolver = Resolver(self.scope)
@@ -148,7 +150,10 @@ class _Reading:
         self.scope.least_terms[function.name.word] = self._least_terms(function.body)
 
     def _least_terms(self, body: syntax.Expr) -> int:
-        """Shows an exponential expansion before it is done. A call with a sum or a product in it is never reused."""
+        """The fewest terms that a function's body expands to, which shows an exponential expansion before it is done.
+
+        A call with a sum or a product in it is never reused.
+        """
         terms, waiting = 0, [body]
         while waiting:
             expr = waiting.pop()

@@ -1,4 +1,4 @@
-"""What each name stands for."""
+"""The symbol table: what each name stands for."""
 
 from dataclasses import dataclass
 
@@ -32,6 +32,8 @@ class AlreadyReportedError(ToolchainError):
 
 
 class Scope:
+    """The names defined so far, with the expression graph and the errors that all resolvers share."""
+
     def __init__(self) -> None:
         self.expressions = ExpressionGraph()
         self.folding = Folding()
@@ -75,7 +77,7 @@ class Scope:
         return error(f"{name.word} is not defined", place, hint=advice or "define it before it is used")
 
     def power_hint(self, name: Expr) -> str | None:
-        """For an undefined name that was written like `LAMBDA^2`, where LAMBDA has a value."""
+        """The hint for an undefined name that was written like `LAMBDA^2`, where LAMBDA has a value."""
         stem, joined, _ = name.span.text.upper().partition("^")
         mistaken = joined and stem.strip() in {*self.meanings, *self.quoted}
         return "^ joins a name and a number; write ** for a power" if mistaken else None

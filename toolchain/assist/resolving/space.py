@@ -25,6 +25,8 @@ Entry = tuple[Term, Span] | None
 
 
 class StateSpace:
+    """The variables that SPACE declares, in their order in the state."""
+
     def __init__(self, resolver: Resolver) -> None:
         self.resolver, self.scope = resolver, resolver.scope
         self.variables: list[Variable] = []

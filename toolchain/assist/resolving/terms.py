@@ -75,7 +75,7 @@ class Folding:
         return term.value
 
     def template(self, term: Term, *, is_rate: bool = False) -> Template:
-        """A number may be rounded only where it is a plain factor of a rate."""
+        """The template of a rate. A number in it may be rounded only where it is a plain factor."""
         pieces: list[str] = []
         slots: dict[Node, int] = {}
         exact: set[Node] = set()

@@ -26,6 +26,8 @@ class _Block:
 
 
 class Unroller:
+    """Walks the nested blocks of a program, and collects each repetition of its rules and tests."""
+
     def __init__(self, space: StateSpace, errors: Errors, quote: Callable[[syntax.Text], None]) -> None:
         self.space, self.resolver, self.scope, self.expressions = (
             space,
@@ -76,7 +78,7 @@ class Unroller:
                 raise error("a definition cannot stand inside an IF or a FOR", statement.name.span.place, hint=hint)
 
     def _condition(self, condition: syntax.Expr, block: _Block) -> Node:
-        """A wrong condition counts as true, so that what it guards is checked too."""
+        """Resolves a block's condition. A wrong one counts as true, so that what it guards is checked too."""
         with self._errors.gather():
             return self.resolver.value(condition, block.context, boolean=True)
         return self.expressions.true

@@ -27,7 +27,7 @@ def resolve_destination(space: StateSpace, rule: syntax.Rule, context: Context) 
 
 
 def _refuse_assignments(space: StateSpace, state: syntax.Expr) -> None:
-    """Read by position, `(P = TRUE, Q = TRUE)` would give each variable the result of a comparison."""
+    """Refuses `(P = TRUE, Q = TRUE)`, which read by position would give each variable the result of a comparison."""
     for group in state.operands:
         if group.form == "parentheses" and len(group.operands) > 1:
             _refuse_assignments(space, group)
@@ -66,7 +66,7 @@ def _assignment(space: StateSpace, assignment: syntax.Assignment, context: Conte
 
 
 def _check_conjunction(space: StateSpace, variable: Variable, value: syntax.Expr) -> None:
-    """`A = 1 AND B = 2` is one assignment, of a condition."""
+    """Checks for `A = 1 AND B = 2`, which is one assignment of a condition, and not two assignments."""
     if value.form != "conjunction":
         return
     first, second = value.operands[:2]
@@ -95,7 +95,7 @@ def _update(space: StateSpace, variable: Variable, offset: Node, term: Term, val
 
 
 def step_of(value: Node, offset: Node) -> int | None:
-    """n, if the value is that of the variable at `offset` plus n."""
+    """The number n, if the value is that of the variable at `offset` plus n."""
     step = 0
     while value.op in ("+", "-") and value.kind is Kind.WHOLE:
         left, right = value.args
@@ -114,7 +114,7 @@ def step_of(value: Node, offset: Node) -> int | None:
 
 
 def _alike(one: Node, other: Node) -> bool:
-    """Equal, but for their places in the text."""
+    """Whether two expressions are equal but for their places in the text."""
     same_head = (one.op, one.value, len(one.args)) == (other.op, other.value, len(other.args))
     return one is other or (same_head and all(map(_alike, one.args, other.args)))
 

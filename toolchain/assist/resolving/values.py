@@ -19,7 +19,7 @@ _BELOW_DOUBLES = Fraction(1, 1 << 1100)
 
 
 def of_literal(text: str) -> Value:
-    """Raises `NoValueError`."""
+    """The exact value of a literal. Raises `NoValueError` if it is out of range."""
     rounded = arithmetic.parse_number(text)
     return rounded if isinstance(rounded, int) else ratios.of_literal(text) if rounded else reals.ZERO
 
@@ -33,7 +33,7 @@ def nearest(value: Value) -> float:
 
 
 def as_whole(value: Value) -> int | None:
-    """Where a whole number is needed, one that is whole but for the rounding of its digits will do."""
+    """The whole number that a value is but for the rounding of its digits, or None."""
     whole = reals.whole_or_double(_real(value))
     return whole if isinstance(whole, int) else None
 
@@ -49,7 +49,7 @@ def enclosure(value: Value) -> tuple[Bound, Bound]:
 
 
 def compare(op: str, left: Value, right: Value) -> bool:
-    """Numbers that the highest precision cannot tell apart are equal."""
+    """The result of a comparison. Numbers that the highest precision cannot tell apart are equal."""
     if isinstance(left, int) and isinstance(right, int):
         return bool(COMPARISONS[op](left, right))
     try:
@@ -59,7 +59,7 @@ def compare(op: str, left: Value, right: Value) -> bool:
 
 
 def calculate(op: str, *values: Value) -> Value:
-    """One operation. Raises `NoValueError`."""
+    """The result of one operation. Raises `NoValueError` if there is none."""
     match op:
         case "negate":
             return calculate("-", 0, values[0])

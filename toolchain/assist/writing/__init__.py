@@ -1,1 +1,1 @@
-"""The .mod file, and the list of names."""
+"""Writing ASSIST's output: the .mod file, and the list of names."""

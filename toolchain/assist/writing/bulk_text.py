@@ -14,7 +14,7 @@ _DIGITS = np.concatenate([_SHORT, _FULL]).view(np.uint32).ravel()
 
 
 def digits(numbers: Column) -> Column:
-    """Whole numbers of any shape, with one more axis for their characters."""
+    """The digits of an array of whole numbers, along one more axis."""
     negative = numbers < 0
     rest = np.abs(numbers)
     width = len(str(rest.max(initial=0)))
@@ -36,7 +36,7 @@ def rows(texts: Sequence[bytes]) -> Column:
 
 
 def joined(parts: Sequence[Column | bytes]) -> bytes:
-    """Row after row, each with its parts side by side. The first part is a matrix."""
+    """The bytes of row after row, each with its parts side by side. The first part must be a matrix."""
     matrices = [np.frombuffer(part, np.uint8)[None] if isinstance(part, bytes) else part for part in parts]
     # As records, each part is copied as one item and not byte by byte.
     items = [np.dtype((np.void, matrix.shape[1])) for matrix in matrices]

@@ -16,7 +16,7 @@ _BLOCK_BYTES = 1 << 23
 
 
 def transition_lines(graph: StateGraph, words: Mapping[int, str]) -> Iterator[bytes]:
-    """`words` holds what a comment calls each aggregate state, such as DEATH."""
+    """The lines of all transitions, in blocks. `words` holds what a comment calls each aggregate state."""
     rates, comments = _Rates(graph), _Comments(graph, words) if graph.program.options.comment else None
     transitions, start = graph.transitions.filled, 0
     size = max(1, _BLOCK_BYTES // (24 + rates.width + (8 * len(graph.program.variables) if comments else 0)))
@@ -63,7 +63,7 @@ class _Rates:
 
 
 class _Comments:
-    """The values of the states. One that ends in a shared state shows what it was, and what became of it."""
+    """Writes the values of states as comments. A move to an aggregate state shows the state that it stands for."""
 
     def __init__(self, graph: StateGraph, words: Mapping[int, str]) -> None:
         self._graph, self._aggregated = graph, 0

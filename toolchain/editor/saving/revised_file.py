@@ -12,7 +12,7 @@ from toolchain.total.formats_api import is_stored_as_number, padded
 
 
 def revised_file(data: bytes, revision: Revision) -> tuple[bytes, Description]:
-    """The new bytes, and what the commands read in them. Nothing is written."""
+    """The new bytes of the file, and the description that the commands read in them. Nothing is written."""
     name = revision.old.place.file
     if not any(map(revision.touches, TABLES.values())):
         return data, revision.old

@@ -8,7 +8,7 @@ from toolchain.total.api import Description, Row, Table
 
 @dataclass(frozen=True)
 class Revision:
-    """Rows may be changed, added and removed. Those that stay keep their order."""
+    """An edit of a description. Rows may be changed, added and removed, and those that stay keep their order."""
 
     old: Description
     new: Description
@@ -30,7 +30,7 @@ def row_texts(row: Row) -> dict[str, str]:
 
 
 def texts(description: Description, table: Table) -> list[dict[str, str]]:
-    """What a table says. One of settings says the same with an empty row as with none."""
+    """The text of each row of a table. A table of settings is the same with an empty row as with none."""
     rows = [description.settings(table)] if table.shape == "settings" else description.rows(table)
     return [row_texts(row) for row in rows]
 

@@ -68,6 +68,8 @@ def _refuse_harm(
 
 
 class _SheetEditor:
+    """Works out which cells of one sheet a revision changes, and what they get."""
+
     def __init__(self, sheet: Sheet) -> None:
         self.table: Table = sheet.table
         self.title = sheet.place.cell or ""
@@ -119,7 +121,7 @@ class _SheetEditor:
             page.copy_format(model, at)
 
     def _cells_of(self, row: Row) -> list[tuple[int, int]]:
-        """With the comments on its line."""
+        """The positions of a row's cells, and of the comments on its line."""
         if self.is_upright:
             return [position_of(cell.place)[1:] for cell in row.cells.values()]
         return [at for at in self.used if at[0] == _line_of(row)]

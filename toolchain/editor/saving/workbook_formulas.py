@@ -26,7 +26,7 @@ _ABSOLUTE = re.compile(r".+!\$[A-Z]+\$\d+(:\$[A-Z]+\$\d+)?")
 
 @dataclass(frozen=True)
 class _Area:
-    """As it comes, the whole workbook."""
+    """A range that a formula reads. By default it is the whole workbook."""
 
     sheet: str | None = None
     left: float = 1
@@ -46,6 +46,8 @@ def position_of(place: Place) -> Position:
 
 
 class Formulas:
+    """All the formulas of a workbook, and the cells that each of them reads."""
+
     def __init__(self, workbook: bytes | Book) -> None:
         self.texts: dict[Position, str] = {}
         self._names: dict[str, dict[str, str]] = {}  # for each sheet, the cells behind each name
@@ -78,7 +80,7 @@ class Formulas:
         return stale
 
     def _areas(self, formula: str, sheet: str) -> Iterator[_Area]:
-        """What cannot be followed may read anything."""
+        """The ranges that a formula reads. A reference that cannot be followed may read anything."""
         try:
             tokens: Any = Tokenizer(formula).items
         except (TokenizerError, IndexError):

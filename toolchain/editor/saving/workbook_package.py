@@ -19,6 +19,8 @@ _SHEET_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.works
 
 
 class Package:
+    """A workbook's archive while it is edited. Parts that are not opened keep their bytes."""
+
     def __init__(self, book: Book) -> None:
         self._book, self._main = book, book.archive.main
         self._parts = book.archive.contents()
@@ -26,7 +28,7 @@ class Package:
         self._pages: dict[str, Page] = {}
 
     def page(self, title: str) -> Page:
-        """Adds the sheet if there is none."""
+        """The sheet with this title, which is added if there is none."""
         if title not in self._pages:
             self._pages[title] = Page(self.open(self._book.parts.get(title) or self._add_sheet(title)))
         return self._pages[title]
@@ -38,12 +40,15 @@ class Package:
         return self._opened[part].documentElement
 
     def ask_for_calculation(self) -> None:
-        """A spreadsheet recalculates a workbook that an older version of it calculated last."""
+        """Makes a spreadsheet recalculate on opening, by saying that an older version calculated last."""
         for settings in find(self.open(self._main), "calcPr"):
             settings.setAttribute("calcId", "0")
 
     def forget_formula_positions(self) -> None:
-        """Excel lists the cells that have formulas. It makes the list anew if it is missing, but not if it is wrong."""
+        """Drops Excel's list of the cells that have formulas.
+
+        Excel makes the list anew if it is missing, but not if it is wrong.
+        """
         for name, link in self._book.archive.links(self._main).items():
             if link.kind == "calcChain" and self._parts.pop(link.part, None) is not None:
                 links, types = find(self.open(links_part(self._main)), "Relationship"), self.open(_TYPES)

@@ -8,7 +8,10 @@ from toolchain.total.formats_api import At, coordinate, escaped
 
 
 def find(node: Any, *path: str) -> list[Any]:
-    """Among children only: the anchor of a button has a `col` and a `row` too."""
+    """The elements at a path of child tags.
+
+    It searches no deeper, since the anchor of a button has a `col` and a `row` too.
+    """
     matches = [node]
     for tag in path:
         matches = [child for parent in matches for child in parent.childNodes if child.localName == tag]
@@ -36,7 +39,7 @@ def _drop(element: Any, *attributes: str) -> None:
 
 
 class Page:
-    """A sheet. Rows and columns count from 1."""
+    """The XML of one sheet. Rows and columns count from 1."""
 
     def __init__(self, root: Any) -> None:
         self._data = next(iter(find(root, "sheetData")), None) or add(root, "sheetData")
@@ -56,7 +59,7 @@ class Page:
                 self._cells[row][column] = cell
 
     def put(self, row: int, column: int, value: str | float) -> None:
-        """Empty text empties the cell. Its format stays."""
+        """Writes a value into a cell, whose format stays. Empty text empties the cell."""
         cell = self._cell(row, column)
         _drop(cell, "t")
         remove(*cell.childNodes)
@@ -67,7 +70,7 @@ class Page:
             add(add(cell, "is"), "t", text=escaped(value)).setAttribute("xml:space", "preserve")
 
     def move(self, source: At, target: At, formula: str) -> None:
-        """With its format. A cell that has a formula gets this one, with no stored value."""
+        """Moves a cell with its format. If `formula` is given, the cell gets it, with no stored value."""
         cell, place = self._cell(*source), self._cell(*target)
         del self._cells[source[0]][source[1]]
         place.parentNode.replaceChild(cell, place)

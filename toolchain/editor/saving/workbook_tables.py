@@ -14,6 +14,8 @@ ELSEWHERE = "undo this, and make the change in a spreadsheet program"
 
 
 class TableGrower:
+    """Extends one Excel table, and moves its totals row out of the way."""
+
     def __init__(self, book: Book, package: Package, formulas: Formulas, title: str, table: ExcelTable) -> None:
         self._sheet, self._package, self._formulas = book.sheet(title), package, formulas
         self._title, self._table = title, table
@@ -62,7 +64,7 @@ class TableGrower:
         return totals
 
     def _stretched(self, formula: str, new: Block) -> str:
-        """A range of this sheet that ended at the table's last row still does."""
+        """The formula, with each range that ended at the table's last row made to end at its new one."""
         ending = rf"(?<![!\w$])(\$?[A-Z]+\$?\d+:\$?[A-Z]+\$?){self._last_row}(?!\d)"
         return re.sub(ending, rf"\g<1>{new.bottom - 1}", formula)
 

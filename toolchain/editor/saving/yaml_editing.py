@@ -49,13 +49,13 @@ def _entry(mapping: YamlNode, key: str) -> int | None:
 
 
 def _last_before(mapping: YamlNode, key: str, order: list[str]) -> int:
-    """The entry that a new key goes behind."""
+    """The number of the entry behind which a new key goes."""
     earlier = ("<<", *order[: order.index(key)])
     return max((at for at, (own, _) in enumerate(items_of(mapping)) if key_of(own.text) in earlier), default=-1)
 
 
 def _inherited(mapping: YamlNode, key: str) -> str:
-    """What << gives a key."""
+    """The value that a key gets through the merge key `<<`."""
     bases = [value for own, value in items_of(mapping) if own.text == "<<"]
     for base in (item for value in bases for item in (value.items if value.kind == "list" else [value])):
         if (at := _entry(base, key)) is not None:
@@ -70,6 +70,8 @@ def _text(node: YamlNode) -> str:
 
 
 class _TableEditor:
+    """Plans and applies the splices that carry a revision into one table of a YAML file."""
+
     def __init__(self, document: YamlText, table: Table, revision: Revision) -> None:
         self.document, self.table, self.revision = document, table, revision
         self.slots: list[int] = []  # of each old row, its number among the items, some of which are no rows
@@ -99,7 +101,7 @@ class _TableEditor:
             raise error(f"{table.name} is written in a way that can only be changed in the file itself")
 
     def cell_splices(self, *, emptied: bool) -> Iterator[Splice]:
-        """For the rows that stay: either the cells that get a value, or those that lose it."""
+        """The splices for the rows that stay: either for the cells that get a value, or for those that lose it."""
         table, entry = self.table, self._key_and_value()
         if entry is None or (table is not SYSTEM and not self.slots):
             return

@@ -27,7 +27,7 @@ def items_of(node: YamlNode) -> list[tuple[YamlNode, YamlNode]]:
 
 
 class YamlText:
-    """Its methods only plan splices, which `apply` then makes all at once."""
+    """YAML text with its tree. The methods only plan splices, which `apply` then makes all at once."""
 
     def __init__(self, name: str, text: str) -> None:
         self._name = name
@@ -62,7 +62,7 @@ class YamlText:
         return Splice(start, end, text)
 
     def replace_block(self, value: YamlNode, text: str) -> Splice | None:
-        """Text that stood below a | or a > stays there, if it can."""
+        """The splice that keeps new text below the `|` or `>` of the old, or None if it cannot stand there."""
         head = None if value.alias else _BLOCK_SCALAR.match(self._plain, value.start, value.end)
         lines = text.removesuffix("\n").split("\n")
         if not head or not lines[0] or not lines[-1] or not all(x.isprintable() and x == x.strip() for x in lines):
@@ -99,7 +99,7 @@ class YamlText:
         return [Splice(self._after_colon(key), end), Splice(self._line_end(end), self._line_end(end), lines)]
 
     def remove(self, node: YamlNode, numbers: Set[int], *, keep_comments: bool) -> Iterator[Splice]:
-        """Comments above an item always stay. Those beside it and inside it stay if asked."""
+        """Removes items. Comments above an item always stay, and those beside it and inside it stay if asked."""
         present = items_of(node)
         for key, value in (present[number] for number in numbers):
             start, end = self._item_start(node, key), self._end(key, value)
@@ -120,7 +120,7 @@ class YamlText:
             yield from [Splice(comma.start(1), comma.end(1 if self._closes_line(comma.end()) else 0))] if comma else []
 
     def _orphans(self, node: YamlNode, splices: Sequence[Splice]) -> Iterator[Splice]:
-        """An alias whose anchor goes is written out."""
+        """The splices that write out each alias whose anchor is removed."""
 
         def is_cut(offset: int) -> bool:
             return any(splice.start <= offset < splice.end for splice in splices)
@@ -171,7 +171,7 @@ class YamlText:
         return self._plain[offset : self._line_end(offset)].strip()[:1] in ("", "#")
 
     def _above_comments(self, offset: int) -> int:
-        """The comments just above an item are about it, so nothing comes between them."""
+        """The offset of the comments just above an item. They are about it, so nothing may come between."""
         margin = " " * self._column(offset)
         above = re.search(rf"^(?:{margin}#.*\n)+{margin}\Z", self._plain[:offset], re.MULTILINE)
         return above.start() + len(margin) if above else offset

@@ -96,14 +96,14 @@ class DiagramBuilder:
         return tuple(nodes)
 
     def _holding_time(self, state: int) -> list[str]:
-        """In Lee's mode, the times of a state's recoveries belong to the state."""
+        """The lines that give a state's holding time. In Lee's mode, the times of recoveries belong to the state."""
         if (held := self._chain.holding) is None:
             return []
         rows = np.flatnonzero(held.states == state)
         return [f"@ <{held.mean[row]:G}, {held.quantile[row]:G}, {held.probability[row]:G}>" for row in rows]
 
     def _values(self, state: int) -> dict[str, str]:
-        """A death state may stand for many states of the system, and then has no values of its own."""
+        """A state's values by variable. A death state that stands for many states of the system has none."""
         comments: list[str] = []
         for end, column in enumerate((self._graph.source, self._graph.dest)):
             touching = self._transitions[column[self._transitions] == state][:_MAX_COMMENTS].tolist()

@@ -25,7 +25,7 @@ _DOT_NODES = {
 
 
 def diagram_svg(diagram: Diagram, *, has_caption: bool = True) -> str:
-    """A page sets the title and the notes in its own type."""
+    """The diagram as SVG. The report leaves out the caption, and sets the title and the notes in its own type."""
     drawing = lay_out(diagram)
     width = max(drawing.width, _MIN_WIDTH)
     title = _filled([shortened(diagram.title, 200)], width) if has_caption else []
@@ -75,7 +75,7 @@ def diagram_dot(diagram: Diagram) -> str:
 
 
 def _quoted(lines: list[str], justification: str) -> str:
-    """Graphviz reads backslashes and entities in a label."""
+    """Lines as a quoted DOT label. Backslashes and entities are escaped, since Graphviz reads them."""
     escaped = (printable(line).replace("\\", "\\\\").replace('"', '\\"').replace("&", "&amp;") for line in lines)
     return '"' + "".join(f"{line}\\{justification}" for line in escaped) + '"'
 
@@ -86,7 +86,11 @@ def _filled(paragraphs: Iterable[str], width: float) -> list[str]:
 
 
 def _path(points: list[Point]) -> str:
-    """From the head backwards, so that the dashes of arrows that merge coincide. A bend shows which way they merge."""
+    """The SVG path of an arrow.
+
+    It runs from the head backwards, so that the dashes of arrows that merge coincide. A bend shows which way they
+    merge.
+    """
     points = [_towards(points[-1], points[-2], _HEAD_LENGTH - 1), *points[-2::-1]]
     steps = [f"M{_pair(points[0])}"]
     for before, corner, after in zip(points, points[1:], points[2:], strict=False):

@@ -47,6 +47,8 @@ def lay_out(diagram: Diagram) -> Drawing:
 
 
 class _PixelLayout:
+    """Turns the grid's cells and routes into pixels, with each band as wide as its boxes and labels need."""
+
     def __init__(self, diagram: Diagram) -> None:
         self._diagram = diagram
         self._cells = cells_of(diagram)
@@ -96,7 +98,10 @@ class _PixelLayout:
         _grow(self._strips[1], row, max((h + 3 for _, h in foot), default=0))
 
     def _place_ports(self, state: int) -> None:
-        """A slow arrow has its label above it, and a fast one on its right, where the last may overhang the box."""
+        """Spaces out the ports on a box's edges.
+
+        A slow arrow has its label above it, and a fast one on its right, where the last may overhang the box.
+        """
         column, row = self._cells[state]
         if right := self._side(state, 0):
             offsets = list(accumulate(height for _, height in right.values()))
@@ -109,7 +114,7 @@ class _PixelLayout:
             _grow(self._strips[0], column, shift + end - self._sizes[0][column])
 
     def _band_starts(self, axis: int) -> list[float]:
-        """With the end of the last gutter at the end."""
+        """Where each band starts along an axis, and then where the last gutter ends."""
 
         def gutter(band: int) -> float:
             count = max((number + 1 for track, number in self._tracks.items() if track[:2] == (axis, band)), default=0)
@@ -128,7 +133,10 @@ class _PixelLayout:
         return first + (self._tracks[track] + 0.5) * _PITCH
 
     def _entry(self, net: Net) -> float:
-        """In line with a straight arrow; else near the middle, but out of line with the ports of the box before."""
+        """Where a net enters its box: in line with a straight arrow, or else near the middle.
+
+        It keeps out of line with the ports of the box before.
+        """
         if net.is_return:
             return self._ports[net]
         if straight := [route.arrow for route in self._routes if route.net == net and not route.tracks]:

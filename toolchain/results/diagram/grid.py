@@ -15,7 +15,7 @@ _ALIGNED = 0.3
 
 
 def cells_of(diagram: Diagram) -> dict[int, Cell]:
-    """States with a saved position keep their order from left to right and from top to bottom."""
+    """The cell of each state. States with a saved position keep their order, both across and down."""
     order = _ordered(diagram)
     cells: dict[int, Cell] = {}
 
@@ -43,7 +43,7 @@ def cells_of(diagram: Diagram) -> dict[int, Cell]:
 
 
 def _ordered(diagram: Diagram) -> list[int]:
-    """Each state after all that lead to it, loops aside, and a recovery's end as soon as may be after its start."""
+    """The states in topological order, loops aside, with a recovery's end as soon as may be after its start."""
     exits: dict[int, list[Arrow]] = {node.number: [] for node in diagram.nodes}
     for arrow in sorted(diagram.arrows, key=lambda arrow: not arrow.is_fast):
         exits[arrow.source].append(arrow)
@@ -63,7 +63,7 @@ def _ordered(diagram: Diagram) -> list[int]:
 
 
 def _without_loops(roots: list[int], exits: dict[int, list[Arrow]]) -> list[Arrow]:
-    """Takes arrows breadth first, so that the one that is left out of a loop is the one that leads back."""
+    """The arrows without those that close a loop. They are taken breadth first, so it is the way back that goes."""
     reaches = {state: {state} for state in roots}
     forward: list[Arrow] = []
     seen: list[int] = []

@@ -29,7 +29,7 @@ def positions_text(diagram: Diagram) -> str:
 
 
 def read_positions(source: Source) -> Positions:
-    """A file that states no format is one of the 1988 program's, which has the same columns."""
+    """The positions in a .MEG file. One that states no format is the 1988 program's, with the same columns."""
     positions: dict[int, tuple[float, float]] = {}
     errors = Errors()
     for comment in _COMMENT.finditer(source.text):

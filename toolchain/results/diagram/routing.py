@@ -62,7 +62,7 @@ def track_numbers(routes: list[Route], cells: dict[int, Cell]) -> dict[Track, in
             spans.setdefault(track, []).extend((stops[index], stops[index + 2]))
 
     def inner_first(track: Track) -> tuple[bool, float]:
-        """In a fan of arrows, the one that goes farthest turns first, and none cross."""
+        """Sorts a fan of arrows so that the one that goes farthest turns first, and none cross."""
         start, end = spans[track][:2]
         return track.axis != track.net.axis, -abs(end - start)
 

@@ -43,7 +43,7 @@ _NO_STAMPS: dict[str, dict[str, None]] = {
 
 
 def plot_bytes(plot: Plot, suffix: str) -> bytes:
-    """The same bytes for the same plot, whatever the user's matplotlibrc says."""
+    """The plot as a file. The same plot gives the same bytes, whatever the user's matplotlibrc says."""
     stream = io.BytesIO()
     with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
@@ -68,7 +68,7 @@ def _figure(plot: Plot) -> Figure:
 
 
 def _legend_columns(names: list[str]) -> int:
-    """As many as fit. A key is as wide as eight letters."""
+    """How many columns of the legend fit. A key is as wide as eight letters."""
     if sum(len(name) + 8 for name in names) <= _LEGEND_LETTERS:
         return len(names)
     return max(1, _LEGEND_LETTERS // (max(map(len, names)) + 8))
@@ -132,7 +132,7 @@ def _draw_band(axes: Axes, band: Band, index: int, is_alone: bool) -> list[tuple
 
 
 def _label_ticks(axis: Axis, is_log: bool) -> None:
-    """Each tick carries its whole value: a factor in a corner is easily missed."""
+    """Gives each tick its whole value, since a factor in a corner is easily missed."""
     low, high = sorted(axis.get_view_interval())
     if is_log and high >= 3 * low:
         axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 300 * low else (1,), numticks=12))

@@ -1,4 +1,4 @@
-"""What a plot shows. `plot_drawing` draws it, and alone imports Matplotlib."""
+"""What a plot shows. `drawing.py` draws it, and alone imports Matplotlib."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
@@ -26,20 +26,25 @@ class Band:
 
 @dataclass(frozen=True)
 class Plot:
+    """Bands to be drawn together, with the requirement that they are held against."""
+
     title: str
     bands: tuple[Band, ...]
     requirement: float | None = None
     scales: Scales = field(default_factory=Scales)
 
     def panels(self) -> list[list[Band]]:
-        """Bands share axes if they show the same quantity over the same variable."""
+        """The bands in groups that share axes, because they show the same quantity over the same variable."""
         groups: dict[tuple[str, bool], list[Band]] = {}
         for band in self.bands:
             groups.setdefault((band.variable, band.is_probability), []).append(band)
         return list(groups.values())
 
     def logarithmic(self, bands: Sequence[Band]) -> tuple[bool, bool]:
-        """A logarithmic axis that would hide a point is never chosen, and one that would hide all is refused."""
+        """Whether the x axis and the y axis are logarithmic.
+
+        Such an axis is never chosen if it would hide a point, and is refused if it would hide them all.
+        """
         xs = [value for band in bands for value in band.values]
         ys = [value for band in bands for value in band.upper]
         if bands[0].is_probability:

@@ -22,7 +22,7 @@ _WIDEST = 1100  # pixels
 
 @dataclass(frozen=True)
 class BoundsRow:
-    """As text, rounded outwards."""
+    """One row of a table of bounds, as text that is rounded outwards."""
 
     name: str
     lower: str
@@ -38,7 +38,7 @@ class Share:
 
 @dataclass(frozen=True)
 class Details:
-    """Why a run fails."""
+    """The part of a section that says why a run fails."""
 
     shares: Sequence[Share]
     explanation: Explanation
@@ -49,7 +49,7 @@ class Details:
 
 @dataclass(frozen=True)
 class Section:
-    """A run, or an ORPROB, which has no details."""
+    """The part of the report on one run, or on one ORPROB, which has no details."""
 
     name: str
     facts: str
@@ -95,7 +95,7 @@ def _inline_plot(plot: Plot) -> Markup:
 
 
 def _is_wide(diagram: Diagram) -> bool:
-    """Too wide to read within the column of text. It gets the whole window, and a page on its side."""
+    """Whether a diagram is too wide for the column of text. It then gets the whole window, or a page on its side."""
     drawing = lay_out(diagram)
     return drawing.width > max(_WIDEST, 1.4 * drawing.height)
 

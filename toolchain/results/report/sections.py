@@ -120,7 +120,7 @@ def _shares(result: RunResult, point: int) -> list[Share]:
 
 
 def _conditions(result: RunResult, point: int, bounds: StateBounds, kind: str) -> list[tuple[str, float, float]]:
-    """States with the same label count together. The largest come first, and the smallest share a row."""
+    """The bounds summed over the states with the same label. The largest come first, and the smallest share a row."""
     pairs = zip(result.model.labels(point, bounds.states), result.model.numbers(point, bounds.states), strict=True)
     indices: dict[str, int] = {}
     group = np.array([indices.setdefault(label or f"{kind} state {n}", len(indices)) for label, n in pairs], dtype=int)

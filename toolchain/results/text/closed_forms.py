@@ -13,7 +13,7 @@ from toolchain.solvers.solution import Formula, Term
 
 
 def formula_fields(formula: Formula) -> dict[str, Any]:
-    """What a point or a state gains in JSON."""
+    """The fields that a closed form adds to a point or a state in JSON."""
     numbers = {"limit": formula.limit, "mean": formula.mean, "variance": formula.variance}
     return {
         "formula": " ".join(_summands(formula.terms)).removeprefix("+ "),
@@ -23,7 +23,7 @@ def formula_fields(formula: Formula) -> dict[str, Any]:
 
 
 def formula_lines(result: RunResult) -> Iterator[str]:
-    """Points that differ in their time alone share their formulas, which are printed once."""
+    """The lines that print a run's formulas. Points that differ in their time alone share them."""
     model = result.model
     each = [list(_titled(result, point)) for point in range(len(result.solutions))]
     for _, group in groupby(range(len(each)), lambda point: [titled[1].terms for titled in each[point]]):
@@ -61,7 +61,7 @@ def _titled(result: RunResult, point: int) -> Iterator[tuple[str, Formula]]:
 
 
 def _summands(terms: Sequence[Term]) -> list[str]:
-    """Each with its sign. A conjugate pair becomes a cosine and a sine."""
+    """The terms as text, each with its sign. A conjugate pair becomes a cosine and a sine."""
     summands = []
     for term in terms:
         (real, imaginary), (exponent, frequency) = term.coefficient, term.exponent

@@ -14,7 +14,7 @@ _RULE = "-" * _WIDTH
 
 
 def listing(result: RunResult) -> Iterator[str]:
-    """Its lines. Under LIST = 0 there are none."""
+    """The lines of a run's listing. Under LIST = 0 there are none."""
     model = result.model
     if model.list_level == 0:
         return

@@ -13,7 +13,7 @@ _WORST_FIRST = (Verdict.NOT_MET, Verdict.UNDECIDED, Verdict.MET)
 
 
 def verdicts_of(judged: Judged) -> list[Verdict]:
-    """One for each point; none without a requirement."""
+    """The verdict at each point. Without a requirement there are none."""
     return [decision.verdict for decision in judged.decisions or ()]
 
 

@@ -1,1 +1,1 @@
-"""`--method paths`: White's and Lee's theorems."""
+"""`--method paths`: bounds summed over paths, by White's and Lee's theorems."""

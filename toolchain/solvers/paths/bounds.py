@@ -70,7 +70,7 @@ def _arrival(rates: Reals, time: float, budget: Budget) -> Bounds:
 
 
 def _ends(steps: Steps, rates: Reals, delay: Reals, budget: Budget) -> Bounds:
-    """On being in the last stage: a lower bound from T − `delay` to T, and an upper bound at T.
+    """Bounds on being in the last stage: a lower one from T − `delay` to T, and an upper one at T.
 
     The probability is log-concave in time, so it is least at one end of the interval.
     """

@@ -14,7 +14,7 @@ _WORK_FOR_EACH_STEP = 100 * CALL
 
 
 class Budget:
-    """Running out is an error under a `step_limit`. Otherwise the solver settles for wider bounds."""
+    """The work that is left. Running out is an error under a `step_limit`, and otherwise widens the bounds."""
 
     def __init__(self, step_limit: int | None = None, *, hint: str = STATES_HINT) -> None:
         self.steps = 0

@@ -24,7 +24,7 @@ class Flaw(IntEnum):
 
 @dataclass(frozen=True, eq=False)
 class Factors:
-    """Bounds on the probability of something, of which `low` counts only the cases that are over within `delay`."""
+    """Bounds on each step's probability, of which `low` counts only the cases that are over within `delay`."""
 
     low: Reals
     high: Reals
@@ -50,7 +50,7 @@ def _white(chain: Chain) -> FastStates:
     error = moments.uncertainty + _margins(chain)
 
     def factors(high: Reals, error: Reals, race: Reals, late: Reals, delay: Reals, spread: Reals) -> Factors:
-        """`race` and `late` are the shares lost to the slow exits and to recoveries that outlast `delay`."""
+        """The factors, where `race` and `late` are the shares lost to slow exits and to outlasting `delay`."""
         cause = np.where(spread > 4, Flaw.LARGE_DEVIATION, Flaw.SLOW_RECOVERY)
         flaw = np.where(race > late, Flaw.FAST_RATE, cause) * (race + late + delay / time > _POOR)
         return Factors(high * np.fmax(1 - race - late - error, 0), high * (1 + error), delay, flaw)
@@ -98,7 +98,7 @@ def _lee(chain: Chain, holding: HoldingTimes) -> FastStates:
 
 
 def _margins(chain: Chain) -> Reals:
-    """For each state, with the rounding of the sums over its exits."""
+    """The relative margin for each state, which includes the rounding of the sums over its exits."""
     return np.asarray(_MARGIN + 2 * EPSILON * np.bincount(chain.graph.source, minlength=chain.graph.size))
 
 

@@ -31,7 +31,7 @@ _FLAWS: dict[Flaw, tuple[RemarkCode, str, str]] = {
 
 
 def remarks(steps: Steps, settings: Settings, search: Search, budget: Budget) -> Iterator[Remark]:
-    """A cause is named when the paths that it touches make up over 10^−WARNDIG of the upper bound."""
+    """Names each cause whose paths make up over 10^−WARNDIG of the upper bound."""
     tally, pruned, truncated = search.tally, search.pruned.failure, search.truncated.failure
     notable = min(tally.total_upper + pruned + truncated, 1) * warning_share(settings)
     if tally.used_exact:
@@ -71,7 +71,7 @@ def remarks(steps: Steps, settings: Settings, search: Search, budget: Budget) ->
 
 
 def contradictions(steps: Steps) -> Iterator[Remark]:
-    """Data that no distribution has, so that the theorem does not apply."""
+    """Remarks on data that no distribution has, so that the theorem does not apply."""
     if (holding := steps.chain.holding) is not None:
         states = holding.states[(holding.mean > holding.quantile) & steps.states.is_fast[holding.states]]
         if len(states):

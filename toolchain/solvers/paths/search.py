@@ -35,11 +35,13 @@ class Cut:
 
     @property
     def failure(self) -> float:
-        """What they add to the upper bound."""
+        """The probability that these paths add to the upper bound."""
         return float(self.probability[self._can_fail].sum())
 
 
 class Search:
+    """Extends paths until each has ended, been pruned or been truncated, and tallies their bounds."""
+
     def __init__(self, steps: Steps, settings: Settings, budget: Budget) -> None:
         self._steps, self._settings, self._budget = steps, settings, budget
         self._tree = Tree(steps, budget)
@@ -57,7 +59,7 @@ class Search:
         return self._level if self.pruned.count else 0.0
 
     def run(self) -> None:
-        """AUTOPRUNE lowers the level round by round, and each round takes up the paths that the last one deferred."""
+        """Follows all paths. AUTOPRUNE lowers the level round by round, and takes up those that were deferred."""
         roots = self._tree.roots
         self._follow([self._worth_following(roots.compress(roots["chance"] > 0))])
         while self._deferred and not self._budget.is_spent and self._deferred_matter():
@@ -67,7 +69,7 @@ class Search:
             self.pruned.add(paths)
 
     def _deferred_matter(self) -> bool:
-        """Whether to take them up, in which case the level is set for that."""
+        """Whether the deferred paths must be taken up. If so, it sets the level for them."""
         total = likeliest = 0.0
         for paths in self._deferred:
             self._budget.charge(20 * CALL + 60 * len(paths))
@@ -135,12 +137,12 @@ class Search:
 
 
 def warning_share(settings: Settings) -> float:
-    """10^−WARNDIG."""
+    """The share of the upper bound above which a cause is worth a warning: 10^−WARNDIG."""
     return 10.0 ** -min(max(settings.warndig, 0), 300)
 
 
 def _take_some(stack: list[Paths]) -> Paths:
-    """Joins small arrays, so that the cost of an array operation is shared."""
+    """Takes paths from the stack, with small arrays joined, so that they share the cost of an array operation."""
     taken, count = [stack.pop()], 0
     while stack and (count := count + len(taken[-1])) + len(stack[-1]) <= _WIDEST:
         taken.append(stack.pop())

@@ -11,7 +11,10 @@ from toolchain.solvers.solution import PathStatistics, Problem, Remark, Settings
 
 
 def solve_paths(problem: Problem, *, step_limit: int | None = None) -> Solution:
-    """Raises `TooCostlyError` past a `step_limit`. Past the method's own limit, it warns and gives wider bounds."""
+    """The bounds by paths.
+
+    It raises `TooCostlyError` past a `step_limit`. Past the method's own limit, it warns and gives wider bounds.
+    """
     budget = Budget(step_limit, hint=STATES_HINT if problem.chain.holding is None else LEE_HINT)
     # The formulas are worked out for whole arrays, and then the cases that have no meaning are left out.
     with np.errstate(all="ignore"):

@@ -15,7 +15,7 @@ _SPREAD_GROUPS = 12
 
 @dataclass(frozen=True, eq=False)
 class Steps:
-    """Ordered by their source, and then as written."""
+    """The steps that a path can take, ordered by their source, and then as written."""
 
     chain: Chain
     states: FastStates
@@ -33,7 +33,7 @@ class Steps:
         return 2 * INPUT_ERROR + (int(np.diff(self.first).max()) + 2) * EPSILON
 
     def time_left(self, delay: Reals) -> Reals:
-        """At most T − Δ, however that cancels. It is negative where the delay may outlast the mission."""
+        """A lower bound on T − Δ, however that cancels. It is negative where the delay may outlast the mission."""
         return self.chain.time * (1 - INPUT_ERROR - EPSILON) - delay
 
     @cached_property

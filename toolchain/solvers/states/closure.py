@@ -38,7 +38,7 @@ class Flow:
 
 
 class Closure:
-    """Solves directly along the edges where that is cheap, and sums a series over the others."""
+    """Passes probability through the fast states: by a direct solve where that is cheap, and else by a series."""
 
     def __init__(self, reachable: ReachableChain, weights: Weights, is_fast: Flags, margin: float | None) -> None:
         self._live, self._lost = reachable.live, reachable.lost
@@ -73,7 +73,7 @@ class Closure:
         self._absorbed = 0.0
 
     def close(self, flow: Flow, visits: tuple[Reals, Reals] | None = None) -> None:
-        """Leaves nothing in fast states. What cannot be followed to its end goes to the lost state.
+        """Moves all probability out of fast states. What cannot be followed to its end goes to the lost state.
 
         `visits` gathers bounds on the mean number of visits to each fast state.
         """

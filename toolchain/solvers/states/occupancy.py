@@ -37,7 +37,9 @@ class _EveryState(ReachableChain):
 
 
 def occupancy(chain: Chain, lateness: float, *, first_moments_only: bool = False) -> Occupancy:
-    """`lateness` bounds the sum, over the initial probabilities, of each one times the mean time at which it starts.
+    """Bounds on being in each state.
+
+    `lateness` bounds the sum, over the initial probabilities, of each one times the mean time at which it starts.
 
     With `first_moments_only`, a recovery's deviation is unknown, and its mean is only an upper bound.
     """

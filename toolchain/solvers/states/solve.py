@@ -71,7 +71,7 @@ def _solve(chain: Chain, given: GivenWeights | None, times: Sequence[float], per
 
 
 def _passes(reachable: ReachableChain, weights: Weights, times: list[float], persistent: bool) -> dict[float, Absorbed]:
-    """Times that agree on which states are fast share one pass."""
+    """The absorbed probability at each time. Times that agree on which states are fast share one pass."""
     rates = np.unique(weights.total_rate[reachable.can_end])
     best: dict[float, Absorbed] = {}
     tried: dict[float, float] = {}

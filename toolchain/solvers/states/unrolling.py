@@ -41,7 +41,7 @@ class Unrolled:
 
 
 def unrolled(chain: Chain, interrupted: Interruptions, time: float) -> Unrolled:
-    """The weights hold for missions up to `time`."""
+    """The chain with its interrupted recoveries unrolled. Its weights hold for missions up to `time`."""
     graph, laws = chain.graph, chain.laws
     starts = np.unique(graph.source[interrupted.transitions])
     members = np.union1d(starts, graph.dest[interrupted.transitions])
@@ -130,7 +130,7 @@ def _at_least(expected: Reals, stretched: Reals, in_mission: Reals, max_levels: 
 
 
 def _with_loop(laws: Laws) -> Laws:
-    """With one more slow rate, which only has to be above 0: the weights of its transitions are given."""
+    """The laws with one more slow rate. It only has to be above 0, since its transitions' weights are given."""
     kind = np.append(laws.kind, np.uint8(Kind.SLOW))
     mean, deviation, probability = (np.append(column, 0) for column in (laws.mean, laws.deviation, laws.probability))
     return Laws(kind, np.append(laws.rate, _TINY), mean, deviation, probability)

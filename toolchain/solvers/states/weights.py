@@ -14,7 +14,7 @@ _FORMULA = 16 + 10 * INPUT_ERROR / EPSILON
 
 @dataclass(frozen=True, eq=False)
 class Weights:
-    """For each transition of a reachable chain, were its source treated as a fast state."""
+    """Bounds for each transition of a reachable chain, were its source treated as a fast state."""
 
     low: Reals
     high: Reals
@@ -40,7 +40,10 @@ class GivenWeights:
 def exit_weights(
     reachable: ReachableChain, given: GivenWeights | None = None, *, first_moments_only: bool = False
 ) -> Weights:
-    """With `first_moments_only`, the high weights and longest stays need no more than an upper bound on each mean."""
+    """The weights of every exit.
+
+    With `first_moments_only`, the high weights and longest stays need no more than an upper bound on each mean.
+    """
     laws, source, size = reachable.chain.laws, reachable.source, reachable.size
     assert not laws.distributions, "these must be expanded first, or they would count as rates of 0"
     is_general = np.zeros(size, dtype=bool)

@@ -1,4 +1,4 @@
-"""Whether it matters that a formula only nearly is a distribution."""
+"""Allows for the correction of a formula that only nearly is a distribution."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -17,7 +17,7 @@ _MATERIAL = 1e-6
 
 
 def allowing_for_mending(solutions: list[Solution], chain: Chain, times: Sequence[float]) -> list[Solution]:
-    """Widened by what the mending changes, or, if that is much, no longer bounds."""
+    """The solutions widened by what the correction changes. If that is much, they are no longer bounds."""
     laws = chain.laws
     if not any(isinstance(each, Mended) or each.at_zero for each in laws.distributions.values()):
         return solutions

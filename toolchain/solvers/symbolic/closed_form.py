@@ -105,7 +105,7 @@ def solve_system(
 
 
 def _allowing_for_inputs(solution: Solution, chains: Sequence[Chain], time: float) -> Solution:
-    """The formulas are exact, but the numbers that went into them need not be."""
+    """Widens a solution for the rounding of its inputs. The formulas are exact, but their numbers need not be."""
     left_out = negligible(solution) if time else 0.0
     inputs = [Perturbation(2 * _INPUT_ERROR)]
     distance = sum(exponential_jumps(chain, time).error(inputs, left_out).distance for chain in chains if time)
@@ -114,7 +114,7 @@ def _allowing_for_inputs(solution: Solution, chains: Sequence[Chain], time: floa
 
 
 def values_alone(chain: Chain, times: Sequence[float], *, operational: bool) -> list[Solution]:
-    """For `--method exact`, where a distribution has no exponential stages."""
+    """Solutions without their formulas, for `--method exact` where a distribution has no exponential stages."""
     remarks = markov_remarks(chain)
     return [
         replace(

@@ -34,7 +34,7 @@ _AT_ONCE = Remark(
 
 @dataclass(frozen=True, eq=False)
 class JointStates:
-    """Indexes the first submodel's states, then the second's, then the coincidence, and then the pairs of states."""
+    """The numbering of the joint model: each submodel's states in turn, the coincidence, and then the pairs."""
 
     first: Graph
     second: Graph

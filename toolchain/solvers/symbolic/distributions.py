@@ -69,7 +69,7 @@ def checked(formula: Exponomial, time: float) -> Exponomial:
 
 @lru_cache(maxsize=256)
 def _mended(formula: Exponomial) -> tuple[Exponomial, float]:
-    """Starts at no less than 0, and ends at no more than 1. The number is what may be rounding in the formula."""
+    """The formula made to start at no less than 0 and end at no more than 1, and how much may be rounding."""
     for shape, _ in formula.terms:
         if shape != Shape() and shape.exponent >= 0:
             raise _refusal("it has a term that does not die away", "each term but the constant needs EXP(-rate*T)")
@@ -93,7 +93,7 @@ def _mended(formula: Exponomial) -> tuple[Exponomial, float]:
 
 
 def _deepest_fall(formula: Exponomial) -> tuple[float, float, float]:
-    """How far it falls, from when and until when, on a grid that follows each term until it has died away."""
+    """How far a formula falls, from when and until when, on a grid that follows each term until it has died away."""
     density = formula.derivative().terms
     if all(coefficient > 0 and not shape.frequency for shape, coefficient in density):
         return 0.0, 0.0, 0.0

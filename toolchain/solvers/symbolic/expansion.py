@@ -48,7 +48,7 @@ class Expansion:
     dropped: float  # the relative change from counting negative shares of stages as 0
 
     def solved(self, solve: Callable[[Chain], list[Solution]]) -> list[Solution]:
-        """The solutions, or the error, in terms of the original."""
+        """Solves the expanded chain, and gives the solutions, or the error, in terms of the original."""
         try:
             return [self._folded(solution) for solution in solve(self.chain)]
         except ChainError as failure:
@@ -74,7 +74,7 @@ class Expansion:
 
 
 def in_stages(chain: Chain, times: Sequence[float]) -> Expansion:
-    """For another tool: as `for_exact`, but a chain that starts in one state still does."""
+    """The expansion for an export. It is as `for_exact`, but a chain that starts in one state still does."""
     expansion = for_exact(chain, times)
     starts = chain.initial.states[chain.initial.upper > 0]
     if len(starts) != 1 or starts[0] not in expansion.instants:
@@ -91,7 +91,7 @@ def in_stages(chain: Chain, times: Sequence[float]) -> Expansion:
 
 
 def for_exact(chain: Chain, times: Sequence[float]) -> Expansion:
-    """With exponential stages for every distribution, or else a `NoStagesError`."""
+    """The expansion with exponential stages for every distribution. Raises `NoStagesError` if one has none."""
     expansion = _expand(chain, times, allow_moments=False)
     if not len(expansion.instants):
         return expansion
@@ -108,7 +108,7 @@ def for_exact(chain: Chain, times: Sequence[float]) -> Expansion:
 
 
 def for_bounds(chain: Chain, times: Sequence[float]) -> Expansion:
-    """With stages for a long stay, where it has them, and otherwise the moments of each exit."""
+    """The expansion with stages for a long stay, where it has them, and otherwise the moments of each exit."""
     return _expand(chain, times, allow_moments=True)
 
 

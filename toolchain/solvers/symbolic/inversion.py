@@ -81,7 +81,7 @@ def _balls(transform: Transform, exact: dict[Factor, list[fmpq]]) -> list[_Ball]
 
 
 def _at_rational_poles(transform: Transform) -> dict[Factor, list[fmpq]]:
-    """These are worked out exactly and once, which spares the precision that cancellation would eat."""
+    """The partial fractions at the rational poles. They are exact, so cancellation costs them no precision."""
     linear = {factor: count for factor, count in transform.factors.items() if len(factor) == 2}
     most = max(linear.values(), default=0)
     tops, bottoms = _taylor(transform.numerator, most), _taylor(transform.denominator, 2 * most)
@@ -89,7 +89,7 @@ def _at_rational_poles(transform: Transform) -> dict[Factor, list[fmpq]]:
 
 
 def _coefficients(tops: Sequence[Any], bottoms: Sequence[Any], pole: fmpq | acb, count: int) -> list[Any]:
-    """Of each power of t, by dividing the two Taylor series at a pole of this multiplicity."""
+    """The coefficient of each power of t, by dividing the two Taylor series at a pole of this multiplicity."""
     bottom = [polynomial(pole) for polynomial in bottoms[count : 2 * count]]
     series: list[Any] = []
     for order in range(count):
@@ -98,7 +98,7 @@ def _coefficients(tops: Sequence[Any], bottoms: Sequence[Any], pole: fmpq | acb,
 
 
 def _taylor(polynomial: fmpq_poly, count: int) -> list[fmpq_poly]:
-    """The polynomials that give its first Taylor coefficients."""
+    """The polynomials that give a polynomial's first Taylor coefficients."""
     polynomials = []
     for order in range(1, count + 1):
         polynomials.append(polynomial)
@@ -107,7 +107,7 @@ def _taylor(polynomial: fmpq_poly, count: int) -> list[fmpq_poly]:
 
 
 def _term(ball: _Ball, time: arb) -> acb:
-    """Its real part stands for the term and its conjugate."""
+    """The value of a term. Its real part stands for the term and its conjugate together."""
     return (
         ball.coefficient * time**ball.power * (ball.exponent * time).exp() * (1 if ball.exponent.imag.is_zero() else 2)
     )
@@ -147,7 +147,7 @@ def _drift(balls: Sequence[_Ball], time: fmpq, error: float, value: arb) -> arb:
 def _certain_terms(
     balls: Sequence[_Ball], values: dict[fmpq, tuple[arb, arb]], is_distribution: bool
 ) -> tuple[Term, ...] | None:
-    """With the digits that give each value, or None if the precision is too low for that."""
+    """The terms with enough digits to give each value, or None if the precision is too low for that."""
     if not balls:
         return ()
     if not all(value.rel_accuracy_bits() > 64 for value, _ in values.values()):

@@ -65,7 +65,7 @@ def check_size(phases: int) -> None:
 
 
 def phase_system(chain: Chain) -> PhaseSystem:
-    """Of the states that can be reached. Each <mean, sd, p> gets a fitted distribution."""
+    """The linear system of the states that can be reached. Each <mean, sd, p> gets a fitted distribution."""
     if chain.holding is not None:
         raise ChainError("a closed form needs distributions or moments, which LEE omits", hint="use --method paths")
     reach = ReachableStates(chain)
@@ -133,7 +133,7 @@ def _through_atoms(entry: dict[int, Vector], atoms: dict[int, Vector]) -> dict[i
 
 
 def _shapes(stay: Race) -> list[Shape]:
-    """Those of a stay, with all that their derivatives bring in."""
+    """The shapes of a stay's terms, with all that their derivatives bring in."""
     terms = sorted(term for function in (stay.survival, *stay.densities) for term in function.terms)
     highest = {(shape.exponent, shape.frequency): shape.power for shape, _ in terms}
     return [
@@ -166,7 +166,7 @@ def _stay(chain: Chain, exits: Sequence[int]) -> tuple[list[int], Race]:
 
 
 def _fitted_race(chain: Chain, exits: list[int]) -> Race:
-    """Each exit has the probability and the moments that `recoveries` gives it, but without their rounding."""
+    """A race whose exits have the probabilities and moments that `recoveries` gives, but without their rounding."""
     rows = [_numbers(chain.laws, law) for law in chain.graph.law[exits].tolist()]
     fast_rate = sum((rate for rate, *_ in rows), ZERO)
     general = sum((probability for *_, probability in rows), ZERO)

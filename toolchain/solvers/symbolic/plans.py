@@ -37,7 +37,7 @@ class Plan:
 
 
 def plan_for(group: Alike, times: Sequence[float], *, allow_moments: bool) -> Plan:
-    """Stages for a long stay, where it has them, and otherwise moments."""
+    """The plan for a group of states: stages for a long stay, where it has them, and otherwise moments."""
     given, rates, time = list(group.given), group.rates, min(filter(None, times), default=1.0)
     # The FAST exits race as one.
     total = sum(map(rational, rates.values()), rational(0))

@@ -28,6 +28,8 @@ class Stage:
 
 @dataclass(frozen=True)
 class Race:
+    """The stay in a state, as its survival function and the density of leaving by each exit."""
+
     survival: Exponomial  # no exit has been taken yet
     densities: tuple[Exponomial, ...]  # of leaving by each exit
     atoms: tuple[fmpq, ...] = ()  # the probability of leaving by each exit at once

@@ -13,7 +13,7 @@ _ISOLATING_BITS = 64
 
 @lru_cache(maxsize=1024)
 def roots(factor: Factor, bits: int) -> list[acb]:
-    """The real ones, and one of each conjugate pair. The balls shrink as `bits` grows."""
+    """The real roots, and one of each conjugate pair. The balls shrink as `bits` grows."""
     whole = fmpq_poly(list(factor)).numer()
     with working_precision(bits + whole.height_bits()):
         if len(factor) == 2:
@@ -31,7 +31,10 @@ def _isolated(factor: Factor, bits: int) -> list[acb]:
 
 
 def _narrowed(polynomial: acb_poly, ball: acb) -> acb | None:
-    """By Newton's method, which costs far less than isolating clustered roots again. None if that proves nothing."""
+    """A root's ball narrowed by Newton's method, or None if that proves nothing.
+
+    This costs far less than isolating clustered roots again.
+    """
     slope, point = polynomial.derivative(), ball.mid()
     for _ in range(ctx.prec.bit_length()):
         step = polynomial(point) / slope(point)

@@ -17,12 +17,12 @@ Solver = Callable[[Chain], list[Solution]]
 
 
 def bounded(chain: Chain, times: Sequence[float], solve: Solver) -> list[Solution]:
-    """For `paths` and `states`."""
+    """Solves a chain with distributions by `paths` or `states`."""
     return allowing_for_mending(_solved(for_bounds(chain, times), solve, times, chain), chain, times)
 
 
 def exactly(chain: Chain, times: Sequence[float], solve: Solver, *, operational: bool) -> list[Solution]:
-    """For `exact`, which falls back on a closed form where a distribution has no exponential stages."""
+    """Solves a chain with distributions by `exact`, or by a closed form if one has no exponential stages."""
     try:
         expansion = for_exact(chain, times)
     except NoStagesError as reason:
@@ -36,7 +36,10 @@ def exactly(chain: Chain, times: Sequence[float], solve: Solver, *, operational:
 
 
 def _solved(expansion: Expansion, solve: Solver, times: Sequence[float], perturbed: Chain) -> list[Solution]:
-    """With room for the errors that the solver cannot see. `perturbed` is the chain whose rates those are in."""
+    """Solves an expansion, with room for the errors that the solver cannot see.
+
+    `perturbed` is the chain whose rates those errors are in.
+    """
     phases, rate_error = int(np.bincount(expansion.owner).max()), expansion.rate_error
     relative = phases * ROUNDING + rate_error + expansion.dropped
     solutions = []

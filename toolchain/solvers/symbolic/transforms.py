@@ -23,7 +23,7 @@ _S = fmpq_poly([0, 1])
 
 @dataclass(frozen=True, eq=False)
 class Transform:
-    """In lowest terms."""
+    """A rational function in lowest terms."""
 
     numerator: fmpq_poly
     denominator: fmpq_poly
@@ -47,7 +47,7 @@ class Transform:
 
 
 def transforms(phases: Sequence[Phase], start: Vector, outputs: Sequence[Vector]) -> Iterator[Transform]:
-    """Of each output, a weighted sum of the phases.
+    """The transform of each output, which is a weighted sum of the phases.
 
     A transform is Σ m_k/s^(k+1), where m_k is the k-th derivative at time 0. Given a common denominator of degree n,
     the first n of those settle the numerator.

@@ -19,7 +19,7 @@ class Bypassed:
 
 
 def bypassed(chain: Chain, instants: Indices) -> Bypassed:
-    """What enters one of `instants` goes straight to where it would come to rest."""
+    """The chain in which whatever enters one of `instants` goes straight to where it would come to rest."""
     graph, laws = chain.graph, chain.laws
     row = np.full(graph.size, -1)
     row[instants] = np.arange(len(instants))

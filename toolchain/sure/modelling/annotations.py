@@ -19,6 +19,8 @@ _STATES = re.compile(r"\s*([0-9]{1,18})\s*(?:\.\.\s*([0-9]{1,18})\s*)?")
 
 @dataclass
 class Annotations:
+    """The special comments of one model, by what they say: labels, variables, fixed constants, voids and so on."""
+
     generated: bool = False
     variables: tuple[str, ...] = ()
     settings_to_raise: list[str] = field(default_factory=list)
@@ -64,7 +66,7 @@ class Annotations:
         return any(label[2] == text for label in self._labels)
 
     def state_values(self, comment: str) -> dict[str, str]:
-        """The comment beside a state's number, by variable. One that is no list of their values has the key ""."""
+        """The values in the comment beside a state's number, by variable. Any other comment has the key ""."""
         text = re.sub(r"\s(DEATH|PRUNE|TRIM)$", "", comment)
         values = [value.strip() for value in text.split(",")]
         if text and len(values) == len(self.variables):
@@ -99,7 +101,7 @@ def check_format(comment: SpecialComment) -> None:
 
 
 def definitions_by_name(scope: Scope) -> dict[str, list[Node]]:
-    """In the order in which they were made, without the defaults."""
+    """The definitions of each name in the order in which they were made, without the defaults."""
     history: dict[str, list[Node]] = {}
     for node, definition in scope.formulas.definitions.items():
         if definition.span is not None:
@@ -129,7 +131,7 @@ def _place_of_change(scope: Scope, built_in: Node, later: list[Node], comment: S
 
 
 def _differ(one: ExactValue, other: ExactValue) -> bool:
-    """Even by less than a double shows."""
+    """Whether two values differ, even by less than a double shows."""
     if isinstance(one, NoValue) or isinstance(other, NoValue):
         return one != other
     try:

@@ -17,7 +17,10 @@ _STAY = re.compile(",".join([_NUMBER] * 4))
 
 
 def clocks_run_on(annotations: Annotations) -> bool:
-    """Release 1 wrote no comment on clocks. Of its models, those that prune races may restart one."""
+    """Whether the model's recoveries keep their clocks across a slow transition.
+
+    Release 1 wrote no comment on clocks. Of its models, those that prune races may restart one.
+    """
     return CLOCKS in annotations.others or (annotations.generated and annotations.has_label(RACE_LABEL))
 
 

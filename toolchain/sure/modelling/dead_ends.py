@@ -13,7 +13,10 @@ _FEW_TRANSITIONS = 200  # which are searched in less time than SciPy takes to lo
 
 
 def dead_ends(model: EvaluatedModel) -> Iterator[Diagnostic]:
-    """Each kind at the first point that has it. A state with an exit of rate 0 is meant to be safe for good."""
+    """The warnings, each kind at the first point that has it.
+
+    A state with an exit of rate 0 is meant to be safe for good, and gets none.
+    """
     seen: set[tuple[Structure, bytes]] = set()
     checks = [_loops] if model.annotations.generated else [_loops, _closed_cycles]
     for structure, problem in zip(model.structures, model.problems, strict=True):
@@ -27,7 +30,7 @@ def dead_ends(model: EvaluatedModel) -> Iterator[Diagnostic]:
 
 
 def _is_zero(chain: Chain) -> Flags:
-    """For each law."""
+    """Marks the laws that are a rate of 0."""
     laws = chain.laws
     flags: Flags = (laws.kind <= Kind.FAST) & (laws.rate == 0)
     return flags

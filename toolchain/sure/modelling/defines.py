@@ -18,7 +18,7 @@ def parse_definition(name: str, value: str | float, origin: str) -> tuple[Defini
 
 
 class Defines:
-    """They hold for every run of a file."""
+    """The values that the user has given from outside. They hold for every run of a file."""
 
     def __init__(self, values: Mapping[str, str | float]) -> None:
         self.given = {name.upper(): parse_definition(name.upper(), value, "-D") for name, value in values.items()}

@@ -7,7 +7,7 @@ from toolchain.sure.modelling.formulas import Formulas, Node, NoValue, Valuation
 
 
 def has_jumped(formulas: Formulas, before: Valuation, after: Valuation) -> bool:
-    """`after` is `before` with a `Change`."""
+    """Whether a stepwise value differs between two valuations. `after` is `before` with a `Change`."""
     for node in after.followers:
         try:
             steps = zip(_steps(formulas, node, before), _steps(formulas, node, after), strict=False)

@@ -170,7 +170,7 @@ class EvaluatedModel(ParametricModel):
         return next((entries for entries in reversed(self._initial) if self._holds(entries[0], point, values)), [])
 
     def _problem(self, point: int, values: Valuation, warn: Reporter | None, like: Problem | None = None) -> Problem:
-        """Shares with `like`, or else with the point before, whatever has not changed."""
+        """The problem at one point. It shares whatever has not changed with `like`, or else with the point before."""
         structure, details = self.structures[point], self.details(point)
         time = float(self._scope.special("TIME", values, details))
         autofast = self._scope.special("AUTOFAST", values, details)

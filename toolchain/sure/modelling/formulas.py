@@ -50,6 +50,8 @@ class Change:
 
 
 class Formulas:
+    """The expression graph of a model. Nodes are numbers, and each comes after its operands."""
+
     def __init__(self) -> None:
         self.values: list[Value] = []  # of no meaning for a node that varies
         self.outcomes: list[ExactValue] = []  # the same, unrounded
@@ -61,7 +63,7 @@ class Formulas:
         self._constant_cancels = False
 
     def number(self, value: Value) -> Node:
-        """A double stands for itself, not for its shortest decimal."""
+        """The node of a number. A double stands for itself, not for its shortest decimal."""
         return self._number(value if isinstance(value, NoValue) else value.as_integer_ratio())
 
     def literal(self, text: str) -> Node:
@@ -75,7 +77,7 @@ class Formulas:
         return node
 
     def operation(self, name: str, *operands: Node) -> Node:
-        """An operator or function; or "if", whose operands are a condition and two alternatives."""
+        """The node of an operator, a function, or "if", whose operands are a condition and two alternatives."""
         key = (name, operands)
         if (node := self._known.get(key)) is None:
             outcome = _compute(name, *map(self.outcomes.__getitem__, operands))
@@ -93,7 +95,7 @@ class Formulas:
         return node
 
     def parts(self, node: Node) -> tuple[str, tuple[Node, ...]]:
-        """Its operation and its operands."""
+        """A node's operation and its operands."""
         return self._nodes[node]
 
     def varies(self, node: Node) -> bool:
@@ -171,7 +173,7 @@ class Valuation:
         return self.changed.get(node) or self.constant[node]
 
     def whole_or_double(self, node: Node) -> Value:
-        """An integer if the value is whole but for rounding."""
+        """A node's value as an integer if it is whole but for rounding, and else as a double."""
         outcome = self.outcome(node)
         return outcome if isinstance(outcome, NoValue) else reals.whole_or_double(outcome)
 

@@ -1,4 +1,4 @@
-"""The numbers in a model's transitions and holding times at one point, with their checks."""
+"""The laws (rates and distributions) of a model's transitions at one point, with their checks."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -26,6 +26,8 @@ _LAW_PARTS = ("rate", "mean", "standard deviation", "probability")
 
 
 class LawTable:
+    """The distinct right sides of a model's transitions, which it evaluates at any point of the sweep."""
+
     def __init__(self, laws: Sequence[BoundLaw], formulas: Formulas) -> None:
         self._formulas = formulas
         self.texts = [law.text for law in laws]
@@ -43,7 +45,7 @@ class LawTable:
     def at(
         self, structure: Structure, values: Valuation, details: tuple[str, ...], time: float, *, autofast: bool
     ) -> Laws:
-        """With `autofast`, the mission time sorts the rates into fast and slow."""
+        """The checked laws at one point. With `autofast`, the mission time sorts the rates into fast and slow."""
         table = self._table(values)
         table[self._kinds == Kind.DISTRIBUTION] = (0, 0, 0, 1)
         table[~structure.laws_in_use] = 0
@@ -76,7 +78,7 @@ class LawTable:
         return self._fixed_underflow or any_underflows(self._varying, values)
 
     def unrounded(self, laws: Laws, values: Valuation) -> Laws:
-        """With the exact value of each number too, so that 3*L and L + 2*L are the same pole of a closed form."""
+        """The laws with the exact value of each number too, so that 3*L and L + 2*L are one pole of a closed form."""
         from toolchain.sure.modelling.symbolic import Evaluator
 
         evaluator = Evaluator(self._formulas, values)
@@ -167,7 +169,10 @@ def _numbers(nodes: Sequence[Node], values: Valuation) -> Reals:
 
 
 def _probabilities(numbers: Reals, nodes: Sequence[Node], values: Valuation) -> Reals:
-    """Only a certainty is 1, so that a solver need not doubt it. What a `Change` takes out of range stays there."""
+    """The numbers as probabilities, with what only rounding has put outside 0..1 brought back.
+
+    Only a certainty is 1, so that a solver need not doubt it. What a `Change` takes out of range stays there.
+    """
     clipped = np.clip(numbers, 0, 1)
     is_near = np.abs(clipped - numbers) <= _ROUNDING
     if values.followers:

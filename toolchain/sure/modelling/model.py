@@ -41,6 +41,8 @@ class StateEntry:
 
 
 class Model:
+    """Collects the transitions, holding times and initial probabilities of a model, still as formulas."""
+
     def __init__(self, scope: Scope) -> None:
         self.scope = scope
         self.annotations = Annotations()

@@ -1,4 +1,4 @@
-"""What would narrow the bounds when a prune state makes them wide.
+"""Advice on what would narrow the bounds when a prune state makes them wide.
 
 `assist` numbers its prune states in this order, whether or not they are reached: one for each PRUNEIF, one for
 trimming, and one for --max-failures. The first PRUNEIF from the tables is that of prune_after, if they set it.

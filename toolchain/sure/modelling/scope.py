@@ -1,4 +1,4 @@
-"""The constants and the variable of one model."""
+"""The symbol table: the constants and the variable of one model."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -36,6 +36,8 @@ class Sweep:
 
 
 class Scope:
+    """Holds the latest definition of each name, and binds expressions to nodes of the model's formulas."""
+
     def __init__(self, defines: Defines, results: ResultLookup, warn: Reporter) -> None:
         self.formulas = Formulas()
         self.defines = defines
@@ -49,7 +51,7 @@ class Scope:
         self._warn = warn
 
     def define(self, statement: syntax.Definition, source: Source, guard: Node | None = None) -> None:
-        """`guard` is the condition of an IF that depends on the variable."""
+        """Defines a constant or the variable. `guard` is the condition of an IF that depends on the variable."""
         name = statement.name.text
         if isinstance(statement, syntax.Variable):
             self.defines.used.add(name)
@@ -122,7 +124,7 @@ class Scope:
         return self._place_of(self.names[name])
 
     def _place_of(self, node: Node) -> Place | None:
-        """The latest definition behind a node."""
+        """The place of the latest definition behind a node."""
         spans = (
             self.formulas.definitions[defined].span for defined in reversed(self.formulas.definitions_behind(node))
         )

@@ -1,4 +1,7 @@
-"""Where a model starts. `warn` is None where the same has been said at an earlier point."""
+"""The initial distribution of a model: its start state, or its initial probabilities.
+
+Here `warn` is None if the same warnings were given at an earlier point of the sweep.
+"""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""The values that the variable takes."""
+"""The sweep: the values that a model's variable takes."""
 
 import math
 from dataclasses import dataclass
@@ -32,13 +32,16 @@ class Point(float):
 
 
 def true_value(value: float) -> Real:
-    """A plain double counts as its shortest decimal."""
+    """The exact value of a point. A plain double counts as its shortest decimal."""
     return value.true if isinstance(value, Point) else ratios.of_literal(repr(value))
 
 
 @dataclass(frozen=True)
 class Range:
-    """Points are worked out from the true ends, so that `0 TO 1 BY 0.1` holds 0.3 and not a neighbour of it."""
+    """The points of `a TO b BY c`.
+
+    They are worked out from the true ends, so that `0 TO 1 BY 0.1` holds 0.3 and not a neighbour of it.
+    """
 
     first: Point
     last: Point
@@ -103,7 +106,7 @@ def _fraction(point: Point) -> Fraction:
 
 
 def _context(ratio: Fraction) -> Context:
-    """With the more digits, the nearer `ratio` is to 1."""
+    """A decimal context with the more digits, the nearer `ratio` is to 1."""
     leading_zeros = -_decimal(ratio - 1, Context()).adjusted()
     return Context(prec=_DIGITS + _GUARD_DIGITS + max(leading_zeros, 0))
 

@@ -23,7 +23,7 @@ _HINT = "write a sum of terms such as A*T**2*EXP(-B*T)*COS(C*T)"
 
 
 class Evaluator:
-    """A fraction is exact. Any other constant, such as SQRT(2), has 40 digits.
+    """Evaluates nodes as fractions. One that is no fraction, such as SQRT(2), has 40 digits.
 
     Sums and products of those are exact in turn, so that 3*SQRT(2) and SQRT(2) + 2*SQRT(2) are one pole, unless they
     cancel so far that the result strays from the true value.
@@ -34,11 +34,11 @@ class Evaluator:
         self._known: dict[Node, Exponomial] = {}
 
     def number(self, node: Node) -> fmpq:
-        """Of a node that a chain has taken, and so as 0 if it is negative."""
+        """The value of a node that a chain has accepted. A negative one is therefore 0."""
         return max(self.function(node).constant_term, ZERO)
 
     def function(self, root: Node) -> Exponomial:
-        """Raises NoDistributionError."""
+        """The exponomial that a node stands for. Raises `NoDistributionError` if it is none."""
         needed = reachable([root], lambda node: set(self._operands(node)).difference(self._known))
         for node in sorted(needed):
             self._known[node] = self._evaluate(node)

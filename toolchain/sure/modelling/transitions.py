@@ -17,7 +17,7 @@ StateNumbers = NDArray[np.signedinteger[Any]]
 
 @dataclass(frozen=True)
 class Origin:
-    """Where some transitions in a row were written."""
+    """The place in the text of some consecutive transitions."""
 
     where: Excerpt | Block
     first: int = 0  # the index in the block of the first one's statement

@@ -88,7 +88,7 @@ class TrimmingCheck:
             self._check_defined_before(names, comment)
 
     def _bind(self, text: str, comment: SpecialComment) -> set[str]:
-        """Gives the names in the rate."""
+        """Binds the text of a trimmed state's rate, and gives the names in it."""
         scope, parsed = self._scope, parse_law(text)
         if parsed is None or parsed[0].form != "slow":
             raise _UncheckedError(f"'{text}', in the comment on the trimmed states, is no slow rate")
@@ -106,7 +106,7 @@ class TrimmingCheck:
         return names
 
     def _check_defined_before(self, names: set[str], comment: SpecialComment) -> None:
-        """The rates are bound to the last definitions, which must be those that the transitions have too."""
+        """Checks that the last definitions, to which these rates are bound, are those that the transitions have."""
         again = sorted(name for name in names if len(self._definitions.get(name, ())) > 1)
         if again:
             nodes = (node for nodes in self._definitions.values() for node in nodes)
@@ -115,7 +115,7 @@ class TrimmingCheck:
                 raise _UncheckedError(f"{late[0]} is defined again after the model; set it with -D instead")
 
     def _is_from_tables(self) -> bool:
-        """There TRIMOMEGA is every part's rate of faults added up, which holds whatever those rates are."""
+        """Whether TRIMOMEGA is as `total2assist` wrote it: the sum of all fault rates, which always holds."""
         spans = [self._scope.formulas.definitions[node].span for node in self._definitions.get(TRIMOMEGA, ())]
         is_as_written = TRIMOMEGA not in self._scope.defines.given and len(spans) == 1
         return is_as_written and all(span and _OMEGA_OF_TABLES.fullmatch(span.text) for span in spans)

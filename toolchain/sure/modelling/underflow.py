@@ -20,7 +20,7 @@ def any_underflows(nodes: Iterable[Node], values: Valuation) -> bool:
 
 
 def can_underflow_matter(chain: Chain) -> bool:
-    """Whether it may move the result by over 1E-280, or have closed the only way to fail."""
+    """Whether underflow may move the result by over 1E-280, or have closed the only way to fail."""
     from toolchain.solvers.reachable import ReachableStates
 
     laws = chain.laws

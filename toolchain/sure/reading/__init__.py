@@ -1,1 +1,1 @@
-"""From the bytes of a file to statements and arrays of transitions."""
+"""Parsing SURE: from the bytes of a file to statements and arrays of transitions."""

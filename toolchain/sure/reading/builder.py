@@ -32,6 +32,8 @@ def _postfix(root: _Node) -> Expression:
 
 @v_args(inline=True)
 class Builder(Transformer[Token, Any]):
+    """Lark's callbacks. Each method is named after a rule of the grammar, and makes its piece of syntax."""
+
     def start(self, *statements: syntax.Statement) -> tuple[syntax.Statement, ...]:
         return statements
 

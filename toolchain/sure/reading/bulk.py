@@ -19,7 +19,7 @@ _MIXER = np.uint64(0x9E3779B97F4A7C15)
 
 @dataclass(frozen=True, eq=False)
 class Columns:
-    """One row for each statement of the layout."""
+    """The statements of a block as arrays, with one row for each."""
 
     source: Numbers
     dest: Numbers

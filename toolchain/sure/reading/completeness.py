@@ -27,7 +27,7 @@ class OpenSections:
         self._openings: list[SpecialComment] = []
 
     def open(self, comment: SpecialComment) -> list[Diagnostic]:
-        """Gives the error for an earlier text of its kind that never ended."""
+        """Opens a section, and gives the error for an earlier one of its kind that never ended."""
         cut = self._take([old for old in self._of(comment.where.document) if opens_ini(old) == opens_ini(comment)])
         self._openings.append(comment)
         return cut
@@ -36,7 +36,7 @@ class OpenSections:
         self._take(self._of(document)[-1:])
 
     def cut_short(self, document: Document | None = None) -> list[Diagnostic]:
-        """The errors of one document, or of all. Each is given once."""
+        """The errors for the sections that never ended, in one document or in all. Each is given once."""
         return self._take(self._of(document))
 
     def _of(self, document: Document | None) -> list[SpecialComment]:

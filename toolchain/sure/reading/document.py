@@ -17,7 +17,7 @@ _LARGEST_KEPT = 8 << 20
 
 
 class Document:
-    """UTF-8 with LF line ends, however it was saved. Offsets count those bytes."""
+    """A model's text as UTF-8 with LF line ends, however it was saved. Offsets count those bytes."""
 
     def __init__(self, name: str, content: bytes | IO[bytes], path: Path | None = None, first_line: int = 1) -> None:
         """Takes over a stream, which must be seekable."""
@@ -65,7 +65,7 @@ class Document:
 
     @property
     def folder(self) -> Path:
-        """What the names of files in this text are relative to."""
+        """The folder to which the names of files in this text are relative."""
         return Path() if self.path is None else self.path.parent
 
     def blocks(self) -> Iterator[bytes]:
@@ -93,7 +93,7 @@ class Document:
         return replace(place, line=line - 1 + (place.line or 1))
 
     def _around(self, start: int, end: int) -> tuple[bytes, int, int]:
-        """Whole blocks that hold the stretch, with their offset and their first line."""
+        """The whole blocks that hold a range of the text, with their offset and their first line."""
         if isinstance(self._content, bytes):
             return self._content, 0, self._first_line
         data, offset, line = b"", 0, self._first_line
@@ -127,7 +127,7 @@ def excerpt(document: Document, offset: int, data: bytes) -> Excerpt:
 
 
 def typed(name: str, text: str) -> Excerpt:
-    """Text that comes from no file, such as the value of a `-D`."""
+    """An excerpt for text that comes from no file, such as the value of a `-D`."""
     document = Document(name, text.encode(errors="replace"))
     return excerpt(document, 0, b"".join(document.blocks()))
 

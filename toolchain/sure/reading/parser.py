@@ -46,7 +46,7 @@ def parse(source: Source) -> tuple[Statement, ...]:
 
 
 def parse_law(text: str) -> tuple[Law, list[str]] | None:
-    """A right side without comments, as a shape and the numbers that belong in it. None if it is wrong.
+    """Parses a right side without comments into a shape and the numbers in it. Gives None if it is wrong.
 
     Generated rates differ mostly in their numbers, so few shapes reach the parser.
     """

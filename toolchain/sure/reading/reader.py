@@ -1,4 +1,4 @@
-"""Cuts a document into stretches of plain transitions, other statements and special comments."""
+"""Cuts a document into batches of plain transitions, other statements and special comments."""
 
 from collections import deque
 from collections.abc import Iterator
@@ -39,7 +39,7 @@ class Block:
 
 @dataclass(frozen=True, eq=False)
 class TransitionBatch:
-    """Statements in a row of the form `source, dest = text;`. The texts are not parsed yet."""
+    """Consecutive statements of the form `source, dest = text;`. The texts are not parsed yet."""
 
     source: Numbers
     dest: Numbers
@@ -60,7 +60,7 @@ Piece = TransitionBatch | SpecialComment | Excerpt
 
 
 def pieces(document: Document) -> Iterator[Piece]:
-    """In the order written. Only the last statement may lack its semicolon."""
+    """The pieces of a document, in the order written. Only the last statement may lack its semicolon."""
     data, offset, unclosed = b"", 0, None
     for block in document.blocks():
         data += block

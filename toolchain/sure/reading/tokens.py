@@ -16,7 +16,7 @@ _BLANK = ord(" ")
 
 @dataclass(frozen=True, eq=False)
 class TokenLayout:
-    """A token here is one of `,` `=` `;`, or a run of anything else that is not blank."""
+    """The offsets of a block's tokens. A token is one of `,` `=` `;`, or a run of anything else that is not blank."""
 
     padded: Codes  # MARGIN blanks, then the text with its comments blanked
     token_starts: Offsets
@@ -90,7 +90,7 @@ def _blank(codes: Codes, starts: Offsets, ends: Offsets) -> None:
 
 
 def _tokens(codes: Codes) -> tuple[Offsets, Offsets]:
-    """`codes` starts one blank before the text."""
+    """Where each token starts and ends. `codes` starts one blank before the text."""
     solid = codes > _BLANK
     word = solid & (codes != ord(",")) & (codes != ord("=")) & (codes != ord(";"))
     joined = word[:-1] & word[1:]

@@ -1,1 +1,1 @@
-"""From tables of cells to a checked `System`."""
+"""Semantic analysis: from tables of cells to a checked `System`."""

@@ -1,4 +1,4 @@
-"""From tables of cells to a System, with all independent errors reported together."""
+"""Checks a whole description, table by table, and reports all independent errors together."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
@@ -19,11 +19,13 @@ _TIME = "TIME"
 
 
 def check(description: Description, defines: Mapping[str, str], warn: Reporter) -> System:
-    """`defines` holds what `-D` gave, by names in upper case."""
+    """The checked system of a description. `defines` holds what `-D` gave, by names in upper case."""
     return _Checker(description, defines, warn).system()
 
 
 class _Checker:
+    """Checks the tables in the order in which they depend on each other, and keeps the names defined so far."""
+
     def __init__(self, description: Description, defines: Mapping[str, str], warn: Reporter) -> None:
         self.description, self.defines = description, defines
         self._report, self._reported = warn, set[Diagnostic]()
@@ -35,7 +37,7 @@ class _Checker:
         self.hardware_names: dict[str, Place | None] = {}
 
     def warn(self, diagnostic: Diagnostic) -> None:
-        """Once, though a row is checked for each copy."""
+        """Gives a warning once, although a row is checked again for each of its copies."""
         if diagnostic not in self._reported:
             self._reported.add(diagnostic)
             self._report(diagnostic)

@@ -27,7 +27,7 @@ def check_pool(row: RowReader, quantities: Quantities, warn: Reporter) -> SpareP
 def check_component(
     row: RowReader, pools: Mapping[str, SparePool | None], quantities: Quantities, warn: Reporter
 ) -> tuple[Group, ...]:
-    """The component's copies."""
+    """Checks a row of components, and gives a group for each of its copies."""
     name = row.text("name")
     count, repeat = row.count("count", MAX_COUNT, 1), row.count("repeat", MAX_GROUPS, 1)
     degrade = row.choice("degrade")

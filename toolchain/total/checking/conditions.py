@@ -21,6 +21,8 @@ _FUNCTIONS = (*COUNTED, "MAJ", "EXH", "SPARES", "COUNT")
 
 @dataclass(frozen=True)
 class Resolver:
+    """Resolves the names in one cell's condition, for one copy of its row, and checks its types."""
+
     scope: Scope
     parsed: Parsed
     copy: int
@@ -233,5 +235,8 @@ class Resolver:
 
 
 def _is_flag(term: Term | Ratio, node: Node) -> bool:
-    """A Boolean variable or a single part's status, which may be compared with 1 and 0. EXH(c) = 0 reads two ways."""
+    """Whether the term is a Boolean variable or a single part's status, which may be compared with 1 and 0.
+
+    EXH(c) is not one, since EXH(c) = 0 can be read in two ways.
+    """
     return not isinstance(term, Ratio) and (node.kind == "name" or (isinstance(term, Observable) and bool(term.index)))

@@ -15,7 +15,7 @@ _CAUSES = ("FAIL", "PERM", "TRANS", "REM", "REC")
 
 
 def check_failure_condition(cell: Cell, origin: Origin, scope: Scope) -> list[FailureCondition]:
-    """One for each copy that the row stands for."""
+    """Checks a failure condition, and gives one for each copy that its row stands for."""
     parsed = parse(cell, "condition")
     ends = [node.start + len(node.text) for node, _ in scope.unnumbered(parsed.root)]
     pieces = [cell.text[start:end] for start, end in zip([0, *ends], [*ends, None], strict=True)]

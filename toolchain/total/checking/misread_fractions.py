@@ -8,7 +8,10 @@ from toolchain.total.syntax import Node, Parsed
 
 
 def misread_fraction(parsed: Parsed, comparison: Node, sides: tuple[Ratio, Ratio]) -> Diagnostic | None:
-    """`FAILED(c) > N/2` and `WORKING(c)/NI_c < 2/3` mean what they say."""
+    """A warning if a comparison seems to use / for "out of".
+
+    There is none for `FAILED(c) > N/2` or `WORKING(c)/NI_c < 2/3`, which mean what they say.
+    """
     (count, count_node), (limit, node) = sorted(
         zip(sides, comparison.parts, strict=True), key=lambda side: isinstance(side[0].top, int)
     )

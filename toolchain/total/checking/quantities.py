@@ -37,7 +37,7 @@ class Quantities:
         self._place = place
 
     def define_constants(self, cells: Mapping[str, Cell], errors: Errors) -> None:
-        """The constants may use each other in any order."""
+        """Evaluates the constants, which may use each other in any order."""
         self.declared = {name.upper(): name for name in cells}
         parsed: dict[str, Parsed] = {}
         for name, cell in cells.items():
@@ -66,7 +66,7 @@ class Quantities:
         return GeneralRecovery(*moments)
 
     def number(self, cell: Cell) -> Number:
-        """A value that is built into the generated file."""
+        """The value of a cell that is built into the generated file, so that SURE cannot change it."""
         parsed = _parse(cell)
         return self._built_in(parsed, parsed.root)
 

@@ -1,4 +1,4 @@
-"""The numbers of a condition."""
+"""The numbers in a condition, kept as fractions."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -21,6 +21,6 @@ class Ratio:
 
 
 def total(counts: Iterable[Ratio]) -> Ratio:
-    """Of whole numbers."""
+    """The sum of some whole numbers."""
     counts = list(counts)
     return Ratio(terms.plus(*(count.top for count in counts)), sum(count.most for count in counts))

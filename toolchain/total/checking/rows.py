@@ -19,7 +19,7 @@ _SWITCHES = dict.fromkeys(("true", "yes", "on", "1"), True) | dict.fromkeys(("fa
 
 
 class RowReader:
-    """A wrong cell is reported and read as empty, so that the rest of the row is still checked."""
+    """Reads a row's cells. A wrong one is reported and read as empty, so that the rest is still checked."""
 
     def __init__(self, table: Table, number: int, row: Row, quantities: Quantities, errors: Errors) -> None:
         self.row = row

@@ -14,7 +14,10 @@ from toolchain.total.tables import already_reported
 
 @dataclass
 class Scope:
-    """Names are in upper case. One whose row is wrong stands for None."""
+    """The symbol table of pools, components and variables, by names in upper case.
+
+    A name whose row is wrong stands for None.
+    """
 
     quantities: Quantities
     warn: Reporter
@@ -43,7 +46,7 @@ class Scope:
         return self.pools.get(name.upper())
 
     def group(self, parsed: Parsed, node: Node, name: str, copy: int) -> Group:
-        """`copy` counts from 0, and says which one a repeated component with no number means."""
+        """The group that a name means. `copy`, from 0, says which one if a repeated component has no number."""
         stem, _, number = name.partition(".")
         if stem.upper() not in self.components:
             if stem.upper() in self.pools:
@@ -56,7 +59,7 @@ class Scope:
         return copies[int(number) - 1 if number else copy if len(copies) > 1 else 0]
 
     def manual_name(self, name: str) -> tuple[str, str] | None:
-        """`NW_cpu` as its prefix and its component. The user's own names come first."""
+        """Splits a name such as `NW_cpu` into its prefix and its component. The user's own names come first."""
         prefix, _, owner = name.partition("_")
         own = name.upper() in self.variables or name.upper() in self.quantities.declared
         return (prefix.upper(), owner) if owner and prefix.upper() in PREFIXES and not own else None
@@ -69,7 +72,7 @@ class Scope:
         return parsed.error(f"unknown name '{node.text[:60]}'", node, did_you_mean(node.text, known))
 
     def copies(self, parsed: Parsed, node: Node) -> int:
-        """For how many copies a row, or an argument of COUNT, stands."""
+        """The number of copies for which a row, or an argument of COUNT, stands."""
         mentions = list(self.unnumbered(node))
         for mention, repeat in mentions:
             if repeat != mentions[0][1]:

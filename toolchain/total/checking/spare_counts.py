@@ -16,7 +16,7 @@ def spares(spare_pools: Iterable[SparePool], kinds: tuple[str, ...] = ("SPARES",
 
 
 def manual_spares(scope: Scope, parsed: Parsed, node: Node, copy: int) -> Ratio:
-    """`NWS_cpu` and its like."""
+    """The value of a count of spares from the TOTAL manual, such as `NWS_cpu`."""
     prefix, _, name = node.text.partition("_")
     prefix = prefix.upper()
     if named := scope.pool(name):
@@ -36,7 +36,7 @@ def manual_spares(scope: Scope, parsed: Parsed, node: Node, copy: int) -> Ratio:
 
 
 def of_the_system(scope: Scope, parsed: Parsed, node: Node) -> Ratio:
-    """`NTOT` and its like."""
+    """The value of a count over the whole system, such as `NTOT`."""
     if node.word in ("NCF", "PRUNE_AFTER"):
         if not scope.faults:
             hint = "give prune_after a number, or count in a variable: FAIL(c) -> faults++"

@@ -20,6 +20,8 @@ _RAISING = {"FAIL": CAN_FAIL, "REM": ACTIVE, "CLEAR": frozenset()}
 
 
 class Cascade:
+    """Follows one event through the dependencies that it fires, along one branch of the symbolic execution."""
+
     def __init__(self, encoding: StateEncoding, listeners: Listeners, branch: Branch) -> None:
         self.encoding, self.branch = encoding, branch
         self.group_updates: dict[Group, GroupUpdate] = {}
@@ -44,7 +46,7 @@ class Cascade:
                 self._fire(row, part.index)
 
     def raise_for_all(self, group_update: GroupUpdate, causes: Iterable[str], statuses: Statuses) -> None:
-        """Raises the causes for each part that has one of the statuses in S."""
+        """Raises the causes for each part that has one of the statuses after the event's own change."""
         one_by_one = False
         for row in self._rows(group_update, causes):
             if self._each_part_counts(row):

@@ -1,4 +1,4 @@
-"""What can happen to the parts of a group, and the change that each event makes itself."""
+"""The events that can befall a group's parts (faults, recoveries), and the change that each makes itself."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass

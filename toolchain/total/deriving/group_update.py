@@ -1,4 +1,8 @@
-"""The parts of one group during one event. S is the state after the event's own change, before any effect."""
+"""The symbolic state of one group's parts during one event.
+
+An event has two steps: its own change, and then the effects of the dependencies that it fires. Questions about a part's
+status are answered for the intermediate state, between those two.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -25,6 +29,8 @@ class Part:
 
 
 class GroupUpdate:
+    """Records which of a group's parts an event touches, and gives the assignments that result."""
+
     def __init__(self, group: Group, encoding: StateEncoding, branch: Branch) -> None:
         self.group, self._encoding, self._branch = group, encoding, branch
         self.counted = group not in encoding.parts
@@ -48,7 +54,7 @@ class GroupUpdate:
         return self._touch(self._branch.draw(self._by_status(statuses)))
 
     def draw(self) -> Part | None:
-        """One of the parts that are active in S, at random."""
+        """Picks at random one of the parts that are active in the intermediate state."""
         gone = sum(part.changed is Status.REMOVED for part in self._touched.values())
         active = terms.minus(self._encoding.count(self.group, ACTIVE), gone)
         if not self._branch.ask(terms.compare(active, ">", 0)):
@@ -66,17 +72,17 @@ class GroupUpdate:
         return drawn if isinstance(drawn, Part) else self._touch(drawn)
 
     def each(self) -> list[Part]:
-        """Every part, or where they are counted, every touched one."""
+        """All the parts, or where they are counted, all that have been touched."""
         return list(self._touched.values()) if self.counted else [self.part(i + 1) for i in range(self.group.count)]
 
     def touch_all(self, statuses: Statuses) -> None:
-        """Singles out each counted part that has one of the statuses in S."""
+        """Singles out each counted part that has one of the statuses in the intermediate state."""
         for status in in_order(self._leading_to(statuses)):
             while self._branch.ask(terms.compare(self._others(frozenset({status})), ">", 0)):
                 self._touch(status)
 
     def has(self, part: Part, statuses: Statuses) -> Term:
-        """Whether the part has one of the statuses in S."""
+        """The condition that the part has one of the statuses in the intermediate state."""
         if part.changed:
             return part.changed in statuses
         if part.before:
@@ -84,7 +90,7 @@ class GroupUpdate:
         return self._encoding.part_is(self.group, part.index, self._leading_to(statuses))
 
     def any_has(self, statuses: Statuses) -> Term:
-        """Whether any part has one of the statuses in S."""
+        """The condition that some part has one of the statuses in the intermediate state."""
         changed = [part for part in self._touched.values() if part.changed]
         if any(part.changed in statuses for part in changed):
             return True
@@ -131,7 +137,7 @@ class GroupUpdate:
         return [(status, self._others(frozenset({status}))) for status in in_order(statuses & self._possible)]
 
     def _leading_to(self, statuses: Statuses) -> Statuses:
-        """The statuses before the event that are among these in S."""
+        """The statuses before the event that become one of these in the intermediate state."""
         return frozenset(
             s for s in self._possible if (Status.PERMANENT if self.common_cause_hit and s in ACTIVE else s) in statuses
         )
@@ -145,7 +151,7 @@ class GroupUpdate:
         return Status.GOOD if status is Status.TRANSIENT and "CLEAR" in actions else status
 
     def _moves(self, part: Part) -> dict[Status, Status]:
-        """Where the part ends, for each status that it may have had."""
+        """The part's final status, for each status that it may have had."""
         if part.before:
             starts = [part.before]
         else:

@@ -11,7 +11,7 @@ LOOP_INDEX = "I"
 
 
 class Names:
-    """The user's constants and the rates choose first, since `sure -D` has to find them."""
+    """Hands out unique names. The user's constants and the rates choose first, since `sure -D` has to find them."""
 
     def __init__(self, system: System, warn: Reporter) -> None:
         self._taken = set(RESERVED)

@@ -1,4 +1,4 @@
-"""What is known of the state before an event, in one of the ways that the event can turn out."""
+"""The path condition of a branch: what its choices have shown about the state before the event."""
 
 from collections.abc import Iterator
 
@@ -16,10 +16,12 @@ _KEPT_AS_OPPOSITES = ("NOT", "<>", "<=", ">=")
 
 
 class ImpossibleError(Exception):
-    """No state has all these facts."""
+    """The path condition contradicts itself, so no state takes this branch."""
 
 
 class PathCondition:
+    """A conjunction of facts, kept as the possible statuses of parts and as intervals for numbers."""
+
     def __init__(self) -> None:
         self._parts: dict[Slot, Is] = {}
         self._numbers: dict[Term, WholeInterval] = {}
@@ -105,7 +107,7 @@ class PathCondition:
 
 
 def _normal(condition: Term) -> Term:
-    """`x - 1 > 0` as `x > 1`."""
+    """The comparison with its constants on the right, so that `x - 1 > 0` becomes `x > 1`."""
     match condition:
         case Op(relation, (left, int(limit))) if relation in COMPARISONS:
             number, offset = terms.split_constant(left)

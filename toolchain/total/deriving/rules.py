@@ -30,7 +30,10 @@ class Rule:
 
 @dataclass(frozen=True)
 class Block:
-    """The rules of one event: for each part that is told apart, or else under None."""
+    """The rules of one event.
+
+    `rules` is keyed by the part's index where parts are told apart, and has the single key None otherwise.
+    """
 
     title: str
     rules: dict[int | None, list[Rule]]
@@ -65,6 +68,8 @@ def make_sections(encoding: StateEncoding, warn: Reporter) -> list[Section]:
 
 
 class _RuleBuilder:
+    """Executes each event symbolically, and makes a rule of each way in which it can turn out."""
+
     def __init__(self, encoding: StateEncoding) -> None:
         self.encoding, self.budget = encoding, Budget()
         self.conflicts: dict[Diagnostic, None] = {}

@@ -46,6 +46,8 @@ _COUNTS: dict[Statuses, tuple[str, str]] = {
 
 
 class StateEncoding:
+    """Chooses the state variables of a system, and writes counts and conditions in terms of them."""
+
     def __init__(self, system: System, names: Names) -> None:
         self.system, self.names = system, names
         self.variables: list[StateVariable] = []
@@ -92,7 +94,7 @@ class StateEncoding:
         return set(faults).union(*map(self.variables_of, self.available))
 
     def count(self, group: Group, statuses: Statuses) -> Term:
-        """How many parts have one of the statuses."""
+        """A formula for the number of parts that have one of the statuses."""
         possible = self.possible[group]
         statuses &= possible
         if statuses in (possible, frozenset()):

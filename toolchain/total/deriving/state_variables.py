@@ -6,7 +6,11 @@ from toolchain.total.system import Origin, Status, Statuses
 from toolchain.total.terms import Leaf, Term
 
 CODES = (Status.REMOVED, Status.PERMANENT, Status.GOOD, Status.TRANSIENT, Status.INTERMITTENT, Status.BENIGN)
-"""A single part's values. So MIN(part, PERMANENT) fails it unless it is removed, and 1 less clears a transient."""
+"""The statuses of a single part, in the order of the numbers that stand for them.
+
+The order keeps the rules short. MIN(part, PERMANENT) fails a part unless it is removed, and subtracting 1 turns
+TRANSIENT into GOOD.
+"""
 
 
 @dataclass(frozen=True)

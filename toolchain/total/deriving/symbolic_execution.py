@@ -1,4 +1,4 @@
-"""Finding every way in which an event can turn out, by running it again for each sequence of choices."""
+"""Symbolic execution: runs an event again for each sequence of choices, to find every way it can turn out."""
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
@@ -15,12 +15,12 @@ Value = TypeVar("Value")
 
 
 class TooManyCasesError(Exception):
-    """The message names the limit."""
+    """The symbolic execution has passed a limit, which the message names."""
 
 
 @dataclass
 class Budget:
-    """What all events together have taken."""
+    """The cases and steps that all events together have used, held to their limits."""
 
     cases: int = 0
     steps: int = 0
@@ -44,7 +44,7 @@ class Share:
 
 
 class Branch:
-    """One run. It follows `choices` as far as they go, and then takes each first option."""
+    """One run of an event. It follows `choices` as far as they go, and then takes each first option."""
 
     def __init__(self, choices: list[int], budget: Budget) -> None:
         self.path_condition = PathCondition()
@@ -62,7 +62,7 @@ class Branch:
         return answer
 
     def draw(self, options: Sequence[tuple[Value, Term]], total: Term = 1) -> Value:
-        """One of the options, each of which stands for a number of like things out of `total`."""
+        """Picks an option at random. Each stands for a number of like things out of `total`."""
         self.budget.spend(steps=len(options))
         value, number = self._choose([option for option in options if self.path_condition.bounds(option[1])[1] > 0])
         if isinstance(number, terms.Op) and number.name == "COUNT" and len(number.parts) == 1:

@@ -62,7 +62,7 @@ def _race(encoding: StateEncoding) -> Term:
 
 
 def _doubts(system: System) -> Iterator[str]:
-    """Reasons why the system might fail, or a race begin, without a further fault."""
+    """Gives the reasons why the system might fail, or a race begin, without a further fault."""
     for group in system.groups:
         if group.intermittent_rate:
             yield f"a benign fault of {group.name} can turn active"

@@ -1,1 +1,1 @@
-"""Reading, writing and editing the three forms of a description."""
+"""Reading and writing the three file formats of a description: YAML, a workbook, and a folder of CSV files."""

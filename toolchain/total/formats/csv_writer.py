@@ -60,7 +60,7 @@ def _value(row: Row, key: str) -> str:
 
 
 def _field(text: str) -> str:
-    """Unlike the csv module, this quotes every separator that a reader might guess."""
+    """The text as a CSV field. Unlike the csv module, this quotes every separator that a reader might guess."""
     if re.match(FORMULA_START, text):
         text = "'" + text
     return '"' + text.replace('"', '""') + '"' if re.search(r'[,;|\t"\n]|^ ', text) else text

@@ -31,7 +31,10 @@ def has_decimal_commas(description: Description) -> bool:
 
 
 def ambiguous_numbers(column: Column, cell: Cell, *, doubt_points: bool) -> Iterator[Diagnostic]:
-    """A comma between digits is in doubt in <mean, sd> alone: anywhere else, it is an error or parts two arguments."""
+    """Warns of a number whose point or comma may group thousands.
+
+    A comma is in doubt in <mean, sd> alone. Anywhere else it is an error, or parts two arguments.
+    """
     if column.kind in _NO_NUMBERS or (column.kind == "probability" and _POINTED.fullmatch(cell.text)):
         return
     matches = list(_POINTED.finditer(cell.text)) if doubt_points else []
@@ -52,7 +55,7 @@ def ambiguous_numbers(column: Column, cell: Cell, *, doubt_points: bool) -> Iter
 
 
 def padded(column: Column, text: str) -> str:
-    """With a fourth decimal where there are three, which leaves no doubt."""
+    """The text with a fourth decimal where it has three, so that the point cannot be taken to group thousands."""
     return text if column.kind in _NO_NUMBERS else _POINTED.sub(r"\g<0>0", text)
 
 

@@ -1,4 +1,4 @@
-"""The JSON Schema by which editors complete and check the YAML form. description.schema.json is made from this."""
+"""The JSON Schema by which editors complete and check the YAML. description.schema.json is made from this."""
 
 import json
 from typing import Any
@@ -53,9 +53,9 @@ def _record(table: Table) -> Schema:
 
 
 def _column(column: Column) -> Schema:
-    forms = [_NUMBERS[column.kind], _EXPRESSION] if column.kind in _NUMBERS else list(_OTHERS.get(column.kind, ()))
+    choices = [_NUMBERS[column.kind], _EXPRESSION] if column.kind in _NUMBERS else list(_OTHERS.get(column.kind, ()))
     if words := [word for word in column.choices if word not in ("true", "false")]:
-        forms.append({"enum": words})
+        choices.append({"enum": words})
     if {"true", "on"} & set(column.choices):  # YAML 1.1 reads on and off as Boolean
-        forms.append({"type": "boolean"})
-    return {"description": column.explanation, **(forms[0] if len(forms) == 1 else {"anyOf": forms})}
+        choices.append({"type": "boolean"})
+    return {"description": column.explanation, **(choices[0] if len(choices) == 1 else {"anyOf": choices})}

@@ -31,7 +31,10 @@ class SheetLayout:
 
 
 def find_layout(sheet: Sheet, variables: Set[str], warn: Reporter) -> SheetLayout:
-    """`variables` are in upper case. They help to tell a title from a row that has strayed above the header."""
+    """Finds a sheet's header and rows.
+
+    `variables`, in upper case, help to tell a title from a row that has strayed above the header.
+    """
     table, lines = sheet.table, sheet.lines
     filled = [line for line in lines if not line.is_comment]
     if not filled:
@@ -61,7 +64,7 @@ def _is_header(line: Line, sheet: Sheet, least: int) -> bool:
 
 
 def _upright(sheet: Sheet, filled: list[Line], warn: Reporter) -> SheetLayout | None:
-    """Settings that run down the sheet, each key beside its value, turned into a header and one row."""
+    """The layout of settings that run down the sheet, each key beside its value, as a header and one row."""
     table = sheet.table
     keyed = [line for line in filled if key_of(line.first.text) in table.keys]
     if not keyed or keyed[0].known_keys(table) > 1:
@@ -123,7 +126,10 @@ def _title(lines: list[Line], sheet: Sheet, variables: Set[str], warn: Reporter)
 
 
 def _looks_like_setting(line: Line, sheet: Sheet) -> bool:
-    """Such as `Mission time | 100` or `time = 100`. Passed over, it would leave the default in force."""
+    """Whether a line reads like `Mission time | 100` or `time = 100`.
+
+    If such a line were passed over, it would leave the default in force.
+    """
     label, *values = (entry.text.strip() for entry in line.entries.values())
     keys = "|".join(column.name.replace("_", ".") for column in sheet.table.columns if column.kind != "text")
     value = "" if values else r"( *\(\w+\))?[ :=]+\d"

@@ -26,7 +26,10 @@ _EXPORTED = [
 
 
 def table_named(name: str, place: Place, taken: Iterable[Sheet], warn: Reporter) -> Table | None:
-    """The table that a sheet or file holds. One that is left out by a slip would change the answer unseen."""
+    """The table that a sheet or file holds.
+
+    An unknown name gets a message, since a table left out by a slip would change the answer unseen.
+    """
     if name.startswith("_"):
         return None
     if (table := TABLES.get(key_of(name))) is None:
@@ -39,7 +42,10 @@ def table_named(name: str, place: Place, taken: Iterable[Sheet], warn: Reporter)
 
 
 def without_default_tables(titles: list[str]) -> dict[str, str]:
-    """`components-Table 1` is components, unless another has that very name."""
+    """Each title without a default table's name, so that `components-Table 1` means components.
+
+    A title is left as it is if another sheet has the shorter name.
+    """
     free = TABLES.keys() - map(key_of, titles)
     return {title: _without_table(title) if key_of(_without_table(title)) in free else title for title in titles}
 

@@ -28,6 +28,8 @@ def read_sheets(sheets: list[Sheet], place: Place, warn: Reporter) -> Descriptio
 
 
 class _Reader:
+    """Reads sheets one after another into the rows of a description, and gathers their errors."""
+
     def __init__(self, sheets: list[Sheet], warn: Reporter) -> None:
         self.sheets = sorted(sheets, key=lambda sheet: list(TABLES).index(sheet.table.name))
         self.warn = warn
@@ -153,7 +155,7 @@ class _Reader:
         return Cell(text, entry.place)
 
     def _refuse_split_values(self, sheet: Sheet, line: Line, header: Line, columns: dict[int, str]) -> None:
-        """An unquoted comma in 0,001 or between two effects moves the rest into the next column."""
+        """Refuses a row in which an unquoted comma, as in 0,001, has moved part of a value into the next column."""
         for at, entry in line.entries.items():
             before, after = line.entries.get(at - 1), entry.text.strip()
             if before is None or at not in columns or columns.get(at - 1, COMMENT) in _REMARKS:
@@ -173,7 +175,7 @@ class _Reader:
 
 
 def _ends_in_total(rows: list[Row]) -> bool:
-    """As one that was summed by hand does, or a workbook's table that was saved as CSV."""
+    """Whether the last row only sums the others, as in a sheet summed by hand or an Excel table saved as CSV."""
     counts = [row.cells["count"].text if "count" in row.cells else "" for row in rows]
     if len(rows) < 2 or "name" not in rows[-1].cells or not _TOTAL.fullmatch(rows[-1].cells["name"].text):
         return False

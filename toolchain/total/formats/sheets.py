@@ -34,7 +34,7 @@ class Entry(Cell):
 
     @property
     def is_comment(self) -> bool:
-        """A space must follow the mark, because #N/A and #REF! are no comments."""
+        """Whether the cell is a comment. A space must follow the mark, because #N/A and #REF! are none."""
         return self.text.lstrip().startswith("# ")
 
 

@@ -36,7 +36,7 @@ options:
 
 
 def write_starter(name: str) -> None:
-    """Writes the form that the name asks for, and never over what is there."""
+    """Writes the description in the format that the name asks for, and never over an existing file."""
     if name != STREAM and os.path.lexists(name):
         raise error("this exists already", Place(name), hint="give another name, or remove it first")
     if is_yaml_name(name):

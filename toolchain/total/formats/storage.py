@@ -1,4 +1,4 @@
-"""The three forms of a description: a YAML file, a workbook, and a folder of CSV files.
+"""Finds, reads and writes a description in any of its formats: a YAML file, a workbook, or a folder of CSV files.
 
 The code for the last two is imported when it is needed, which keeps a run on YAML quick to start.
 """
@@ -39,7 +39,7 @@ def find_description(name: str) -> Path:
 
 
 def open_description(name: str, warn: Reporter) -> tuple[Description, list[Path]]:
-    """What a command's argument names, and the files that it is read from, which no output may replace."""
+    """The description that a command's argument names, and its files, which no output may replace."""
     if name == STREAM:
         return description_from_bytes(read_standard_input(), STDIN_NAME, warn), []
     path = find_description(name)
@@ -66,7 +66,7 @@ def read_description(path: Path, warn: Reporter) -> Description:
 
 
 def description_from_bytes(data: bytes, name: str, warn: Reporter) -> Description:
-    """A workbook or YAML, whichever the bytes are."""
+    """The description in these bytes, which may be a workbook or YAML."""
     refuse_other_spreadsheet(data, Place(name))
     if is_workbook(data, name):
         from toolchain.total.formats.workbook_reader import read_workbook
@@ -89,7 +89,7 @@ def is_yaml_name(name: str) -> bool:
 
 
 def write_description(description: Description, name: str, *, inputs: Iterable[Path] = ()) -> None:
-    """Writes the form that the name's suffix asks for. A name with none is a folder, and `-` is YAML."""
+    """Writes the format that the name's suffix asks for. A name with none is a folder, and `-` is YAML."""
     if description.errors:  # what they point at is in no cell, and would be lost
         raise ToolchainError(*description.errors)
     if has_decimal_commas(description):

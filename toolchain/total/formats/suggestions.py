@@ -38,7 +38,7 @@ _POINTERS = (
 
 
 def advice(word: str, keys: Iterable[str]) -> str | None:
-    """What to write for a word that is none of `keys`. None if it resembles nothing that a description has."""
+    """The hint for a word that is none of `keys`, or None if it resembles nothing that a description has."""
     keys = list(keys)
     words = _words(word)
     for name in (key_of(word), "_".join(words)):
@@ -56,7 +56,10 @@ def advice(word: str, keys: Iterable[str]) -> str | None:
 
 
 def misspelt(word: str, keys: list[str]) -> str | None:
-    """Each word is held to its own counterpart, since a shared `_rate` makes any two keys look alike."""
+    """The key that `word` misspells, if any.
+
+    Keys are compared word by word, since a shared `_rate` makes any two look alike.
+    """
     words = _words(word)
     alike = [key for key in keys if any(_pair_off(order, key.split("_")) for order in (words, words[::-1]))]
     joined = {key.replace("_", ""): key for key in keys}
@@ -64,7 +67,7 @@ def misspelt(word: str, keys: list[str]) -> str | None:
 
 
 def _words(text: str) -> list[str]:
-    """Without a unit in brackets."""
+    """The words of a key, without a unit in brackets."""
     words = re.findall(r"[^\W\d_]+", re.sub(r"[(\[].*", "", text[:100]).lower())
     return [word for word in words if word not in _FILLERS] or words
 

@@ -19,7 +19,7 @@ def refuse_other_spreadsheet(data: bytes, place: Place) -> None:
 
 
 def archive_error(members: Iterable[str], place: Place) -> ToolchainError:
-    """For a zip archive that is no .xlsx workbook. The names of its members are in lower case."""
+    """The error for a zip archive that is no .xlsx workbook. The names of its members are in lower case."""
     names = list(members)
     if any(name.endswith("workbook.bin") for name in names):
         return error("this is a binary workbook (.xlsb), which cannot be read", place, hint=_SAVE_AS)

@@ -40,7 +40,7 @@ def refusing_damage(name: str) -> Iterator[None]:
 
 
 class Archive:
-    """Names in its XML lose their namespaces, which are all that sets Strict Open XML apart here."""
+    """The parts of a workbook as XML, without namespaces, which are all that sets Strict Open XML apart here."""
 
     def __init__(self, data: bytes, name: str) -> None:
         self._place = Place(name)
@@ -73,7 +73,7 @@ class Archive:
         return builder.close()
 
     def xml_if_sound(self, part: str) -> Element | None:
-        """For a part that holds no cells."""
+        """The XML of a part, or None if it is damaged. Use it only for a part that holds no cells."""
         try:
             return self.xml(part)
         except _DAMAGE:

@@ -53,6 +53,8 @@ class StoredSheet:
 
 
 class Book:
+    """An opened workbook: its sheets, its defined names, and whether its stored values may be stale."""
+
     def __init__(self, data: bytes, name: str) -> None:
         self.name, self.archive = name, (archive := Archive(data, name))
         root, links = archive.xml(archive.main), archive.links(archive.main)
@@ -167,7 +169,7 @@ class Book:
         return block.cells()
 
     def _count_text(self, text: str) -> None:
-        """Many cells may share one stored text."""
+        """Counts a cell's text towards the limit on size, since many cells may share one stored text."""
         self._characters += len(text)
         self.archive.check_unpacked(self._characters)
 
@@ -180,7 +182,7 @@ def _is_sliver(size: str | None, least: float) -> bool:
 
 
 def _moved(formula: str, origin: At, target: At) -> str:
-    """A shared formula is stored once, for the first cell that has it."""
+    """A shared formula as it reads in the cell `target`. It is stored once, for the first cell that has it."""
     try:
         return str(Translator(formula, coordinate(origin)).translate_formula(coordinate(target)))
     except (TokenizerError, TranslatorError, IndexError, ValueError):

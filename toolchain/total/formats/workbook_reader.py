@@ -26,7 +26,7 @@ def read_workbook(data: bytes, name: str, warn: Reporter) -> Description:
 
 
 def workbook_sheets(book: Book, warn: Reporter) -> list[Sheet]:
-    """Those that hold a table, and are not empty."""
+    """The sheets that hold a table and are not empty."""
     errors = Errors()
     sheets: list[Sheet] = []
     for title, name in without_default_tables(list(book.parts)).items():
@@ -93,7 +93,10 @@ def _entries(book: Book, title: str) -> Iterator[tuple[At, Entry]]:
 
 
 def _lacks_value(cell: StoredCell, book: Book) -> bool:
-    """Libraries that write formulas store nothing, or 0. A formula that gives empty text has the type str."""
+    """Whether a formula's cell has no calculated value.
+
+    Libraries that write formulas store nothing, or 0. A formula that gives empty text has the type str.
+    """
     if not cell.runs:
         return cell.kind not in ("str", "s", "inlineStr") or book.awaits_calculation
     return book.awaits_calculation and cell.kind in ("n", "b") and cell.text.strip("0.") == ""

@@ -33,7 +33,7 @@ class Display:
 
 
 def read_styles(root: Element) -> dict[int, Style]:
-    """By the numbers that cells have for them. One that refers to what is missing is left out."""
+    """The styles, by the numbers that cells have for them. One that refers to something missing is left out."""
     formats = {str(number): code for number, code in BUILTIN_FORMATS.items()}
     for own in root.iterfind("numFmts/numFmt"):
         formats[own.get("numFmtId", "")] = unescaped(own.get("formatCode", ""))

@@ -28,7 +28,7 @@ def font_of(element: Element) -> Font:
 
 
 def runs_of(element: Element) -> tuple[Run, ...]:
-    """Of a shared string, an inline string or a note. A phonetic guide is no part of the text."""
+    """The runs of a shared string, an inline string or a note. A phonetic guide is no part of the text."""
     runs = [Run(element.findtext("t", ""))]
     for run in element.iterfind("r"):
         font = run.find("rPr")
@@ -48,5 +48,5 @@ def unescaped(text: str) -> str:
 
 
 def escaped(text: str) -> str:
-    """Keeps text that looks like an escape from being read as one."""
+    """The text with anything that looks like an escape protected, so that it is not read as one."""
     return re.sub(r"_(?=x[0-9A-Fa-f]{4}_)", "_x005F_", text)

@@ -1,4 +1,4 @@
-"""Where what a spreadsheet shows of a cell may differ from what is read."""
+"""Warnings where what a spreadsheet shows of a cell may differ from what is read."""
 
 import re
 from collections.abc import Iterator
@@ -45,11 +45,11 @@ def doubts_about(book: Book, title: str, at: At) -> Iterator[Doubt]:
 def _of_fonts(cell: StoredCell, row: str) -> Iterator[Doubt]:
     own = cell.style.font if cell.style else Font()
     runs = [(run.text, run.font or own) for run in cell.runs if run.text.strip()]
-    common_cause_hit = [text for text, font in runs if font.is_struck]
-    if common_cause_hit and len(common_cause_hit) == len(runs):
+    struck = [text for text, font in runs if font.is_struck]
+    if struck and len(struck) == len(runs):
         yield Doubt("this is struck through, but it still counts", f"delete it; {_ROW_OUT}", row, marks_header=True)
-    elif common_cause_hit:
-        message = f"'{''.join(common_cause_hit).strip()[:60]}' is struck through, but it still counts"
+    elif struck:
+        message = f"'{''.join(struck).strip()[:60]}' is struck through, but it still counts"
         yield Doubt(message, "delete that part of the cell", marks_header=True)
     if len({font.position for _, font in runs}) < 2:
         return

@@ -65,7 +65,7 @@ def _fill(page: Worksheet, table: Table, description: Description) -> None:
 
 
 def _comment(text: str) -> str:
-    """The reader drops one # from the start of a line."""
+    """A comment's text for a cell. A leading # is doubled, since the reader drops one."""
     return f"# {text}" if text.startswith("#") else text
 
 
@@ -99,7 +99,10 @@ def _put(page: Worksheet, row: int, at: int, column: Column, text: str) -> None:
 
 
 def _guidance(column: Column, cells: str) -> DataValidation:
-    """A list only offers: most columns that have one take a number or a constant too."""
+    """A column's help and its drop-down list.
+
+    The list does not restrict the cell, since most columns that have one take a number or a constant too.
+    """
     guidance = DataValidation(
         allow_blank=True, showInputMessage=True, promptTitle=column.name, prompt=column.explanation, sqref=cells
     )

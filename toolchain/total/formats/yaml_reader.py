@@ -31,6 +31,8 @@ def read_yaml(name: str, text: str, warn: Reporter) -> Description:
 
 
 class _Reader:
+    """Reads a YAML tree into the rows of a description, and gathers its errors."""
+
     def __init__(self, tree: YamlTree) -> None:
         self.tree = tree
         self.errors = Errors()
@@ -145,6 +147,6 @@ class _Reader:
 
 
 def _about_cell(comment: str, line: int, row: Row) -> str:
-    """A comment beside one of a row's cells starts with that cell's key, so that it makes sense in a sheet."""
+    """A comment that stood beside a cell, with that cell's key in front, so that it makes sense in a sheet."""
     beside = [column for column, cell in row.cells.items() if cell.place.line == line]
     return f"{beside[0]}: {comment}" if comment and len(beside) == 1 < len(row.cells) else comment

@@ -136,7 +136,7 @@ def _explained(failure: Exception, source: Source) -> ToolchainError:
 
 
 def _comments(text: str, scalars: list[tuple[int, int]]) -> Iterator[tuple[int, str]]:
-    """Every # that stands outside a scalar starts a comment."""
+    """The comments of a text. Every # that stands outside a scalar starts one."""
     gap = 0
     for start, end in [*scalars, (len(text), len(text))]:
         for match in re.compile(r"#[ ]?(.*)").finditer(text, gap, max(gap, start)):

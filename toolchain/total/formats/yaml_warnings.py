@@ -51,7 +51,7 @@ class MarkWatcher:
 
 
 def cut_by_comment(source: Source, end: int, *, is_empty: bool) -> Iterator[Diagnostic]:
-    """For a value that ends at `end`: `#REF!` in the place of one, or the `#2` of `pump #2`."""
+    """Warns where a # cuts off the value that ends at `end`, as in `#REF!` or `pump #2`."""
     if is_empty:
         match, outcome = _TIGHT_COMMENT.match(source.text, end), "the value is empty"
     elif source.text[end - 1] not in "\"'\n":
@@ -65,7 +65,7 @@ def cut_by_comment(source: Source, end: int, *, is_empty: bool) -> Iterator[Diag
 
 
 def folded_item(source: Source, start: int, end: int) -> Iterator[Diagnostic]:
-    """An item of a list that is indented too far becomes part of the one above."""
+    """Warns of a list's item that is indented too far, and so has become part of the one above."""
     if source.text[start : start + 1] not in "\"'|>" and (dash := _INNER_DASH.search(source.text, start, end)):
         hint = "line it up with the dash above, or end the line above with the minus sign"
         message = "this dash starts no new row: YAML joins the line to the one above, where it is a minus sign"

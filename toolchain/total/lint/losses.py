@@ -72,7 +72,7 @@ def _losses(encoding: StateEncoding, group: Group, working: int, failed: int) ->
 
 
 def _part_by_part(rules: Rules, group: Group, conditions: list[Term]) -> int | None:
-    """The same for conditions that name single parts, which counts cannot decide."""
+    """As `_by_counts`, for conditions that name single parts, which counts cannot decide."""
     if all(
         observable.index is None for term in conditions for observable in observables(term) if observable.owner is group
     ):

@@ -73,7 +73,10 @@ def _reversed_coverages(system: System) -> Iterator[Diagnostic]:
 
 
 def _rounded(system: System) -> Iterator[Diagnostic]:
-    """People and programs write 0.0 and 1.0 on purpose, so these look rounded only as a rate in the tables."""
+    """Warns of figures that look rounded to 0 or 1.
+
+    People and programs write 0.0 and 1.0 on purpose, so these are suspect only as a rate in the tables.
+    """
     shares = [share for group in system.groups for share in (group.coverage, group.common_cause) if share]
     shares += [pool.detection for pool in system.spare_pools if isinstance(pool.detection, Constant)]
     deviations = [

@@ -67,7 +67,10 @@ class Rules:
 
 
 class Walk:
-    """Follows some variables. The others may have any value, or with `rest_at_start` keep their first one."""
+    """A search over some of the state variables.
+
+    The others may have any value, or with `rest_at_start` keep their first one.
+    """
 
     def __init__(
         self,
@@ -98,12 +101,14 @@ class Walk:
 
 @dataclass(frozen=True)
 class State:
+    """A state of a walk, in which only the variables that it follows are known."""
+
     walk: Walk
     values: Mapping[Slot, int]  # those that differ from the start
     _totals: dict[Total, Term] = field(default_factory=dict)
 
     def read(self, term: Term) -> Term:
-        """Its value, or a formula over the variables that may have any value."""
+        """The term's value, or a formula over the variables that may have any value."""
         return terms.substitute(term, self._leaf)
 
     def allows(self, rule: Rule) -> bool:

@@ -1,4 +1,4 @@
-"""Looking over a sound description for what its author is unlikely to mean."""
+"""Runs all the checks for what the author of a valid description is unlikely to mean."""
 
 from collections.abc import Sequence
 

@@ -55,7 +55,10 @@ def _recoveries(rules: Rules, group: Group) -> list[tuple[Recovery, Rule]]:
 def _never_taken(
     walk: Walk, changing: list[Rule], recoveries: list[tuple[Recovery, Rule]]
 ) -> dict[Recovery, FailureCondition]:
-    """All that is not followed may have any value, so what this walk never takes, the system never does."""
+    """The recoveries that the walk never takes.
+
+    The variables that it does not follow may have any value, so the system never takes them either.
+    """
     untaken = {recovery for recovery, _ in recoveries}
     comes_first: dict[Recovery, FailureCondition] = {}
 

@@ -24,6 +24,8 @@ Text = tuple[str, int]
 
 @dataclass(frozen=True)
 class Notation:
+    """Writes formulas, quantities and rules with the names of one state encoding."""
+
     encoding: StateEncoding
 
     def term(self, term: Term, level: int = _OR) -> str:
@@ -33,7 +35,7 @@ class Notation:
         return _within(self._quantity(node), level)
 
     def rule(self, rule: Rule) -> list[str]:
-        """Its clauses."""
+        """The clauses of a rule: IF, TRANTO and BY."""
         updates = ", ".join(self._update(slot, value) for slot, value in rule.updates)
         guard = [] if rule.guard is True else [f"IF {self.term(rule.guard)}"]
         return [*guard, f"TRANTO {updates}", f"BY {self._rate(rule)};"]

@@ -123,7 +123,7 @@ def _special(text: str, key: str, subject: str = "") -> str:
 
 
 def _statement(clauses: str | Sequence[str], depth: int = 0) -> str:
-    """On one line if it fits, else with a line or more for each clause."""
+    """The lines of a statement: one if it fits, and else a line or more for each clause."""
     clauses = [clauses] if isinstance(clauses, str) else clauses
     indent = _INDENT * depth
     if len(line := indent + " ".join(clauses)) <= _WIDTH:
@@ -134,7 +134,7 @@ def _statement(clauses: str | Sequence[str], depth: int = 0) -> str:
 
 
 def _code_lines(code: str, first: str, later: str, width: int = _WIDTH) -> list[str]:
-    """Breaks no comparison in two, but does break a long run of brackets."""
+    """Wraps code into lines. No comparison is broken in two, but a long run of brackets may be."""
     code = re.sub(r"\S{50,}", lambda word: re.sub(r"([()])", r" \1 ", word[0]), code)
     lines = _wrapped(_RELATION.sub(rf"{_TIE}\1{_TIE}", code), first, later, width)
     return [line.replace(_TIE, " ") for line in lines]
