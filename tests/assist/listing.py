@@ -12,7 +12,7 @@ _FUNCTIONS = {"ABS": abs, "EXP": math.exp, "SQRT": math.sqrt, "COMB": math.comb}
 
 
 @dataclass(frozen=True)
-class Enumeration:
+class Listing:
     text: str
 
     @property
@@ -47,4 +47,4 @@ class Enumeration:
 
 
 def listed(text, **defines):
-    return Enumeration(generate(text=text, defines=defines).text())
+    return Listing(generate(text=text, defines=defines).text())

@@ -6,7 +6,7 @@ from dataclasses import asdict
 import pytest
 
 from benchmarks import failure_distance as paper
-from tests.assist.listing import Enumeration
+from tests.assist.listing import Listing
 from tests.support import close, invoke
 from toolchain import generate, solve
 
@@ -31,7 +31,7 @@ def test_counts_and_bands(case):
     ],
 )
 def test_the_distance_from_the_start_and_the_stated_rates(system, distance, depth, rates):
-    listing = Enumeration(generate(paper.EXAMPLES / system, max_failures=0, distance=distance).text())
+    listing = Listing(generate(paper.EXAMPLES / system, max_failures=0, distance=distance).text())
     start, nearest = listing.transitions[0][0], {paper.MODULES: 5, paper.RING: 4}[system]
     assert start - 1 - nearest == depth
     found = [rate for source, _, _, [rate] in listing.valued() if source == nearest + 1]

@@ -5,7 +5,7 @@ from random import Random
 
 import pytest
 
-from tests.assist.listing import Enumeration
+from tests.assist.listing import Listing
 from tests.assist.random_systems import CONSTANTS, System
 from tests.support import close, invoke
 from toolchain import ToolchainError, generate, solve
@@ -20,7 +20,7 @@ def point(text, **defines):
 
 def stand_ins(system, k, distance):
     """The d of the u_d that stands for each state beyond k failures."""
-    listing = Enumeration(generate(text=system.text, max_failures=k, distance=distance).text())
+    listing = Listing(generate(text=system.text, max_failures=k, distance=distance).text())
     return {
         tuple(map(int, comment.removesuffix(" PRUNE").split(","))): destination - len(system.deaths) - 1
         for (_, destination, _), (_, comment) in zip(listing.transitions, listing.steps, strict=True)
@@ -58,7 +58,7 @@ def test_each_method_encloses_the_full_model(seed):
 def test_derived_rates_hold_for_other_constants_or_the_change_is_refused(seed):
     system = System(Random(seed))
     text = generate(text=system.text, max_failures=0).text()
-    listing = Enumeration(text)
+    listing = Listing(text)
     for name, value in [("LA", 0.02), ("LB", 1e-5), ("NU", 1.9), ("SHAPE", 1.5)]:
         if name == "SHAPE" and "SHAPE" in (listing.note("fixed assist") or ""):
             with pytest.raises(ToolchainError, match="SHAPE cannot be changed"):

@@ -5,7 +5,7 @@ import re
 
 import pytest
 
-from tests.assist.listing import Enumeration
+from tests.assist.listing import Listing
 from tests.support import close
 from toolchain import ToolchainError, generate, solve
 
@@ -21,7 +21,7 @@ def program(death="A >= 3", rules=RULES, head=""):
 
 
 def listed(text, k=0, distance="bound"):
-    return Enumeration(generate(text=text, max_failures=k, distance=distance).text())
+    return Listing(generate(text=text, max_failures=k, distance=distance).text())
 
 
 def depth(death, distance="bound"):

@@ -4,7 +4,7 @@ from collections import Counter
 
 import pytest
 
-from tests.assist.listing import Enumeration
+from tests.assist.listing import Listing
 from tests.assist.plain_interpreter import MAX_STATES, Interpreter, RefusedError
 from tests.assist.random_programs import CONSTANTS, random_program
 from tests.support import close
@@ -36,7 +36,7 @@ def compare(seed):
             generated(program, batch)
         return [f"refused: {reason}"]
     model = generated(program, batch)
-    listing = Enumeration(b"".join(model.blocks()).decode())
+    listing = Listing(b"".join(model.blocks()).decode())
     assert model.states == expected.start - 1 + len(expected.states)
     assert model.transitions == len(expected.transitions)
     assert_same(listing.valued(), expected.transitions)

@@ -6,7 +6,7 @@ from random import Random
 import mpmath
 import pytest
 
-from tests.assist.listing import Enumeration, listed
+from tests.assist.listing import Listing, listed
 from tests.support import close
 from toolchain import ToolchainError, generate, solve
 
@@ -122,7 +122,7 @@ def test_a_failure_distance_bound_keeps_a_rate_that_cancels():
     text = """SPACE = (X: 0..2); FAILED (X); START = (0); DEATHIF X = 2; TIME = 1E6; BER = 1E-20;
     TRANTO X++ BY 1 - (1 - BER)**(1000*(X + 1));"""
     model = generate(text=text, max_failures=0).text()
-    assert close(float(true(Enumeration(model).rates[-1])), 2e-17, 1e-12)
+    assert close(float(true(Listing(model).rates[-1])), 2e-17, 1e-12)
     assert solve(text=model, method="exact").runs[0].points[0].upper >= 0.999e-22  # 1E-17 * 2E-17 * TIME**2 / 2
 
 

@@ -242,12 +242,7 @@ def test_each_generated_line_knows_its_row():
     for start, row in (("L_P_bus =", "2.202e-3"), ("DEATHIF NFP_bus", "MAJ(bus)"), ("IF NW_bus", "name: bus")):
         number = next(number for number, line in enumerate(lines, 1) if line.startswith(start))
         assert row in translation.source_map.origin(number).excerpt
-    assert (
-        translation.source_map.origin(1)
-        is translation.source_map.origin(0)
-        is translation.source_map.origin(len(lines) + 1)
-        is None
-    )
+    assert [translation.source_map.origin(number) for number in (0, 1, len(lines) + 1)] == [None] * 3
 
 
 def test_the_command_writes_beside_its_input_and_keeps_an_older_file_after_an_error(tmp_path):

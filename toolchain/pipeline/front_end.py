@@ -13,9 +13,8 @@ class FrontEnd(NamedTuple):
     """An input that has been read, and can be translated."""
 
     translate: Callable[[Mapping[str, str], Reporter], Translation]  # given its share of the defines
-    own_names: Collection[
-        str
-    ]  # what it defines, in upper case; -D gives these to it, whatever they mean to a later stage
+    # What it defines, in upper case. -D gives these to it, whatever they mean to a later stage.
+    own_names: Collection[str]
     paths: Sequence[Path]  # the files that were read
     # The rest is for pictures and reports.
     title: str | None

@@ -41,9 +41,8 @@ class StateGraph:
         self.classifier = Classifier(program, self.packing)
         self.states = StateTable(self.packing.width)
         self.transitions = GrowingRows(3, np.int32)
-        self.aggregated = GrowingRows(
-            self.packing.width, np.uint64
-        )  # what each transition into an aggregate state reached
+        # The state that each transition into an aggregate state would have reached.
+        self.aggregated = GrowingRows(self.packing.width, np.uint64)
         self.assigns_twice: dict[int, Update] = {}  # by rule
 
     @property
