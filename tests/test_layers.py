@@ -16,7 +16,7 @@ BREACHES = {
     "Layers of TOTAL": ("total.deriving.rules", "total.lint.review"),
     "Layers of ASSIST": ("assist.exploring.explore", "assist.distance.truncation"),
     "Layers of SURE": ("sure.reading.syntax", "sure.interpreter"),
-    "Layers of the results": ("results.run", "results.report.page"),
+    "Layers of the results": ("results.run_result", "results.report.page"),
 }
 
 

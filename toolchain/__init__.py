@@ -1,4 +1,7 @@
-"""Guaranteed bounds on the probability that a fault-tolerant system fails.
+"""Guaranteed bounds on the probability that a fault-tolerant system fails: tables, rules, model, bounds.
+
+The three stages are `total`, `assist` and `sure`. Imports run one way: cli, editor, pipeline, the stages, analysis,
+results, solvers, core.
 
 The names in `__all__` are the whole public interface. Every module of this package is internal.
 """

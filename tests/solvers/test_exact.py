@@ -6,9 +6,9 @@ import pytest
 from tests.solvers.chains import chain, fast, general
 from tests.solvers.test_states import TRIAD
 from tests.support import close
-from toolchain.solvers import squaring, uniformisation
 from toolchain.solvers.chain import TooCostlyError
-from toolchain.solvers.exact import solve_exact
+from toolchain.solvers.exact import squaring, uniformisation
+from toolchain.solvers.exact.solve import solve_exact
 from toolchain.solvers.poisson import poisson
 
 

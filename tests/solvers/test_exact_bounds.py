@@ -9,14 +9,14 @@ import numpy as np
 import pytest
 
 from tests.solvers.chains import chain
-from toolchain.solvers import squaring, uniformisation
 from toolchain.solvers.chain import INPUT_ERROR, TooCostlyError
-from toolchain.solvers.exact import solve_exact
+from toolchain.solvers.error_bounds import widened
+from toolchain.solvers.exact import squaring, uniformisation
+from toolchain.solvers.exact.solve import solve_exact
 from toolchain.solvers.methods import solve_run
 from toolchain.solvers.perturbation import Perturbation, exponential_jumps
 from toolchain.solvers.solution import Problem, Settings, Verdict
 from toolchain.solvers.verdict import decide
-from toolchain.solvers.widening import widened
 
 SEEDS = range(int(os.environ.get("EXACT_CASES", 24)))
 DIGITS = 400

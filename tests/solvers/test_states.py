@@ -8,7 +8,7 @@ import pytest
 from tests.solvers.chains import chain, fast, general
 from tests.support import close
 from toolchain.solvers.chain import ChainError
-from toolchain.solvers.exact import solve_exact
+from toolchain.solvers.exact.solve import solve_exact
 from toolchain.solvers.methods import by_states
 from toolchain.solvers.solution import Problem
 from toolchain.solvers.states import closure

@@ -15,7 +15,7 @@ from tests.sure.references import as_text, by_mpmath, in_stages, random_chain, w
 from tests.sure.test_bulk import GAPS, NOISE, by_grammar, in_bulk
 from toolchain import ToolchainError, generate, solve
 from toolchain.solvers.symbolic.distributions import NoDistributionError
-from toolchain.sure.modelling.symbolic import Evaluator
+from toolchain.sure.modelling.exact_values import Evaluator
 
 SWINGING = "1 - EXP(-T) - 0.5*EXP(-T)*SIN(T)"
 

@@ -14,7 +14,7 @@ from mpmath import mpf
 from tests.support import close, invoke
 from tests.sure.models import failure, points, refusal
 from toolchain import solve
-from toolchain.core.precision import working_precision
+from toolchain.core.flint_precision import working_precision
 from toolchain.sure.options import Options
 from toolchain.sure.reading.document import Document
 from toolchain.sure.session import Session

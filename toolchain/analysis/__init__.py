@@ -1,1 +1,1 @@
-"""What is asked of the solvers about a model: its bounds, ORPROB, explanations, and the numbers in pictures."""
+"""Calls the solvers and makes results: of one model, of independent models combined, and to explain either."""

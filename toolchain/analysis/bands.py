@@ -1,4 +1,4 @@
-"""The bands of a plot. A run without a sweep is solved again at earlier times."""
+"""The lower and upper curves of a plot. A run without a sweep is solved again at earlier times."""
 
 from dataclasses import replace
 from weakref import WeakKeyDictionary
@@ -7,7 +7,7 @@ from toolchain.analysis.orprob import any_of
 from toolchain.core import progress
 from toolchain.results.items import Curve, Item, Listing
 from toolchain.results.plot.model import Band
-from toolchain.results.run import RunResult
+from toolchain.results.run_result import RunResult
 from toolchain.solvers.chain import ChainError
 from toolchain.solvers.methods import solve_run
 from toolchain.solvers.solution import UNDERFLOW_FLOOR, Solution

@@ -1,4 +1,4 @@
-"""The probability of the death states alone, by one method for all the chains that are compared."""
+"""The probability of the death states in a chain and in its perturbed copies, for sensitivity analysis."""
 
 from contextlib import suppress
 from dataclasses import replace

@@ -8,7 +8,7 @@ from toolchain.analysis.likeliest_paths import likeliest_paths
 from toolchain.core import progress
 from toolchain.results.diagram.builder import Choice, DiagramBuilder, ShownPart
 from toolchain.results.diagram.model import Diagram
-from toolchain.results.run import highest_point
+from toolchain.results.run_result import highest_point
 from toolchain.results.styles import DiagramStyle
 from toolchain.results.swept_model import ParametricModel
 from toolchain.solvers.chain import Chain, ChainError, Graph, HoldingTimes, Indices, Kind, StateBounds

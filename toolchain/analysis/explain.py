@@ -1,4 +1,4 @@
-"""Works out what `--explain` shows."""
+"""Works out what `--explain` shows: the likeliest paths, the sensitivities and the mean time to failure."""
 
 from functools import partial
 
@@ -10,7 +10,7 @@ from toolchain.analysis.mean_time import MeanTime, mean_time_to_failure
 from toolchain.analysis.sensitivity import Gap, sensitivity
 from toolchain.core import progress
 from toolchain.results.explanation import Effect, Explanation, FailurePath, State, Step
-from toolchain.results.run import RunResult, highest_point
+from toolchain.results.run_result import RunResult, highest_point
 from toolchain.solvers.chain import Flags, Kind, TooCostlyError
 from toolchain.solvers.reachable import search
 

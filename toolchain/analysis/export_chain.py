@@ -8,7 +8,7 @@ import numpy as np
 from toolchain.core.arithmetic import brief
 from toolchain.core.diagnostics import Diagnostic, Place, error, note, warning
 from toolchain.results.export import export_files
-from toolchain.results.run import RunResult
+from toolchain.results.run_result import RunResult
 from toolchain.solvers.chain import Chain, ChainError, TooCostlyError
 from toolchain.solvers.markov import as_markov, markov_remarks
 

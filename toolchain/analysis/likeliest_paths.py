@@ -10,8 +10,8 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
-from toolchain.solvers import squaring
 from toolchain.solvers.chain import Chain, Reals
+from toolchain.solvers.exact import squaring
 from toolchain.solvers.reachable import ReachableChain, ReachableStates
 from toolchain.solvers.states.weights import Weights, exit_weights
 

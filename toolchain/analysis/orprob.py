@@ -1,4 +1,4 @@
-"""ORPROB: the probability that any of the earlier runs' systems fails, if they fail independently."""
+"""Combines the bounds of independent systems in series, as ORPROB asks."""
 
 from collections.abc import Sequence
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from toolchain.core.diagnostics import Place, error, warning
 from toolchain.results.combination import Combination, Judgement
-from toolchain.results.run import RunResult
+from toolchain.results.run_result import RunResult
 from toolchain.solvers.solution import Solution, Verdict
 from toolchain.solvers.verdict import decide
 

@@ -1,10 +1,10 @@
-"""Solves a checked model, and makes a `RunResult` of the solutions."""
+"""Solves one checked model with `solvers.methods`, and makes a `RunResult` of the solutions."""
 
 from typing import NamedTuple
 
 from toolchain.analysis.remarks import remarks_on
 from toolchain.core.diagnostics import Diagnostic, Place, ToolchainError, error
-from toolchain.results.run import RunResult
+from toolchain.results.run_result import RunResult
 from toolchain.results.swept_model import ParametricModel
 from toolchain.results.voids import Void
 from toolchain.solvers.chain import ChainError, TooCostlyError

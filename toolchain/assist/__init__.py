@@ -1,1 +1,1 @@
-"""The ASSIST stage: from rules to the states and transitions of a model."""
+"""Stage 2, ASSIST: from rules to the states and transitions of a model."""

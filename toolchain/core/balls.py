@@ -7,7 +7,7 @@ from typing import Any
 
 from flint import arb
 
-from toolchain.core.precision import working_precision
+from toolchain.core.flint_precision import working_precision
 from toolchain.core.ratios import Ratio
 from toolchain.core.real_terms import Real, RealTerm
 

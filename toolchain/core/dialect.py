@@ -1,4 +1,4 @@
-"""What all the stages must know of NASA's languages: reserved names, special constants and comments."""
+"""The reserved names, special constants and comment syntax of NASA's languages, which all the stages share."""
 
 import math
 import re

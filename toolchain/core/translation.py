@@ -1,4 +1,4 @@
-"""What a front end hands on: ASSIST text, and the way back from that text to what the user wrote."""
+"""A front end's output: generated ASSIST, with the source map that leads back to what the user wrote."""
 
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple

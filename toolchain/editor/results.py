@@ -4,7 +4,7 @@ from toolchain.editor.draft import Json
 from toolchain.results import rounding
 from toolchain.results.documents import as_run
 from toolchain.results.public import Point
-from toolchain.results.run import RunResult
+from toolchain.results.run_result import RunResult
 from toolchain.results.text.listing import listing
 from toolchain.results.text.verdicts import overall_verdict, verdict_lines
 

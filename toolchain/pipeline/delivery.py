@@ -12,7 +12,7 @@ from toolchain.pipeline.outcome import Listener, Outcome
 from toolchain.pipeline.output_files import OutputFiles
 from toolchain.pipeline.request import Outputs, Request
 from toolchain.results.items import Answer, Item, Listing, listings
-from toolchain.results.run import RunResult
+from toolchain.results.run_result import RunResult
 from toolchain.results.text.verdicts import verdicts_of, worst_verdict
 from toolchain.solvers.solution import Verdict
 from toolchain.sure.api import Transcript

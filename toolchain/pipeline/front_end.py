@@ -1,4 +1,4 @@
-"""What a run needs from a notation that translates into ASSIST. `tables.py` is the front end for descriptions."""
+"""The interface of an input notation: what a run needs from it. `total_front_end.py` implements it for tables."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""From a front end's input to a SURE model in memory, with every message pointing at what the user wrote."""
+"""Joins the stages: runs a front end and ASSIST, and hands the .mod text to SURE without writing a file."""
 
 import re
 from collections.abc import Mapping, Sequence

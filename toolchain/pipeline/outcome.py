@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from toolchain.core.diagnostics import Diagnostic, Reporter
 from toolchain.results.items import Item, Listing
-from toolchain.results.run import RunResult
+from toolchain.results.run_result import RunResult
 from toolchain.solvers.solution import Verdict
 
 

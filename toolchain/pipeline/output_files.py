@@ -11,7 +11,7 @@ from toolchain.core.messages import MessageLog
 from toolchain.core.output_set import OutputSet, has_no_room
 from toolchain.pipeline.request import Outputs
 from toolchain.results.items import Answer, Item, listings
-from toolchain.results.run import RunResult
+from toolchain.results.run_result import RunResult
 from toolchain.results.text.items import TextStream
 
 if TYPE_CHECKING:

@@ -1,4 +1,4 @@
-"""What `--jobs` and `--scheduler` do: start the workers, and solve several files side by side."""
+"""`--jobs` and `--scheduler`: starts the workers, and spreads whole models over them."""
 
 import threading
 from collections import deque

@@ -16,7 +16,7 @@ from toolchain.results.inputs import Input
 from toolchain.results.items import Item, Listing, has_several_files, listings
 from toolchain.results.pictures import diagram_bytes, plot_bytes
 from toolchain.results.plot.model import Plot
-from toolchain.results.run import RunResult
+from toolchain.results.run_result import RunResult
 from toolchain.results.styles import Scales
 from toolchain.sure.api import Transcript
 

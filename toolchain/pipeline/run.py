@@ -1,4 +1,4 @@
-"""The run itself: open the source, check the outputs' names, solve, and deliver."""
+"""Carries out a request: opens the source, checks the outputs' names, solves, and delivers."""
 
 from toolchain.core.messages import MessageLog
 from toolchain.pipeline.delivery import Delivery

@@ -1,4 +1,4 @@
-"""Opens each kind of source that a request can name, and says how it becomes SURE text to be solved."""
+"""Chooses the route for each kind of source in a request: which stages it goes through to be solved."""
 
 import sys
 from collections.abc import Callable, Sequence
@@ -32,7 +32,7 @@ def open_source(request: Request, warn: Reporter) -> OpenedSource:
     """Finds the files of a request's source, and does none of the long work yet."""
     match source := request.source:
         case DescriptionFile() | DescriptionDraft():
-            from toolchain.pipeline.tables import open_tables  # `sure` must not pay for the other stages
+            from toolchain.pipeline.total_front_end import open_tables  # `sure` must not pay for the other stages
 
             return _generated(request, lambda report: open_tables(source, report), warn)
         case ModelFiles(names):

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from toolchain.core.diagnostics import Diagnostic
-from toolchain.results.run import RunResult
+from toolchain.results.run_result import RunResult
 from toolchain.solvers.solution import Verdict
 
 

@@ -1,4 +1,4 @@
-"""Results as documents: the objects that `solve` returns, JSON and CSV."""
+"""Serialises results as JSON and CSV, and converts them into the types of `public.py`."""
 
 import csv
 import io
@@ -10,7 +10,7 @@ from toolchain.core.diagnostics import Diagnostic
 from toolchain.results.combination import Combination
 from toolchain.results.explanation import Explanation
 from toolchain.results.public import DeathState, Point, Run
-from toolchain.results.run import RunResult
+from toolchain.results.run_result import RunResult
 from toolchain.results.text.closed_forms import formula_fields
 from toolchain.results.text.explanation import explanation_json
 from toolchain.solvers.chain import StateBounds

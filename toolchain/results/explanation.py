@@ -1,4 +1,4 @@
-"""Why a system fails, in the model's own terms: what the listing, the JSON and the report all show."""
+"""The data of an explanation, which `analysis` works out and the listing, the JSON and the report show."""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,4 @@
-"""An input as the report shows it."""
+"""An input file as the report shows it: its checksum, and its text or its tables."""
 
 import hashlib
 from collections.abc import Sequence

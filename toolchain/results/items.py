@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from toolchain.results.combination import Combination
-from toolchain.results.run import RunResult
+from toolchain.results.run_result import RunResult
 from toolchain.results.styles import DiagramStyle
 
 

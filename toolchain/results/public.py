@@ -1,4 +1,4 @@
-"""The public results of `solve`. They mirror the JSON of `sure --format json`."""
+"""The types that `toolchain.solve` returns. They mirror the JSON of `sure --format json`."""
 
 from dataclasses import dataclass, field
 from typing import Any

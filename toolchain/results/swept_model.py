@@ -1,4 +1,4 @@
-"""What the layers below SURE may ask of the model behind a result. `sure/` implements both interfaces."""
+"""The protocols `SweptModel` and `ParametricModel`: a model at each point of its sweep, as results see it."""
 
 from abc import ABC, abstractmethod
 

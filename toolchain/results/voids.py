@@ -1,4 +1,4 @@
-"""Reasons why a run's bounds do not hold."""
+"""Violated assumptions that make a run's bounds void, so that they are no longer guaranteed."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""The numerical methods. A chain goes in and a solution comes out: no text, no files."""
+"""The numerical methods, each in a folder, and what they share. They take numbers, and never text or files."""
 
 # Here, so that the commands can name them without loading NumPy.
 METHODS = ("auto", "paths", "states", "exact", "closed-form")

@@ -1,4 +1,4 @@
-"""What `auto` says of wide bounds: their cause, or a method that is known to halve the gap between them."""
+"""The remarks of `auto` on wide bounds: their cause, or a method that is known to halve the gap."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace

@@ -1,4 +1,4 @@
-"""Recoveries whose clocks may run on across a slow transition, where a semi-Markov model would restart them."""
+"""Finds recoveries that keep their elapsed time (age memory) across a slow transition."""
 
 from dataclasses import dataclass
 

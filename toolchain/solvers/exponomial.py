@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from flint import arb, fmpq
 
-from toolchain.core.precision import working_precision
+from toolchain.core.flint_precision import working_precision
 
 ZERO, ONE = fmpq(0), fmpq(1)
 

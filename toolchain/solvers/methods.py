@@ -1,4 +1,4 @@
-"""Solving the points of a run by a named method, or by the one that `auto` chooses."""
+"""Chooses the method for the points of a run, by its name or under `auto`, and calls it."""
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -8,11 +8,11 @@ from itertools import groupby
 
 from toolchain.solvers.advice import FEW_TRANSITIONS, WIDE, advised, width
 from toolchain.solvers.chain import Chain, TooCostlyError
+from toolchain.solvers.error_bounds import Error, widened
 from toolchain.solvers.markov import is_markov
 from toolchain.solvers.parallel import Solver, solve_groups
 from toolchain.solvers.restarts import is_moved, with_running_clocks
 from toolchain.solvers.solution import Problem, Solution
-from toolchain.solvers.widening import Error, widened
 
 __all__ = ["by_exact", "by_paths", "by_states", "solve_run", "width"]
 
@@ -92,7 +92,7 @@ def _bounded(points: Sequence[Problem], solve: Callable[[Chain], list[Solution]]
 
 
 def _exact(seconds_each: float | None, points: Sequence[Problem]) -> list[Solution]:
-    from toolchain.solvers.exact import MAX_SECONDS, solve_exact
+    from toolchain.solvers.exact.solve import MAX_SECONDS, solve_exact
 
     chain, times, operational = points[0].chain, _times(points), points[0].settings.operational
     max_seconds = MAX_SECONDS if seconds_each is None else seconds_each * len(points)

@@ -1,4 +1,4 @@
-"""Solves the independent points of a run, in this process or on the workers that the caller has started."""
+"""Spreads the points of one sweep over the workers that the pipeline has started, if there are any."""
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager

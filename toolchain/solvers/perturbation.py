@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from toolchain.solvers.chain import INPUT_ERROR, Chain, Indices, Kind, Reals
-from toolchain.solvers.widening import ROUNDING, Error
+from toolchain.solvers.error_bounds import ROUNDING, Error
 
 _FEW_JUMPS = 1e4  # below this, a closer count gains too little
 _FEW_STATES = 1_000

@@ -1,4 +1,7 @@
-"""The moments of each state's fast exits, from FAST rates and general recoveries (the 1988 paper's appendix B)."""
+"""The moments of each state's fast exits, from FAST rates and general recoveries.
+
+They follow appendix B of the 1988 paper.
+"""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,4 @@
-"""Widens a solution in which recoveries start afresh, so that it also holds where their clocks run on."""
+"""Widens a solution in which recoveries restart, so that it also holds if they keep their elapsed time."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -8,8 +8,8 @@ import numpy as np
 from toolchain.solvers.advice import WIDE, width
 from toolchain.solvers.chain import EPSILON, Chain, Reals, StateBounds
 from toolchain.solvers.clocks import Interruptions, interruptions
+from toolchain.solvers.mission_phases import carry_over, still_under_way
 from toolchain.solvers.parallel import Solver
-from toolchain.solvers.phases import carry_over, still_under_way
 from toolchain.solvers.solution import UNDERFLOW_FLOOR, Problem, Remark, Solution
 
 _LISTED = (

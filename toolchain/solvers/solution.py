@@ -1,4 +1,4 @@
-"""What a solver is asked, and what it answers."""
+"""The problem that a solver takes and the solution that it gives: the measure, its bounds, and remarks."""
 
 from dataclasses import dataclass, field
 from enum import Enum

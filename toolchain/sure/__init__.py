@@ -1,1 +1,1 @@
-"""The SURE stage: reads the language of states and transitions, and carries out its statements."""
+"""Stage 3, SURE: reads a model's states and transitions, and carries out its statements. `analysis` solves it."""

@@ -1,10 +1,10 @@
-"""What stands behind the model that is being entered: warnings, void bounds, and the results of earlier runs."""
+"""The warnings and void bounds that a model has, or inherits from the earlier runs that it reads."""
 
 from collections.abc import Iterable, Sequence
 
 from toolchain.core.arithmetic import NoValueError, Number, show
 from toolchain.core.diagnostics import Diagnostic, Place, Reporter, warning
-from toolchain.results.run import RunResult
+from toolchain.results.run_result import RunResult
 from toolchain.results.voids import Void
 from toolchain.sure.run_dependencies import RunNumbers, run_number
 

@@ -10,7 +10,7 @@ from toolchain.analysis.solve import PreparedModel
 from toolchain.core.arithmetic import show
 from toolchain.core.diagnostics import Diagnostic, Errors, Place, Reporter, code_of, error
 from toolchain.results.items import Listing
-from toolchain.results.run import RunResult
+from toolchain.results.run_result import RunResult
 from toolchain.results.swept_model import SweptModel
 from toolchain.results.voids import Void, distinct
 from toolchain.solvers.chain import ChainError, Indices

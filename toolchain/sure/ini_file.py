@@ -7,9 +7,9 @@ import numpy as np
 
 from toolchain.core.annotations import END, FORMAT, GENERATED, UNDER_WAY, Annotation, comment
 from toolchain.results import rounding
-from toolchain.results.run import RunResult
+from toolchain.results.run_result import RunResult
 from toolchain.results.voids import ESTIMATED_START, Void
-from toolchain.solvers.phases import under_way_at_end
+from toolchain.solvers.mission_phases import under_way_at_end
 
 _DIGITS = 12
 _ENTRY_DIGITS = 4

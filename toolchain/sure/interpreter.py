@@ -9,7 +9,7 @@ from toolchain.analysis.solve import PreparedModel, solve_model
 from toolchain.core.diagnostics import Diagnostic, Place, Reporter, ToolchainError, error, nearest, note, warning
 from toolchain.core.dialect import SPECIALS
 from toolchain.results.items import Answer, Curve, Item, Listing
-from toolchain.results.run import RunResult
+from toolchain.results.run_result import RunResult
 from toolchain.results.text.curves import calculation_lines, or_probability_lines
 from toolchain.results.text.listing import listing
 from toolchain.results.voids import Void, distinct

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from toolchain.core.diagnostics import Diagnostic, Place, Reporter, warning
-from toolchain.results.run import RunResult
+from toolchain.results.run_result import RunResult
 from toolchain.sure.pending_files import PendingFiles, by_name
 from toolchain.sure.reading.document import Document
 

@@ -1,1 +1,1 @@
-"""The TOTAL stage: from a system's tables to ASSIST text."""
+"""Stage 1, TOTAL: from a description (a system's tables) to ASSIST rules."""

@@ -11,7 +11,7 @@ from typing import Any
 
 from toolchain.core import arithmetic
 from toolchain.core.arithmetic import Number, as_whole
-from toolchain.core.precision import working_precision
+from toolchain.core.flint_precision import working_precision
 
 _BITS = 2400
 _LARGEST_WHOLE = 2**63 - 1

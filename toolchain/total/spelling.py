@@ -1,4 +1,4 @@
-"""Numbers and words as people and spreadsheets spell them."""
+"""Normalises a cell's text before it is parsed: decimal commas, and words that spreadsheets take for dates."""
 
 import re
 

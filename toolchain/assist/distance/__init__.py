@@ -1,1 +1,1 @@
-"""Failure-distance bounds, loaded only for `--max-failures` and `--cuts`."""
+"""Failure-distance bounds: one way to truncate a state space, loaded only for `--max-failures` and `--cuts`."""

@@ -1,11 +1,11 @@
-"""The minimal cuts of a fault tree: the least sets of failures that fail the system."""
+"""The minimal cuts of the DEATHIF tree, from which exact failure distances follow."""
 
 from collections.abc import Iterator, Sequence
 from itertools import chain, groupby
 
 import numpy as np
 
-from toolchain.assist.distance.fault_tree import Event, FaultTree, Gate, Input
+from toolchain.assist.distance.deathif_tree import Event, FaultTree, Gate, Input
 from toolchain.assist.limits import MAX_CUT_WORK, MAX_CUTS, past_limit
 from toolchain.assist.resolving.program import Program
 from toolchain.core import progress

@@ -1,4 +1,7 @@
-"""How many more components must fail before the system does, for whole batches of states (section III-A)."""
+"""The failure distance of each state in a batch: how many more components must fail before the system does.
+
+The equations are those of Suñé and Carrasco's section III-A.
+"""
 
 import operator
 from collections import Counter
@@ -9,7 +12,7 @@ from itertools import accumulate, count
 import numpy as np
 
 from toolchain.assist.distance.cuts import Cuts
-from toolchain.assist.distance.fault_tree import Event, FaultTree, Gate, Input
+from toolchain.assist.distance.deathif_tree import Event, FaultTree, Gate, Input
 from toolchain.assist.exploring.packing import Column
 
 _Known = dict[Event, Column]

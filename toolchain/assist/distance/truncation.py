@@ -10,9 +10,9 @@ import numpy as np
 
 from toolchain.assist.distance.bags import failure_bags
 from toolchain.assist.distance.cuts import Cuts
+from toolchain.assist.distance.deathif_tree import failed_variables, fault_tree
 from toolchain.assist.distance.distances import Distances
 from toolchain.assist.distance.failure_rates import StatedRates, derived_rates
-from toolchain.assist.distance.fault_tree import failed_variables, fault_tree
 from toolchain.assist.exploring.classify import LIVE
 from toolchain.assist.exploring.destinations import OWN_STATE, Audit, DestinationPolicy
 from toolchain.assist.exploring.packing import Column, Keys, Packing, Unpacker

@@ -1,4 +1,4 @@
-"""Names that the program leaves to others: to SURE, or to the command line."""
+"""Free names, which the program leaves for SURE or for `-D` to define."""
 
 from toolchain.assist.limits import OPTIONS
 from toolchain.assist.reading import syntax

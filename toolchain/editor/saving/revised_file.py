@@ -1,4 +1,4 @@
-"""Carrying a revision into the file that it started from, and proving that the file then says what it should."""
+"""Applies the page's edits to the original file, and checks that it then reads as it should."""
 
 import re
 from itertools import zip_longest

@@ -1,4 +1,4 @@
-"""Carrying a revision into a workbook.
+"""Applies edits to a workbook.
 
 No value ever moves, so whatever refers to one stays right: a removed row is emptied, and a new one goes at the end.
 Only the totals row of an Excel table makes way.

@@ -11,7 +11,7 @@ from itertools import count
 from typing import Any
 from xml.dom import minidom
 
-from toolchain.editor.saving.workbook_page import Page, add, find, remove
+from toolchain.editor.saving.sheet_xml import Page, add, find, remove
 from toolchain.total.formats_api import Book, links_part
 
 _TYPES = "[Content_Types].xml"

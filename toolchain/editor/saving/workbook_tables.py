@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from toolchain.core.diagnostics import Place, error
+from toolchain.editor.saving.sheet_xml import add, find, remove
 from toolchain.editor.saving.workbook_formulas import Formulas, Position
 from toolchain.editor.saving.workbook_package import Package
-from toolchain.editor.saving.workbook_page import add, find, remove
 from toolchain.total.formats_api import At, Block, Book, ExcelTable, cell_name
 
 ELSEWHERE = "undo this, and make the change in a spreadsheet program"

@@ -1,4 +1,4 @@
-"""Carrying a revision into YAML. Comments, order, spelling and encoding stay, but for what was changed."""
+"""Applies edits to YAML text. Comments, order, spelling and encoding stay, but for what was changed."""
 
 from collections.abc import Iterator
 from contextlib import suppress

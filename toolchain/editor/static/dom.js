@@ -1,4 +1,4 @@
-// Text only ever enters the page as a text node or as a property, never as markup.
+// Helpers for building the page. Text only ever enters it as a text node or as a property, never as markup.
 
 export const byId = (id) => document.getElementById(id);
 

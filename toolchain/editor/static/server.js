@@ -1,4 +1,4 @@
-// Requests. Their paths are relative, and so carry the token.
+// Requests to the server. Their paths are relative, and so carry the token.
 
 export class Refusal extends Error {
   constructor(messages) {

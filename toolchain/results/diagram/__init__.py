@@ -1,1 +1,1 @@
-"""The diagram of a model: what it shows, its layout, and its SVG and DOT."""
+"""The state diagram of a model: what it shows, its layout, and its SVG and DOT."""

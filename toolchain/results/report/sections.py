@@ -11,7 +11,7 @@ from toolchain.results.explanation import Explanation
 from toolchain.results.items import Listing
 from toolchain.results.plot.model import Band, Plot
 from toolchain.results.report.page import BoundsRow, Details, Section, Share
-from toolchain.results.run import RunResult, highest_point
+from toolchain.results.run_result import RunResult, highest_point
 from toolchain.results.text.verdicts import Judged, caution, overall_verdict, reason, verdicts_of
 from toolchain.solvers.chain import Kind, StateBounds
 from toolchain.solvers.solution import Verdict

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from toolchain.core.diagnostics import printable
-from toolchain.results.run import RunResult
+from toolchain.results.run_result import RunResult
 from toolchain.solvers.solution import Formula, Term
 
 

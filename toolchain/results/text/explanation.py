@@ -8,7 +8,7 @@ from typing import Any
 from toolchain.core.diagnostics import printable
 from toolchain.results import rounding
 from toolchain.results.explanation import Explanation, FailurePath, State, values_text
-from toolchain.results.run import RunResult
+from toolchain.results.run_result import RunResult
 
 _WIDTH = 110
 

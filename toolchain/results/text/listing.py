@@ -1,10 +1,10 @@
-"""The listing of a run, laid out as in the 1988 paper."""
+"""The listing of a run, laid out as NASA's SURE prints it."""
 
 from collections.abc import Iterable, Iterator
 
 from toolchain.core.diagnostics import printable
 from toolchain.results import rounding
-from toolchain.results.run import RunResult
+from toolchain.results.run_result import RunResult
 from toolchain.results.text.closed_forms import formula_lines
 from toolchain.solvers.chain import StateBounds
 from toolchain.solvers.solution import Solution

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 
 from toolchain.results import rounding
 from toolchain.results.combination import Combination
-from toolchain.results.run import RunResult
+from toolchain.results.run_result import RunResult
 from toolchain.solvers.solution import Verdict
 
 Judged = RunResult | Combination

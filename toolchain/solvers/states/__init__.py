@@ -1,1 +1,4 @@
-"""`--method states`: bounds state by state. docs/states.md derives them."""
+"""`--method states`: transient bounds by uniformisation of the slow states, with the fast ones eliminated.
+
+docs/states.md derives them.
+"""

@@ -1,1 +1,1 @@
-"""Distributions and closed forms, in exact and ball arithmetic."""
+"""`--method closed-form`, and the exponomial distributions (CDF, ERLANG) that every method accepts."""

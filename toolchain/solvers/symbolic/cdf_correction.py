@@ -6,12 +6,12 @@ from dataclasses import replace
 from flint import fmpq
 
 from toolchain.solvers.chain import Chain, ChainError
+from toolchain.solvers.error_bounds import Error, widened
 from toolchain.solvers.exponomial import ZERO, Exponomial, rational
 from toolchain.solvers.solution import Remark, Solution
 from toolchain.solvers.symbolic.distributions import Mended
 from toolchain.solvers.symbolic.races import race, share_of
 from toolchain.solvers.symbolic.racing_states import alike_races
-from toolchain.solvers.widening import Error, widened
 
 _MATERIAL = 1e-6
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from toolchain.core import progress
 from toolchain.solvers.chain import INPUT_ERROR, Chain, Indices, StateBounds
+from toolchain.solvers.error_bounds import ROUNDING, Error, negligible, widened
 from toolchain.solvers.markov import as_markov, markov_remarks
 from toolchain.solvers.perturbation import Perturbation, exponential_jumps, start_error
 from toolchain.solvers.solution import ClosedForms, Remark, Solution
@@ -15,7 +16,6 @@ from toolchain.solvers.symbolic.cdf_correction import allowing_for_mending
 from toolchain.solvers.symbolic.inversion import Value, invert
 from toolchain.solvers.symbolic.phase_system import PhaseSystem, Vector, phase_system
 from toolchain.solvers.symbolic.transforms import transforms
-from toolchain.solvers.widening import ROUNDING, Error, negligible, widened
 
 _INPUT_ERROR = INPUT_ERROR + 2 * ROUNDING  # since a double is read as its shortest decimal
 

@@ -1,4 +1,4 @@
-"""Rewrites the states that have distributions, for the methods that know only rates and moments."""
+"""Builds a chain without distributions, by replacing each with stages or with moments."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -19,11 +19,11 @@ from toolchain.solvers.chain import (
     StateBounds,
     TooCostlyError,
 )
+from toolchain.solvers.error_bounds import ROUNDING
 from toolchain.solvers.solution import PathBounds, Remark, Solution
 from toolchain.solvers.symbolic.plans import Law, NoStagesError, Plan, plan_for
 from toolchain.solvers.symbolic.races import race, share_of
 from toolchain.solvers.symbolic.racing_states import alike_races, racing_states
-from toolchain.solvers.widening import ROUNDING
 
 _MAX_TRANSITIONS = 100_000_000
 _UNSEEN = 1e-9  # a jump's share of its exit's probability, below the precision of a model checker

@@ -7,13 +7,13 @@ from typing import Any, NamedTuple
 
 from flint import acb, acb_poly, arb, ctx, fmpq, fmpq_poly
 
-from toolchain.core.precision import working_precision
+from toolchain.core.flint_precision import working_precision
 from toolchain.solvers.chain import TooCostlyError
+from toolchain.solvers.error_bounds import TINY
 from toolchain.solvers.exponomial import rational, real
 from toolchain.solvers.solution import Formula, Term
 from toolchain.solvers.symbolic.roots import roots
 from toolchain.solvers.symbolic.transforms import Factor, Transform
-from toolchain.solvers.widening import TINY
 
 _VALUE_DIGITS = 12
 _SPARE_DIGITS = 3

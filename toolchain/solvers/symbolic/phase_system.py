@@ -1,4 +1,4 @@
-"""A chain as a linear system with exact rational coefficients.
+"""A chain's phase-type representation: a linear system with exact rational coefficients.
 
 A state has a phase for each shape φ in its holding time. The phase holds ∫ entries(u)·φ(t − u) du, and so obeys a
 linear equation, whatever the distribution. It is no probability, and its coefficients may be negative.

@@ -1,4 +1,4 @@
-"""What stands for a race between distributions: a row of exponential stages, or the moments of each exit."""
+"""Chooses what replaces competing distributions: phase-type stages, or the moments of each exit."""
 
 import math
 from collections.abc import Sequence

@@ -5,7 +5,7 @@ from typing import cast
 
 from flint import acb, acb_poly, arb, ctx, fmpq_poly
 
-from toolchain.core.precision import working_precision
+from toolchain.core.flint_precision import working_precision
 from toolchain.solvers.symbolic.transforms import Factor
 
 _ISOLATING_BITS = 64

@@ -1,4 +1,4 @@
-"""Solving a chain that has distributions by a method that knows only rates and moments."""
+"""Runs `paths`, `states` or `exact` on an expanded chain, and allows for the errors of expanding it."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -6,12 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from toolchain.solvers.chain import Chain, TooCostlyError
+from toolchain.solvers.error_bounds import ROUNDING, Error, negligible, widened
 from toolchain.solvers.perturbation import Perturbation, exponential_jumps
 from toolchain.solvers.solution import Solution
 from toolchain.solvers.symbolic.cdf_correction import allowing_for_mending
 from toolchain.solvers.symbolic.expansion import Expansion, for_bounds, for_exact
 from toolchain.solvers.symbolic.plans import NoStagesError
-from toolchain.solvers.widening import ROUNDING, Error, negligible, widened
 
 Solver = Callable[[Chain], list[Solution]]
 

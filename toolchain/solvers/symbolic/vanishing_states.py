@@ -1,4 +1,4 @@
-"""Taking out the states that are left as soon as they are entered, for what needs a Markov chain."""
+"""Eliminates vanishing states, which are left as soon as they are entered."""
 
 from dataclasses import dataclass, replace
 
@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from toolchain.solvers.chain import Chain, Indices, Kind, Laws, StateBounds, TooCostlyError
-from toolchain.solvers.widening import ROUNDING
+from toolchain.solvers.error_bounds import ROUNDING
 
 _MAX_ROUTES = 10_000_000
 

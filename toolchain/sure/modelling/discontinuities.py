@@ -1,4 +1,4 @@
-"""Whether a change to a constant moves something that only takes steps, and so has no derivative."""
+"""Detects constants in which a model is not differentiable, since they decide an IF or a whole number."""
 
 from toolchain.core import reals
 from toolchain.core.arithmetic import COMPARISONS, WORD_OPERATORS, NoValueError

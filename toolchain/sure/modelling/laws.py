@@ -79,7 +79,7 @@ class LawTable:
 
     def unrounded(self, laws: Laws, values: Valuation) -> Laws:
         """The laws with the exact value of each number too, so that 3*L and L + 2*L are one pole of a closed form."""
-        from toolchain.sure.modelling.symbolic import Evaluator
+        from toolchain.sure.modelling.exact_values import Evaluator
 
         evaluator = Evaluator(self._formulas, values)
         rows = np.flatnonzero((laws.kind <= Kind.GENERAL) & (laws.rate + laws.probability > 0)).tolist()
@@ -101,7 +101,7 @@ class LawTable:
         self, rows: list[int], structure: Structure, values: Valuation, details: tuple[str, ...], time: float
     ) -> dict[int, "Exponomial"]:
         from toolchain.solvers.symbolic.distributions import NoDistributionError, checked
-        from toolchain.sure.modelling.symbolic import Evaluator
+        from toolchain.sure.modelling.exact_values import Evaluator
 
         evaluator, errors, distributions = Evaluator(self._formulas, values), Errors(), {}
         for row in rows:

@@ -1,4 +1,4 @@
-"""The values of constants, rates and counts."""
+"""Evaluates and checks the cells that hold quantities: constants, rates, times and counts."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from fractions import Fraction

@@ -1,4 +1,4 @@
-"""The events that can befall a group's parts (faults, recoveries), and the change that each makes itself."""
+"""The events that can befall a component's parts (faults, recoveries), and the change that each makes."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass

@@ -8,10 +8,10 @@ from scipy.sparse import csr_array
 
 from toolchain.core import progress
 from toolchain.solvers.chain import Reals
+from toolchain.solvers.error_bounds import ROUNDING, TINY
+from toolchain.solvers.exact.step import UNDERFLOW, Reached, Step
 from toolchain.solvers.perturbation import Jumps
 from toolchain.solvers.poisson import poisson
-from toolchain.solvers.uniformised_step import UNDERFLOW, Reached, Step
-from toolchain.solvers.widening import ROUNDING, TINY
 
 _MAX_STEPS = 300_000  # each adds its rounding to the error bound
 _NEGLIGIBLE = 1e-14

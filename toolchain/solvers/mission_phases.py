@@ -1,4 +1,4 @@
-"""Recoveries that are under way when one phase of a mission gives way to the next. docs/clocks.md has the proofs."""
+"""Phased missions: recoveries that are under way as one phase gives way to the next. See docs/clocks.md."""
 
 import math
 from dataclasses import dataclass, replace

@@ -1,4 +1,4 @@
-"""The result of one RUN: the data from which every listing, document and picture is made."""
+"""The result of solving one model: the data from which every listing, document and picture is made."""
 
 from dataclasses import dataclass
 from functools import cached_property

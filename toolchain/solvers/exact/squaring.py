@@ -9,10 +9,10 @@ from scipy.sparse import csr_array
 
 from toolchain.core import progress
 from toolchain.solvers.chain import Reals
+from toolchain.solvers.error_bounds import ROUNDING
+from toolchain.solvers.exact.step import UNDERFLOW, Reached, Step
 from toolchain.solvers.perturbation import Jumps, Perturbation, count_jumps
 from toolchain.solvers.poisson import step_count
-from toolchain.solvers.uniformised_step import UNDERFLOW, Reached, Step
-from toolchain.solvers.widening import ROUNDING
 
 _MAX_DENSE = 3e7  # entries of the matrix
 _MAX_MEAN = 1e100

@@ -1,4 +1,4 @@
-"""One step of a uniformised Markov chain, and what a method makes of it."""
+"""The uniformised transition matrix P = I + Q/Λ, with its rounding errors."""
 
 from dataclasses import dataclass
 
@@ -6,10 +6,10 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from toolchain.solvers.chain import INPUT_ERROR, Reals
+from toolchain.solvers.error_bounds import ROUNDING
 from toolchain.solvers.perturbation import Jumps, Perturbation
 from toolchain.solvers.reachable import ReachableChain
 from toolchain.solvers.states.weights import total_rates
-from toolchain.solvers.widening import ROUNDING
 
 UNDERFLOW = 1e-307
 """The most that one operation can lose to underflow, even where subnormal numbers are flushed to 0."""

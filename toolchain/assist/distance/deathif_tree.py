@@ -1,4 +1,7 @@
-"""The fault tree that the DEATHIFs spell out (Suñé and Carrasco, section II)."""
+"""The AND/OR tree of a program's DEATHIFs, for failure distances only. It is no reader of fault trees.
+
+It is the fault tree of Suñé and Carrasco's section II.
+"""
 
 import math
 from collections.abc import Sequence

@@ -1,4 +1,4 @@
-"""python-flint's working precision, which belongs to the whole process."""
+"""python-flint's working precision in bits, which belongs to the whole process."""
 
 import threading
 from contextlib import AbstractContextManager

@@ -1,18 +1,18 @@
-"""`--method exact`: the probabilities of a Markov chain, between bounds that only rounding keeps apart."""
+"""Chooses between uniformisation and squaring, and gives bounds that only rounding keeps apart."""
 
 import math
 from collections.abc import Sequence
 
 import numpy as np
 
-from toolchain.solvers import squaring, uniformisation
 from toolchain.solvers.chain import Chain, Reals, TooCostlyError
+from toolchain.solvers.error_bounds import ROUNDING, TINY, Error, negligible, widened
+from toolchain.solvers.exact import squaring, uniformisation
+from toolchain.solvers.exact.step import Reached, Step, uniformised
 from toolchain.solvers.markov import as_markov, markov_remarks
 from toolchain.solvers.perturbation import start_error
 from toolchain.solvers.reachable import ReachableChain, ReachableStates
 from toolchain.solvers.solution import Remark, Solution
-from toolchain.solvers.uniformised_step import Reached, Step, uniformised
-from toolchain.solvers.widening import ROUNDING, TINY, Error, negligible, widened
 
 MAX_SECONDS = 120.0
 """The limit on the cost, by an estimate that is the same on every machine."""

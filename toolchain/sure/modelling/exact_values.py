@@ -1,4 +1,4 @@
-"""A model's expressions without rounding: constants as rational numbers, and distributions as exponomials."""
+"""A model's expressions without rounding: constants as fractions, and distributions as exponomials."""
 
 from decimal import Context
 
