@@ -52,3 +52,16 @@ def test_links_lead_somewhere(page):
     prose = re.sub(r"`[^`\n]*`", "", BLOCK.sub("", page.read_text(encoding="utf-8")))
     targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", prose)
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_guide_to_the_code_names_what_exists():
+    guide = (ROOT / "docs" / "contributing.md").read_text(encoding="utf-8")
+    cited = re.findall(r"`(\w+/[\w/.-]*)(?::(\w+))?`", guide)
+    assert len(cited) > 50
+
+    def exists(path, name):
+        file = ROOT / "toolchain" / path if (ROOT / "toolchain" / path).exists() else ROOT / path
+        definition = rf"^\s*(?:def|class) {name}\b|^{name} = "
+        return file.exists() and (not name or re.search(definition, file.read_text(encoding="utf-8"), re.MULTILINE))
+
+    assert [citation for citation in cited if not exists(*citation)] == []

@@ -10,7 +10,7 @@ import pytest
 
 import toolchain
 from tests.support import close, invoke, shell
-from toolchain.analysis.bands import band_of
+from toolchain.analysis.plot_curves import band_of
 from toolchain.sure.options import Options
 from toolchain.sure.reading.document import Document
 from toolchain.sure.session import Session

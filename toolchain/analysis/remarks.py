@@ -1,4 +1,4 @@
-"""The remarks on a solution that only its model can give: void bounds, and what to do about pruning."""
+"""Words the remarks that need the model as well as the solution: on void bounds, and on what to do about pruning."""
 
 from collections.abc import Iterator, Sequence
 

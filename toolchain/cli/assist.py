@@ -1,4 +1,4 @@
-"""The `assist` command."""
+"""The command `assist`, which generates a .mod file from a .ast file."""
 
 import re
 import sys

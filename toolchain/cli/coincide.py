@@ -1,4 +1,4 @@
-"""The command `coincide`."""
+"""The command `coincide`, which solves two submodels that also fail when certain states of theirs coincide."""
 
 import re
 

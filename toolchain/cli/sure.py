@@ -1,4 +1,4 @@
-"""The command `sure`."""
+"""The command `sure`, which solves .mod files, or takes statements at a prompt."""
 
 import sys
 from typing import Any

@@ -1,4 +1,4 @@
-"""The command `total`. Each subcommand imports what it needs, so that `--help` is quick."""
+"""The command `total` and its subcommands. Each imports what it needs, so that `--help` is quick."""
 
 import os
 import sys

@@ -1,4 +1,4 @@
-"""The `total2assist` command."""
+"""The command `total2assist`, which translates a description into a .ast file."""
 
 import sys
 

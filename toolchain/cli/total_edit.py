@@ -1,4 +1,4 @@
-"""The command `total edit`."""
+"""The command `total edit`, which starts the browser editor."""
 
 from contextlib import closing, suppress
 

@@ -1,4 +1,4 @@
-"""A front end's output: generated ASSIST, with the source map that leads back to what the user wrote."""
+"""A front end's output: generated ASSIST, with the source map and legend that lead back to the user's own words."""
 
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple

@@ -1,16 +1,16 @@
 """Gathers what `--plot`, `--diagram` and `--report` show, has `analysis` work it out, and has `results` draw it."""
 
-import shlex
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from toolchain.analysis.bands import band_of, curve_band, run_band
 from toolchain.analysis.diagram_part import diagram_of
+from toolchain.analysis.plot_curves import band_of, curve_band, run_band
 from toolchain.core import progress
 from toolchain.core.diagnostics import Diagnostic, Place, Reporter, error, note
+from toolchain.pipeline.command_line import reproducing_command
 from toolchain.pipeline.front_end import FrontEnd
-from toolchain.pipeline.request import DescriptionDraft, DescriptionFile, ModelFiles, Outputs, Request
+from toolchain.pipeline.request import Outputs, Request
 from toolchain.results.explanation import Explanation
 from toolchain.results.inputs import Input
 from toolchain.results.items import Item, Listing, has_several_files, listings
@@ -74,7 +74,7 @@ class ReportBuilder:
         inputs = list({(given.name, given.checksum): given for given in self._inputs}.values())
         messages, changes = list(dict.fromkeys(self._messages + remarks)), list(dict.fromkeys(self._changes))
         progress.report("writing the report")
-        command = _reproducing_command(self._request)
+        command = reproducing_command(self._request)
         return report_html(Report(self._title(), sections, messages, inputs, changes, self._legend, command)).encode()
 
     def _plot(self, path: Path) -> bytes:
@@ -120,21 +120,3 @@ class ReportBuilder:
         names = list(dict.fromkeys(run.result.file for run in listings(self._items)))
         more = f" and {len(names) - _MAX_NAMES} more" if len(names) > _MAX_NAMES else ""
         return self._given_title or ", ".join(names[:_MAX_NAMES]) + more
-
-
-def _reproducing_command(request: Request) -> str:
-    """The command that makes this report again. It leaves out whatever changes nothing in it, such as its name."""
-    match request.source:
-        case DescriptionFile(name) | DescriptionDraft(name):
-            words = ["total", "run", name]
-        case ModelFiles(names):
-            words = ["sure", *map(str, names)]
-        case _:
-            words = ["sure"]
-    for name, text in (request.defines or {}).items():
-        words += ["-D", f"{name}={text}"]
-    settings = {"--method": request.method, "--require": request.requirement, "--max-states": request.max_states}
-    for flag, value in settings.items():
-        if value is not None:
-            words += [flag, str(value)]
-    return shlex.join([*words, "--report", "report.html"])

@@ -4,15 +4,15 @@ import csv
 import io
 import json
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import asdict
 from typing import Any
 
 from toolchain.core.diagnostics import Diagnostic
 from toolchain.results.combination import Combination
-from toolchain.results.explanation import Explanation
+from toolchain.results.explanation import Explanation, State
 from toolchain.results.public import DeathState, Point, Run
 from toolchain.results.run_result import RunResult
 from toolchain.results.text.closed_forms import formula_fields
-from toolchain.results.text.explanation import explanation_json
 from toolchain.solvers.chain import StateBounds
 
 JSON_FORMAT = 1
@@ -49,7 +49,7 @@ def as_json(
             yield ("," if point > 0 else "") + f"\n  {json.dumps(_point(result, point), allow_nan=False)}"
         yield f'], "warnings": {json.dumps(_warnings(result.warnings))}'
         if result in explanations:
-            yield f',\n "explanation": {json.dumps(explanation_json(result, explanations[result]), allow_nan=False)}'
+            yield f',\n "explanation": {json.dumps(_explanation(result, explanations[result]), allow_nan=False)}'
         yield "}"
     yield f'],\n"orprob": {json.dumps([_combination(orprob) for orprob in combinations], allow_nan=False)}'
     yield f',\n"warnings": {json.dumps(_warnings(warnings))}}}\n'
@@ -147,3 +147,36 @@ def _point(result: RunResult, point: int) -> dict[str, Any]:
             for path in solution.paths
         ]
     return entry
+
+
+def _explanation(result: RunResult, explanation: Explanation) -> dict[str, Any]:
+    return {
+        "value": result.model.values[explanation.point],
+        "paths": [
+            {
+                "probability": path.probability,
+                "share": path.share,
+                "start": _state(path.start),
+                "steps": [
+                    {"law": step.law, "kind": step.kind, "rate": step.rate, **_state(step.state)} for step in path.steps
+                ],
+            }
+            for path in explanation.paths
+        ],
+        "sensitivities": [asdict(effect) for effect in explanation.effects],
+        "mean_time_to_failure": {
+            "value": explanation.mean_time,
+            "reason": explanation.no_mean_time,
+            "at_least": explanation.mean_time_at_least,
+        },
+        "notes": list(explanation.notes),
+    }
+
+
+def _state(state: State) -> dict[str, Any]:
+    variables = {name: _number(value) for name, value in state.values.items() if name}
+    return {"state": state.number, "label": state.label, "variables": variables or None}
+
+
+def _number(text: str) -> int | str:
+    return int(text) if text.isascii() and text.removeprefix("-").isdigit() and len(text) < 19 else text

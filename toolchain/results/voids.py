@@ -1,4 +1,4 @@
-"""Violated assumptions that make a run's bounds void, so that they are no longer guaranteed."""
+"""The record of a violated assumption, which makes a run's bounds void: they are no longer guaranteed."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass

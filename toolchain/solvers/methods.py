@@ -86,7 +86,7 @@ def _with_margin(chain: Chain, solution: Solution) -> Solution:
 def _bounded(points: Sequence[Problem], solve: Callable[[Chain], list[Solution]]) -> list[Solution]:
     if not points[0].chain.laws.distributions:
         return solve(points[0].chain)
-    from toolchain.solvers.symbolic.solving import bounded
+    from toolchain.solvers.symbolic.solve_expanded import bounded
 
     return bounded(points[0].chain, _times(points), solve)
 
@@ -99,7 +99,7 @@ def _exact(seconds_each: float | None, points: Sequence[Problem]) -> list[Soluti
     solve = partial(solve_exact, times=times, operational=operational, max_seconds=max_seconds)
     if not chain.laws.distributions:
         return solve(chain)
-    from toolchain.solvers.symbolic.solving import exactly
+    from toolchain.solvers.symbolic.solve_expanded import exactly
 
     return exactly(chain, times, solve, operational=operational)
 

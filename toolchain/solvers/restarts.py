@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from toolchain.solvers.advice import WIDE, width
+from toolchain.solvers.carried_recoveries import carry_over, still_under_way
 from toolchain.solvers.chain import EPSILON, Chain, Reals, StateBounds
 from toolchain.solvers.clocks import Interruptions, interruptions
-from toolchain.solvers.mission_phases import carry_over, still_under_way
 from toolchain.solvers.parallel import Solver
 from toolchain.solvers.solution import UNDERFLOW_FLOOR, Problem, Remark, Solution
 

@@ -4,9 +4,9 @@ from collections.abc import Callable, Sequence
 
 from toolchain.core.diagnostics import Reporter
 from toolchain.core.terminal import Terminal
+from toolchain.sure.ini_provenance import Phase, failed_phase
 from toolchain.sure.options import Inherited, Options
 from toolchain.sure.pending_files import PendingFiles
-from toolchain.sure.phases import Phase, failed_phase
 from toolchain.sure.reading.document import Document
 from toolchain.sure.session import Session
 from toolchain.sure.transcript import Transcript

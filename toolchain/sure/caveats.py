@@ -1,4 +1,4 @@
-"""The warnings and void bounds that a model has, or inherits from the earlier runs that it reads."""
+"""Decides which warnings a model has and whether its bounds are void, by itself or through the runs that it reads."""
 
 from collections.abc import Iterable, Sequence
 

@@ -159,7 +159,7 @@ class Graphics:
             self._files.set_picture(path, positions_text(diagram), place)
 
     def _plot(self, statement: syntax.Graphics, source: Excerpt) -> None:
-        from toolchain.analysis.bands import band_of
+        from toolchain.analysis.plot_curves import band_of
         from toolchain.results.pictures import plot_bytes
         from toolchain.results.plot.model import Plot
 

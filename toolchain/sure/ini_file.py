@@ -9,7 +9,7 @@ from toolchain.core.annotations import END, FORMAT, GENERATED, UNDER_WAY, Annota
 from toolchain.results import rounding
 from toolchain.results.run_result import RunResult
 from toolchain.results.voids import ESTIMATED_START, Void
-from toolchain.solvers.mission_phases import under_way_at_end
+from toolchain.solvers.carried_recoveries import under_way_at_end
 
 _DIGITS = 12
 _ENTRY_DIGITS = 4

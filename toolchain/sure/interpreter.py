@@ -18,6 +18,7 @@ from toolchain.sure.caveats import Caveats
 from toolchain.sure.conditions import Conditions
 from toolchain.sure.graphics import Graphics
 from toolchain.sure.ini_file import initial_probabilities
+from toolchain.sure.ini_provenance import PhaseTable, RunNames, stale_files
 from toolchain.sure.modelling.dead_ends import dead_ends
 from toolchain.sure.modelling.defines import Defines, parse_definition
 from toolchain.sure.modelling.evaluated_model import EvaluatedModel
@@ -25,7 +26,6 @@ from toolchain.sure.modelling.model import Model
 from toolchain.sure.modelling.scope import Scope
 from toolchain.sure.options import Options
 from toolchain.sure.pending_files import PendingFiles
-from toolchain.sure.phases import PhaseTable, RunNames, stale_files
 from toolchain.sure.reading import syntax
 from toolchain.sure.reading.document import Excerpt
 from toolchain.sure.reading.reader import TransitionBatch

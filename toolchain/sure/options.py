@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from toolchain.core.diagnostics import Diagnostic
-from toolchain.sure.phases import Phases
+from toolchain.sure.ini_provenance import Phases
 
 Asker = Callable[[str], str | None]
 """Gets the value of a name for INPUT, or None if nobody answers."""

@@ -11,12 +11,12 @@ from toolchain.core import annotations
 from toolchain.core.diagnostics import Diagnostic, Errors, Place, Reporter, ToolchainError, error, warning
 from toolchain.results.voids import Void
 from toolchain.sure.conditions import unwrap
+from toolchain.sure.ini_provenance import PhaseTable, RunNames
 from toolchain.sure.interpreter import Interpreter
 from toolchain.sure.modelling.annotations import check_format
 from toolchain.sure.modelling.scope import UndefinedError
 from toolchain.sure.options import Options
 from toolchain.sure.pending_files import PendingFiles
-from toolchain.sure.phases import PhaseTable, RunNames
 from toolchain.sure.read_statement import open_document
 from toolchain.sure.reading import syntax
 from toolchain.sure.reading.completeness import OpenSections, check_ini_format, opens_ini

@@ -1,4 +1,4 @@
-"""The minimal cuts of the DEATHIF tree, from which exact failure distances follow."""
+"""The minimal cuts of the DEATHIF tree, for failure distances and `assist --cuts`. They have no probabilities."""
 
 from collections.abc import Iterator, Sequence
 from itertools import chain, groupby

@@ -1,4 +1,4 @@
-"""The interface for reducing the state space: whether a successor is generated, or merged into another state.
+"""The extension point for state-space reduction: a policy decides whether a successor is generated or merged.
 
 A destination gets a state of its own, unless a policy sends the transition to an aggregate state, which stands for
 many. Death, pruning, trimming and failure distance are the policies. The search and the writer know them only by this.

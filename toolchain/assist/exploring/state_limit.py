@@ -1,4 +1,4 @@
-"""The message for a model that outgrows `--max-states`."""
+"""The message for a model that outgrows `--max-states`, the limit that keeps a search within memory."""
 
 import numpy as np
 

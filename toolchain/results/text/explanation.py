@@ -1,13 +1,11 @@
-"""An explanation as text and as JSON."""
+"""An explanation as the text that `--explain` prints."""
 
 import textwrap
 from collections.abc import Iterator
-from dataclasses import asdict
-from typing import Any
 
 from toolchain.core.diagnostics import printable
 from toolchain.results import rounding
-from toolchain.results.explanation import Explanation, FailurePath, State, values_text
+from toolchain.results.explanation import Explanation, FailurePath, values_text
 from toolchain.results.run_result import RunResult
 
 _WIDTH = 110
@@ -17,40 +15,6 @@ def explanation_lines(result: RunResult, explanation: Explanation) -> list[str]:
     parts = [_point(result, explanation), _paths(explanation), _effects(explanation), _mean_time(explanation)]
     blocks = [*map(list, parts), [f"*** {note}" for note in explanation.notes]]
     return [printable(line) for block in blocks if block for line in ("", *block)][1:]
-
-
-def explanation_json(result: RunResult, explanation: Explanation) -> dict[str, Any]:
-    return {
-        "value": result.model.values[explanation.point],
-        "paths": [
-            {
-                "probability": path.probability,
-                "share": path.share,
-                "start": _state_json(path.start),
-                "steps": [
-                    {"law": step.law, "kind": step.kind, "rate": step.rate, **_state_json(step.state)}
-                    for step in path.steps
-                ],
-            }
-            for path in explanation.paths
-        ],
-        "sensitivities": [asdict(effect) for effect in explanation.effects],
-        "mean_time_to_failure": {
-            "value": explanation.mean_time,
-            "reason": explanation.no_mean_time,
-            "at_least": explanation.mean_time_at_least,
-        },
-        "notes": list(explanation.notes),
-    }
-
-
-def _state_json(state: State) -> dict[str, Any]:
-    variables = {name: _number(value) for name, value in state.values.items() if name}
-    return {"state": state.number, "label": state.label, "variables": variables or None}
-
-
-def _number(text: str) -> int | str:
-    return int(text) if text.isascii() and text.removeprefix("-").isdigit() and len(text) < 19 else text
 
 
 def _point(result: RunResult, explanation: Explanation) -> Iterator[str]:

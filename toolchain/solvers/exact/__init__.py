@@ -1,1 +1,1 @@
-"""`--method exact`: transient analysis of a Markov chain (CTMC), by uniformisation or by squaring."""
+"""`--method exact`: transient analysis of a Markov chain (CTMC) in doubles, with a proven bound on the error."""

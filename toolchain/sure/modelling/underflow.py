@@ -1,4 +1,4 @@
-"""Where a model's true numbers do not fit a chain: those below the doubles, and those just below 0."""
+"""Detects numbers in a model that are too small for a double, and tiny negative ones, and whether they matter."""
 
 import sys
 from collections.abc import Iterable

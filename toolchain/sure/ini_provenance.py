@@ -1,4 +1,4 @@
-"""Phased missions: which run an .ini file's name stands for, so that a READ never takes a stale one in silence.
+"""Tracks which run each .ini file's name stands for, so that a READ never takes a stale one in silence.
 
 A run goes by the name of each file that is open at its RUN, and by that of the file last READ, as at the prompt.
 """

@@ -1,4 +1,4 @@
-"""Phased missions: recoveries that are under way as one phase gives way to the next. See docs/clocks.md."""
+"""Recoveries that an .ini file carries, still under way, into the next phase of a mission. See docs/clocks.md."""
 
 import math
 from dataclasses import dataclass, replace
