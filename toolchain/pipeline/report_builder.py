@@ -50,7 +50,7 @@ class ReportBuilder:
         self._items += transcript.items
         self._messages += transcript.messages
         self._inputs += transcript.inputs
-        self._changes += transcript.changes
+        self._changes += transcript.answers
         self._scales = transcript.scales
 
     def pictures(self, outputs: Outputs, warn: Reporter) -> dict[Path, bytes]:

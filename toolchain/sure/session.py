@@ -83,9 +83,8 @@ class Session:
         """Hands over the items that were produced since the last call, with the session's files and messages."""
         interpreter = self.interpreter
         items, interpreter.items = interpreter.items, []
-        changes = [f"{name}={value}" for name, value in interpreter.options.defines.items()] + interpreter.answers
         inputs, scales = interpreter.input_log.inputs, interpreter.graphics.scales
-        return Transcript(items, interpreter.files, interpreter.messages, inputs, changes, scales)
+        return Transcript(items, interpreter.files, interpreter.messages, inputs, interpreter.answers, scales)
 
     def run_file(self, document: Document) -> None:
         """Carries out a whole file, and runs the model that it leaves unrun."""

@@ -20,7 +20,7 @@ class Transcript(NamedTuple):
     # The rest is for plots and reports, and covers the whole session.
     messages: Sequence[Diagnostic] = ()
     inputs: Sequence[Input] = ()
-    changes: Sequence[str] = ()  # NAME=VALUE, for each -D and each answer to INPUT
+    answers: Sequence[str] = ()  # NAME=VALUE, for each answer to INPUT
     scales: Scales = Scales()  # those of the last PLOT
 
 
