@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from toolchain.results.swept_model import SweptModel
-from toolchain.results.voids import Void
+from toolchain.results.voids import Void, lower_bound_holds, reason_of
 from toolchain.solvers.solution import Remark, RemarkCode, Settings, Solution
 
 _NOTABLE_SHARE = 0.01
@@ -23,8 +23,8 @@ def remarks_on(model: SweptModel, solutions: Sequence[Solution], voids: Sequence
 
 
 def _on_voids(voids: Sequence[Void]) -> Iterator[Remark]:
-    if reasons := "; ".join(void.reason for void in voids):
-        what = "the upper bound does not hold" if all(void.lower_holds for void in voids) else "neither bound holds"
+    if reasons := reason_of(voids):
+        what = "the upper bound does not hold" if lower_bound_holds(voids) else "neither bound holds"
         yield Remark("void", f"{what}: {reasons}", ".. VOID", is_warning=True)
 
 

@@ -6,7 +6,7 @@ from toolchain.analysis.remarks import remarks_on
 from toolchain.core.diagnostics import Diagnostic, Place, ToolchainError, error
 from toolchain.results.run_result import RunResult
 from toolchain.results.swept_model import ParametricModel
-from toolchain.results.voids import Void
+from toolchain.results.voids import Void, lower_bound_holds
 from toolchain.solvers.chain import ChainError, TooCostlyError
 from toolchain.solvers.methods import solve_run
 from toolchain.solvers.solution import Decision, Verdict
@@ -30,7 +30,7 @@ def solve_model(prepared: PreparedModel, number: int, end: Place, method: str, r
     except ChainError as failure:
         raise _located(failure, model, end, method) from None
     if decisions and voids:
-        stands = Verdict.NOT_MET if all(void.lower_holds for void in voids) else None
+        stands = Verdict.NOT_MET if lower_bound_holds(voids) else None
         decisions = [d if d.verdict is stands else Decision(Verdict.UNDECIDED, d.solution) for d in decisions]
     remarks = remarks_on(model, solutions, voids)
     return RunResult(number, end.file, model, solutions, requirement, decisions, method, remarks, voids, warnings)

@@ -5,7 +5,7 @@ from functools import cached_property
 
 from toolchain.core.diagnostics import Diagnostic, Place, note, warning
 from toolchain.results.swept_model import ParametricModel, SweptModel
-from toolchain.results.voids import Void
+from toolchain.results.voids import Void, lower_bound_holds, reason_of
 from toolchain.solvers.solution import Decision, Remark, Solution
 
 
@@ -38,11 +38,11 @@ class RunResult:
     @property
     def void(self) -> str | None:
         """The reason why the upper bound does not hold, if there is one."""
-        return "; ".join(void.reason for void in self.voids) or None
+        return reason_of(self.voids)
 
     @property
     def lower_holds(self) -> bool:
-        return all(void.lower_holds for void in self.voids)
+        return lower_bound_holds(self.voids)
 
     @property
     def is_guaranteed(self) -> bool:

@@ -28,6 +28,16 @@ class Void:
         return str(Annotation(VOID, "" if self.lower_holds else _BOTH, self.reason))
 
 
+def reason_of(voids: Iterable[Void]) -> str | None:
+    """All the reasons as one text, or None if the bounds hold."""
+    return "; ".join(void.reason for void in voids) or None
+
+
+def lower_bound_holds(voids: Iterable[Void]) -> bool:
+    """Whether the lower bound holds in spite of these."""
+    return all(void.lower_holds for void in voids)
+
+
 def distinct(voids: Iterable[Void]) -> tuple[Void, ...]:
     """Each reason once, in its gravest form."""
     lower_holds: dict[str, bool] = {}
