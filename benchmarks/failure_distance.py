@@ -89,7 +89,10 @@ def measure(case: tuple[str, int, str], folder: Path) -> bool:
         file.seek(-1000, 2)
         tail = file.read().decode()
     found, megabytes = list(misses(case, tail, points)), max(made.megabytes, solved.megabytes)
-    found += ["time"] * (made.seconds + solved.seconds > MAX_SECONDS) + ["memory"] * (megabytes > MAX_MEGABYTES)
+    if made.seconds + solved.seconds > MAX_SECONDS:
+        found.append("time")
+    if megabytes > MAX_MEGABYTES:
+        found.append("memory")
     year = points[YEAR]
     print(
         f"| {system} | {k} | {distance} | {closing_count(tail, 'LIVE STATES GENERATED'):,} "

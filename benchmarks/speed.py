@@ -88,7 +88,7 @@ def five_groups(folder: Path) -> Iterator[Row]:
         constants, repeats = (f"N={size}", f"SKEW={skew}"), REPEATS if size == 4 else 1
         ours = solve(folder, GROUPS, *constants, repeats=repeats)
         is_right = encloses(ours, value, 0) and ours.width <= 1e-4 and ours.megabytes <= 2500
-        work, target = f"five groups, N = {size}, SKEW = {skew}", f"{factor}×" + ", 2,500 MB" * (size == 9)
+        work, target = f"five groups, N = {size}, SKEW = {skew}", f"{factor}×" + (", 2,500 MB" if size == 9 else "")
         if not HAS_STORM:
             yield Row(work, str(ours), "Storm is not installed", "", target, None if is_right else False)
             continue
