@@ -126,5 +126,5 @@ def _probability(reachable: ReachableChain, weights: Weights, edges: list[int]) 
     step = (
         np.eye(size, size + 1) * (1 - rates / fastest)[:, None] + np.eye(size, size + 1, 1) * (rates / fastest)[:, None]
     )
-    end = squaring.advance(csr_array(step), size, fastest * reachable.chain.time, np.eye(1, size + 1))
+    end = squaring.advance(step, size, fastest * reachable.chain.time, np.eye(1, size + 1))
     return taken * float(end[0, -1])

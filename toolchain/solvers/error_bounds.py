@@ -1,6 +1,7 @@
 """Turning a bound on an error into bounds on probabilities: section 5 of docs/exact.md."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -35,6 +36,25 @@ def negligible(solution: Solution) -> float:
 
 def widened(solution: Solution, error: Error, start: float) -> Solution:
     """The solution widened by an error. `start` is the sum of the upper initial probabilities, and may be over 1."""
+    down, up = outwards(error, start)
+
+    def each(bounds: StateBounds) -> StateBounds:
+        return StateBounds(bounds.states, down(bounds.lower), up(bounds.upper))
+
+    upper, pruned = up(np.array([solution.upper, solution.pruned])).tolist()
+    return replace(
+        solution,
+        lower=float(down(np.array([solution.lower]))[0]),
+        upper=upper,
+        pruned=min(pruned, upper),
+        deaths=each(solution.deaths),
+        prunes=each(solution.prunes),
+        operational=solution.operational and each(solution.operational),
+    )
+
+
+def outwards(error: Error, start: float) -> tuple[Callable[[Reals], Reals], Callable[[Reals], Reals]]:
+    """The two functions that turn computed probabilities into lower and into upper bounds."""
     mass, distance = max(start * (1 + 1e-6), 1.0), min(error.distance, 100.0)
     slack = error.relative + 16 * ROUNDING
     absolute = 0.0
@@ -53,19 +73,7 @@ def widened(solution: Solution, error: Error, start: float) -> Solution:
         with np.errstate(over="ignore"):
             return np.where(values > 0, np.minimum(values * np.exp(shift(values)) + absolute, 1), 0)
 
-    def each(bounds: StateBounds) -> StateBounds:
-        return StateBounds(bounds.states, down(bounds.lower), up(bounds.upper))
-
-    upper, pruned = up(np.array([solution.upper, solution.pruned])).tolist()
-    return replace(
-        solution,
-        lower=float(down(np.array([solution.lower]))[0]),
-        upper=upper,
-        pruned=min(pruned, upper),
-        deaths=each(solution.deaths),
-        prunes=each(solution.prunes),
-        operational=solution.operational and each(solution.operational),
-    )
+    return down, up
 
 
 def _parts(solution: Solution) -> list[StateBounds]:

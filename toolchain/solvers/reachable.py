@@ -4,10 +4,10 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import breadth_first_order
 
 from toolchain.solvers.chain import Chain, Flags, Indices, Kind, Reals, StateBounds
+
+_FEW_EDGES = 1000  # which are searched in far less time than SciPy takes to load
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,9 +100,25 @@ def search(source: Indices, dest: Indices, size: int, starts: Indices) -> Indice
     # One more state, which leads to every start.
     ends[-1] = ends[-2] + len(starts)
     columns = np.concatenate([dest, starts], dtype=np.int32)
-    edges = csr_array((np.broadcast_to(1.0, len(columns)), columns, ends), shape=(size + 1, size + 1))
-    order: Indices = breadth_first_order(edges, size, return_predecessors=False)
-    return order[1:]
+    return (_search_few if len(columns) <= _FEW_EDGES else _search_many)(columns, ends, size)[1:]
+
+
+def _search_many(columns: Indices, ends: Indices, start: int) -> Indices:
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import breadth_first_order
+
+    edges = csr_array((np.broadcast_to(1.0, len(columns)), columns, ends), shape=(start + 1, start + 1))
+    order: Indices = breadth_first_order(edges, start, return_predecessors=False)
+    return order
+
+
+def _search_few(columns: Indices, ends: Indices, start: int) -> Indices:
+    order, seen = [start], {start}
+    for state in order:
+        fresh = [dest for dest in dict.fromkeys(columns[ends[state] : ends[state + 1]].tolist()) if dest not in seen]
+        order += fresh
+        seen.update(fresh)
+    return np.array(order, dtype=np.int32)
 
 
 def _renumbering(chain: Chain, states: Indices) -> Indices:

@@ -5,12 +5,11 @@ from collections.abc import Sequence
 from itertools import count
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from toolchain.core import progress
 from toolchain.solvers.chain import Reals
 from toolchain.solvers.error_bounds import ROUNDING
-from toolchain.solvers.exact.step import UNDERFLOW, Reached, Step
+from toolchain.solvers.exact.step import UNDERFLOW, Matrix, Reached, Step
 from toolchain.solvers.perturbation import Jumps, Perturbation, count_jumps
 from toolchain.solvers.poisson import step_count
 
@@ -32,9 +31,8 @@ def seconds(step: Step, means: Sequence[float]) -> float:
 
 def reached(step: Step, mean: float, start: Reals) -> Reached:
     """The result of `advance`, with its errors."""
-    moves = step.matrix.tocoo()
-    away = moves.row != moves.col
-    jumps = count_jumps(moves.row[away], moves.col[away], moves.data[away] * mean, closely=True)
+    away = step.rows != step.columns
+    jumps = count_jumps(step.rows[away], step.columns[away], step.values[away] * mean, closely=True)
     if step.live > _SMALL:
         result = _reached(step, mean, start, jumps, _FAST_FLOOR)
         if result.values[-1, step.live : -1].min(initial=1) > 1e22 * result.underflow:
@@ -42,7 +40,7 @@ def reached(step: Step, mean: float, start: Reals) -> Reached:
     return _reached(step, mean, start, jumps, 0)
 
 
-def advance(step: csr_array, live: int, mean: float, start: Reals, floor: float = 0) -> Reals:
+def advance(step: Matrix, live: int, mean: float, start: Reals, floor: float = 0) -> Reals:
     """Where the rows of `start` are after a Poisson number of steps. `step` has a row for each live state."""
     halvings = _halvings(mean)
     repeats = min(_vector_halvings(live), halvings)
@@ -59,7 +57,7 @@ def advance(step: csr_array, live: int, mean: float, start: Reals, floor: float 
 def _reached(step: Step, mean: float, start: Reals, jumps: Jumps, floor: float) -> Reached:
     live, size, halvings = step.live, step.size, _halvings(mean)
     terms, repeats = _terms(mean), min(_vector_halvings(live), halvings)
-    exits = int(np.diff(step.matrix[:, :live].indptr).max(initial=0))
+    exits = int(np.bincount(step.rows[step.columns < live]).max(initial=0))
     in_series = terms * ((exits + 5) * ROUNDING + step.diagonal_error)
     in_product = (live + min(size, 2 * _batch(size)) + 3) * ROUNDING
     squarings = (Perturbation(2 * in_product, 2.0**level) for level in range(repeats, halvings))
@@ -92,9 +90,10 @@ def _vector_halvings(live: int) -> int:
     return max(live.bit_length() - 6, 0)
 
 
-def _short_step(step: csr_array, live: int, mean: float, terms: int) -> Reals:
+def _short_step(step: Matrix, live: int, mean: float, terms: int) -> Reals:
     """Horner's rule for the sum of (mean·step)^k/k!. The absorbing rows, a multiple of the identity, stay implicit."""
-    inner, outer = step[:, :live], step[:, live:].toarray()
+    inner, outer = step[:, :live], step[:, live:]
+    outer = outer if isinstance(outer, np.ndarray) else outer.toarray()
     matrix, absorbing = np.zeros(step.shape), 0.0
     diagonal = np.arange(live)
     for weight in np.cumprod([1, *(mean / np.arange(1, terms))])[::-1]:

@@ -4,7 +4,6 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from toolchain.core import progress
 from toolchain.solvers.chain import Reals
@@ -21,7 +20,7 @@ _LONG_SUM = 64
 def seconds(step: Step, means: Sequence[float]) -> float:
     """A rough, fixed estimate of the cost, the same on every machine."""
     steps = max(means) + 8 * math.sqrt(max(means)) + 20
-    return steps * (2e-9 * int(step.matrix.nnz) + 1e-5 * (1 + len(means))) if steps <= _MAX_STEPS else math.inf
+    return steps * (2e-9 * len(step.values) + 1e-5 * (1 + len(means))) if steps <= _MAX_STEPS else math.inf
 
 
 def reached(step: Step, means: Sequence[float], start: Reals, *, operational: bool) -> list[Reached]:
@@ -46,7 +45,7 @@ def reached(step: Step, means: Sequence[float], start: Reals, *, operational: bo
                 pending.remove(index)
                 roundings = count * (forward.live_terms + 1) + forward.absorbing_terms + 2
                 relative = roundings * ROUNDING + count * step.diagonal_error + table.error
-                underflow = (count + 1) * (TINY + 4 * (step.matrix.nnz + step.size) * UNDERFLOW)
+                underflow = (count + 1) * (TINY + 4 * (len(step.values) + step.size) * UNDERFLOW)
                 results[index] = Reached(end.T, relative, underflow, Jumps(means[index]), rest=rest)
         vector = forward.times(vector[:live])
         count += 1
@@ -57,8 +56,8 @@ class _Forward:
     """Applies one step. A live state with many entries sums them in two rounds, so that no term is rounded often."""
 
     def __init__(self, step: Step) -> None:
-        matrix, self._size = step.matrix, step.size
-        entries = np.bincount(matrix.indices, minlength=step.size)
+        columns, width, self._size = step.columns, step.size, step.size
+        entries = np.bincount(columns, minlength=step.size)
         self.absorbing_terms = int(entries[step.live :].max())
         self.live_terms = int(entries[: step.live].max(initial=0))
         batch = max(math.isqrt(self.live_terms) + 1, _LONG_SUM // 2)
@@ -68,13 +67,12 @@ class _Forward:
             counts = entries[self._busy]
             batches = -(-counts // batch)
             self._firsts = np.cumsum(batches) - batches
-            moved = np.flatnonzero(np.isin(matrix.indices, self._busy))
-            moved = moved[np.argsort(matrix.indices[moved], kind="stable")]
+            moved = np.flatnonzero(np.isin(columns, self._busy))
+            moved = moved[np.argsort(columns[moved], kind="stable")]
             rank = np.arange(len(moved)) - np.repeat(np.cumsum(counts) - counts, counts)
-            columns = matrix.indices.copy()
+            columns, width = columns.copy(), step.size + int(batches.sum())
             columns[moved] = step.size + np.repeat(self._firsts, counts) + rank // batch
-            matrix = csr_array((matrix.data, columns, matrix.indptr), shape=(step.live, step.size + batches.sum()))
-        self._matrix = matrix.T
+        self._matrix = step.matrix_with(columns, width).T
 
     def times(self, vector: Reals) -> Reals:
         product: Reals = self._matrix @ vector

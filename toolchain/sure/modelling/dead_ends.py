@@ -6,10 +6,9 @@ import numpy as np
 
 from toolchain.core.diagnostics import Diagnostic, warning
 from toolchain.solvers.chain import Chain, Flags, Graph, Kind
+from toolchain.solvers.reachable import search
 from toolchain.sure.modelling.evaluated_model import EvaluatedModel
 from toolchain.sure.modelling.structure import Structure
-
-_FEW_TRANSITIONS = 200  # which are searched in less time than SciPy takes to load
 
 
 def dead_ends(model: EvaluatedModel) -> Iterator[Diagnostic]:
@@ -71,11 +70,5 @@ def _closed_cycles(structure: Structure, is_zero: Flags) -> Diagnostic | None:
 
 def _leading_to(graph: Graph, ends: Flags) -> Flags:
     flags = ends.copy()
-    if len(graph.source) <= _FEW_TRANSITIONS:
-        while (fresh := flags[graph.dest] & ~flags[graph.source]).any():
-            flags[graph.source[fresh]] = True
-        return flags
-    from toolchain.solvers.reachable import search
-
     flags[search(graph.dest, graph.source, graph.size, np.flatnonzero(ends).astype(np.int32))] = True
     return flags
