@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from toolchain.assist.api import Model, generate
     from toolchain.core.diagnostics import Diagnostic, Place, ToolchainError
-    from toolchain.pipeline.api import DeathState, Point, Results, Run, solve
+    from toolchain.pipeline.api import DeathState, Point, Results, Run, run, solve
     from toolchain.total.api import translate
 
 __all__ = [
@@ -25,6 +25,7 @@ __all__ = [
     "Run",
     "ToolchainError",
     "generate",
+    "run",
     "solve",
     "translate",
 ]
@@ -33,7 +34,7 @@ __all__ = [
 _HOMES = {
     "assist.api": ("Model", "generate"),
     "core.diagnostics": ("Diagnostic", "Place", "ToolchainError"),
-    "pipeline.api": ("DeathState", "Point", "Results", "Run", "solve"),
+    "pipeline.api": ("DeathState", "Point", "Results", "Run", "run", "solve"),
     "total.api": ("translate",),
 }
 

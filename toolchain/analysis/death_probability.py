@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from toolchain.solvers.advice import WIDE, width
-from toolchain.solvers.chain import Chain, Flags, Graph, Kind, Laws, TooCostlyError
+from toolchain.solvers.chain import Chain, Flags, Graph, TooCostlyError, with_idle_law
 from toolchain.solvers.clocks import interruptions
 from toolchain.solvers.markov import is_markov
 from toolchain.solvers.methods import by_exact, by_paths, solve_run
@@ -51,7 +51,7 @@ class Deaths:
 
     def _problem(self, chain: Chain) -> Problem:
         if len(chain.graph.prune_states):
-            chain = replace(chain, graph=self._graph, laws=_with_idle_law(chain.laws))
+            chain = replace(chain, graph=self._graph, laws=with_idle_law(chain.laws))
         return Problem(chain, _SETTINGS)
 
 
@@ -65,10 +65,3 @@ def _without_prune_states(graph: Graph, idle_law: int) -> Graph:
         return graph
     law = np.append(graph.law, np.full_like(states, idle_law))
     return Graph(graph.numbers, np.append(graph.source, states), np.append(graph.dest, states), law, states[:0])
-
-
-def _with_idle_law(laws: Laws) -> Laws:
-    numbers = (np.append(column, 0.0) for column in (laws.rate, laws.mean, laws.deviation, laws.probability))
-    rate, mean, deviation, probability = numbers
-    kind = np.append(laws.kind, np.uint8(Kind.SLOW))
-    return replace(laws, kind=kind, rate=rate, mean=mean, deviation=deviation, probability=probability)

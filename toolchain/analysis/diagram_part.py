@@ -5,10 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from toolchain.analysis.likeliest_paths import likeliest_paths
+from toolchain.analysis.system_model import SystemModel
 from toolchain.core import progress
 from toolchain.results.diagram.builder import Choice, DiagramBuilder, ShownPart
 from toolchain.results.diagram.model import Diagram
-from toolchain.results.run_result import highest_point
+from toolchain.results.run_result import RunResult, highest_point
 from toolchain.results.styles import DiagramStyle
 from toolchain.results.swept_model import ParametricModel
 from toolchain.solvers.chain import Chain, ChainError, Graph, HoldingTimes, Indices, Kind, StateBounds
@@ -32,6 +33,21 @@ def diagram_of(title: str, model: ParametricModel, solutions: list[Solution], st
     point = highest_point(solutions)
     part = _shown_part(model.problems[point].chain, solutions[point] if solutions else None)
     return DiagramBuilder(model, point, part).diagram(title, style)
+
+
+def diagram_of_run(title: str, result: RunResult, style: DiagramStyle) -> Diagram:
+    """The diagram of a run. That of a system shows the subsystem that is likeliest to take part in a failure."""
+    if not isinstance(system := result.model, SystemModel):
+        return diagram_of(title, result.parametric_model, result.solutions, style)
+    point, combined = highest_point(result.solutions), system.combined
+    cluster, _ = max(zip(combined.clusters, combined.failures, strict=True), key=lambda pair: pair[1].upper[point])
+    index = max(cluster.subsystems, key=lambda index: combined.occupations[index].upper[1:, point].sum())
+    model, solved = system.model_of(index), system.subsystems[index].solved
+    part = _shown_part(model.problems[point].chain, solved.solutions[0][point] if solved.passages[0].is_whole else None)
+    diagram = DiagramBuilder(model, point, part).diagram(title, style)
+    name, count = system.names[index], len(system.subsystems)
+    which = f"This is {name}. Of the {count:,} subsystems, it is the likeliest to take part in a failure."
+    return replace(diagram, notes=(which, *diagram.notes))
 
 
 def _shown_part(chain: Chain, solution: Solution | None) -> ShownPart:

@@ -1,34 +1,31 @@
 """Works out what `--explain` shows: the likeliest paths, the sensitivities and the mean time to failure."""
 
-from functools import partial
+from collections.abc import Sequence
 
 import numpy as np
 
 from toolchain.analysis.death_probability import Deaths
-from toolchain.analysis.likeliest_paths import ChainPath, likeliest_paths
+from toolchain.analysis.explain_system import SystemExplainer
+from toolchain.analysis.likeliest_paths import ChainPath, failure_path, likeliest_paths
 from toolchain.analysis.mean_time import MeanTime, mean_time_to_failure
-from toolchain.analysis.sensitivity import Gap, sensitivity
+from toolchain.analysis.sensitivity import Gap, Slope, Subject, effects_of, sensitivity
+from toolchain.analysis.system_model import SystemModel
 from toolchain.core import progress
-from toolchain.results.explanation import Effect, Explanation, FailurePath, State, Step
+from toolchain.results.explanation import Effect, Explanation, FailurePath
 from toolchain.results.run_result import RunResult, highest_point
-from toolchain.solvers.chain import Flags, Kind, TooCostlyError
+from toolchain.solvers.chain import Chain, Flags, TooCostlyError
 from toolchain.solvers.reachable import search
 
 _MAX_PATHS = 10
 _MIN_SHARE = 1e-3  # of the likeliest path's probability
 _FAIR_SHARE = 0.5
 
-_BUILT_IN = "built into the states, and so without a sensitivity"
-_JUMPS = "no sensitivity, since the least change decides an IF otherwise, or moves a whole number"
-_ROUGH = "a rough sensitivity, since the two bounds respond differently"
-_GAPS = {
-    Gap.NO_MODEL: "no sensitivity, since a small change gives no valid model",
-    Gap.UNSETTLED: "no sensitivity, since the bounds do not determine it closely",
-}
-
 
 def explain(result: RunResult) -> Explanation:
-    return _Explainer(result, highest_point(result.solutions)).explanation()
+    point = highest_point(result.solutions)
+    if isinstance(result.model, SystemModel):
+        return SystemExplainer(result, result.model, point).explanation(_MAX_PATHS, _MIN_SHARE)
+    return _Explainer(result, point).explanation()
 
 
 class _Explainer:
@@ -72,23 +69,19 @@ class _Explainer:
 
     def _effects(self, deaths: Deaths) -> list[Effect]:
         model, point = self._model, self._point
-        constants, fixed = model.constants(point) if deaths.can_fail else {}, model.built_in()
-        effects: list[Effect] = []
-        noted: dict[str, list[str]] = {}  # the constants that each note is about
-        for index, (name, value) in enumerate(constants.items(), 1):
-            progress.report(f"sensitivity to {name} ({index} of {len(constants)})")
-            if name in fixed:
-                noted.setdefault(_BUILT_IN, []).append(name)
-            elif model.jumps(point, name):
-                noted.setdefault(_JUMPS, []).append(name)
-            elif isinstance(slope := sensitivity(deaths, partial(model.scaled, point, name)), Gap):
-                noted.setdefault(_GAPS[slope], []).append(name)
-            else:
-                effects.append(Effect(name, value, float(f"{round(slope.value, 5):.7g}") + 0.0))
-                if slope.is_rough and not deaths.is_rough:
-                    noted.setdefault(_ROUGH, []).append(name)
-        self._notes += [f"{note}: {', '.join(names)}" for note, names in noted.items()]
-        return sorted(effects, key=lambda effect: -abs(round(effect.sensitivity, 3)))
+
+        def solve(chains: Sequence[Chain]) -> tuple[float, float]:
+            solution = deaths.solve(chains[0])
+            return solution.lower, solution.upper
+
+        def slope(name: str) -> Slope | Gap:
+            if model.jumps(point, name):
+                return Gap.JUMPS
+            subject = Subject([deaths.chain], (deaths.first.lower, deaths.first.upper), solve)
+            return sensitivity(subject, lambda step: [chain] if (chain := model.scaled(point, name, step)) else None)
+
+        constants = model.constants(point) if deaths.can_fail else {}
+        return effects_of(constants, model.built_in(), slope, self._notes, is_rough=deaths.is_rough)
 
     def _paths(self, total: float, restarts: Flags | None) -> list[FailurePath]:
         chain_paths = likeliest_paths(self._chain, _MAX_PATHS) if total > 0 else []
@@ -96,7 +89,7 @@ class _Explainer:
             chain_paths = [chain_path for chain_path in chain_paths if not restarts[list(chain_path.transitions)].any()]
             self._notes.append("the ways on which a recovery goes on after another event are left out")
         paths = [
-            self._path(chain_path, total)
+            failure_path(self._model, self._point, chain_path, total)
             for chain_path in chain_paths
             if chain_path.probability >= _MIN_SHARE * chain_paths[0].probability
         ]
@@ -104,6 +97,8 @@ class _Explainer:
             self._notes.append(
                 "these shares leave out the paths that come back to a state, as after a repair, and fail later"
             )
+        if paths and self._result.route and self._result.route.has_merged:
+            self._notes.append("like copies are merged, so a state stands for every order of them")
         if paths and self._chain.laws.distributions:
             from toolchain.solvers.symbolic.expansion import for_bounds
 
@@ -125,22 +120,3 @@ class _Explainer:
         inside = np.isin(graph.source, near) & np.isin(graph.dest, near)
         source, dest = graph.source[inside], graph.dest[inside]
         return any(state in search(source, dest, graph.size, dest[source == state]) for state in states)
-
-    def _path(self, chain_path: ChainPath, total: float) -> FailurePath:
-        graph, laws = self._chain.graph, self._chain.laws
-        steps = []
-        for transition in chain_path.transitions:
-            law = graph.law[transition]
-            kind = Kind(laws.kind[law])
-            rate = float(laws.rate[law]) if kind <= Kind.FAST else None
-            state = self._state(int(graph.dest[transition]), self._model.comments(self._point, transition)[1])
-            steps.append(Step(" ".join(self._model.law_texts[law].split()), kind.name.lower(), rate, state))
-        start = self._state(
-            chain_path.start, self._model.comments(self._point, chain_path.transitions[0])[0] if steps else ""
-        )
-        return FailurePath(start, tuple(steps), chain_path.probability, min(chain_path.probability / total, 1.0))
-
-    def _state(self, state: int, comment: str) -> State:
-        states = np.array([state], dtype=np.int32)
-        [number], [label] = self._model.numbers(self._point, states), self._model.labels(self._point, states)
-        return State(number, self._model.state_values(comment), label)

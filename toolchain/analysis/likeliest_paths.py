@@ -10,7 +10,9 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
-from toolchain.solvers.chain import Chain, Reals
+from toolchain.results.explanation import FailurePath, State, Step
+from toolchain.results.swept_model import ParametricModel
+from toolchain.solvers.chain import Chain, Kind, Reals
 from toolchain.solvers.exact import squaring
 from toolchain.solvers.reachable import ReachableChain, ReachableStates
 from toolchain.solvers.states.weights import Weights, exit_weights
@@ -47,6 +49,26 @@ def likeliest_paths(chain: Chain, wanted: int) -> list[ChainPath]:
     return sorted(
         (ChainPath(*key, total) for key, total in sums.items()), key=lambda chain_path: -chain_path.probability
     )[:wanted]
+
+
+def failure_path(model: ParametricModel, point: int, path: ChainPath, total: float) -> FailurePath:
+    """A path in the model's own words. `total` is the probability of which it has a share."""
+    chain = model.problems[point].chain
+
+    def state(index: int, comment: str) -> State:
+        states = np.array([index], dtype=np.int32)
+        [number], [label] = model.numbers(point, states), model.labels(point, states)
+        return State(number, model.state_values(comment), label)
+
+    steps = []
+    for transition in path.transitions:
+        law = chain.graph.law[transition]
+        kind = Kind(chain.laws.kind[law])
+        rate = float(chain.laws.rate[law]) if kind <= Kind.FAST else None
+        reached = state(int(chain.graph.dest[transition]), model.comments(point, transition)[1])
+        steps.append(Step(" ".join(model.law_texts[law].split()), kind.name.lower(), rate, reached))
+    start = state(path.start, model.comments(point, path.transitions[0])[0] if steps else "")
+    return FailurePath(start, tuple(steps), path.probability, min(path.probability / total, 1.0))
 
 
 def _likeliest(chain: Chain, wanted: int) -> list[ChainPath]:

@@ -1,21 +1,32 @@
 """The lower and upper curves of a plot. A run without a sweep is solved again at earlier times."""
 
 from dataclasses import replace
+from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
-from toolchain.analysis.orprob import any_of
+from toolchain.analysis.system_model import SystemModel
+from toolchain.analysis.system_over_time import bounds_at
 from toolchain.core import progress
 from toolchain.results.items import Curve, Item, Listing
 from toolchain.results.plot.model import Band
 from toolchain.results.run_result import RunResult
 from toolchain.solvers.chain import ChainError
+from toolchain.solvers.combining.series import any_of
 from toolchain.solvers.methods import solve_run
 from toolchain.solvers.solution import UNDERFLOW_FLOOR, Solution
 
 # Without a sweep, the plot covers the last two decades of the mission.
 _TIME_SHARES = [10 ** (step / 6) for step in range(-12, 0)]
 
-_histories: WeakKeyDictionary[RunResult, list[tuple[float, Solution]]] = WeakKeyDictionary()
+
+class _Point(NamedTuple):
+    value: float
+    lower: float
+    upper: float
+    is_estimate: bool
+
+
+_histories: WeakKeyDictionary[RunResult, list[_Point]] = WeakKeyDictionary()
 
 
 def band_of(item: Item, *, with_file: bool = False) -> Band | None:
@@ -29,7 +40,7 @@ def band_of(item: Item, *, with_file: bool = False) -> Band | None:
 def run_band(result: RunResult, name: str) -> Band:
     model = result.model
     if model.variable is not None:
-        points = [(value or 0.0, solution) for value, solution in zip(model.values, result.solutions, strict=True)]
+        points = [_point(value or 0.0, each) for value, each in zip(model.values, result.solutions, strict=True)]
     elif result in _histories:
         points = _histories[result]
     else:
@@ -37,11 +48,11 @@ def run_band(result: RunResult, name: str) -> Band:
     return Band(
         name,
         model.variable or "TIME",
-        [value for value, _ in points],
-        [solution.lower for _, solution in points],
+        [point.value for point in points],
+        [point.lower for point in points],
         # The allowance for underflow alone would stretch the axis over 300 decades.
-        [solution.upper if solution.upper > UNDERFLOW_FLOOR else solution.lower for _, solution in points],
-        is_estimate=any(solution.is_estimate for _, solution in points),
+        [point.upper if point.upper > UNDERFLOW_FLOOR else point.lower for point in points],
+        is_estimate=any(point.is_estimate for point in points),
         is_void=result.void is not None,
         lower_holds=result.lower_holds,
     )
@@ -66,7 +77,11 @@ def curve_band(curve: Curve, name: str) -> Band | None:
     )
 
 
-def _over_time(result: RunResult) -> list[tuple[float, Solution]]:
+def _point(value: float, solution: Solution) -> _Point:
+    return _Point(value, solution.lower, solution.upper, solution.is_estimate)
+
+
+def _over_time(result: RunResult) -> list[_Point]:
     """The solutions of the same chain at earlier times. A rate that is written in terms of TIME keeps its value."""
     [problem], [last] = result.model.problems, result.solutions
     end = problem.chain.time
@@ -75,7 +90,11 @@ def _over_time(result: RunResult) -> list[tuple[float, Solution]]:
     problems = [replace(problem, chain=replace(problem.chain, time=time), settings=settings) for time in times]
     progress.report("solving at earlier times, for the plot")
     try:
-        earlier = list(zip(times, solve_run(problems, result.method), strict=True)) if times else []
+        if times and isinstance(result.model, SystemModel):
+            lower, upper = (side.tolist() for side in bounds_at(result.model, 0, times))
+            earlier = [_Point(*each, last.is_estimate) for each in zip(times, lower, upper, strict=True)]
+        else:
+            earlier = list(map(_point, times, solve_run(problems, result.method))) if times else []
     except ChainError:
         earlier = []
-    return [*earlier, (end, last)]
+    return [*earlier, _point(end, last)]

@@ -1,6 +1,6 @@
 """Words the remarks that need the model as well as the solution: on void bounds, and on what to do about pruning."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from toolchain.results.swept_model import SweptModel
 from toolchain.results.voids import Void, lower_bound_holds, reason_of
@@ -9,20 +9,35 @@ from toolchain.solvers.solution import Remark, RemarkCode, Settings, Solution
 _NOTABLE_SHARE = 0.01
 
 
-def remarks_on(model: SweptModel, solutions: Sequence[Solution], voids: Sequence[Void]) -> list[tuple[Remark, ...]]:
-    """For each point, the solver's remarks and then the model's."""
+def remarks_on(
+    model: SweptModel,
+    solutions: Sequence[Solution],
+    voids: Sequence[Void],
+    precision: float | None = None,
+    named_method: str = "auto",
+    limit: str | None = None,
+) -> list[tuple[Remark, ...]]:
+    """For each point, the solver's remarks and then the model's. Under a `precision`, one tells why it is missed."""
+
+    def on_width(point: int, solution: Solution) -> Iterable[Remark]:
+        if precision is None:
+            return _on_pruning(model, point, solution)
+        from toolchain.analysis.shortfall import on_one_model
+
+        return on_one_model(model, point, solution, precision, named_method, limit)
+
     return [
         (
             *solution.remarks,
-            *_on_voids(voids),
-            *_on_pruning(model, point, solution),
+            *on_voids(voids),
+            *on_width(point, solution),
             *_on_missing_lists(model.problems[point].settings, solution),
         )
         for point, solution in enumerate(solutions)
     ]
 
 
-def _on_voids(voids: Sequence[Void]) -> Iterator[Remark]:
+def on_voids(voids: Sequence[Void]) -> Iterator[Remark]:
     if reasons := reason_of(voids):
         what = "the upper bound does not hold" if lower_bound_holds(voids) else "neither bound holds"
         yield Remark("void", f"{what}: {reasons}", ".. VOID", is_warning=True)

@@ -1,19 +1,20 @@
 """How the probability of the death states responds to a constant: d ln P / d ln c. See docs/rounding.md."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
-from enum import Enum, auto
+from enum import Enum
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
-from toolchain.analysis.death_probability import Deaths
+from toolchain.core import progress
+from toolchain.results.explanation import Effect
 from toolchain.solvers.chain import Chain, ChainError, Reals
-from toolchain.solvers.solution import Solution
 
-Scaled = Callable[[float], Chain | None]
-"""The chain with a constant multiplied by just 1 + step, or None if that is no model."""
+Scaled = Callable[[float], Sequence[Chain] | None]
+"""The chains with a constant multiplied by just 1 + step, or None if that is no model."""
 
 _AIM = 2.0**-12  # the relative change that a step should make, and the longest step
 _SLACK = 32  # the factor by which a step may miss that aim
@@ -28,8 +29,18 @@ _ROUGH, _USELESS = 1e-2, 0.2
 class Gap(Enum):
     """Why a constant has no sensitivity."""
 
-    NO_MODEL = auto()
-    UNSETTLED = auto()
+    BUILT_IN = "built into the states, and so without a sensitivity"
+    JUMPS = "no sensitivity, since the least change decides an IF otherwise, or moves a whole number"
+    NO_MODEL = "no sensitivity, since a small change gives no valid model"
+    UNSETTLED = "no sensitivity, since the bounds do not determine it closely"
+
+
+class Subject(NamedTuple):
+    """The chains in which a constant occurs, the bounds that they give, and the way to solve others like them."""
+
+    chains: Sequence[Chain]
+    bounds: tuple[float, float]
+    solve: Callable[[Sequence[Chain]], tuple[float, float]]
 
 
 @dataclass(frozen=True)
@@ -47,14 +58,37 @@ class _Trial:
     response: float  # the largest change in the logarithm of the middle
 
 
-def sensitivity(deaths: Deaths, scaled: Scaled) -> Slope | Gap:
+def effects_of(
+    constants: Mapping[str, float],
+    fixed: Collection[str],
+    slope_of: Callable[[str], Slope | Gap],
+    notes: list[str],
+    *,
+    is_rough: bool,
+) -> list[Effect]:
+    """The sensitivities, the strongest first. `notes` gains a line for each kind of constant that has no good one."""
+    effects: list[Effect] = []
+    noted: dict[str, list[str]] = {}  # the constants that each note is about
+    for index, (name, value) in enumerate(constants.items(), 1):
+        progress.report(f"sensitivity to {name} ({index} of {len(constants)})")
+        if isinstance(slope := Gap.BUILT_IN if name in fixed else slope_of(name), Gap):
+            noted.setdefault(slope.value, []).append(name)
+        else:
+            effects.append(Effect(name, value, float(f"{round(slope.value, 5):.7g}") + 0.0))
+            if slope.is_rough and not is_rough:
+                noted.setdefault("a rough sensitivity, since the two bounds respond differently", []).append(name)
+    notes += [f"{note}: {', '.join(names)}" for note, names in noted.items()]
+    return sorted(effects, key=lambda effect: -abs(round(effect.sensitivity, 3)))
+
+
+def sensitivity(subject: Subject, scaled: Scaled) -> Slope | Gap:
     """The sensitivity to one constant, or why there is none. The chain must be able to fail."""
     scaled = cache(scaled)
-    if (step := _first_step(deaths.chain, scaled)) is None:
+    if (step := _first_step(subject.chains, scaled)) is None:
         return Gap.NO_MODEL
     may_grow = True
     for attempt in range(_MAX_TRIALS):
-        if (trial := _trial(deaths, scaled, step)) is None:
+        if (trial := _trial(subject, scaled, step)) is None:
             return Gap.UNSETTLED if attempt else Gap.NO_MODEL
         tolerance = _AGREEMENT * max(abs(trial.slopes[1]), 1)
         if trial.response > _SLACK * _AIM:
@@ -70,23 +104,23 @@ def sensitivity(deaths: Deaths, scaled: Scaled) -> Slope | Gap:
     return Gap.UNSETTLED
 
 
-def _first_step(base: Chain, scaled: Scaled) -> float | None:
+def _first_step(base: Sequence[Chain], scaled: Scaled) -> float | None:
     """A step that changes no number of the chain by much more than the aim. No chain is solved for it."""
     step, before = _AIM, _numbers(base)
     while step > _SHORTEST:
-        chains = [chain for side in (step, -step) if (chain := scaled(side)) is not None]
-        change = max((_relative_change(before, _numbers(chain)) for chain in chains), default=1.0)
+        sides = [chains for side in (step, -step) if (chains := scaled(side)) is not None]
+        change = max((_relative_change(before, _numbers(chains)) for chains in sides), default=1.0)
         if change <= _SLACK * _AIM:
             return step
         step = _rescaled(step, change)
     return None
 
 
-def _trial(deaths: Deaths, scaled: Scaled, step: float) -> _Trial | None:
+def _trial(subject: Subject, scaled: Scaled, step: float) -> _Trial | None:
     """Finds the slopes from a step to each side, or from two steps to the one side that has a model."""
-    changes = {side: change for side in (step, -step) if (change := _change(deaths, scaled(side))) is not None}
+    changes = {side: change for side in (step, -step) if (change := _change(subject, scaled(side))) is not None}
     for side in [*changes] if len(changes) == 1 else []:
-        if (change := _change(deaths, scaled(side / 2))) is not None:
+        if (change := _change(subject, scaled(side / 2))) is not None:
             changes[side / 2] = change
     if len(changes) < 2:
         return None
@@ -97,17 +131,17 @@ def _trial(deaths: Deaths, scaled: Scaled, step: float) -> _Trial | None:
     return _Trial(slopes, float(spread), float(max(abs(first[1]), abs(second[1]))))
 
 
-def _change(deaths: Deaths, chain: Chain | None) -> Reals | None:
-    if chain is None:
+def _change(subject: Subject, chains: Sequence[Chain] | None) -> Reals | None:
+    if chains is None:
         return None
-    if _is_same(chain, deaths.chain):
+    if all(map(_is_same, chains, subject.chains)):
         return np.zeros(3)
     try:
-        solution = deaths.solve(chain)
+        bounds = subject.solve(chains)
     except ChainError:
         return None
     with np.errstate(all="ignore"):
-        return np.asarray(np.log(_figures(solution) / _figures(deaths.first)))
+        return np.asarray(np.log(_figures(*bounds) / _figures(*subject.bounds)))
 
 
 def _judged(trial: _Trial) -> Slope | Gap:
@@ -126,11 +160,15 @@ def _rescaled(step: float, change: float) -> float:
     return max(math.ldexp(step, round(math.log2(factor))), _SHORTEST)
 
 
-def _figures(solution: Solution) -> Reals:
-    return np.array([solution.lower, (solution.lower + solution.upper) / 2, solution.upper])
+def _figures(lower: float, upper: float) -> Reals:
+    return np.array([lower, (lower + upper) / 2, upper])
 
 
-def _numbers(chain: Chain) -> Reals:
+def _numbers(chains: Sequence[Chain]) -> Reals:
+    return np.concatenate([_numbers_of(chain) for chain in chains])
+
+
+def _numbers_of(chain: Chain) -> Reals:
     laws, holding = chain.laws, chain.holding
     columns = [laws.rate, laws.mean, laws.deviation, laws.probability, chain.initial.lower, chain.initial.upper]
     # Only the complement of Lee's H matters when it is near 1.

@@ -1,5 +1,6 @@
 """Solves one checked model with `solvers.methods`, and makes a `RunResult` of the solutions."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from toolchain.analysis.remarks import remarks_on
@@ -21,22 +22,42 @@ class PreparedModel(NamedTuple):
     warnings: tuple[Diagnostic, ...]  # all that came before the solving
 
 
-def solve_model(prepared: PreparedModel, number: int, end: Place, method: str, requirement: float | None) -> RunResult:
+class Aim(NamedTuple):
+    """How a model is to be solved and judged."""
+
+    method: str = "auto"
+    requirement: float | None = None
+    precision: float | None = None  # what the user asks of the bounds
+    stated: float | None = None  # what the model's own comment asks of the method, whatever is pruned
+
+
+def solve_model(prepared: PreparedModel, number: int, end: Place, aim: Aim) -> RunResult:
     """Solves every point, and judges it. `end` is the place of the RUN, for an error about no one transition."""
-    model, voids, warnings = prepared
+    (model, voids, warnings), (method, requirement, precision, stated) = prepared, aim
     try:
-        solutions = solve_run(model.unrounded_problems() if method == "closed-form" else model.problems, method)
-        decisions = None if requirement is None else decide(model.problems, solutions, requirement)
+        if method == "auto" and (wanted := precision or stated):
+            from toolchain.solvers.precision import solve_within
+
+            solutions = solve_within(model.problems, wanted, with_pruned=precision is not None)
+        else:
+            solutions = solve_run(model.unrounded_problems() if method == "closed-form" else model.problems, method)
+        decisions = (
+            None if requirement is None else heeding_voids(decide(model.problems, solutions, requirement), voids)
+        )
     except ChainError as failure:
-        raise _located(failure, model, end, method) from None
-    if decisions and voids:
-        stands = Verdict.NOT_MET if lower_bound_holds(voids) else None
-        decisions = [d if d.verdict is stands else Decision(Verdict.UNDECIDED, d.solution) for d in decisions]
-    remarks = remarks_on(model, solutions, voids)
+        raise located(failure, model, end, method) from None
+    remarks = remarks_on(model, solutions, voids, precision, method)
     return RunResult(number, end.file, model, solutions, requirement, decisions, method, remarks, voids, warnings)
 
 
-def _located(failure: ChainError, model: ParametricModel, end: Place, method: str) -> ToolchainError:
+def heeding_voids(decisions: list[Decision], voids: Sequence[Void]) -> list[Decision]:
+    """The decisions, with those undecided that rest on a void bound."""
+    stands = Verdict.NOT_MET if lower_bound_holds(voids) else None
+    return [d if not voids or d.verdict is stands else Decision(Verdict.UNDECIDED, d.solution) for d in decisions]
+
+
+def located(failure: ChainError, model: ParametricModel, end: Place, method: str) -> ToolchainError:
+    """A solver's refusal as an error at the transition that it is about."""
     if failure.transition is None:
         return error(failure.message, end, hint=failure.hint)
     # The solver does not say at which point it stopped.

@@ -2,7 +2,7 @@
 
 import operator
 import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -15,7 +15,12 @@ from toolchain.core.messages import MessageLog
 from toolchain.core.source import Source
 
 if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
+    from toolchain.assist.partial_generation import PartialGeneration
     from toolchain.assist.resolving.program import Program
+    from toolchain.assist.writing.grown_file import GrownFile
     from toolchain.assist.writing.modfile import ModFile
 
 __all__ = [
@@ -23,12 +28,15 @@ __all__ = [
     "DISTANCES",
     "MAX_STATES",
     "OPTIONS",
+    "GrownFile",
     "Model",
+    "PartialGeneration",
     "generate",
     "generate_mod_file",
     "list_cuts",
     "list_names",
     "resolve_program",
+    "start_generation",
 ]
 
 
@@ -110,6 +118,13 @@ def resolve_program(
     from toolchain.assist.settings import Settings
 
     return resolve(source, Settings(defines, ask), warn)
+
+
+def start_generation(program: "Program", waves: Sequence["NDArray[np.intp]"], most_states: int) -> "PartialGeneration":
+    """Generates a part of a program's states, which can then grow: those of `waves`, or else the first few."""
+    from toolchain.assist.partial_generation import PartialGeneration
+
+    return PartialGeneration(program, waves, most_states)
 
 
 def list_cuts(program: "Program") -> str:

@@ -19,6 +19,11 @@ class Settings:
         self.unused = dict.fromkeys(self.defines)
         self._ask = ask
 
+    def add_default(self, name: str, value: str) -> None:
+        """Takes a value that the file gives in the manner of `-D`, which a real `-D` overrides."""
+        if (name := _spelling(name)) not in self.defines:
+            self.defines[name], self.unused[name] = value, None
+
     def given(self, name: str) -> syntax.Expr | None:
         if name not in self.defines:
             return None

@@ -1,6 +1,7 @@
 """The flags that `sure` and `total run` share, and the request that they make."""
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +14,7 @@ from toolchain.solvers import METHODS
 
 
 def request_of(source: ModelSource, defines: Mapping[str, str], flags: Mapping[str, Any]) -> Request:
-    """The request that the parameters of `solver_options` make, with `--max-states` if the command has it."""
+    """The request that the parameters of `solver_options` make, with `--max-states` and `--keep` if it has them."""
     if flags["scheduler"] is not None and not flags["scheduler"].strip():
         raise click.UsageError("--scheduler needs an address, such as tcp://127.0.0.1:8786")
     context = click.get_current_context()
@@ -32,8 +33,11 @@ def request_of(source: ModelSource, defines: Mapping[str, str], flags: Mapping[s
         jobs=flags["jobs"],
         scheduler=flags["scheduler"],
         outputs=Outputs(
-            flags["format"], flags["output"], flags["plot"], flags["diagram"], flags["report"], flags["export"]
+            flags["format"],
+            flags["output"],
+            *(flags.get(name) for name in ("plot", "diagram", "report", "export", "keep")),
         ),
+        precision=flags["precision"],
     )
 
 
@@ -41,6 +45,15 @@ def _probability(_context: click.Context, _parameter: Any, value: float | None) 
     if value is not None and not 0 <= value <= 1:
         raise click.BadParameter(f"{value:g} is not a probability, such as 1e-9")
     return value
+
+
+def _precision(_context: click.Context, _parameter: Any, text: str | None) -> float | None:
+    if text is None:
+        return None
+    with suppress(ValueError):
+        if 0 < (precision := float(text.removesuffix("%")) / (100 if text.endswith("%") else 1)) < 1:
+            return precision
+    raise click.BadParameter(f"{text!r} is no number between 0 and 1, such as 1e-6 or 0.1%")
 
 
 def _file_option(flag: str, suffixes: tuple[str, ...], text: str) -> Callable[[Callback], Callback]:
@@ -61,6 +74,13 @@ _OPTIONS: tuple[Callable[[Callback], Callback], ...] = (
         default="auto",
         help="paths: the published bounds. states: tight bounds at any size. exact: the value of a Markov model. "
         "closed-form: a formula in t, for a small model. auto, the default, chooses.",
+    ),
+    click.option(
+        "--precision",
+        metavar="R",
+        callback=_precision,
+        help="Work until the bounds differ by at most this share of the upper one, such as 1e-6. "
+        "For total run the default is 0.1%.",
     ),
     click.option(
         "--format",
@@ -90,7 +110,7 @@ _OPTIONS: tuple[Callable[[Callback], Callback], ...] = (
         type=click.IntRange(1, 1024),
         default=1,
         metavar="N",
-        help="Spread the points of a sweep, or the files, over N processes.",
+        help="Spread the points of a sweep, the subsystems or the files over N processes.",
     ),
     click.option("--scheduler", metavar="ADDRESS", help="Spread them over the Dask cluster at this address."),
     output_option("Write the results to this file."),

@@ -15,7 +15,7 @@ from toolchain.cli.total_edit import edit
 from toolchain.core.diagnostics import note
 from toolchain.core.files import STREAM
 from toolchain.core.version import VERSION
-from toolchain.pipeline.request import DescriptionFile
+from toolchain.pipeline.request import described_in
 
 _DATA = Path(__file__).resolve().parent.parent / "total"
 
@@ -43,22 +43,30 @@ main.add_command(edit)
 @click.argument("file")
 @define_option("Replace a constant, a rate such as L_P_cpu, or TIME. A range, such as 'TIME=1 TO 100', sweeps it.")
 @solver_options
+@click.option(
+    "--keep",
+    metavar="DIR",
+    type=click.Path(path_type=Path),
+    help="Leave the files behind the result in this folder. `sure DIR/system.mod` gives the result again.",
+)
 @max_states_option
 @common_options
 def run(file: str, defines: dict[str, str], quiet: bool, **flags: Any) -> None:
     """Bound the probability that the system in FILE fails.
 
-    This does the work of total2assist, assist and sure, with no files between them. FILE may be '-' for standard input.
+    FILE is a description, '-' for one on standard input, or rules in ASSIST (.ast). This does the work of total2assist,
+    assist and sure, and generates only what the precision needs.
 
     \b
     Examples:
       total run system.yaml
       total run system.xlsx --require 1e-9 --report report.html
+      total run system.yaml --precision 1e-6 --keep review/
       total run system -D 'L_P_cpu=1e-5 TO* 1e-3 BY 10' --format csv
     """
     from toolchain.cli.printer import Printer
 
-    sys.exit(Printer(request_of(DescriptionFile(file), defines, flags)).run())
+    sys.exit(Printer(request_of(described_in(file), defines, flags)).run())
 
 
 @main.command(cls=Command)

@@ -21,17 +21,29 @@ VOID = "void"
 CLOCKS = "clocks"
 TRIMMED = "trimmed"
 UNDER_WAY = "under-way"
+DEFINE = "define"
+EVENT = "event"
+MERGE = "merge"
+EXPAND = "expand"
+PRECISION = "precision"
 
 TRIMMED_PATHS = "trimmed paths"
 """The label of the state in which they end, which every trimmed model has."""
 RACE_LABEL = "two recoveries pending"
 """The label of the state in which the tables prune recoveries that would race."""
+UNCOVERED_LABEL = "uncovered fault"
+"""The label of the death state that the tables give to all faults that are not covered."""
+
+NOT_GENERATED = "not generated"
+"""The label of the prune state that stands for the states at which generation has stopped."""
+
 MAX_FAILURES, PRUNE_AFTER = "--max-failures", "prune_after"
-"""The settings that a `raise` comment names. Like the two labels, they are part of the stored format."""
+"""The settings that a `raise` comment names. Like the labels, they are part of the stored format."""
 
 # NASA's programs refuse long lines.
 _LINE_WIDTH = 76
 _FORM = re.compile(r"\(\*@\s*([A-Za-z-]+)([^:]*)(?::(.*))?\*\)", re.DOTALL)
+_STATES = re.compile(r"\s*([0-9]{1,18})\s*(?:\.\.\s*([0-9]{1,18})\s*)?")
 
 
 @dataclass(frozen=True)
@@ -51,6 +63,12 @@ def parse_annotation(comment: str) -> Annotation | None:
     if match is None:
         return None
     return Annotation(match[1].lower(), " ".join(match[2].split()), " ".join((match[3] or "").split()))
+
+
+def state_ranges(text: str) -> list[tuple[int, int]] | None:
+    """The first and last number of each part of a list such as `5, 7, 9..12`, or None if it is no such list."""
+    matches = [_STATES.fullmatch(part) for part in text.split(",")] if text else []
+    return [(int(match[1]), int(match[2] or match[1])) for match in matches if match] if all(matches) else None
 
 
 def check_format(generated: Annotation, place: Place, reader: str) -> None:

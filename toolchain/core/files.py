@@ -3,7 +3,7 @@
 import os
 import stat
 import sys
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
@@ -98,6 +98,29 @@ def write_output(
         content = content.encode(errors="replace")
     with open_output(name, inputs=inputs) as stream:
         stream.writelines([content] if isinstance(content, bytes) else content)
+
+
+def write_folder(folder: Path, files: Mapping[str, Iterable[bytes]]) -> None:
+    """Writes files that belong together into a folder. None replaces an older one until all have been written."""
+    import tempfile
+
+    is_new = not folder.is_dir()
+    try:
+        folder.mkdir(exist_ok=True)
+        with tempfile.TemporaryDirectory(".tmp", ".keep.", folder) as drafts:
+            for name, blocks in files.items():
+                with Path(drafts, name).open("xb") as stream:
+                    stream.writelines(blocks)
+            # The last file names the others. While they change, no older one of its name may read them.
+            (folder / list(files)[-1]).unlink(missing_ok=True)
+            for name in files:
+                Path(drafts, name).replace(folder / name)
+    except OSError as failure:
+        raise _failed("write", folder, failure) from failure
+    finally:
+        if is_new:
+            with suppress(OSError):  # which it raises once the files are there
+                folder.rmdir()
 
 
 def is_among(path: Path, others: Iterable[Path | None]) -> bool:

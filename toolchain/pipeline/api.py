@@ -1,15 +1,47 @@
-"""`toolchain.solve`: the run as a Python function."""
+"""`toolchain.run` and `toolchain.solve`: the run as Python functions."""
 
 import os
 from collections.abc import Mapping
 from pathlib import Path
 
 from toolchain.core.diagnostics import Reporter
-from toolchain.pipeline.request import ModelFiles, ModelText, Request
+from toolchain.pipeline.request import (
+    DEFAULT_PRECISION,
+    DescriptionText,
+    ModelFiles,
+    ModelText,
+    Request,
+    described_in,
+)
 from toolchain.results.public import DeathState, Point, Results, Run
 from toolchain.solvers import METHODS
 
-__all__ = ["DeathState", "Point", "Results", "Run", "solve"]
+__all__ = ["DeathState", "Point", "Results", "Run", "run", "solve"]
+
+
+def run(
+    path: str | os.PathLike[str] | None = None,
+    *,
+    text: str | None = None,
+    defines: Mapping[str, str | float] | None = None,
+    precision: float = DEFAULT_PRECISION,
+    require: float | None = None,
+    explain: bool = False,
+    warn: Reporter | None = None,
+) -> Results:
+    """Bounds on the probability that a system fails, as `total run` gives them.
+
+    `path` is a description in any form, or an .ast file, and `text` is YAML. The other arguments are the command's
+    `-D`, `--precision`, `--require` and `--explain`. `warn` gets each warning and note. Nothing is printed, asked for
+    or written. Raises `ToolchainError` if the input is wrong.
+    """
+    if (path is None) == (text is None):
+        raise TypeError("give either a path or text")
+    if require is not None and not 0 <= require <= 1:
+        raise ValueError(f"the requirement must be a probability, not {require}")
+    name = os.fspath(path or "")
+    source = DescriptionText(text or "") if path is None else described_in("./-" if name == "-" else name)
+    return _results(Request(source, defines, requirement=require, explain=explain, precision=precision), warn)
 
 
 def solve(
@@ -18,22 +50,30 @@ def solve(
     text: str | None = None,
     defines: Mapping[str, str | float] | None = None,
     method: str = "auto",
+    precision: float | None = None,
     warn: Reporter | None = None,
 ) -> Results:
     """Bounds on the probability of failure for each run of a SURE model, given as a file or as text.
 
-    `defines` and `method` are the command's `-D` and `--method`. `warn` gets each warning and note as it arises.
-    Nothing is printed, asked for or written. Raises `ToolchainError` if the model is wrong.
+    `defines`, `method` and `precision` are the command's `-D`, `--method` and `--precision`. `warn` gets each warning
+    and note as it arises. Nothing is printed, asked for or written. Raises `ToolchainError` if the model is wrong.
     """
-    # Imported here so that importing the package loads no NumPy.
-    from toolchain.pipeline.outcome import Listener
-    from toolchain.pipeline.run import run
-    from toolchain.results.documents import as_run
-
     if (path is None) == (text is None):
         raise TypeError("give either a path or text")
     if method not in METHODS:
         raise ValueError(f"the method must be one of {', '.join(METHODS)}, not {method!r}")
     source = ModelText(text or "") if path is None else ModelFiles([Path(path)])  # as a path, "-" is just a file
-    outcome = run(Request(source, defines, method), Listener(warn))
-    return Results(tuple(map(as_run, outcome.results)), tuple(outcome.warnings))
+    return _results(Request(source, defines, method, precision=precision), warn)
+
+
+def _results(request: Request, warn: Reporter | None) -> Results:
+    # Imported here so that importing the package loads no NumPy.
+    from toolchain.pipeline.outcome import Listener
+    from toolchain.pipeline.run import run as carry_out
+    from toolchain.results.documents import as_run
+
+    if request.precision is not None and not 0 < request.precision < 1:
+        raise ValueError(f"the precision must lie between 0 and 1, not {request.precision}")
+    outcome = carry_out(request, Listener(warn))
+    runs = (as_run(result, outcome.explanations.get(result)) for result in outcome.results)
+    return Results(tuple(runs), tuple(outcome.warnings))

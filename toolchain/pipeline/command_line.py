@@ -2,13 +2,13 @@
 
 import shlex
 
-from toolchain.pipeline.request import DescriptionDraft, DescriptionFile, ModelFiles, Request
+from toolchain.pipeline.request import DescriptionDraft, DescriptionFile, ModelFiles, Request, RulesFile
 
 
 def reproducing_command(request: Request) -> str:
     """The command that makes this report again. It leaves out whatever changes nothing in it, such as its name."""
     match request.source:
-        case DescriptionFile(name) | DescriptionDraft(name):
+        case DescriptionFile(name) | DescriptionDraft(name) | RulesFile(name):
             words = ["total", "run", name]
         case ModelFiles(names):
             words = ["sure", *map(str, names)]
@@ -16,7 +16,12 @@ def reproducing_command(request: Request) -> str:
             words = ["sure"]
     for name, text in (request.defines or {}).items():
         words += ["-D", f"{name}={text}"]
-    settings = {"--method": request.method, "--require": request.requirement, "--max-states": request.max_states}
+    settings = {
+        "--method": request.method,
+        "--precision": request.precision,
+        "--require": request.requirement,
+        "--max-states": request.max_states,
+    }
     for flag, value in settings.items():
         if value is not None:
             words += [flag, str(value)]

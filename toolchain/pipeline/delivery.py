@@ -1,6 +1,6 @@
 """Takes what the sessions produce to where it is wanted: the listener, the output files, and the outcome."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -39,12 +39,17 @@ class Delivery:
         self._explanations: dict[RunResult, Explanation] = {}
         self._verdicts: set[Verdict] = set()
         self._held_back: list[Transcript] = []
+        self._kept: Mapping[str, Iterable[bytes]] = {}
         self.unwritten: dict[str, str] = {}  # the texts of the files that are held back, by real path
 
     def trace_back(self, front_end: FrontEnd, legend: str, messages: Sequence[Diagnostic]) -> None:
         """Tells pictures and reports what the next model was generated from, and what the earlier stages said."""
         if self._draws:
             self._report_builder.trace_back(front_end, legend, messages)
+
+    def keep(self, files: Mapping[str, Iterable[bytes]]) -> None:
+        """Takes the files of `--keep`, which are written at the end."""
+        self._kept = files
 
     def accept(self, transcript: Transcript) -> None:
         self._files.names.share(transcript.files.names)
@@ -66,6 +71,7 @@ class Delivery:
             self._release()
         self._files.check()
         pictures = self._report_builder.pictures(self._outputs, self._log) if self._outputs.pictures else {}
+        self._files.write_kept(self._kept)
         self._files.write_export(self._results)
         self._files.write_document(self._document_items, self._explanations if self._request.explain else {})
         self._files.write_pictures(pictures)
@@ -74,6 +80,7 @@ class Delivery:
             self._log.warnings,
             self._results if self._request.outputs is None else [],
             self._report_builder.report() if self._request.returns_report else None,
+            self._explanations if self._request.outputs is None else {},
         )
 
     @cached_property

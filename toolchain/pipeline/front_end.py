@@ -1,20 +1,28 @@
-"""The interface of an input notation: what a run needs from it. `total_front_end.py` implements it for tables."""
+"""The interface of an input notation: what a run needs from it. There is one for tables, and one for ASSIST itself."""
 
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 from toolchain.core.diagnostics import Diagnostic, Reporter
-from toolchain.core.translation import Translation
+from toolchain.core.translation import Splitter, Translation
 from toolchain.results.inputs import Input
 
 
-class FrontEnd(NamedTuple):
-    """An input that has been read, and can be translated."""
+class StageDefines(NamedTuple):
+    """What `-D` gives, by the stage that it is for."""
 
-    translate: Callable[[Mapping[str, str], Reporter], Translation]  # given its share of the defines
-    # What it defines, in upper case. -D gives these to it, whatever they mean to a later stage.
-    own_names: Collection[str]
+    front_end: dict[str, str]
+    assist: dict[str, str]
+    sure: dict[str, str]
+
+
+class FrontEnd(NamedTuple):
+    """An input that has been read, and can be translated, given its own share of the defines."""
+
+    translate: Callable[[Mapping[str, str], Reporter], Translation]  # the whole, as one model
+    split: Callable[[Mapping[str, str], Reporter], Splitter | Translation]  # the latter if the input asks for one model
+    share_out: Callable[[Mapping[str, str]], StageDefines]  # takes names in upper case
     paths: Sequence[Path]  # the files that were read
     # The rest is for pictures and reports.
     title: str | None

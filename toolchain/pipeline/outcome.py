@@ -1,11 +1,15 @@
 """What a run gives back: news to a listener while it works, and an outcome at its end."""
 
-from typing import NamedTuple
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, NamedTuple
 
 from toolchain.core.diagnostics import Diagnostic, Reporter
 from toolchain.results.items import Item, Listing
 from toolchain.results.run_result import RunResult
 from toolchain.solvers.solution import Verdict
+
+if TYPE_CHECKING:
+    from toolchain.results.explanation import Explanation
 
 
 class Listener:
@@ -39,3 +43,4 @@ class Outcome(NamedTuple):
     warnings: list[Diagnostic]
     results: list[RunResult]  # only for a request without outputs, since a long command must not hold them all
     report: bytes | None  # if the request asked for it to be returned
+    explanations: Mapping[RunResult, "Explanation"]  # of `results`, if the request asked for them

@@ -1,15 +1,18 @@
-"""Writes the files that a request's `Outputs` names: the document of results, the export, and the pictures."""
+"""Writes the files that a request's `Outputs` names: the document of results, the export, pictures and kept files."""
 
+import os
 from collections.abc import Iterable, Mapping, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from toolchain.core.annotations import GENERATED
 from toolchain.core.diagnostics import Diagnostic, Place, ToolchainError, error, note
-from toolchain.core.files import STREAM, open_output, write_output
+from toolchain.core.files import STREAM, open_output, refuse_overwrite, write_folder, write_output
 from toolchain.core.messages import MessageLog
 from toolchain.core.output_set import OutputSet, has_no_room
-from toolchain.pipeline.request import Outputs
+from toolchain.core.wording import counted
+from toolchain.pipeline.request import KEPT_MARK, SYSTEM_FILE, Outputs
 from toolchain.results.items import Answer, Item, listings
 from toolchain.results.run_result import RunResult
 from toolchain.results.text.items import TextStream
@@ -34,6 +37,37 @@ class OutputFiles:
         for path in filter(has_no_room, self._outputs.pictures):
             raise error("cannot write this file: it is a folder, or its folder does not exist", Place(str(path)))
         self.names.check()
+        if (folder := self._outputs.keep) is not None:
+            if not os.path.isdir(folder) and (os.path.lexists(folder) or has_no_room(folder)):  # noqa: PTH112
+                raise error(
+                    "cannot make this folder: it is a file, or its own folder does not exist", Place(str(folder))
+                )
+            self._refuse_to_replace(folder / SYSTEM_FILE)
+
+    def write_kept(self, files: Mapping[str, Iterable[bytes]]) -> None:
+        if (folder := self._outputs.keep) is None:
+            return
+        for name in files:
+            self._refuse_to_replace(folder / name)
+        write_folder(folder, files)
+        self._log(note(f"wrote {folder / SYSTEM_FILE}, and beside it {counted(len(files) - 1, 'file')}"))
+
+    def _refuse_to_replace(self, path: Path) -> None:
+        """`--keep` chooses the names of its files, so it replaces only what it has written itself."""
+        refuse_overwrite(path, self.names.inputs)
+        if self.names.is_output(path):
+            raise error("two outputs have this name", Place(str(path)), hint="give --keep another folder")
+        if not os.path.lexists(path):
+            return
+        with suppress(OSError), path.open("rb") as stream:
+            head, marks = stream.read(100), [f"(* {KEPT_MARK}", f"(*@ {GENERATED} assist"]
+            if head.startswith(
+                tuple(mark.encode() for mark in marks[: 1 + (path.name != SYSTEM_FILE and path.suffix == ".mod")])
+            ):
+                return
+        raise error(
+            "--keep would replace this file, which it did not write", Place(str(path)), hint="give it another folder"
+        )
 
     def export_messages(self, results: Sequence[RunResult]) -> list[Diagnostic]:
         """The messages that `write_export` would give. Its errors are left for it to raise."""

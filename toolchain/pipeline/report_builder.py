@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from toolchain.analysis.diagram_part import diagram_of
+from toolchain.analysis.diagram_part import diagram_of_run
 from toolchain.analysis.plot_curves import band_of, curve_band, run_band
 from toolchain.core import progress
 from toolchain.core.diagnostics import Diagnostic, Place, Reporter, error, note
@@ -95,7 +95,7 @@ class ReportBuilder:
             title = last.name(with_file=True)
             message = f"the diagram shows the last of the {len(earlier) + 1} runs; --report draws each"
             warn(note(message, Place(str(path))))
-        diagram = diagram_of(title, last.result.parametric_model, last.result.solutions, last.style)
+        diagram = diagram_of_run(title, last.result, last.style)
         return diagram_bytes(diagram, path.suffix.lower())
 
     def _sections(self) -> Iterator["Section"]:
@@ -106,7 +106,7 @@ class ReportBuilder:
             if isinstance(item, Listing):
                 result, name = item.result, section_name(item, with_file=with_file)
                 explanation = self._explain(result)
-                diagram = diagram_of(name, result.parametric_model, result.solutions, item.style)
+                diagram = diagram_of_run(name, result, item.style)
                 yield run_section(result, name, explanation, diagram, run_band(result, name))
             elif item.curve and item.judged:
                 yield orprob_section(item.judged, item.curve.name, curve_band(item.curve, item.curve.name))

@@ -7,6 +7,13 @@ from typing import NamedTuple
 from toolchain.core.files import STREAM
 from toolchain.core.terminal import Terminal
 
+DEFAULT_PRECISION = 1e-3
+"""Of a run that generates its own models."""
+
+SYSTEM_FILE = "system.mod"
+KEPT_MARK = "Kept by total run."
+"""The words with which each file of `--keep` begins, but for those that `assist` writes."""
+
 
 class DescriptionFile(NamedTuple):
     """Tables in a YAML file, a workbook or a folder of CSV files, or on standard input."""
@@ -20,6 +27,18 @@ class DescriptionDraft(NamedTuple):
     name: str
     data: bytes
     is_saved: bool
+
+
+class DescriptionText(NamedTuple):
+    """Tables as YAML in a string."""
+
+    text: str
+
+
+class RulesFile(NamedTuple):
+    """A program in ASSIST."""
+
+    name: str
 
 
 class ModelFiles(NamedTuple):
@@ -48,7 +67,14 @@ class Submodels(NamedTuple):
     renewal: bool  # use the published renewal equations instead of the exact method
 
 
-ModelSource = DescriptionFile | DescriptionDraft | ModelFiles | ModelText | Dialogue | Submodels
+ModelSource = (
+    DescriptionFile | DescriptionDraft | DescriptionText | RulesFile | ModelFiles | ModelText | Dialogue | Submodels
+)
+
+
+def described_in(name: str) -> DescriptionFile | RulesFile:
+    """The source that `total run` takes a name for. Only its suffix marks a program in ASSIST."""
+    return RulesFile(name) if name.lower().endswith(".ast") and not Path(name).is_dir() else DescriptionFile(name)
 
 
 class Outputs(NamedTuple):
@@ -60,6 +86,7 @@ class Outputs(NamedTuple):
     diagram: Path | None = None
     report: Path | None = None
     export: Path | None = None
+    keep: Path | None = None  # a folder
 
     @property
     def streams_text(self) -> bool:
@@ -90,6 +117,11 @@ class Request(NamedTuple):
     scheduler: str | None = None  # the address of a Dask cluster
     outputs: Outputs | None = None  # None writes no file at all, and gives the results in the outcome
     returns_report: bool = False  # give the HTML report in the outcome
+    precision: float | None = None  # the gap between the bounds, as a share of the upper one
+
+    @property
+    def keeps_files(self) -> bool:
+        return self.outputs is not None and self.outputs.keep is not None
 
     @property
     def needs_report(self) -> bool:

@@ -29,8 +29,8 @@ class Sessions:
         request = self.request
         inherited = Inherited((), dict(self._phases), dict(self.delivery.unwritten))
         ask = self._ask if may_ask else None
-        method = request.method or "auto"
-        return Options(request.defines or {}, method, request.requirement, ask, request.needs_report, inherited)
+        defines, method = request.defines or {}, request.method or "auto"
+        return Options(defines, method, request.requirement, ask, request.needs_report, inherited, request.precision)
 
     def options_for_generated(self, defines: Mapping[str, str], messages: Sequence[Diagnostic]) -> Options:
         """The options for a generated model, given the defines and the messages that the earlier stages left."""

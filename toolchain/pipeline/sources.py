@@ -5,18 +5,19 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import NamedTuple, assert_never
 
-from toolchain.core import progress
-from toolchain.core.diagnostics import Diagnostic, Errors, Reporter
+from toolchain.core.diagnostics import Errors, Reporter
 from toolchain.core.files import STDIN_NAME, STREAM, find_input
 from toolchain.pipeline.front_end import FrontEnd
 from toolchain.pipeline.parallel import solve_side_by_side
 from toolchain.pipeline.request import (
     DescriptionDraft,
     DescriptionFile,
+    DescriptionText,
     Dialogue,
     ModelFiles,
     ModelText,
     Request,
+    RulesFile,
     Submodels,
 )
 from toolchain.pipeline.sessions import Sessions
@@ -31,10 +32,14 @@ class OpenedSource(NamedTuple):
 def open_source(request: Request, warn: Reporter) -> OpenedSource:
     """Finds the files of a request's source, and does none of the long work yet."""
     match source := request.source:
-        case DescriptionFile() | DescriptionDraft():
+        case DescriptionFile() | DescriptionDraft() | DescriptionText():
             from toolchain.pipeline.total_front_end import open_tables  # `sure` must not pay for the other stages
 
-            return _generated(request, lambda report: open_tables(source, report), warn)
+            return _generated(lambda report: open_tables(source, report), warn)
+        case RulesFile(name):
+            from toolchain.pipeline.rules_front_end import open_rules
+
+            return _generated(lambda _: open_rules(name), warn)
         case ModelFiles(names):
             paths = _find_models(names or [STREAM])
             return OpenedSource(paths, lambda sessions: _solve_files(paths, sessions))
@@ -52,26 +57,12 @@ def open_source(request: Request, warn: Reporter) -> OpenedSource:
             assert_never(source)
 
 
-def _generated(request: Request, open_front_end: Callable[[Reporter], FrontEnd], warn: Reporter) -> OpenedSource:
-    """A source that a front end translates into ASSIST. Its warnings stand behind the result like SURE's own."""
-    from toolchain.pipeline.generation import generate_model
+def _generated(open_front_end: Callable[[Reporter], FrontEnd], warn: Reporter) -> OpenedSource:
+    from toolchain.pipeline.generated_run import GeneratedRun
 
-    messages: list[Diagnostic] = []
-
-    def report(diagnostic: Diagnostic) -> None:
-        messages.append(diagnostic)
-        warn(diagnostic)
-
-    def solve(sessions: Sessions) -> None:
-        defines = {name: str(value) for name, value in (request.defines or {}).items()}
-        progress.report("generating the model")
-        model = generate_model(front_end, defines, report, request.max_states)
-        sessions.delivery.trace_back(front_end, model.legend, messages)
-        progress.report("solving")
-        sessions.solve(model, sessions.options_for_generated(model.defines, messages))
-
-    front_end = open_front_end(report)
-    return OpenedSource(front_end.paths, solve)
+    run = GeneratedRun(warn)
+    front_end = open_front_end(run.report)
+    return OpenedSource(front_end.paths, lambda sessions: run.solve(front_end, sessions))
 
 
 def _find_model(name: str | Path) -> Path | None:

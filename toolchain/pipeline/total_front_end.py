@@ -1,16 +1,18 @@
 """The front end for TOTAL's tables: opens a description, and says how a report shows it."""
 
 import hashlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+from toolchain.assist.api import OPTIONS
 from toolchain.core.decoding import decode
 from toolchain.core.diagnostics import Diagnostic, Reporter, warning
+from toolchain.core.dialect import SPECIALS
 from toolchain.core.files import STDIN_NAME, STREAM, read_bytes
-from toolchain.pipeline.front_end import FrontEnd
-from toolchain.pipeline.request import DescriptionDraft, DescriptionFile
+from toolchain.pipeline.front_end import FrontEnd, StageDefines
+from toolchain.pipeline.request import DescriptionDraft, DescriptionFile, DescriptionText
 from toolchain.results.inputs import Input, Sheet, file_checksum
 from toolchain.total.api import (
     CONSTANTS,
@@ -22,6 +24,7 @@ from toolchain.total.api import (
     is_workbook,
     open_description,
     read_standard_input,
+    split_description,
     translate_description,
 )
 
@@ -30,7 +33,9 @@ _UNSAVED = (
 )
 
 
-def open_tables(source: DescriptionFile | DescriptionDraft, warn: Reporter) -> FrontEnd:
+def open_tables(source: DescriptionFile | DescriptionDraft | DescriptionText, warn: Reporter) -> FrontEnd:
+    if isinstance(source, DescriptionText):
+        return _from_bytes("<text>", source.text.encode(errors="replace"), warn, [])
     if isinstance(source, DescriptionDraft):
         return _from_bytes(source.name, source.data, warn, [] if source.is_saved else [warning(_UNSAVED)])
     if source.name == STREAM:
@@ -56,7 +61,17 @@ def _front_end(
     own_names = {"TIME", "TRIM", *constants}  # TRIM, since the rules are written either for trimming or for none
     name = description.settings(SYSTEM).cells.get("name")
     title = name.text if name else None
-    return FrontEnd(partial(translate_description, description), own_names, paths, title, inputs, caveats)
+    translate, split = partial(translate_description, description), partial(split_description, description)
+    return FrontEnd(translate, split, partial(_share_out, own_names), paths, title, inputs, caveats)
+
+
+def _share_out(own_names: Collection[str], defines: Mapping[str, str]) -> StageDefines:
+    """All that the tables define goes to them, whatever it means to a later stage, as editing them would."""
+    shares = StageDefines({}, {}, {})
+    for name, value in defines.items():
+        later = shares.sure if name in SPECIALS else shares.assist if name in OPTIONS else None
+        (shares.front_end if later is None or name in own_names else later)[name] = value
+    return shares
 
 
 def _as_input(description: Description, name: str, data: bytes) -> Input:

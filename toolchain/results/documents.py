@@ -20,16 +20,19 @@ JSON_FORMAT = 1
 _COLUMNS = ("file", "run", "method", "variable", "value", "time", "lower", "upper", "pruned", "guaranteed")
 
 
-def as_run(result: RunResult) -> Run:
+def as_run(result: RunResult, explanation: Explanation | None = None) -> Run:
     points = (
         Point(
             **_totals(result, point),
             **_total_formula(result, point),
             death_states=tuple(DeathState(**row) for row in _rows(result, point, solution.deaths)),
+            verdict=result.decisions[point].verdict.value if result.decisions else None,
         )
         for point, solution in enumerate(result.solutions)
     )
-    return Run(result.method, result.model.variable, tuple(points))
+    subsystems, states = (result.route.subsystems, result.route.states) if result.route else (None, None)
+    why = None if explanation is None else _explanation(result, explanation)
+    return Run(result.method, result.model.variable, tuple(points), subsystems, states, why)
 
 
 def as_json(
@@ -44,6 +47,8 @@ def as_json(
         head: dict[str, Any] = {"file": result.file, "method": result.method, "variable": result.model.variable}
         if result.requirement is not None:
             head["requirement"] = result.requirement
+        if result.route is not None:
+            head |= {key: getattr(result.route, key) for key in ("precision", "subsystems", "states")}
         yield ("," if index > 0 else "") + f'\n{json.dumps(head)[:-1]}, "points": ['
         for point in range(len(result.solutions)):
             yield ("," if point > 0 else "") + f"\n  {json.dumps(_point(result, point), allow_nan=False)}"

@@ -1,4 +1,4 @@
-"""The types that `toolchain.solve` returns. They mirror the JSON of `sure --format json`."""
+"""The types that `toolchain.run` and `toolchain.solve` return. They mirror the JSON of `sure --format json`."""
 
 from dataclasses import dataclass, field
 from typing import Any
@@ -38,6 +38,7 @@ class Point(_ClosedForm):
     pruned: float  # the part of `upper` from prune states and from anything cut short
     guaranteed: bool  # False for an estimate, and where the model says that its upper bound is void
     death_states: tuple[DeathState, ...]
+    verdict: str | None = field(default=None, repr=False)  # "met", "not met" or "undecided", given a requirement
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,10 @@ class Run:
     method: str
     variable: str | None
     points: tuple[Point, ...]
+    # The next two are None unless the program chose the models, as `run` does.
+    subsystems: int | None = field(default=None, repr=False)
+    states: int | None = field(default=None, repr=False)
+    explanation: dict[str, Any] | None = field(default=None, repr=False, hash=False)  # as in the JSON
 
 
 @dataclass(frozen=True)

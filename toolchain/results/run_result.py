@@ -2,11 +2,31 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 from toolchain.core.diagnostics import Diagnostic, Place, note, warning
+from toolchain.core.wording import counted
 from toolchain.results.swept_model import ParametricModel, SweptModel
 from toolchain.results.voids import Void, lower_bound_holds, reason_of
 from toolchain.solvers.solution import Decision, Remark, Solution
+
+
+class Route(NamedTuple):
+    """How a result was reached, where the program chose the models."""
+
+    precision: float
+    subsystems: int
+    distinct: int  # of them; equal ones are solved once
+    states: int  # in the distinct ones together
+    transitions: int
+    has_merged: bool = False  # like copies
+    is_partial: bool = False  # not every state was generated
+
+    def __str__(self) -> str:
+        what = f"{self.subsystems:,} independent subsystems" if self.subsystems > 1 else "1 subsystem"
+        what += f" of {counted(self.distinct, 'kind')}" if self.distinct < self.subsystems else ""
+        ways = ["like copies merged"] * self.has_merged + ["only the likeliest generated"] * self.is_partial
+        return f"{what}, {counted(self.states, 'state')}" + (f" ({'; '.join(ways)})" if ways else "")
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +43,7 @@ class RunResult:
     point_remarks: list[tuple[Remark, ...]]  # for each point
     voids: tuple[Void, ...]
     earlier_warnings: tuple[Diagnostic, ...]  # all that came before the solving
+    route: Route | None = None
 
     @property
     def parametric_model(self) -> ParametricModel:

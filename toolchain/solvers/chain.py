@@ -1,7 +1,7 @@
 """A semi-Markov model with numbers in it: what every solver takes."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import IntEnum
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -76,6 +76,14 @@ class Laws:
     probability: Reals  # 1 for a distribution
     distributions: Mapping[int, "Exponomial"] = field(default_factory=dict)  # by row
     rationals: Mapping[int, tuple["fmpq", ...]] = field(default_factory=dict)  # a row's four numbers, unrounded
+
+
+def with_idle_law(laws: Laws) -> Laws:
+    """The laws and, after them, a rate of 0. A loop with it makes a state safe for good."""
+    numbers = (np.append(column, 0.0) for column in (laws.rate, laws.mean, laws.deviation, laws.probability))
+    rate, mean, deviation, probability = numbers
+    kind = np.append(laws.kind, np.uint8(Kind.SLOW))
+    return replace(laws, kind=kind, rate=rate, mean=mean, deviation=deviation, probability=probability)
 
 
 @dataclass(frozen=True, eq=False)

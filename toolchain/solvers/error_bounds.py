@@ -16,7 +16,7 @@ TINY = 1e-300
 """Stands for a probability that has underflowed, since an upper bound of 0 says that a state cannot be reached."""
 
 _MAX_LEAKS = 1e6  # the times that what was left out can be counted
-_NEGLIGIBLE = 1e-24  # beside the least probability
+NEGLIGIBLE = 1e-24  # beside the least probability
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ class Error:
 def negligible(solution: Solution) -> float:
     """A probability that can be left out at no visible cost to any of these bounds."""
     sides = [side for part in _parts(solution) for side in (part.lower, part.upper)]
-    return max(_NEGLIGIBLE * min(float(side.min(initial=1, where=side > 0)) for side in sides), TINY)
+    return max(NEGLIGIBLE * min(float(side.min(initial=1, where=side > 0)) for side in sides), TINY)
 
 
 def widened(solution: Solution, error: Error, start: float) -> Solution:

@@ -16,9 +16,9 @@ from toolchain.solvers.solution import Problem, Solution
 
 __all__ = ["by_exact", "by_paths", "by_states", "solve_run", "width"]
 
-_PATH_STEPS = 20_000
+PATH_STEPS = 20_000
 _CLOSE = 1e-4  # by states, a relative width that `exact` need not improve on
-_QUICK_SECONDS = 5.0
+QUICK_SECONDS = 5.0
 _TRIAL_SECONDS = 1.0
 _MARGIN = 1e-7
 
@@ -126,7 +126,7 @@ def _choose(problems: Sequence[Problem]) -> list[Solution]:
     solutions = by_states(problems, persistent=not markov)
     if not markov or _widest(solutions) <= _CLOSE:
         return solutions
-    if exact := _by_affordable_exact(problems, _QUICK_SECONDS if _widest(solutions) <= WIDE else None):
+    if exact := _by_affordable_exact(problems, QUICK_SECONDS if _widest(solutions) <= WIDE else None):
         solutions = min(exact, solutions, key=_widest)
     if _widest(solutions) > 10 * _CLOSE:
         solutions = min(solutions, by_states(problems), key=_widest)
@@ -143,9 +143,9 @@ def _by_few_paths(problems: Sequence[Problem]) -> list[Solution] | None:
         return None
     with suppress(TooCostlyError):
         # The ends of a sweep are the likeliest to come out unfair, which spares the rest.
-        ends = by_paths([problems[0], *problems[1:][-1:]], _PATH_STEPS)
+        ends = by_paths([problems[0], *problems[1:][-1:]], PATH_STEPS)
         if all(map(_is_fair, ends)):
-            solutions = [ends[0], *by_paths(problems[1:-1], _PATH_STEPS), *ends[1:]]
+            solutions = [ends[0], *by_paths(problems[1:-1], PATH_STEPS), *ends[1:]]
             return solutions if all(map(_is_fair, solutions)) else None
     return None
 
@@ -164,5 +164,5 @@ def _by_affordable_exact(problems: Sequence[Problem], max_seconds: float | None)
 def _trial(problems: Sequence[Problem], method: str) -> list[Solution]:
     """Runs a method within a small budget, to see whether it is worth advising."""
     if method == "paths":
-        return by_paths(problems, _PATH_STEPS)
+        return by_paths(problems, PATH_STEPS)
     return by_states(problems) if method == "states" else by_exact(problems, _TRIAL_SECONDS)

@@ -12,7 +12,8 @@ UNDERFLOW_FLOOR = 1e-250
 RemarkCode = Literal[
     "coincidence-at-start", "corrected-cdf", "delta-over-time", "exponential-recoveries", "fast-cycle",
     "fitted-distribution", "large-deviation", "matrix-exponential", "may-never-fail", "mean-over-quantile",
-    "no-operational-states", "no-paths-listed", "not-markov", "paths-left-out", "prune-states-matter",
+    "no-operational-states", "no-paths-listed", "not-markov", "paths-left-out", "precision-missed",
+    "prune-states-matter",
     "pruned-paths-matter", "pruning-too-severe", "q-inaccurate", "ranges-at-start", "rate-too-fast",
     "recovery-too-slow", "renewal-approximate", "restarts-estimated", "restarts-widen", "slow-moments",
     "too-many-paths", "trunc-too-small", "void", "wide-bounds", "wide-by-clocks",

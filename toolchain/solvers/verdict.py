@@ -34,14 +34,14 @@ def _decide(problem: Problem, given: Solution, requirement: float) -> Decision:
         if solution.is_estimate:
             continue
         tried.append(solution)
-        if (verdict := _verdict(tried[-1], requirement)) is not Verdict.UNDECIDED:
+        if (verdict := verdict_of(tried[-1], requirement)) is not Verdict.UNDECIDED:
             return Decision(verdict, tried[-1])
     return Decision(
         Verdict.UNDECIDED, min(tried, key=lambda candidate: candidate.upper - candidate.lower, default=given)
     )
 
 
-def _verdict(solution: Solution, requirement: float) -> Verdict:
+def verdict_of(solution: Solution, requirement: float) -> Verdict:
     if solution.upper <= requirement:
         return Verdict.MET
     return Verdict.NOT_MET if solution.lower > requirement else Verdict.UNDECIDED

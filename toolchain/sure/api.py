@@ -1,18 +1,27 @@
 """What the SURE stage offers to the layers above: sessions that run SURE text, and the transcripts that they give."""
 
 from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING
 
+from toolchain.analysis.solve import PreparedModel
 from toolchain.core.diagnostics import Reporter
 from toolchain.core.terminal import Terminal
 from toolchain.sure.ini_provenance import Phase, failed_phase
+from toolchain.sure.modelling.evaluated_model import EvaluatedModel
+from toolchain.sure.modelling.events import ANY_DEATH
 from toolchain.sure.options import Inherited, Options
 from toolchain.sure.pending_files import PendingFiles
 from toolchain.sure.reading.document import Document
 from toolchain.sure.session import Session
 from toolchain.sure.transcript import Transcript
 
+if TYPE_CHECKING:
+    from toolchain.core.model_arrays import ModelArrays
+
 __all__ = [
+    "ANY_DEATH",
     "Document",
+    "EvaluatedModel",
     "Inherited",
     "Options",
     "PendingFiles",
@@ -21,6 +30,7 @@ __all__ = [
     "Transcript",
     "converse",
     "failed_phase",
+    "load_arrays",
     "solve_submodels",
 ]
 
@@ -30,6 +40,15 @@ def converse(options: Options, warn: Reporter, terminal: Terminal, deliver: Call
     from toolchain.sure.prompt import Prompt
 
     Prompt(options, warn, terminal).converse(deliver)
+
+
+def load_arrays(
+    arrays: "ModelArrays", document_of: Callable[[bytes], Document], options: Options, warn: Reporter, *, is_whole: bool
+) -> PreparedModel:
+    """Evaluates and checks a model that comes as arrays. `document_of` makes a document of any of its text."""
+    from toolchain.sure.reading.handed_over import batch_of
+
+    return Session(options, warn).load(document_of(arrays.statements), batch_of(arrays, document_of), is_whole=is_whole)
 
 
 def solve_submodels(

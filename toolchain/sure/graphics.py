@@ -121,7 +121,7 @@ class Graphics:
     def take(self, item: Item) -> None:
         """Takes note of a run, a CALC or an ORPROB, which a later PLOT or DISP may draw."""
         self._last = item
-        if isinstance(item, Listing):
+        if isinstance(item, Listing) and isinstance(item.result.model, ParametricModel):
             result = item.result
             title = result.file + (f", run {result.number}" if result.number > 1 else "")
             self._last_model = _Subject(title, result.parametric_model, result.solutions, item.style.greek)

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from toolchain.analysis.orprob import combine
-from toolchain.analysis.solve import PreparedModel, solve_model
+from toolchain.analysis.solve import Aim, PreparedModel, solve_model
 from toolchain.core.diagnostics import Diagnostic, Place, Reporter, ToolchainError, error, nearest, note, warning
 from toolchain.core.dialect import SPECIALS
 from toolchain.results.items import Answer, Curve, Item, Listing
@@ -53,6 +53,7 @@ class Interpreter:
         self.graphics = Graphics(self.files, self.input_log, options.requirement, self.tell)
         self._warn = warn
         self._contour: str | None = None  # of the model that was prepared last
+        self._precision: float | None = None  # likewise
         self.clear()
 
     def tell(self, diagnostic: Diagnostic) -> None:
@@ -110,6 +111,8 @@ class Interpreter:
                 model.scope.define(*parse_definition("TRUNC", -1, "NOTRUNC"))
             case syntax.Command("ORPROB"):
                 self._combine_runs(source.whole)
+            case syntax.Combine():
+                self._combine_subsystems(statement, source)
             case syntax.Graphics():
                 self.graphics.execute(statement, source, has_model=bool(len(model.transitions)))
             case syntax.Command(name) if name != "LINEAR":
@@ -140,13 +143,14 @@ class Interpreter:
             self.warn(diagnostic)
         greek = model.scope.special("GREEK", model.scope.formulas.at(evaluated.values[0]))
         self.graphics.style = replace(self.graphics.style, greek=int(greek))
-        self._contour = self.graphics.contour(model.scope)
+        self._contour, self._precision = self.graphics.contour(model.scope), model.annotations.precision
         runs = self.dependencies.runs
         voids = distinct([*self.caveats.all_voids(runs), *map(Void, evaluated.annotations.void)])
         return PreparedModel(evaluated, voids, self.caveats.all_warnings(runs))
 
     def run(self, prepared: PreparedModel, end: Place, names: RunNames, listing_file: Path | None = None) -> None:
-        result = solve_model(prepared, len(self.results) + 1, end, self.options.method, self.options.requirement)
+        aim = Aim(self.options.method, self.options.requirement, self.options.precision, self._precision)
+        result = solve_model(prepared, len(self.results) + 1, end, aim)
         self.results.append(result)
         self._publish(Listing(result, listing_file is not None, self.graphics.style, self._contour))
         self.clear()
@@ -209,6 +213,13 @@ class Interpreter:
         self._answer(list(or_probability_lines(curve, self._list_level())), curve)
         if combination.doubt is not None:
             self.tell(combination.doubt)
+
+    def _combine_subsystems(self, statement: syntax.Combine, source: Excerpt) -> None:
+        from toolchain.sure.combine_statement import Combiner
+
+        combiner, level = Combiner(statement, source, self.results, self.options), min(int(self._list_level()), 2)
+        self.results.append(combiner.result(self.model.annotations.precision, level, self.caveats.warnings, self.tell))
+        self._publish(Listing(self.results[-1], style=self.graphics.style))
 
     def _list_level(self) -> float:
         scope = self.model.scope

@@ -27,3 +27,4 @@ class Options:
     ask: Asker | None = None
     keeps_inputs: bool = False  # for a report
     inherited: Inherited = field(default_factory=Inherited)
+    precision: float | None = None

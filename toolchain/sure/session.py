@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TypeGuard
 
+from toolchain.analysis.solve import PreparedModel
 from toolchain.core import annotations
 from toolchain.core.diagnostics import Diagnostic, Errors, Place, Reporter, ToolchainError, error, warning
 from toolchain.results.voids import Void
@@ -101,6 +102,20 @@ class Session:
         interpreter.defines.check_all_used(document.name)
         interpreter.graphics.settle()
 
+    def load(self, document: Document, batch: TransitionBatch, *, is_whole: bool) -> PreparedModel:
+        """Enters a model whose transitions are all in `batch`, and leaves the solving to the caller.
+
+        Unless it `is_whole`, a constant that it does not use may yet be used by the rest.
+        """
+        self.feed(document)
+        for source in self.interpreter.add_batch(batch):
+            self._statement(source)  # which raises the error that the batch has met
+        prepared = self.interpreter.prepare(Place(document.name, 1))
+        if is_whole:
+            self.interpreter.defines.check_all_used(document.name)
+        self.interpreter.clear()
+        return prepared
+
     def feed(self, document: Document) -> None:
         """Carries out a document. After an error it goes on, to report all that are independent, but runs nothing."""
         self._reading = reading = _Reading()
@@ -177,6 +192,10 @@ class Session:
             (check_ini_format if opens_ini(comment) else check_format)(comment)
         elif key == annotations.END:
             open_sections.end(comment.where.document)
+        elif key == annotations.DEFINE:
+            self.interpreter.defines.add_default(
+                comment.annotation.subject, comment.annotation.text, comment.where.whole
+            )
         elif key == annotations.VOID:
             self.interpreter.caveats.voids.append(Void.read(comment.annotation))
         if not opens_ini(comment):
@@ -269,4 +288,6 @@ def _needs_results(statement: syntax.Statement, source: Excerpt) -> bool:
     """
     if isinstance(statement, syntax.Graphics):
         return statement.name != "GET"
+    if isinstance(statement, syntax.Combine):
+        return True
     return statement == syntax.Command("ORPROB") or (isinstance(statement, syntax.Calc) and "#" in source.text)

@@ -4,7 +4,7 @@ import os
 from collections.abc import Mapping
 
 from toolchain.core.diagnostics import Reporter
-from toolchain.core.translation import Translation
+from toolchain.core.translation import Splitter, Translation
 from toolchain.total.columns import CONSTANTS, SYSTEM, TABLES, Column, Table, key_of
 from toolchain.total.formats.size_limit import read_limited
 from toolchain.total.formats.starter import write_starter
@@ -42,6 +42,7 @@ __all__ = [
     "read_description",
     "read_limited",
     "read_standard_input",
+    "split_description",
     "translate",
     "translate_description",
     "write_description",
@@ -77,3 +78,10 @@ def translate_description(description: Description, defines: Mapping[str, str], 
     from toolchain.total.translation import to_assist  # `total convert` and `total new` need none of this
 
     return to_assist(description, defines, warn)
+
+
+def split_description(description: Description, defines: Mapping[str, str], warn: Reporter) -> Splitter | Translation:
+    """The subsystems of a description or, if it asks for one model of the whole system, the program of that."""
+    from toolchain.total.translation import to_subsystems
+
+    return to_subsystems(description, defines, warn)

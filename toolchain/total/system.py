@@ -232,6 +232,8 @@ class System:
     dependencies: tuple[Dependency, ...]
     failure_conditions: tuple[FailureCondition, ...]
     options: Options
+    reads_faults: bool = False  # a condition names the count of faults, or its limit
+    events: tuple[Term, ...] = ()  # of a subsystem: what the conditions that span several read of it
 
     @property
     def components(self) -> list[list[Group]]:

@@ -9,6 +9,7 @@ from toolchain.assist.exploring.evaluation_errors import Check, EvaluationError
 from toolchain.assist.exploring.packing import Column, Keys, Packing
 from toolchain.assist.exploring.state_table import StateTable
 from toolchain.assist.reading import syntax
+from toolchain.assist.resolving.nodes import Node
 from toolchain.assist.resolving.program import Program
 
 LIVE = 0
@@ -16,6 +17,14 @@ LIVE = 0
 
 def statements_of(program: Program, keyword: str) -> list[syntax.Test]:
     return [test for test in program.script.labels if test.keyword == keyword]
+
+
+def statement_conditions(program: Program, keyword: str) -> list[Node]:
+    """Where each DEATHIF or PRUNEIF holds, in any of its repetitions."""
+    tests: dict[syntax.Test, list[Node]] = {statement: [] for statement in statements_of(program, keyword)}
+    for test in program.deaths if keyword == "DEATHIF" else program.prunes:
+        tests[test.written].append(test.holds)
+    return [program.expressions.gate("OR", conditions) for conditions in tests.values()]
 
 
 class Classifier:

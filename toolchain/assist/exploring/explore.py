@@ -1,6 +1,6 @@
-"""The breadth-first search, which expands a batch of states at a time."""
+"""The search, which expands a batch of states at a time: breadth first, or as a caller chooses."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -22,10 +22,19 @@ class Explorer:
     Run it where NumPy's floating-point warnings are off.
     """
 
-    def __init__(self, program: Program, policies: Sequence[DestinationPolicy]) -> None:
+    def __init__(
+        self,
+        program: Program,
+        policies: Sequence[DestinationPolicy],
+        normalise: Callable[[Keys], None] | None = None,
+        *,
+        keeps_aggregated: bool = False,
+    ) -> None:
+        """`normalise` may replace each destination by a state that behaves alike."""
         self.graph = StateGraph(program, next_number(policies))
-        self._policies = policies
-        self._keeps_aggregated = program.options.comment or any(policy.reads_aggregated for policy in policies)
+        self._policies, self._normalise = policies, normalise
+        is_read = program.options.comment or any(policy.reads_aggregated for policy in policies)
+        self._keeps_aggregated = keeps_aggregated or is_read
         dead = program.expressions.false if program.options.onedeath else program.dead
         self._successors = Successors(
             program.rules, program.expressions, self.graph.packing, program.expressions.negation(dead)
@@ -35,19 +44,25 @@ class Explorer:
     def run(self, max_states: int, batch: int | None = None) -> StateGraph:
         """Expands every state, at most `batch` at a time. Raises `ToolchainError` past `max_states`."""
         graph = self.graph
-        self._add_start()
+        self.add_start()
         expanded, batch = 0, batch or self._successors.batch
         while expanded < len(graph.states):
             if graph.state_count > max_states:
                 raise too_many_states(graph.program, graph.packing, graph.states.keys, max_states)
-            moves = self._moves(expanded, graph.states.keys[:, expanded : expanded + batch])
-            graph.transitions.add(moves.sources + expanded, moves.rules, self._destinations(expanded, moves))
-            if expanded >> 10 != (expanded + moves.taken) >> 10:
+            keys = graph.states.keys[:, expanded : expanded + batch]
+            taken = self._expand_first(np.arange(expanded, expanded + keys.shape[1]), keys)
+            if expanded >> 10 != (expanded + taken) >> 10:
                 progress.report(f"exploring: {graph.state_count:,} states, {graph.transitions.count:,} transitions")
-            expanded += moves.taken
+            expanded += taken
         return graph
 
-    def _add_start(self) -> None:
+    def expand(self, states: Column) -> None:
+        """Expands the states with these indices."""
+        while len(states):
+            part = states[: self._successors.batch]
+            states = states[self._expand_first(part, self.graph.states.keys[:, part]) :]
+
+    def add_start(self) -> None:
         graph, program = self.graph, self.graph.program
         key = graph.packing.pack(program.start)
         graph.states.number(key)
@@ -63,20 +78,26 @@ class Explorer:
                 details=[f"START {program.start_span.cite()} is {graph.packing.describe(key)}"],
             )
 
-    def _moves(self, first: int, keys: Keys) -> Moves:
+    def _expand_first(self, states: Column, keys: Keys) -> int:
+        """Expands as many of these states as one batch has room for, and gives their number."""
         try:
-            return self._successors(keys)
+            moves = self._successors(keys)
         except EvaluationError as failure:
-            raise self._explained(failure, keys[:, [failure.position]], first + failure.position) from None
+            raise self._explained(failure, keys[:, [failure.position]], int(states[failure.position])) from None
+        if self._normalise:
+            self._normalise(moves.keys)
+        sources = states[moves.sources]
+        self.graph.transitions.add(sources, moves.rules, self._destinations(sources, moves))
+        return moves.taken
 
-    def _destinations(self, first: int, moves: Moves) -> Column:
+    def _destinations(self, sources: Column, moves: Moves) -> Column:
         """The number of each move's destination. New states join the end of the queue."""
         graph = self.graph
         try:
             classes = graph.classifier.classify(moves.keys)
         except EvaluationError as failure:
             move = failure.position
-            source, rule = first + moves.sources[move], moves.rules[move]
+            source, rule = sources[move], moves.rules[move]
             raise self._explained(failure, moves.keys[:, [move]], source, rule) from None
         targets = np.zeros(len(classes), np.int32)
         for policy in self._policies:

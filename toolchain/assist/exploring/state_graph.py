@@ -44,15 +44,22 @@ class StateGraph:
         # The state that each transition into an aggregate state would have reached.
         self.aggregated = GrowingRows(self.packing.width, np.uint64)
         self.assigns_twice: dict[int, Update] = {}  # by rule
+        self._is_open: Column | None = None
 
     @property
     def state_count(self) -> int:
         return self.start - 1 + len(self.states)
 
+    def pause(self, is_open: Column) -> None:
+        """Takes the search to be over for now, although the states that `is_open` marks are not expanded."""
+        self._is_open = is_open.copy()
+        for name in ("exitless", "entries"):
+            vars(self).pop(name, None)
+
     @cached_property
     def exitless(self) -> ExitlessStates:
         """Read this only once the search is over."""
-        has_no_exit = np.ones(len(self.states), bool)
+        has_no_exit = np.ones(len(self.states), bool) if self._is_open is None else ~self._is_open
         has_no_exit[self.transitions.filled[0]] = False
         with np.errstate(all="ignore"):
             return ExitlessStates(has_no_exit.nonzero()[0], self.classifier.classify(self.states.keys[:, has_no_exit]))
@@ -64,7 +71,7 @@ class StateGraph:
         return np.bincount(destinations[destinations < self.start], minlength=self.start)
 
     def trace(self, state: int, *then: int) -> str:
-        """Says how a state is reached from START by the fewest rules. `then` is one more rule that leads on from it."""
+        """Says how a state is first reached from START. `then` is one more rule that leads on from it."""
         sources, rules, destinations = self.transitions.filled
         # States are numbered as they are found, so each is first entered where the running maximum reaches it.
         highest = np.maximum.accumulate(destinations)

@@ -22,7 +22,7 @@ def graph_warnings(graph: StateGraph, audits: Sequence[Audit]) -> Iterator[Diagn
     program = graph.program
     fired = np.zeros(len(program.rules), bool)
     fired[graph.transitions.filled[1]] = True
-    if not graph.classifier.deaths:
+    if not graph.classifier.deaths and not program.events:
         hint = "without one, only a state with no exit counts as a failure"
         yield warning("the model has no DEATHIF", program.start_span.place, hint=hint)
     yield from _deadlocks(graph, graph.exitless.deadlocks)
@@ -64,7 +64,7 @@ def _looping(graph: StateGraph) -> Iterator[Diagnostic]:
         first = int(trapped.argmax())
         yield warning(
             f"every exit from {counted(count, 'live state')} is a loop to itself, which SURE will not count as failure",
-            graph.program.rules[rules[sources.searchsorted(first)]].written.span.place,
+            graph.program.rules[rules[np.argmax(sources == first)]].written.span.place,
             details=[f"such as {graph.packing.describe(graph.states.keys[:, [first]])}, {graph.trace(first)}"],
             hint="add a DEATHIF if it is a failure; if it is meant to last, give it a loop BY 0",
         )

@@ -60,6 +60,7 @@ def parse(source: Source, errors: Errors) -> syntax.Script:
         tuple(statement for statement in flat if isinstance(statement, syntax.Rule)),
         _labels([statement for statement in flat if isinstance(statement, syntax.Test)], notes),
         tuple(note for _, note in notes),
+        tuple(start for start, _ in notes),
         tuple(builder.names),
     )
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from toolchain.core.annotations import Annotation
+from toolchain.core.diagnostics import Place
 from toolchain.core.source import Source, Span
 
 
@@ -152,7 +153,11 @@ class Script:
     rules: tuple[Rule, ...]  # as written, whatever block they stand in
     labels: dict[Test, str]  # likewise, each DEATHIF and PRUNEIF
     annotations: tuple[Annotation, ...]
+    annotation_starts: tuple[int, ...]
     names: tuple[Expr, ...]  # every mention of a name
+
+    def place_of(self, annotation: Annotation) -> Place:
+        return self.source.place(self.annotation_starts[self.annotations.index(annotation)])
 
     def listing(self, keyword: str) -> Enumeration | None:
         return next(

@@ -8,6 +8,7 @@ from toolchain.assist.resolving.nodes import Node
 from toolchain.assist.resolving.scope import Scope
 from toolchain.assist.resolving.terms import Template, Term
 from toolchain.core.annotations import Annotation
+from toolchain.core.diagnostics import Place
 from toolchain.core.source import Span
 
 OFF, ON, FULL = range(3)
@@ -77,6 +78,7 @@ class Program:
     deaths: tuple[Test, ...]
     prunes: tuple[Test, ...]
     assertions: tuple[Test, ...]
+    events: dict[int, Node]  # what the comments `event` name, by number
 
     @property
     def expressions(self) -> ExpressionGraph:
@@ -90,6 +92,10 @@ class Program:
     def definitions(self) -> dict[str, tuple[str, Span]]:
         """What each name is, and where it is defined."""
         return self.scope.definitions
+
+    @property
+    def places(self) -> dict[str, Place]:
+        return {name: span.place for name, (_, span) in self.definitions.items()}
 
     @property
     def fixed(self) -> list[str]:

@@ -10,10 +10,12 @@ from toolchain.assist.reading.parser import parse
 from toolchain.assist.resolving.ambiguities import ambiguities
 from toolchain.assist.resolving.constants import Constants, constants_under
 from toolchain.assist.resolving.expressions import Resolver
+from toolchain.assist.resolving.nodes import Node
 from toolchain.assist.resolving.outside_names import check_passed_names, take_remaining_defines
 from toolchain.assist.resolving.program import Program, Test
 from toolchain.assist.resolving.scope import STATE_VARIABLE, AlreadyReportedError, Scope
 from toolchain.assist.resolving.space import StateSpace
+from toolchain.assist.resolving.special_comments import resolve_events, with_key
 from toolchain.assist.resolving.unrolling import Unroller
 from toolchain.assist.settings import Settings
 from toolchain.core import annotations
@@ -21,7 +23,7 @@ from toolchain.core.annotations import Annotation
 from toolchain.core.diagnostics import Errors, Place, Reporter, ToolchainError, error
 from toolchain.core.source import Source, Span
 
-_CARRIED = (annotations.FIXED, annotations.RAISE, annotations.VOID, annotations.CLOCKS)
+_CARRIED = (annotations.FIXED, annotations.RAISE, annotations.VOID, annotations.CLOCKS, annotations.PRECISION)
 
 
 def resolve(source: Source, settings: Settings, warn: Reporter) -> Program:
@@ -58,11 +60,14 @@ class _Reading:
 
     def __init__(self, script: syntax.Script, settings: Settings, errors: Errors) -> None:
         self.script, self.errors, self.scope = script, errors, Scope()
-        resolver = Resolver(self.scope)
+        self.resolver = resolver = Resolver(self.scope)
+        for note in with_key(script, annotations.DEFINE):
+            settings.add_default(note.subject, note.text)
         self.constants, self.space = Constants(resolver, settings), StateSpace(resolver)
         self.unroller = Unroller(self.space, errors, self.constants.quote)
         self.spans: dict[str, Span] = {}
         self.start: tuple[int, ...] = ()
+        self.events: dict[int, Node] = {}
 
     def read(self, warn: Reporter) -> None:
         for statement in self.script.statements:
@@ -77,6 +82,8 @@ class _Reading:
         with self.errors.gather():
             self.constants.check_quoted_comments()
         take_remaining_defines(self.script, self.constants, self.errors)
+        with self.errors.gather():
+            self.events = resolve_events(self.script, self.resolver, onedeath=bool(self.constants.options.onedeath))
         self._refuse_built_in_defines()
         check_passed_names(self.scope, self.errors, warn)
 
@@ -94,6 +101,7 @@ class _Reading:
             self._tests("DEATHIF"),
             self._tests("PRUNEIF"),
             self._tests("ASSERT"),
+            self.events,
         )
 
     def _carried(self) -> tuple[Annotation, ...]:

@@ -17,10 +17,9 @@ class ModFile:
 
     def __init__(self, graph: StateGraph, policies: Sequence[DestinationPolicy], audits: Sequence[Audit]) -> None:
         self.graph, self._policies, self._audits = graph, policies, audits
-        self._aggregate_exits = [
-            f"{source}, {dest} = {rate};" for p in policies for source, dest, rate in p.exits(graph)
-        ]
+        self._exits = [transition for policy in policies for transition in policy.exits(graph)]
         self._aggregates = [aggregate for policy in policies for aggregate in policy.aggregates()]
+        self._words = {number: word for states, _, word in self._aggregates for number in states}
 
     @property
     def states(self) -> int:
@@ -28,26 +27,44 @@ class ModFile:
 
     @property
     def transitions(self) -> int:
-        return self.graph.transitions.count + len(self._aggregate_exits)
+        return self.graph.transitions.count + len(self._exits)
 
-    def blocks(self, *, stats: bool = True) -> Iterator[bytes]:
-        """The file's bytes, in pieces. `stats` adds the closing comments, unless the program turns them off."""
-        yield _paragraphs([str(note) for note in self._annotations()], self._definitions()) + b"\n"
-        yield from transition_lines(self.graph, {n: word for states, _, word in self._aggregates for n in states})
+    def blocks(self, *, stats: bool = True, notes: Sequence[Annotation] = ()) -> Iterator[bytes]:
+        """The file's bytes, in pieces. `stats` adds the closing comments, unless the program turns them off.
+
+        `notes` are written as if the program had them.
+        """
+        yield self._head(notes)
+        yield from self._transition_lines()
+        yield self._tail(self._exit_lines(), stats=stats)
+
+    def _head(self, notes: Sequence[Annotation] = ()) -> bytes:
+        return _paragraphs([str(note) for note in self._annotations(notes)], self._definitions()) + b"\n"
+
+    def _transition_lines(self) -> Iterator[bytes]:
+        return transition_lines(self.graph, self._words)
+
+    def _exit_lines(self) -> list[str]:
+        return [f"{source}, {dest} = {rate};" for source, dest, rate in self._exits]
+
+    def _tail(self, exits: list[str], *, stats: bool) -> bytes:
         checks = [str(annotation) for audit in self._audits for annotation in audit.annotations]
-        yield _paragraphs([*self._aggregate_exits, *checks])
         counts = self._counts() if stats and self.graph.program.options.modstats else []
-        yield b"\n" + _paragraphs([*counts, str(Annotation(annotations.END))])
+        return _paragraphs([*exits, *checks]) + b"\n" + _paragraphs([*counts, str(Annotation(annotations.END))])
 
-    def _annotations(self) -> Iterator[Annotation]:
+    def _prune_states(self) -> list[int]:
+        return [state for policy in self._policies for state in policy.prune_states]
+
+    def _annotations(self, notes: Sequence[Annotation]) -> Iterator[Annotation]:
         program = self.graph.program
         yield Annotation(annotations.GENERATED, "assist", f"format {annotations.FORMAT}")
         yield Annotation(annotations.VARIABLES, "", ", ".join(variable.name for variable in program.variables))
         for policy in self._policies:
             for states, label in policy.labels(self.graph):
                 if len(states):
-                    yield Annotation(annotations.LABEL, _ranges(np.asarray(states)), label)
-        yield from program.annotations
+                    yield Annotation(annotations.LABEL, state_list(np.asarray(states)), label)
+        yield from (note for note in program.annotations if all(note.key != given.key for given in notes))
+        yield from notes
         if program.fixed:
             yield Annotation(annotations.FIXED, "assist", ", ".join(program.fixed))
         yield from (
@@ -57,7 +74,7 @@ class ModFile:
 
     def _definitions(self) -> list[str]:
         lines = list(self.graph.program.preamble)
-        if prunes := ",".join(str(state) for policy in self._policies for state in policy.prune_states):
+        if prunes := ",".join(map(str, self._prune_states())):
             lines.append(f"PRUNESTATES = ({prunes});" if "," in prunes else f"PRUNESTATES = {prunes};")
         return lines
 
@@ -75,7 +92,8 @@ def _paragraphs(*groups: list[str]) -> bytes:
     return "\n".join("".join(f"{line}\n" for line in group) for group in groups if group).encode(errors="replace")
 
 
-def _ranges(numbers: Column) -> str:
+def state_list(numbers: Column) -> str:
+    """Ascending numbers as a special comment lists them."""
     firsts = numbers[np.diff(numbers, prepend=-1) != 1].tolist()
     lasts = numbers[np.diff(numbers, append=-1) != 1].tolist()
     return ", ".join(str(a) if a == b else f"{a}..{b}" for a, b in zip(firsts, lasts, strict=True))

@@ -35,10 +35,10 @@ def run_section(result: RunResult, name: str, explanation: Explanation, diagram:
     chain = model.problems[point].chain
     lower, upper = [solution.lower for solution in result.solutions], [solution.upper for solution in result.solutions]
     points = _points(result, model.values, lower, upper)
+    size = f"{chain.graph.size:,} states, {len(chain.graph.source):,} transitions"
     return Section(
         name=name,
-        facts=f"Mission time {chain.time:.12g} · method {result.method} · {chain.graph.size:,} states, "
-        f"{len(chain.graph.source):,} transitions"
+        facts=f"Mission time {chain.time:.12g} · method {result.method} · {result.route or size}"
         + (" · no requirement was given" if result.requirement is None else ""),
         verdict=overall_verdict(result).value if result.decisions else None,
         verdict_text=_verdict_text(result, model.variable),
@@ -114,7 +114,14 @@ def _shares(result: RunResult, point: int) -> list[Share]:
     rows = [(*row, "") for row in _conditions(result, point, solution.deaths, "death")]
     rows += [(name, 0.0, upper, "pruned") for name, _, upper in _conditions(result, point, solution.prunes, "prune")]
     if (cut_short := solution.pruned - float(solution.prunes.upper.sum())) > 1e-9 * solution.upper:
-        rows.append(("what the method cut short", 0.0, cut_short, "pruned"))
+        rows.append(
+            (
+                "what the subsystems prune" if _is_split(result) else "what the method cut short",
+                0.0,
+                cut_short,
+                "pruned",
+            )
+        )
     total = sum(upper for _, _, upper, _ in rows) or 1.0
     return [Share(_bounds(name, lower, min(upper, 1), remark), upper / total) for name, lower, upper, remark in rows]
 
@@ -140,10 +147,16 @@ def _mean_time(explanation: Explanation) -> str:
     return f"No mean time to failure is given: {explanation.no_mean_time}.{floor}"
 
 
+def _is_split(result: RunResult) -> bool:
+    return result.route is not None and result.route.subsystems > 1
+
+
 def _assumptions(result: RunResult, point: int) -> Iterator[str]:
     chain, solution = result.model.problems[point].chain, result.solutions[point]
     starts = chain.graph.numbers[chain.initial.states[chain.initial.upper > 0]]
-    if len(starts) == 1:
+    if _is_split(result):
+        yield "The subsystems fail independently of each other: nothing that one does changes a rate of another."
+    elif len(starts) == 1:
         yield f"The mission starts in state {starts[0]}."
     else:
         yield f"The mission starts in one of {len(starts):,} states, with the probabilities that INITIAL_PROBS gives."
@@ -153,5 +166,5 @@ def _assumptions(result: RunResult, point: int) -> Iterator[str]:
         yield "Recoveries are known by the mean and a quantile of each holding time (Lee's method)."
     elif (chain.laws.kind == Kind.GENERAL).any() and not solution.is_estimate and result.method != "closed-form":
         yield "A recovery given as <mean, deviation> is known by those two figures alone."
-    if len(solution.prunes.states):
+    if len(solution.prunes.states) or (_is_split(result) and solution.pruned):
         yield "The model stops at its prune states. The upper bound counts them as failures, and the lower does not."

@@ -28,6 +28,8 @@ def listing(result: RunResult) -> Iterator[str]:
         for point in range(len(model.values)):
             yield from _point(result, point)
     yield from formula_lines(result)
+    if result.route is not None:
+        yield from ("", f"solved as {result.route}")
     if result.remarks:
         yield ""
     for remark in result.remarks:
@@ -42,6 +44,10 @@ def row(*cells: str, comment: str | None = None) -> str:
 
 def table_head(first: str, comment: str = "") -> list[str]:
     return ["", row(first, "LOWERBOUND", "UPPERBOUND", comment=comment), row(*[_RULE] * 3, comment=comment and _RULE)]
+
+
+def _bounds(lower: float, upper: float, result: RunResult) -> tuple[str, str]:
+    return bounds(lower, upper, "" if result.route else result.method)
 
 
 def bounds(lower: float, upper: float, method: str) -> tuple[str, str]:
@@ -68,7 +74,7 @@ def _point(result: RunResult, point: int) -> Iterator[str]:
         numbers = result.model.problems[point].chain.graph.numbers
         for index, path in enumerate(solution.paths, 1):
             states = " -> ".join(map(str, numbers[list(path.states)]))
-            yield row(str(index), *bounds(path.lower, path.upper, solution.method), comment=states)
+            yield row(str(index), *_bounds(path.lower, path.upper, result), comment=states)
     yield from table_head("DEATHSTATE", "COMMENTS")
     yield from _states(result, point, solution.deaths)
     if len(solution.prunes.states):
@@ -84,14 +90,14 @@ def _point(result: RunResult, point: int) -> Iterator[str]:
 def _states(result: RunResult, point: int, listed: StateBounds) -> Iterator[str]:
     numbers, labels = result.model.numbers(point, listed.states), result.model.labels(point, listed.states)
     for number, label, lower, upper in zip(numbers, labels, listed.lower.tolist(), listed.upper.tolist(), strict=True):
-        yield row(str(number), *bounds(lower, upper, result.method), comment=label)
+        yield row(str(number), *_bounds(lower, upper, result), comment=label)
 
 
 def _total(first: str, result: RunResult, point: int) -> Iterator[str]:
     solution = result.solutions[point]
     listed = solution.published or solution
     tags = dict.fromkeys(remark.tag for remark in result.point_remarks[point] if remark.tag)
-    yield row(first, *bounds(listed.lower, listed.upper, listed.method), comment=" ".join(tags))
+    yield row(first, *_bounds(listed.lower, listed.upper, result), comment=" ".join(tags))
     if listed is not solution:
         yield row(
             "WIDENED" if result.void else "GUARANTEED", rounding.down(solution.lower), rounding.up(solution.upper)

@@ -1,6 +1,7 @@
 """What the special comments of a model say. docs/files.md lists them."""
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -14,14 +15,13 @@ from toolchain.sure.modelling.scope import Scope
 from toolchain.sure.reading.document import Excerpt
 from toolchain.sure.reading.reader import SpecialComment
 
-_STATES = re.compile(r"\s*([0-9]{1,18})\s*(?:\.\.\s*([0-9]{1,18})\s*)?")
-
 
 @dataclass
 class Annotations:
     """The special comments of one model, by what they say: labels, variables, fixed constants, voids and so on."""
 
     generated: bool = False
+    precision: float | None = None
     variables: tuple[str, ...] = ()
     settings_to_raise: list[str] = field(default_factory=list)
     void: list[str] = field(default_factory=list)  # reasons why the upper bound does not hold
@@ -42,6 +42,8 @@ class Annotations:
             self.settings_to_raise.append(text)
         elif key == annotations.VOID:
             self.void.append(text or "no reason is given")
+        elif key == annotations.PRECISION:
+            self.precision = _precision(comment)
         elif key == annotations.GENERATED:
             self.generated = True
         else:
@@ -90,10 +92,16 @@ class Annotations:
         errors.raise_any()
 
     def _add_label(self, comment: SpecialComment) -> None:
-        for part in comment.annotation.subject.split(","):
-            if (match := _STATES.fullmatch(part)) is None:
-                raise error("a label names its states as in 5, 7, 9..12", comment.where.whole)
-            self._labels.append((int(match[1]), int(match[2] or match[1]), comment.annotation.text))
+        if (ranges := annotations.state_ranges(comment.annotation.subject)) is None:
+            raise error("a label names its states as in 5, 7, 9..12", comment.where.whole)
+        self._labels += [(first, last, comment.annotation.text) for first, last in ranges]
+
+
+def _precision(comment: SpecialComment) -> float:
+    with suppress(ValueError):
+        if 0 < (precision := float(comment.annotation.text)) < 1:
+            return precision
+    raise error("a precision must lie between 0 and 1, as in (*@ precision: 1E-3 *)", comment.where.whole)
 
 
 def check_format(comment: SpecialComment) -> None:

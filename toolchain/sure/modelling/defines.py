@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from toolchain.core.diagnostics import Errors, Place, did_you_mean, error
+from toolchain.core.diagnostics import Errors, Place, ToolchainError, did_you_mean, error
 from toolchain.core.dialect import SPECIALS
 from toolchain.sure.reading.document import Excerpt, typed
 from toolchain.sure.reading.parser import parse
@@ -24,6 +24,15 @@ class Defines:
         self.given = {name.upper(): parse_definition(name.upper(), value, "-D") for name, value in values.items()}
         self.used: set[str] = set()  # every name that the model reads or asks for
         self.defined: set[str] = set()
+
+    def add_default(self, name: str, value: str, place: Place) -> None:
+        """Takes a value that a comment gives in the manner of `-D`, which a real `-D` overrides."""
+        if (name := name.upper()) in self.defined and name not in self.given:
+            raise error(f"this comment must come before {name} is defined", place)
+        try:
+            self.given.setdefault(name, parse_definition(name, value, "-D"))
+        except ToolchainError:
+            raise error("this comment must give a value or a range, as in (*@ define TIME: 100 *)", place) from None
 
     def check_all_used(self, file: str) -> None:
         errors = Errors()

@@ -1,6 +1,7 @@
 """A finished model: the problem at each point of its sweep, and the same problem with a constant changed."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import fields, replace
 from typing import TypeVar
 
@@ -10,10 +11,11 @@ from toolchain.core import reals
 from toolchain.core.diagnostics import Place, Reporter, ToolchainError, error
 from toolchain.core.dialect import COMMENT, SPECIALS
 from toolchain.results.swept_model import ParametricModel
-from toolchain.solvers.chain import Chain, HoldingTimes, Indices, Laws, StateBounds, UnderWay
+from toolchain.solvers.chain import Chain, HoldingTimes, Indices, Laws, Reals, StateBounds, UnderWay
 from toolchain.solvers.solution import Problem, Settings
 from toolchain.sure.modelling import clocks
 from toolchain.sure.modelling.discontinuities import has_jumped
+from toolchain.sure.modelling.events import event_states
 from toolchain.sure.modelling.formulas import Change, NoValue, Valuation
 from toolchain.sure.modelling.laws import LawTable, holding_times, refusal
 from toolchain.sure.modelling.model import Model, StateEntry
@@ -89,6 +91,22 @@ class EvaluatedModel(ParametricModel):
     def sets(self, name: str) -> bool:
         """Whether a special constant was given a value."""
         return name in self._scope.given
+
+    def is_subsystem(self) -> bool:
+        """Whether it has one graph and one live start state at all points, and no holding times."""
+        first = self.problems[0].chain
+        is_alike = self.has_one_graph and all(problem.chain.initial is first.initial for problem in self.problems)
+        starts_alive = not self._initial and not first.graph.absorbing[first.initial.states].any()
+        return is_alike and starts_alive and first.holding is None
+
+    def event_states(self, event: int) -> Indices | None:
+        return event_states(self.annotations, self.problems[0].chain.graph, event)
+
+    def rough_rates(self, point: int, texts: Sequence[str]) -> Reals:
+        """A rate for each of some right sides that the model need not have, as if each were exponential."""
+        laws = list(map(Model(self._scope).law_of, texts))
+        values, time = self._scope.formulas.at(self._points[point]), self.problems[point].chain.time
+        return np.array([law.rough_rate(values, time) if law else 0.0 for law in laws])
 
     def unrounded_problems(self) -> list[Problem]:
         from toolchain.solvers.reachable import ReachableStates

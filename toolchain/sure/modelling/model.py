@@ -11,7 +11,7 @@ from toolchain.core.dialect import COMMENT
 from toolchain.core.source import Source, Span
 from toolchain.solvers.chain import Kind
 from toolchain.sure.modelling.annotations import Annotations
-from toolchain.sure.modelling.formulas import OF_TIME, Node
+from toolchain.sure.modelling.formulas import OF_TIME, Node, NoValue, Valuation
 from toolchain.sure.modelling.scope import DISTRIBUTIONS, Scope
 from toolchain.sure.modelling.transitions import Origin, Transitions
 from toolchain.sure.reading import syntax
@@ -28,6 +28,12 @@ class BoundLaw:
     nodes: tuple[Node, Node, Node, Node]  # rate, mean, deviation, probability
     text: str
     is_distribution: bool  # then it counts as FAST, and stands in the place of the rate
+
+    def rough_rate(self, values: Valuation, time: float) -> float:
+        """Its rate if it were exponential. A distribution counts as one that ends within the mission."""
+        rate, mean, _, probability = (0.0 if isinstance(v := values[n], NoValue) else float(v) for n in self.nodes)
+        rate = probability / max(mean, 1e-100) if self.kind is Kind.GENERAL else rate
+        return min(max(1 / max(time, 1e-100) if self.is_distribution else rate, 0), 1e200)
 
 
 @dataclass(frozen=True)
@@ -109,6 +115,11 @@ class Model:
     def clear_transitions(self) -> None:
         self.transitions, self.holding_times = Transitions(), {}
         self.laws, self._rows, self._rows_by_text = [], {}, {}
+
+    def law_of(self, text: str) -> BoundLaw | None:
+        """The law that a right side gives, or None if it is wrong."""
+        row = self._row_of_text(text.encode())
+        return self.laws[row] if row >= 0 else None
 
     def _entry(
         self, state: syntax.Word, parts: tuple[syntax.Expression, ...], source: Excerpt, guard: Node | None

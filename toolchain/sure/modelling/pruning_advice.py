@@ -1,14 +1,15 @@
 """Advice on what would narrow the bounds when a prune state makes them wide.
 
 `assist` numbers its prune states in this order, whether or not they are reached: one for each PRUNEIF, one for
-trimming, and one for --max-failures. The first PRUNEIF from the tables is that of prune_after, if they set it.
+trimming, and one for --max-failures or for the states not generated. The first PRUNEIF from the tables is that of
+prune_after, if they set it.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from toolchain.core.annotations import MAX_FAILURES, PRUNE_AFTER, RACE_LABEL
+from toolchain.core.annotations import MAX_FAILURES, NOT_GENERATED, PRUNE_AFTER, RACE_LABEL
 from toolchain.core.dialect import TRIMOMEGA
 from toolchain.solvers.chain import Chain, Kind
 from toolchain.sure.modelling.annotations import Annotations
@@ -40,6 +41,10 @@ class PruningAdvisor(NamedTuple):
     def _remedy(self, state: int) -> str:
         settings = list(dict.fromkeys(self.annotations.settings_to_raise))
         number, declared = int(self.chain.graph.numbers[state]), list(self.declared)
+        if self.annotations.labels(np.array([number])) == [NOT_GENERATED]:
+            return "generate more states, with a finer --precision for total run,"
+        if self.annotations.has_label(NOT_GENERATED):
+            declared = declared[:-1]
         of_pruneif = [setting for setting in settings if not setting.startswith(MAX_FAILURES)]
         if of_pruneif != settings and declared and number == declared.pop():
             return f"raise {MAX_FAILURES}"

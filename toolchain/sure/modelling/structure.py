@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from toolchain.core.annotations import EVENT
 from toolchain.core.diagnostics import Reporter, note, warning
 from toolchain.solvers.chain import Flags, Graph, Indices
 from toolchain.sure.modelling.model import Model, StateEntry
@@ -67,7 +68,7 @@ def build_structure(
     _check_prune_states(structure, prunes, warn, expect_all=not model.annotations.generated and not absent)
     if not model.annotations.generated and len(source) <= _MAX_CHECKED_FOR_REPEATS:
         _check_repeats(structure, warn)
-    if len(source) and not (structure.graph.absorbing.any() or absent):
+    if len(source) and not (structure.graph.absorbing.any() or absent or EVENT in model.annotations.others):
         message = "this model has no death state: every state has an exit, so it cannot fail"
         warn(warning(message, structure.statement(len(source) - 1).whole, code="no-death-state"))
     return structure

@@ -73,6 +73,12 @@ class Builder(Transformer[Token, Any]):
     def calc(self, value: _Node, file: Token | None) -> syntax.Calc:
         return syntax.Calc(_postfix(value), _file(file) if file else None)
 
+    def combine(self, *conditions: tuple[Word, Expression]) -> syntax.Combine:
+        return syntax.Combine(conditions)
+
+    def condition(self, label: Token, formula: _Node) -> tuple[Word, Expression]:
+        return _file(label), _postfix(formula)
+
     def command(self, keyword: Token) -> syntax.Command:
         return syntax.Command(keyword.upper())
 

@@ -22,6 +22,7 @@ _WORDS = {
     **{"_SEMICOLON": "';'", "_COMMA": "','", "_EQUALS": "'='", "_COLON": "':'", "GREATER": "'>'"},
     **{"RPAR": "')'", "RSQB": "']'", "_THEN": "THEN", "_TO": "TO", "_BY": "BY", "SLASH": "an operator"},
     **{"NUMBER": "a number", "NAME": "a name", "LPAR": "'('", "LESS": "'<'", "FILE": "a file's name"},
+    "LABEL": "a label in quotes",
 }
 _TOKEN = re.compile(r"((?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[Ee][+-]?[0-9]+)?)|([A-Za-z#]\w*|\*\*|[^\x01-\x20])", re.ASCII)
 # An operator, unless it is in a comment or is the sign of an exponent.

@@ -4,17 +4,21 @@ from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from toolchain.core import progress
 from toolchain.core.annotations import Annotation, parse_annotation
 from toolchain.core.diagnostics import error
-from toolchain.sure.reading.bulk import Numbers, read_columns
+from toolchain.sure.reading.bulk import read_columns
 from toolchain.sure.reading.document import Document, Excerpt, excerpt
 from toolchain.sure.reading.tokens import Offsets, TokenLayout, lay_out
 
 MAX_STATEMENT_BYTES = 4 << 20
+
+Integers = NDArray[np.signedinteger[Any]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,9 +45,9 @@ class Block:
 class TransitionBatch:
     """Consecutive statements of the form `source, dest = text;`. The texts are not parsed yet."""
 
-    source: Numbers
-    dest: Numbers
-    text: Offsets  # indices into `texts`
+    source: Integers
+    dest: Integers
+    text: Integers  # indices into `texts`
     texts: list[bytes]
     block: Block
     first: int  # the index in `block` of the first statement

@@ -105,6 +105,10 @@ class Calc(NamedTuple):
     file: Word | None
 
 
+class Combine(NamedTuple):
+    conditions: tuple[tuple[Word, Expression], ...]  # each after its label
+
+
 class Clear(NamedTuple):
     transitions_only: bool  # CLEAR*
     positions: tuple[Word, ...]  # the states whose places in a diagram CLEAR* forgets
@@ -137,6 +141,7 @@ Statement = (
     | Run
     | Show
     | Calc
+    | Combine
     | Clear
     | Command
     | Graphics

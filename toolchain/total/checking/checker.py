@@ -76,6 +76,7 @@ class _Checker:
             tuple(dependencies),
             tuple(failure_conditions),
             options,
+            self.scope.reads_faults,
         )
 
     def _settings(self, table: Table) -> RowReader:

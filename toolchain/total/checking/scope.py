@@ -25,6 +25,7 @@ class Scope:
     components: dict[str, tuple[Group, ...] | None] = field(default_factory=dict)
     variables: dict[str, Variable | None] = field(default_factory=dict)
     faults: Variable | None = None
+    reads_faults: bool = False
     _terms: int = 0
 
     def count_term(self, parsed: Parsed) -> None:

@@ -41,7 +41,7 @@ def of_the_system(scope: Scope, parsed: Parsed, node: Node) -> Ratio:
         if not scope.faults:
             hint = "give prune_after a number, or count in a variable: FAIL(c) -> faults++"
             raise parsed.error(f"{node.text} has no value under prune_after: none", node, hint)
-        most = scope.faults.high
+        most, scope.reads_faults = scope.faults.high, True
         return Ratio(Observable("VALUE", scope.faults) if node.word == "NCF" else most - 1, most)
     groups = [group for copies in scope.components.values() for group in copies or ()]
     spare_pools = list(

@@ -13,14 +13,16 @@ LOOP_INDEX = "I"
 class Names:
     """Hands out unique names. The user's constants and the rates choose first, since `sure -D` has to find them."""
 
-    def __init__(self, system: System, warn: Reporter) -> None:
+    def __init__(self, system: System, warn: Reporter, like: "Names | None" = None) -> None:
+        """A subsystem gives its constants the names that they have in the whole system, which is `like`."""
         self._taken = set(RESERVED)
         self._taken_in_sure = {name[:_KEPT_BY_SURE] for name in self._taken}
         self._renamed = 0
         self.constants: dict[Constant, str] = {system.time: "TIME"}
         for constant in (*system.constants, *system.rates):
             if constant is not system.time:
-                self.constants[constant] = name = self.claim(constant.name, reaches_sure=True)
+                wanted = like.constants[constant] if like else constant.name
+                self.constants[constant] = name = self.claim(wanted, reaches_sure=True)
                 if name != constant.name:
                     hint = (
                         f"a name there must be no keyword, have at most {_KEPT_BY_ASSIST} characters, and differ from "

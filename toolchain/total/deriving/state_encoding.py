@@ -203,14 +203,18 @@ def _mentions(condition: Term, effects: tuple[Effect, ...] = ()) -> Iterator[tup
     yield from ((effect.target, effect.index) for effect in effects)
 
 
+def _read_for_failure(system: System) -> list[Term]:
+    return [*(failure.condition for failure in system.failure_conditions), *system.events]
+
+
 def _noticed(system: System) -> Iterator[SparePool]:
-    conditions = [row.condition for row in system.failure_conditions] + [row.condition for row in system.dependencies]
+    conditions = [*_read_for_failure(system), *(row.condition for row in system.dependencies)]
     read = (observable for condition in conditions for observable in observables(condition))
     return (m.owner for m in read if isinstance(m.owner, SparePool) and m.function == "NOTICED")
 
 
 def _told_apart(system: System) -> Iterator[Group]:
-    mentions = [mention for failure in system.failure_conditions for mention in _mentions(failure.condition)]
+    mentions = [mention for condition in _read_for_failure(system) for mention in _mentions(condition)]
     for row in system.dependencies:
         mentions += [*_mentions(row.condition, row.effects), (row.group, "=" if reads_index(row) else row.index)]
     return (o for o, index in mentions if isinstance(o, Group) and o.count > 1 and index not in (None, "*"))

@@ -18,13 +18,13 @@ from toolchain.core.diagnostics import Place
 from toolchain.core.dialect import TRIMOMEGA
 from toolchain.core.translation import SourceMap, Translation
 from toolchain.total import terms
-from toolchain.total.columns import SYSTEM, TABLES
+from toolchain.total.columns import OPTIONS, SYSTEM, TABLES
 from toolchain.total.deriving.rules import Block, Section
 from toolchain.total.deriving.state_encoding import StateEncoding
 from toolchain.total.deriving.state_variables import Is, Slot, Total
 from toolchain.total.deriving.trimming import Trimming
 from toolchain.total.numerals import literal
-from toolchain.total.system import FAILED, WORKING, Origin, Status
+from toolchain.total.system import FAILED, WORKING, Origin, Status, System
 from toolchain.total.tables import Description
 from toolchain.total.terms import Term
 from toolchain.total.writing.notation import Notation
@@ -43,8 +43,14 @@ Listed = tuple[tuple[Origin, ...], tuple[str, ...]]
 
 
 def write_assist(
-    description: Description, encoding: StateEncoding, sections: Sequence[Section], trimming: Trimming
+    description: Description,
+    encoding: StateEncoding,
+    sections: Sequence[Section],
+    trimming: Trimming,
+    *,
+    is_part: bool = False,
 ) -> Translation:
+    """The program of a system. That of a subsystem, which `is_part`, quotes only its own rows of the tables."""
     system, notation = encoding.system, Notation(encoding)
     places: list[Place | None] = []
     legend: list[str] = []
@@ -59,14 +65,17 @@ def write_assist(
 
     deaths = [(failure, encoding.condition(failure.condition)) for failure in system.failure_conditions]
     assertions = list(_assertions(encoding)) if system.options.assertions else []
-    formulas = [*(term for _, term in deaths), *assertions, trimming.race, *_formulas(sections)]
+    events = [encoding.condition(event) for event in system.events]
+    formulas = [*(term for _, term in deaths), *events, *assertions, trimming.race, *_formulas(sections)]
     marked = _template().render(
         system=system,
         encoding=encoding,
         names=encoding.names.constants,
-        tables=list(_tables(description)),
+        tables=list(_tables(description, _rows_of(system) if is_part else None)),
         totals=list(dict.fromkeys(t for term in formulas for t in terms.leaves(term) if isinstance(t, Total))),
         deaths=deaths,
+        events=enumerate(events, len(deaths) + bool(encoding.uncovered) + 1),
+        uncovered_label=annotations.UNCOVERED_LABEL,
         assertions=assertions,
         sections=sections,
         trimming=trimming,
@@ -83,7 +92,9 @@ def write_assist(
         origins.append(place)
     constants = {name.upper(): constant.place for constant, name in encoding.names.constants.items()}
     source_map = SourceMap(Place(description.place.file), origins, constants | {TRIMOMEGA: system.options.trim_place})
-    return Translation(_unmarked(marked), source_map, legend[0], "lower prune_after")
+    return Translation(
+        _unmarked(marked), source_map, legend[0], "lower prune_after" if system.faults else "ask for less precision"
+    )
 
 
 def _unmarked(text: str) -> str:
@@ -96,7 +107,7 @@ def _template() -> Template:
         loader=PackageLoader("toolchain.total"), undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
     environment.filters |= {"comment": _comment, "statement": _statement, "quoted": _quoted, "literal": literal}
-    environment.filters |= {"remarked": _remarked, "reads": _reads, "special": _special}
+    environment.filters |= {"remarked": _remarked, "reads": _reads, "special": _special, "event": _event}
     if folder := cache_folder():
         with suppress(OSError, EOFError, UnpicklingError):  # a full disk, or a damaged cache
             # The compiled template holds what the filters here made of its constants.
@@ -120,6 +131,10 @@ def _comment(text: str, depth: int = 0) -> str:
 
 def _special(text: str, key: str, subject: str = "") -> str:
     return str(Annotation(key, subject, _plain(text)))
+
+
+def _event(condition: str, number: int) -> str:
+    return str(Annotation(annotations.EVENT, str(number), condition))
 
 
 def _statement(clauses: str | Sequence[str], depth: int = 0) -> str:
@@ -154,10 +169,20 @@ def _reads(total: Total) -> str:
     return ", ".join(dict.fromkeys(slot.variable.name for slot in slots if isinstance(slot, Slot)))
 
 
-def _tables(description: Description) -> Iterator[tuple[str, list[str]]]:
+def _rows_of(system: System) -> dict[str, set[int]]:
+    """The numbers of the rows that a subsystem comes from, in the tables that it does not share with all the others."""
+    numbers: dict[str, set[int]] = {table.name: set() for table in TABLES.values() if table is not OPTIONS}
+    for rows in (system.groups, system.pools, system.variables, system.dependencies, system.failure_conditions):
+        for row in rows:
+            numbers[row.origin.table].add(row.origin.number)
+    return numbers
+
+
+def _tables(description: Description, chosen: dict[str, set[int]] | None) -> Iterator[tuple[str, list[str]]]:
     for table in TABLES.values():
-        lines = []
-        for number, row in enumerate(description.rows(table) if table is not SYSTEM else (), 1):
+        lines, rows = [], description.rows(table) if table is not SYSTEM else ()
+        for number in sorted(chosen[table.name]) if chosen and table.name in chosen else range(1, len(rows) + 1):
+            row = rows[number - 1]
             label = {key: f"{key}=" if key != "name" and len(table.keys) > 1 else "" for key in table.keys}
             text = ", ".join(label[key] + row.cells[key].text for key in table.keys if key in row.cells)
             lines += _wrapped(_plain(text), f"{number:>6}  ", " " * 8)

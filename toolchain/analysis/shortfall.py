@@ -1,0 +1,58 @@
+"""The one remark on bounds that are wider than the precision that was asked for: what keeps them so."""
+
+from collections.abc import Sequence
+
+from toolchain.core.annotations import NOT_GENERATED
+from toolchain.results.swept_model import SweptModel
+from toolchain.solvers.advice import width
+from toolchain.solvers.markov import is_markov
+from toolchain.solvers.precision import is_within
+from toolchain.solvers.solution import Problem, Remark, Solution
+
+_EXPLAINED = ("wide-by-clocks", "wide-bounds", "fast-cycle")
+_ROUNDING = 1e-6  # a width that `exact` owes to doubles, and not to a fast cycle
+
+
+def shortfall(precision: float, cause: str, *, by_pruning: bool = False) -> Remark:
+    message = f"the bounds are over {100 * precision:.3g}% apart: {cause}"
+    return Remark("precision-missed", message, "<prune states>" if by_pruning else "")
+
+
+def on_one_model(
+    model: SweptModel, point: int, solution: Solution, precision: float, named_method: str, limit: str | None
+) -> list[Remark]:
+    """The remark, if one is due. `limit` says what has stopped the generation of states, if anything has."""
+    if is_within(solution, precision) or any(remark.code in _EXPLAINED for remark in solution.remarks):
+        return []
+    prunes, gap = solution.prunes, solution.upper - solution.lower
+    if len(prunes.states) and float(prunes.upper.sum()) >= gap / 2:
+        largest = int(prunes.upper.argmax())
+        [label] = model.labels(point, prunes.states[[largest]])
+        advice = model.advice_on_pruning(point, int(prunes.states[largest]), float(prunes.upper[largest]))
+        return [shortfall(precision, pruning_cause(label, advice, limit), by_pruning=True)]
+    if named_method != "auto":
+        return [shortfall(precision, f"--method {named_method} gives no closer ones")]
+    return [shortfall(precision, method_cause([model.problems[point]], [solution]))]
+
+
+def pruning_cause(label: str | None, advice: str, limit: str | None) -> str:
+    if label == NOT_GENERATED and limit:
+        return f"generation has stopped at {limit}"
+    return f"""most of that is from {f'the prune state "{label}"' if label else "prune states"}; {advice}"""
+
+
+def method_cause(problems: Sequence[Problem], solutions: Sequence[Solution]) -> str:
+    """Why no method gives closer bounds for the widest of these."""
+    problem, solution = max(zip(problems, solutions, strict=True), key=lambda pair: width(pair[1]))
+    start = problem.chain.initial
+    if (start.upper - start.lower > width(solution) / 2 * start.upper).any():
+        return "those of the initial probabilities are"
+    if not is_markov(problem.chain):
+        return "a mean and a deviation do not settle a recovery more closely"
+    if solution.method == "paths":
+        return "the lists that the model asks for need --method paths"
+    if solution.method != "exact":
+        return "the model is too large and too stiff to solve exactly"
+    return (
+        "double precision allows no closer ones" if width(solution) < _ROUNDING else "the model has a very fast cycle"
+    )

@@ -1,0 +1,1 @@
+"""Generation in part: a model that grows from its frontier, with like copies merged. See docs/precision.md."""

@@ -1,0 +1,191 @@
+"""Generates and solves one subsystem, round by round. Each round can be done here, or by a worker."""
+
+from collections.abc import Sequence
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from toolchain.analysis.solve import PreparedModel
+from toolchain.analysis.subsystem import Subsystem, Unfit, solve_subsystem
+from toolchain.assist.api import resolve_program, start_generation
+from toolchain.core import progress
+from toolchain.core.annotations import Annotation
+from toolchain.core.diagnostics import Diagnostic, ToolchainError
+from toolchain.core.translation import Translation
+from toolchain.pipeline.front_end import StageDefines
+from toolchain.pipeline.generation import GeneratedModel, Rules
+from toolchain.solvers.precision import solve_within
+from toolchain.sure.api import EvaluatedModel, Options, load_arrays
+
+if TYPE_CHECKING:
+    from toolchain.assist.api import GrownFile, PartialGeneration
+
+# Each round multiplies the states by at least the first, so that all rounds together cost a few times the last.
+_LEAST_GROWTH, _MOST_GROWTH = 1.5, 8
+_SMALL = 100_000  # transitions, which need no look at the memory
+_BYTES, _BYTES_PER_WORD = 330, 40  # for each transition, at the peak of a round
+_USABLE = 0.8  # of the free memory
+
+STATES, MEMORY = "states", "memory"
+
+
+class WholeModelNeededError(Exception):
+    """The model asks for something that only NASA's own states can give, such as a list of them."""
+
+
+class Plan(NamedTuple):
+    """All that a worker needs to make a subsystem's model again."""
+
+    translation: Translation
+    defines: StageDefines
+    events: Sequence[int]  # those that the failure conditions read
+    waves: Sequence[NDArray[np.intp]] = ()
+
+
+class Round(NamedTuple):
+    """One step of work on a subsystem."""
+
+    precision: float  # for its method
+    most_states: int
+    share: float | None = None  # of its frontier's probability that may be left; None if it is not to grow
+    point: int = 0  # at which that is measured
+    limit: str | None = None  # that has stopped it before
+    workers: int = 1  # that share the memory
+
+
+class Progress(NamedTuple):
+    """Where a round has left a subsystem."""
+
+    outcome: Subsystem | Unfit
+    waves: Sequence[NDArray[np.intp]]
+    precision: float
+    states: int
+    transitions: int
+    has_merged: bool
+    is_complete: bool
+    messages: Sequence[Diagnostic]
+    limit: str | None = None  # STATES or MEMORY, once it cannot grow
+
+
+class _Built(NamedTuple):
+    file: "GrownFile"
+    prepared: PreparedModel
+    model: EvaluatedModel
+    messages: list[Diagnostic]
+
+
+class SubsystemBuilder:
+    """Holds a subsystem's states between rounds. What a worker has generated is generated again if it is needed."""
+
+    def __init__(self, plan: Plan) -> None:
+        self.plan, self._rules = plan, Rules.of(plan.translation)
+        self._most_states = 0
+        self._resolved: list[Diagnostic] = []
+
+    @property
+    def model(self) -> EvaluatedModel:
+        return self._built.model
+
+    @property
+    def file(self) -> "GrownFile":
+        return self._built.file
+
+    def comments(self) -> list[Annotation]:
+        return self._generation.comments()
+
+    def too_large(self, limit: int) -> ToolchainError:
+        return ToolchainError(*map(self._rules.traced_back, self._generation.too_large(limit).diagnostics))
+
+    def go_back_to(self, waves: Sequence[NDArray[np.intp]]) -> None:
+        """Forgets the states, and stands for the model of these waves from now on."""
+        self.plan = self.plan._replace(waves=waves)
+        for name in ("_generation", "_built"):
+            vars(self).pop(name, None)
+
+    def advance(self, step: Round) -> Progress | None:
+        """Grows the model if the round asks for that, and solves it. Gives None if the memory has run out."""
+        self._most_states, before = step.most_states, self.plan.waves
+        try:
+            limit = step.limit if step.share is None else self._grow(step.share, step)
+            return self._solved(step.precision)._replace(limit=limit)
+        except MemoryError:
+            if not before:
+                raise
+        self.go_back_to(before)
+        return None
+
+    @cached_property
+    def _generation(self) -> "PartialGeneration":
+        self._resolved = []
+        with self._rules.tracing_errors():
+            program = resolve_program(self._rules, self.plan.defines.assist, self._resolved.append)
+            if not program.options.onedeath:
+                raise WholeModelNeededError
+            return start_generation(program, self.plan.waves, self._most_states)
+
+    @cached_property
+    def _built(self) -> _Built:
+        generation, defines = self._generation, self.plan.defines.sure
+        with self._rules.tracing_errors():
+            file, warnings = generation.file()
+        messages = [self._rules.traced_back(message) for message in (*self._resolved, *warnings)]
+        if "START" in defines or not file.transitions:
+            raise WholeModelNeededError
+        document_of = partial(GeneratedModel, self.plan.translation, file.graph.program.places)
+        prepared = load_arrays(
+            file.arrays(), document_of, Options(defines), messages.append, is_whole=generation.model.is_complete
+        )
+        assert isinstance(prepared.model, EvaluatedModel)
+        if prepared.model.list_level > 2:
+            raise WholeModelNeededError
+        return _Built(file, prepared, prepared.model, messages)
+
+    def _grow(self, share: float, step: Round) -> str | None:
+        """Expands the likeliest states. Gives the limit that has stopped it, if one has."""
+        from toolchain.solvers.frontier import arrivals
+
+        generation, (file, _, model, _) = self._generation, self._built
+        size, transitions = generation.model.size, generation.model.graph.transitions.count
+        most_transitions = self._affordable(step.workers) if transitions * _MOST_GROWTH > _SMALL else np.inf
+        most_states = step.most_states - (file.states - size)
+        if size >= most_states or transitions * 1.1 > most_transitions:
+            return STATES if size >= most_states else MEMORY
+        progress.report(f"ranking the frontier of {size:,} states")
+        chain = model.problems[step.point].chain
+        estimates = arrivals(chain, file.into_frontier.astype(np.int32), *file.frontier_targets())
+        rates, sizes = (
+            partial(model.rough_rates, step.point),
+            (int(_LEAST_GROWTH * size), min(_MOST_GROWTH * size, most_states)),
+        )
+        time = chain.time
+        del self._built, file, chain
+        with self._rules.tracing_errors():
+            generation.grow(estimates, time, rates, share, sizes, most_transitions)
+        return MEMORY if generation.model.graph.transitions.count >= most_transitions else None
+
+    def _affordable(self, workers: int) -> float:
+        """The number of transitions that a round has memory for."""
+        from toolchain.core.memory import free_bytes
+
+        each = _BYTES + _BYTES_PER_WORD * self._generation.model.graph.packing.width
+        return _USABLE * free_bytes() / workers / each
+
+    def _solved(self, precision: float) -> Progress:
+        (file, prepared, model, messages), grown = self._built, self._generation.model
+        events = {event: states for event in self.plan.events if (states := model.event_states(event)) is not None}
+        assert len(events) == len(self.plan.events)
+        place = self.plan.translation.source_map.whole
+        outcome = solve_subsystem(prepared, events, place, lambda passage: solve_within(passage.problems, precision))
+        self.plan = self.plan._replace(waves=list(grown.waves))
+        sizes = file.states, file.transitions
+        return Progress(outcome, self.plan.waves, precision, *sizes, bool(grown.families), grown.is_complete, messages)
+
+
+def advance_elsewhere(_: None, task: tuple[Plan, Round]) -> Progress | ToolchainError | WholeModelNeededError | None:
+    """One round in a worker. A failure comes back as a value, so that it is the same as that of a serial run."""
+    try:
+        return SubsystemBuilder(task[0]).advance(task[1])
+    except (ToolchainError, WholeModelNeededError) as failure:
+        return failure

@@ -1,0 +1,119 @@
+"""Bounds on the probability of each status of a subsystem, at the end of the mission or on a grid of times."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from toolchain.solvers.chain import EPSILON, Reals, TooCostlyError
+from toolchain.solvers.combining.statuses import Passage
+from toolchain.solvers.exact.step import FEW_STATES
+from toolchain.solvers.markov import is_markov
+from toolchain.solvers.methods import by_exact, by_states
+from toolchain.solvers.solution import Problem, Solution
+
+_GRID_WORK = 3e6  # transitions × times, above which a subsystem is solved on a coarser grid
+_AGAIN_SECONDS = 5.0  # what `exact` may cost for other times or rates, before `states` takes its place
+
+
+class SolvedSubsystem(NamedTuple):
+    sets: list[frozenset[int]]  # the events that hold in each status; the first is that of the start
+    passages: list[Passage]
+    solutions: list[list[Solution]]  # for each passage, at each point
+
+
+class Flow(NamedTuple):
+    """Bounds on having left one status, with a row for each way out, and a column for each point or time."""
+
+    lower: Reals  # for each death state of the passage
+    upper: Reals
+    pruned: Reals  # an upper bound, for each prune state
+
+
+class Occupation(NamedTuple):
+    """Bounds on being in each status, and in each prune state. Each column is a point or a time."""
+
+    sets: list[frozenset[int]]
+    lower: Reals
+    upper: Reals
+    pruned: Reals
+    ended: tuple[Reals, Reals] | None = None  # the solver's own bounds on all that has left the start, if that ends it
+
+
+def at_the_end(subsystem: SolvedSubsystem) -> Occupation:
+    """The occupation at each point of the sweep."""
+    occupation = _occupation(subsystem, [_flow_of(solutions) for solutions in subsystem.solutions])
+    if not subsystem.passages[0].is_whole:
+        return occupation
+    lower, upper = np.array([(solution.lower, solution.upper) for solution in subsystem.solutions[0]]).T
+    return occupation._replace(ended=(lower, upper))
+
+
+def over_time(subsystem: SolvedSubsystem, point: int, intervals: int) -> Occupation:
+    """The occupation at one point, at the end of each of `intervals` equal parts of the mission, a power of 2."""
+    pairs = zip(subsystem.passages, subsystem.solutions, strict=True)
+    return _occupation(subsystem, [_history(way.problems[point], each[point], intervals) for way, each in pairs])
+
+
+def at_times(subsystem: SolvedSubsystem, point: int, times: Sequence[float]) -> SolvedSubsystem:
+    """One point of a subsystem, solved again with these times as its points."""
+    return solved_like(
+        subsystem, [way._replace(problems=_at(way.problems[point], times)) for way in subsystem.passages]
+    )
+
+
+def solved_like(subsystem: SolvedSubsystem, passages: list[Passage]) -> SolvedSubsystem:
+    """Solves passages that differ from a subsystem's in their numbers alone, by the same methods where it can."""
+    pairs = zip(passages, subsystem.solutions, strict=True)
+    return SolvedSubsystem(subsystem.sets, passages, [_solved(way.problems, each[0].method) for way, each in pairs])
+
+
+def _at(problem: Problem, times: Sequence[float]) -> list[Problem]:
+    return [Problem(replace(problem.chain, time=time)) for time in times]
+
+
+def _flow_of(solutions: Sequence[Solution]) -> Flow:
+    columns = [(each.deaths.lower, each.deaths.upper, each.prunes.upper) for each in solutions]
+    return Flow(*(np.array(column).T for column in zip(*columns, strict=True)))
+
+
+def _history(problem: Problem, last: Solution, intervals: int) -> Flow:
+    chain, graph = problem.chain, problem.chain.graph
+    if graph.size < FEW_STATES and is_markov(chain) and not chain.laws.distributions and last.method == "exact":
+        from toolchain.solvers.exact.history import exact_history
+
+        lower, upper = exact_history(chain, intervals)
+        return Flow(lower[graph.death_states], upper[graph.death_states], upper[graph.prune_states])
+    coarse = intervals
+    while coarse > 1 and coarse * len(graph.source) > _GRID_WORK:
+        coarse //= 2
+    earlier = _at(problem, [chain.time * step / coarse for step in range(1, coarse)])
+    flow = _flow_of([*(_solved(earlier, last.method) if earlier else ()), last])
+    # A first passage only grows with time, so the bounds at the times before and after hold in between.
+    after = np.arange(intervals) * coarse // intervals
+    before = (np.arange(intervals) + 1) * coarse // intervals
+    return Flow(np.pad(flow.lower, ((0, 0), (1, 0)))[:, before], flow.upper[:, after], flow.pruned[:, after])
+
+
+def _solved(problems: list[Problem], method: str) -> list[Solution]:
+    try:
+        return by_exact(problems, _AGAIN_SECONDS) if method == "exact" else by_states(problems)
+    except TooCostlyError:
+        return by_states(problems)
+
+
+def _occupation(subsystem: SolvedSubsystem, flows: Sequence[Flow]) -> Occupation:
+    """A status is entered at most once, so its probability is that of having entered less that of having left."""
+    entered, left = np.zeros((2, 2, len(subsystem.sets), flows[0].lower.shape[1]))
+    slack = (sum(len(flow.lower) + len(flow.pruned) for flow in flows) + 4) * EPSILON
+    for passage, flow in zip(subsystem.passages, flows, strict=True):
+        np.add.at(entered[0], passage.targets, flow.lower)
+        np.add.at(entered[1], passage.targets, flow.upper)
+        left[0, passage.status] = flow.lower.sum(axis=0)
+        left[1, passage.status] = flow.upper.sum(axis=0) + flow.pruned.sum(axis=0)
+    entered[:, 0] = 1
+    lower = entered[0] * (1 - slack) - left[1] * (1 + slack)
+    upper = entered[1] * (1 + slack) - left[0] * (1 - slack)
+    pruned = sum((flow.pruned for flow in flows[1:]), flows[0].pruned) * (1 + slack)
+    return Occupation(subsystem.sets, np.clip(lower, 0, 1), np.clip(upper, 0, 1), np.minimum(pruned, 1))

@@ -1,0 +1,131 @@
+"""COMBINE, which makes one run of earlier ones: independent subsystems, and conditions on their events."""
+
+from collections.abc import Sequence
+
+from toolchain.analysis.refinement import FINEST
+from toolchain.analysis.solve import PreparedModel
+from toolchain.analysis.subsystem import Subsystem, Unfit, solve_subsystem
+from toolchain.analysis.system_model import SystemModel
+from toolchain.analysis.system_result import system_result
+from toolchain.core.diagnostics import Diagnostic, Place, Reporter, error, warning
+from toolchain.core.structure_function import Condition, Event, Formula, Gate
+from toolchain.results.run_result import Route, RunResult
+from toolchain.solvers.combining.statuses import MAX_STATUSES, Passage
+from toolchain.solvers.methods import solve_run
+from toolchain.solvers.precision import solve_within
+from toolchain.solvers.solution import Solution, Verdict
+from toolchain.sure.modelling.evaluated_model import EvaluatedModel
+from toolchain.sure.modelling.events import ANY_DEATH
+from toolchain.sure.options import Options
+from toolchain.sure.reading import syntax
+from toolchain.sure.reading.document import Excerpt
+from toolchain.sure.run_dependencies import run_number
+
+_USUAL_PRECISION = 1e-3
+_FORM = "a condition is made of ALL(...), ANY(...), ATLEAST(k, ...), runs such as #2, and events such as #2[1]"
+
+
+class Combiner:
+    """Reads one COMBINE statement against the runs before it."""
+
+    def __init__(
+        self, statement: syntax.Combine, source: Excerpt, results: Sequence[RunResult], options: Options
+    ) -> None:
+        self._source, self._results, self._options = source, results, options
+        self._runs: dict[int, dict[int, Place]] = {}  # the events that are named, with their places, by run
+        self._conditions = [Condition(label.text, self._formula(formula)) for label, formula in statement.conditions]
+        if not self._runs:
+            raise error("COMBINE names no run", source.whole)
+
+    def result(self, stated: float | None, list_level: int, behind: Sequence[Diagnostic], warn: Reporter) -> RunResult:
+        """`stated` is the precision that a comment gives, and `behind` the warnings so far."""
+        options, runs = self._options, [self._results[number - 1] for number in self._runs]
+        if (
+            len({(run.model.variable, *run.model.values, *(p.chain.time for p in run.model.problems)) for run in runs})
+            > 1
+        ):
+            raise error(
+                "COMBINE needs runs with the same TIME, and the same values of any variable", self._source.whole
+            )
+        graphs = [run.model.problems[0].chain.graph for run in runs]
+        sizes = sum(graph.size for graph in graphs), sum(len(graph.source) for graph in graphs)
+        route = Route(options.precision or stated or _USUAL_PRECISION, len(runs), len(runs), *sizes)
+        for precision in (options.precision, FINEST):
+            subsystems = [self._subsystem(run, precision) for run in runs]
+            names, place = [f"run {run.number}" for run in runs], self._source.whole
+            system = SystemModel(subsystems, self._conditions, names, lambda index: runs[index].parametric_model, place)
+            system.list_level = list_level
+            unused = [message for run, own in zip(runs, subsystems, strict=True) for message in self._unused(run, own)]
+            result = system_result(system, len(self._results) + 1, route, options.requirement, [*behind, *unused])
+            if all(decision.verdict is not Verdict.UNDECIDED for decision in result.decisions or ()):
+                break
+        for message in unused:
+            warn(message)
+        return result
+
+    def _subsystem(self, run: RunResult, precision: float | None) -> Subsystem:
+        model, places, method = run.model, self._runs[run.number], self._options.method
+        place = next(iter(places.values()))
+        if not isinstance(model, EvaluatedModel) or not model.is_subsystem():
+            hint = "it must be one model with one start state, no LEE, and the same transitions at every point"
+            raise error(f"run {run.number} cannot be a subsystem", place, hint=hint)
+        events = {}
+        for event, where in places.items():
+            if (states := model.event_states(event)) is None:
+                raise error(f"run {run.number} has no event {event}, and no death state of that number", where)
+            events[event] = states
+
+        def solve(passage: Passage) -> list[Solution]:
+            if passage.is_whole and (precision != FINEST or method != "auto"):
+                return run.solutions
+            aim = precision or model.annotations.precision or _USUAL_PRECISION / 10
+            return solve_within(passage.problems, aim) if method == "auto" else solve_run(passage.problems, method)
+
+        solved = solve_subsystem(PreparedModel(model, run.voids, run.warnings), events, place, solve)
+        if not isinstance(solved, Unfit):
+            return solved
+        event, hint = min(solved.events), "solve this subsystem and those that the condition joins to it as one model"
+        if solved.are_too_many:
+            message = (
+                f"the events of run {run.number} occur in more than {MAX_STATUSES} combinations, which is the limit"
+            )
+            raise error(message, place, hint=hint)
+        raise error(
+            f"event {event} of run {run.number} does not last: a transition undoes it", places[event], hint=hint
+        )
+
+    def _unused(self, run: RunResult, subsystem: Subsystem) -> list[Diagnostic]:
+        graph, (sets, of_state) = subsystem.problems[0].chain.graph, subsystem.statuses
+        if sets[0] or not len(quiet := graph.death_states[of_state[graph.death_states] == 0]):
+            return []
+        message = f"no condition counts the death state {graph.numbers[quiet[0]]} of run {run.number}"
+        place = next(iter(self._runs[run.number].values()))
+        return [warning(message, place, hint=f"#{run.number} stands for all its death states")]
+
+    def _formula(self, expression: syntax.Expression) -> Formula:
+        stack: list[Formula | int] = []
+        for step in expression.steps:
+            first = len(stack) - step.arity
+            stack[first:] = [self._step(step, stack[first:], self._source.place(step.start, step.end))]
+        if stack != [0] and isinstance(stack[0], int):
+            raise error(_FORM, self._source.place(expression.start, expression.end))
+        return Gate(1, ()) if isinstance(stack[0], int) else stack[0]
+
+    def _step(self, step: syntax.Step, operands: list[Formula | int], place: Place) -> Formula | int:
+        numbers = [operand for operand in operands if isinstance(operand, int)]
+        parts = tuple(operand for operand in operands if not isinstance(operand, int))
+        if step.kind == "number" and step.text.isdigit() and len(step.text) <= 18:
+            return int(step.text)
+        if step.kind == "result" and step.text[1:].isdigit() and not parts and 0 not in numbers:
+            if not 1 <= run_number(step.text) <= len(self._results):
+                raise error(f"there is no run {step.text[1:21]}: {len(self._results)} run(s) have been made", place)
+            run, event = int(run_number(step.text)), numbers[0] if numbers else ANY_DEATH
+            self._runs.setdefault(run, {}).setdefault(event, place)
+            return Event(list(self._runs).index(run), event)
+        if step.kind == "call" and step.text in ("ALL", "ANY") and not numbers:
+            return Gate(len(parts) if step.text == "ALL" else 1, parts)
+        if step.kind == "call" and step.text == "ATLEAST" and numbers and numbers == operands[:1]:
+            if not 1 <= numbers[0] <= len(parts):
+                raise error(f"ATLEAST needs a number from 1 to {len(parts)}, the count of what follows it", place)
+            return Gate(numbers[0], parts)
+        raise error(_FORM, place)

@@ -1,0 +1,31 @@
+"""The events of a subsystem: the states in which each holds, by the comments `event` or else by its own number."""
+
+import numpy as np
+
+from toolchain.core.annotations import EVENT, state_ranges
+from toolchain.core.diagnostics import error
+from toolchain.solvers.chain import Graph, Indices
+from toolchain.sure.modelling.annotations import Annotations
+
+ANY_DEATH = 0
+"""The event that holds in every death state."""
+
+
+def event_states(annotations: Annotations, graph: Graph, event: int) -> Indices | None:
+    """The states in which an event holds, or None if the model knows no such event."""
+    if event == ANY_DEATH:
+        return graph.death_states
+    comments = [each for each in annotations.others.get(EVENT, ()) if each.annotation.subject == str(event)]
+    if not comments:
+        states = graph.death_states[graph.numbers[graph.death_states] == event]
+        # A generated model labels a death state even if nothing leads to it.
+        is_unreached = event not in graph.numbers and annotations.labels(np.array([event])) != [None]
+        return states if len(states) or is_unreached else None
+    covering = np.zeros(graph.size + 1, np.int64)
+    for comment in comments:
+        if (ranges := state_ranges(comment.annotation.text)) is None or any(first > last for first, last in ranges):
+            raise error("an event lists its states as in 5, 7, 9..12", comment.where.whole)
+        firsts, lasts = np.array(ranges, np.int64).reshape(-1, 2).T
+        np.add.at(covering, graph.numbers.searchsorted(firsts), 1)
+        np.add.at(covering, graph.numbers.searchsorted(lasts + 1), -1)
+    return np.flatnonzero(covering.cumsum()).astype(np.int32)

@@ -1,0 +1,1 @@
+"""Splits a system into subsystems that evolve independently, and writes each as a program of its own."""
