@@ -33,7 +33,7 @@ def gap_shares(model: SystemModel) -> dict[int, GapShare]:
         members: dict[int, list[int]] = {}
         for index in cluster.subsystems:
             members.setdefault(first_of[index], []).append(index)
-        pruned = {first: own[first].pruned.sum(axis=0) for first in members}
+        pruned = {first: occupations[first].pruned.sum(axis=0) for first in members}
         whole, unpruned = _gap(cluster, own), _gap(cluster, bare)
         removed = {
             first: whole - _gap(cluster, ChainMap({i: bare[i] for i in listed}, own))
@@ -45,7 +45,7 @@ def gap_shares(model: SystemModel) -> dict[int, GapShare]:
         hidden = np.maximum(whole - unpruned - sum(removed.values()), 0) / np.maximum(sum(pruned.values()), 1e-300)
         for first, listed in members.items():
             weight = (np.maximum(removed[first], 0) + hidden * pruned[first]) / np.maximum(pruned[first], 1e-300)
-            shares[first].pruned[:] += weight * own[first].pruned
+            shares[first].pruned[:] += weight * occupations[first].pruned
             if len(members) == 1:
                 shares[first].method[:] += unpruned
             elif any(each[0].method != "exact" for each in model.subsystems[first].solved.solutions):

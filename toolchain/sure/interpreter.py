@@ -149,6 +149,10 @@ class Interpreter:
         return PreparedModel(evaluated, voids, self.caveats.all_warnings(runs))
 
     def run(self, prepared: PreparedModel, end: Place, names: RunNames, listing_file: Path | None = None) -> None:
+        if isinstance(model := prepared.model, EvaluatedModel) and model.has_events and model.list_level > 0:
+            doubt = warning("the events of this model count only in COMBINE, so this run leaves them out", end)
+            self.tell(doubt)
+            prepared = prepared._replace(warnings=(*prepared.warnings, doubt))
         aim = Aim(self.options.method, self.options.requirement, self.options.precision, self._precision)
         result = solve_model(prepared, len(self.results) + 1, end, aim)
         self.results.append(result)

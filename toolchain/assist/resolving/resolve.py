@@ -23,7 +23,7 @@ from toolchain.core.annotations import Annotation
 from toolchain.core.diagnostics import Errors, Place, Reporter, ToolchainError, error
 from toolchain.core.source import Source, Span
 
-_CARRIED = (annotations.FIXED, annotations.RAISE, annotations.VOID, annotations.CLOCKS, annotations.PRECISION)
+_CARRIED = (annotations.FIXED, annotations.RAISE, annotations.VOID, annotations.CLOCKS)
 
 
 def resolve(source: Source, settings: Settings, warn: Reporter) -> Program:
@@ -111,7 +111,7 @@ class _Reading:
         has_clocks = any(rule.written.pace == "general" for rule in self.unroller.rules)
         if from_tables and has_clocks and all(note.key != annotations.CLOCKS for note in notes):
             notes.append(Annotation(annotations.CLOCKS, "", "running"))
-        return tuple(notes)
+        return (*notes, *with_key(self.script, annotations.PRECISION))
 
     def _statement(self, statement: syntax.Statement) -> None:
         match statement:

@@ -8,6 +8,7 @@ from typing import TypeVar
 import numpy as np
 
 from toolchain.core import reals
+from toolchain.core.annotations import EVENT
 from toolchain.core.diagnostics import Place, Reporter, ToolchainError, error
 from toolchain.core.dialect import COMMENT, SPECIALS
 from toolchain.results.swept_model import ParametricModel
@@ -49,6 +50,7 @@ class EvaluatedModel(ParametricModel):
         self._under_way: dict[Structure, UnderWay | None] = {}
         self._prune_states = declared_prune_states(model)
         self.annotations = model.annotations
+        self.has_events = EVENT in model.annotations.others
         self.state_variables = model.annotations.variables
         self.law_texts = self._laws.texts
         self._points = self._scope.points()  # with their true values
