@@ -18,12 +18,29 @@ class Measured:
     stdout: str
 
 
-def run(*command: object, folder: Path | str) -> Measured:
-    """The first word names a command beside this Python."""
+@dataclass(frozen=True)
+class Row:
+    work: str
+    ours: str
+    other: str
+    result: str
+    target: str
+    is_met: bool | None  # None if there is nothing to compare with
+
+
+def run(*command: object, folder: Path | str, variables: dict[str, str] | None = None) -> Measured:
+    """The first word names a command beside this Python. `variables` are added to its environment."""
     words = [str(BIN / str(command[0])), *map(str, command[1:])]
     with tempfile.TemporaryFile("w+") as output, tempfile.TemporaryFile("w+") as errors:
         start = time.perf_counter()
-        process = subprocess.Popen(words, cwd=folder, stdin=subprocess.DEVNULL, stdout=output, stderr=errors)
+        process = subprocess.Popen(
+            words,
+            cwd=folder,
+            env=os.environ | (variables or {}),
+            stdin=subprocess.DEVNULL,
+            stdout=output,
+            stderr=errors,
+        )
         _, status, usage = os.wait4(process.pid, 0)
         seconds = time.perf_counter() - start
         process.returncode = os.waitstatus_to_exitcode(status)

@@ -10,23 +10,15 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from benchmarks.measure import Measured, best, run
+from benchmarks.measure import Measured, Row, best, run
+from benchmarks.sizes import all_tied, cell, sizes
+from benchmarks.sizes import is_right as is_close
 
 HERE = Path(__file__).resolve().parent
 GROUPS = HERE.parent / "examples/five-groups.ast"
 HAS_STORM = importlib.util.find_spec("stormpy") is not None
 REPEATS = 5  # of whatever takes only a second or two
 STORM_PRECISION = 1e-6
-
-
-@dataclass(frozen=True)
-class Row:
-    work: str
-    ours: str
-    other: str
-    result: str
-    target: str
-    is_met: bool | None  # None if there is nothing to compare with
 
 
 @dataclass(frozen=True)
@@ -100,6 +92,20 @@ def five_groups(folder: Path) -> Iterator[Row]:
             built, generated = found["build_seconds"], ours.stages[0].seconds
             other, result = f"Storm builds it in {built:.1f} s", f"{built / generated:.1f}× faster"
             yield Row("`assist` alone, N = 9", f"{generated:.2f} s", other, result, "1×", generated <= built)
+            yield from _to_a_precision(folder, theirs, found["value"])
+
+
+def _to_a_precision(folder: Path, theirs: Measured, value: float) -> Iterator[Row]:
+    """Both skews beside Storm's time without any. With one, the whole model by `assist` and `sure` is the check."""
+    skewed = solve(folder, GROUPS, "N=9", "SKEW=0.1", repeats=1)
+    for skew in (0, 0.1):
+        flags = ("-D", "N=9", "-D", f"SKEW={skew}", "--precision", 1e-4, "--format", "json")
+        ours = best(REPEATS, "total", "run", GROUPS, *flags, folder=folder)
+        [point], ratio = json.loads(ours.stdout)["runs"][0]["points"], theirs.seconds / ours.seconds
+        overlaps = max(point["lower"], skewed.lower) <= min(point["upper"], skewed.upper) <= 1.0001 * point["lower"]
+        is_met = ratio >= 40 and (overlaps if skew else is_close(ours, value, 1e-4))
+        work = f"`total run --precision 1e-4`, N = 9, SKEW = {skew}"
+        yield Row(work, cell(ours), f"{_storm_cell(theirs)}, at SKEW = 0", f"{ratio:.0f}× faster", "40×", is_met)
 
 
 def other_shapes(folder: Path) -> Iterator[Row]:
@@ -176,7 +182,7 @@ def _storm_cell(measured: Measured) -> str:
     return f"Storm: {measured.seconds:.1f} s, {measured.megabytes:.0f} MB"
 
 
-PARTS = {part.__name__: part for part in (five_groups, other_shapes, start_up, sweeps, growth)}
+PARTS = {part.__name__: part for part in (sizes, all_tied, five_groups, other_shapes, start_up, sweeps, growth)}
 
 
 def main(names: list[str]) -> bool:

@@ -23,4 +23,4 @@ failure_conditions:
   - MAJ(triad)                 # stands for one row for each triad
 
 options:
-  prune_after: 5
+  prune_after: none

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from toolchain.core.annotations import NOT_GENERATED
+from toolchain.core.annotations import NOT_GENERATED, RACE_LABEL, TRIMMED_PATHS
 from toolchain.results.swept_model import SweptModel
 from toolchain.solvers.advice import width
 from toolchain.solvers.markov import is_markov
@@ -14,7 +14,8 @@ _ROUNDING = 1e-6  # a width that `exact` owes to doubles, and not to a fast cycl
 
 
 def shortfall(precision: float, cause: str, *, by_pruning: bool = False) -> Remark:
-    message = f"the bounds are over {100 * precision:.3g}% apart: {cause}"
+    asked = f"{100 * precision:.6g}%" if precision >= 1e-4 else f"{precision:.6g}"
+    message = f"the bounds miss the precision of {asked}: {cause}"
     return Remark("precision-missed", message, "<prune states>" if by_pruning else "")
 
 
@@ -29,15 +30,17 @@ def on_one_model(
         largest = int(prunes.upper.argmax())
         [label] = model.labels(point, prunes.states[[largest]])
         advice = model.advice_on_pruning(point, int(prunes.states[largest]), float(prunes.upper[largest]))
-        return [shortfall(precision, pruning_cause(label, advice, limit), by_pruning=True)]
+        return [shortfall(precision, pruning_cause(model.problems[point], label, advice, limit), by_pruning=True)]
     if named_method != "auto":
         return [shortfall(precision, f"--method {named_method} gives no closer ones")]
     return [shortfall(precision, method_cause([model.problems[point]], [solution]))]
 
 
-def pruning_cause(label: str | None, advice: str, limit: str | None) -> str:
+def pruning_cause(problem: Problem, label: str | None, advice: str, limit: str | None) -> str:
     if label == NOT_GENERATED and limit:
         return f"generation has stopped at {limit}"
+    if label in (RACE_LABEL, TRIMMED_PATHS) and not is_markov(problem.chain):
+        return f"a mean and a deviation do not settle a recovery during which a second fault arrives; {advice}"
     return f"""most of that is from {f'the prune state "{label}"' if label else "prune states"}; {advice}"""
 
 

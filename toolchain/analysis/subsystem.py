@@ -1,7 +1,6 @@
 """Solves one subsystem: the passage out of each of its statuses, at each point of the sweep."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 from toolchain.analysis.solve import PreparedModel, located
@@ -11,7 +10,7 @@ from toolchain.solvers.chain import ChainError, Indices
 from toolchain.solvers.combining.occupation import SolvedSubsystem
 from toolchain.solvers.combining.statuses import MAX_STATUSES, Passage, Statuses, passages_of, statuses_of
 from toolchain.solvers.methods import by_states
-from toolchain.solvers.solution import Problem, Settings, Solution
+from toolchain.solvers.solution import Problem, Solution
 
 
 class Subsystem(NamedTuple):
@@ -47,7 +46,7 @@ def solve_subsystem(
         return Unfit(undone, False)
     if len(statuses.passed(graph)) > MAX_STATUSES:
         return Unfit({event for event, states in events.items() if not graph.absorbing[states].all()}, True)
-    passages = [way if way.is_whole else _plain(way) for way in passages_of(model.problems, statuses)]
+    passages = passages_of(model.problems, statuses)
     try:
         solutions = list(map(solve, passages))
     except ChainError as failure:
@@ -80,8 +79,3 @@ def _of_own_chain(problems: Sequence[Problem], failure: ChainError) -> ChainErro
     except ChainError as own:
         return own
     return ChainError(failure.message, None, failure.hint)
-
-
-def _plain(passage: Passage) -> Passage:
-    """The passage without the settings that ask for lists, which nobody would see."""
-    return passage._replace(problems=[replace(problem, settings=Settings()) for problem in passage.problems])

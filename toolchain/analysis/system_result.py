@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 
-from toolchain.analysis.gap_shares import gap_shares
 from toolchain.analysis.remarks import on_voids, remarks_on
 from toolchain.analysis.shortfall import method_cause, pruning_cause, shortfall
 from toolchain.analysis.solve import heeding_voids
@@ -54,7 +53,12 @@ def _shortfalls(
 ) -> list[list[Remark]]:
     """For each point that is too wide, a remark that names the subsystem with the largest share of the gap."""
     wide = [point for point, solution in enumerate(solutions) if not is_within(solution, precision)]
-    shares, remarks = gap_shares(system) if wide else {}, [list[Remark]() for _ in solutions]
+    remarks = [list[Remark]() for _ in solutions]
+    if not wide:
+        return remarks
+    from toolchain.analysis.gap_shares import gap_shares
+
+    shares = gap_shares(system)
     for point in wide:
         _, first, row = max(
             (float(part), first, row)
@@ -63,7 +67,7 @@ def _shortfalls(
         )
         own = system.subsystems[first]
         if row >= 0:
-            cause = pruning_cause(own.prune_labels[row], own.prune_advice[row], limit)
+            cause = pruning_cause(own.problems[point], own.prune_labels[row], own.prune_advice[row], limit)
         else:
             problems = [passage.problems[point] for passage in own.solved.passages]
             cause = method_cause(problems, [each[point] for each in own.solved.solutions])

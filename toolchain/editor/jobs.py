@@ -61,5 +61,5 @@ class Job:
         elif self._is_cancelled:
             self.state = "cancelled"
         else:
-            hint = "it may have run out of memory; lower prune_after"
+            hint = "it may have run out of memory; leave prune_after empty and the method at auto"
             self.result, self.state = JobResult((Diagnostic("the solver was stopped", hint=hint),)), "failed"

@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 # Each round multiplies the states by at least the first, so that all rounds together cost a few times the last.
 _LEAST_GROWTH, _MOST_GROWTH = 1.5, 8
 _SMALL = 100_000  # transitions, which need no look at the memory
-_BYTES, _BYTES_PER_WORD = 330, 40  # for each transition, at the peak of a round
+_BYTES, _BYTES_PER_WORD = 260, 25  # for each transition, at the peak of a round
 _USABLE = 0.8  # of the free memory
 
 STATES, MEMORY = "states", "memory"

@@ -1,14 +1,14 @@
 """The result of ORPROB: bounds on the probability that any of several independent systems fails."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from toolchain.core.diagnostics import Diagnostic
 from toolchain.results.run_result import RunResult
 from toolchain.solvers.solution import Verdict
 
 
-@dataclass(frozen=True)
-class Judgement:
+class Judgement(NamedTuple):
     """A verdict, and the bounds on which it rests."""
 
     verdict: Verdict

@@ -49,7 +49,7 @@ def count_jumps(source: Indices, dest: Indices, means: Reals, *, closely: bool) 
         return Jumps(mean)
     live, rows = np.unique(source, return_inverse=True)
     size = len(live)
-    columns = np.where(np.isin(dest, live), np.searchsorted(live, dest), size)
+    columns = np.where(np.isin(dest, live, kind="table"), np.searchsorted(live, dest), size)
     pace = totals[live] + _WINDOWS
     system = np.eye(size, size + 1)
     np.subtract.at(system, (rows, columns), means / pace[rows])
@@ -80,4 +80,4 @@ def exponential_jumps(chain: Chain, time: float) -> Jumps:
 def start_error(chain: Chain) -> float:
     """The relative error in the initial probabilities, once those of one state are added up."""
     states = chain.initial.states
-    return 1.01 * INPUT_ERROR + (len(states) - len(np.unique(states)) + 1) * ROUNDING
+    return 1.01 * INPUT_ERROR + (len(states) - int(np.count_nonzero(np.bincount(states))) + 1) * ROUNDING

@@ -6,12 +6,14 @@ from functools import partial
 
 from toolchain.solvers.advice import FEW_TRANSITIONS, width
 from toolchain.solvers.chain import TooCostlyError
+from toolchain.solvers.exact.squaring import MAX_DENSE
 from toolchain.solvers.exact.step import FEW_STATES
 from toolchain.solvers.markov import is_markov
 from toolchain.solvers.methods import PATH_STEPS, QUICK_SECONDS, by_exact, by_paths, by_states, solve_run
 from toolchain.solvers.solution import UNDERFLOW_FLOOR, Problem, Solution
 
 _SLIGHT = 0.1  # of the gap: what a better method could gain beside the prune states is then not worth its cost
+_FEW_ENTRIES, _BYTES_PER_ENTRY = 1e6, 40
 
 
 def is_within(solution: Solution, precision: float) -> bool:
@@ -44,6 +46,15 @@ def _rank(solutions: Sequence[Solution]) -> tuple[bool, float]:
     return any(solution.is_estimate for solution in solutions), max(map(width, solutions))
 
 
+def _has_room_for_exact(states: int) -> bool:
+    """Whether the memory holds the dense matrices that squaring may need."""
+    if not _FEW_ENTRIES < states**2 <= 2 * MAX_DENSE:
+        return True
+    from toolchain.core.memory import free_bytes
+
+    return free_bytes() > _BYTES_PER_ENTRY * min(states**2, MAX_DENSE)
+
+
 def _attempts(problems: Sequence[Problem]) -> Iterator[Callable[[], list[Solution]]]:
     graphs = [problem.chain.graph for problem in problems]
     states, exact = partial(by_states, problems), partial(by_exact, problems)
@@ -55,6 +66,9 @@ def _attempts(problems: Sequence[Problem]) -> Iterator[Callable[[], list[Solutio
         yield from (exact, states)
     else:
         yield partial(states, persistent=False)
+        if not _has_room_for_exact(max(graph.size for graph in graphs)):
+            yield states
+            return
         try:
             quick = exact(QUICK_SECONDS)
         except TooCostlyError:

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from toolchain.solvers.chain import Chain, Flags, Indices, Kind, Reals, StateBounds
+from toolchain.solvers.chain import Chain, ChainError, Flags, Indices, Kind, Reals, StateBounds
 
 _FEW_EDGES = 1000  # which are searched in far less time than SciPy takes to load
 
@@ -87,6 +87,15 @@ class ReachableStates:
         kept = np.flatnonzero((index < len(live))[graph.source] & self._possible).astype(np.int32)
         source, dest = index[graph.source[kept]], index[graph.dest[kept]]
         return ReachableChain(self._chain, states, len(live), len(live) == self.live, kept, source, dest)
+
+
+def total_rates(reachable: ReachableChain, rate: Reals) -> Reals:
+    total = np.bincount(reachable.source, rate, reachable.size).astype(np.float64, copy=False)
+    extreme = (total > 1e300) | ((total > 0) & (total < 1e-300))
+    if extreme.any():
+        transition = reachable.transitions[np.argmax(extreme[reachable.source])]
+        raise ChainError("the total rate of this state must lie between 1E-300 and 1E300", int(transition))
+    return total
 
 
 def search(source: Indices, dest: Indices, size: int, starts: Indices) -> Indices:

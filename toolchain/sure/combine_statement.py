@@ -13,7 +13,7 @@ from toolchain.results.run_result import Route, RunResult
 from toolchain.solvers.combining.statuses import MAX_STATUSES, Passage
 from toolchain.solvers.methods import solve_run
 from toolchain.solvers.precision import solve_within
-from toolchain.solvers.solution import Solution, Verdict
+from toolchain.solvers.solution import Problem, Solution, Verdict
 from toolchain.sure.modelling.evaluated_model import EvaluatedModel
 from toolchain.sure.modelling.events import ANY_DEATH
 from toolchain.sure.options import Options
@@ -76,10 +76,12 @@ class Combiner:
             events[event] = states
 
         def solve(passage: Passage) -> list[Solution]:
-            if passage.is_whole and (precision != FINEST or method != "auto"):
+            if method != "auto":
+                return run.solutions if passage.is_whole else solve_run(passage.problems, method)
+            if passage.is_whole and precision is None and model.annotations.precision:
                 return run.solutions
             aim = precision or model.annotations.precision or _USUAL_PRECISION / 10
-            return solve_within(passage.problems, aim) if method == "auto" else solve_run(passage.problems, method)
+            return solve_within([Problem(problem.chain) for problem in passage.problems], aim)
 
         solved = solve_subsystem(PreparedModel(model, run.voids, run.warnings), events, place, solve)
         if not isinstance(solved, Unfit):

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from enum import Enum, auto
 from fractions import Fraction
 from itertools import groupby
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from toolchain.core.arithmetic import Number
 from toolchain.core.diagnostics import Place
@@ -43,8 +43,7 @@ PART_COUNTS = COUNTED | {"CAN_FAIL": CAN_FAIL}
 """And what only the TOTAL manual has a name for."""
 
 
-@dataclass(frozen=True)
-class Origin:
+class Origin(NamedTuple):
     """The row that something comes from."""
 
     table: str
@@ -196,8 +195,7 @@ class Dependency:
     origin: Origin
 
 
-@dataclass(frozen=True)
-class FailureCondition:
+class FailureCondition(NamedTuple):
     label: str
     condition: Term
     origin: Origin

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from fractions import Fraction
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -14,7 +15,9 @@ from toolchain.assist.exploring.rate_texts import RateTexts
 from toolchain.assist.exploring.state_graph import StateGraph
 from toolchain.assist.exploring.state_table import GrowingRows
 from toolchain.assist.symmetry.death_shares import shares
-from toolchain.assist.symmetry.families import Family
+
+if TYPE_CHECKING:
+    from toolchain.assist.symmetry.families import Family
 
 
 class Edges:
@@ -25,7 +28,7 @@ class Edges:
     state's number, or else -1 - k for entry k of `marked_deaths`.
     """
 
-    def __init__(self, graph: StateGraph, families: Sequence[Family]) -> None:
+    def __init__(self, graph: StateGraph, families: Sequence["Family"]) -> None:
         program = graph.program
         self.table = GrowingRows(4, np.int32)
         self.texts: list[str] = []

@@ -1,33 +1,41 @@
 """A model that is generated a wave of states at a time. The states that are not yet expanded count as pruned."""
 
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from toolchain.assist.exploring.destinations import Audit
 from toolchain.assist.exploring.explore import Explorer
-from toolchain.assist.exploring.packing import Column, Keys
+from toolchain.assist.exploring.packing import Column, Keys, Packing
 from toolchain.assist.exploring.policies import policies_of
 from toolchain.assist.exploring.state_limit import too_many_states
 from toolchain.assist.exploring.state_table import GrowingRows
 from toolchain.assist.exploring.warnings import graph_warnings
 from toolchain.assist.growing.edges import Edges
 from toolchain.assist.resolving.program import Program
-from toolchain.assist.symmetry.families import find_families
-from toolchain.assist.symmetry.sorting import CopySorter
 from toolchain.core import progress
 from toolchain.core.diagnostics import Diagnostic, ToolchainError
+
+if TYPE_CHECKING:
+    from toolchain.assist.symmetry.families import Family
+    from toolchain.assist.symmetry.sorting import CopySorter
 
 
 class GrowingModel:
     """The states and transitions so far. The same `waves` give the same model again."""
 
     def __init__(self, program: Program, *, merges: bool) -> None:
-        self.families = find_families(program) if merges else []
+        self.families: list[Family] = []
+        self._sorters: list[CopySorter] = []
+        if merges and _may_merge(program):
+            from toolchain.assist.symmetry import families, sorting
+
+            self.families, packing = families.find_families(program), Packing(program)
+            self._sorters = [sorting.CopySorter(family.copies, packing, program.start) for family in self.families]
         self.policies = policies_of(program)
         self._explorer = Explorer(program, self.policies, self._sort if self.families else None, keeps_aggregated=True)
         self.graph = self._explorer.graph
-        self._sorters = [CopySorter(family.copies, self.graph.packing, program.start) for family in self.families]
         self.edges = Edges(self.graph, self.families)
         self.waves: list[Column] = []  # the indices of the states that were expanded together
         self.size = 0  # the number of expanded states
@@ -84,3 +92,15 @@ class GrowingModel:
     def _sort(self, keys: Keys) -> None:
         for sorter in self._sorters:
             sorter.sort(keys)
+
+
+def _may_merge(program: Program) -> bool:
+    """Whether any two variables are alike, in a program of the kind whose copies can be merged."""
+    kinds = [(v.low, v.high, start) for v, start in zip(program.variables, program.start, strict=True)]
+    return (
+        len(set(kinds)) < len(kinds)
+        and bool(program.options.onedeath)
+        and all(update.target.is_literal for rule in program.rules for update in rule.updates)
+        and not any(rule.fast and rule.written.pace == "slow" for rule in program.rules)  # a distribution has no share
+        and not any(test.holds.undefined_when for test in (*program.deaths, *program.prunes))
+    )

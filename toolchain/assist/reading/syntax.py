@@ -1,7 +1,7 @@
 """A program as it is written, with the place of every part."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from toolchain.core.annotations import Annotation
 from toolchain.core.diagnostics import Place
@@ -22,14 +22,12 @@ class Expr:
 Bounds = tuple[Expr, Expr]
 
 
-@dataclass(frozen=True)
-class Text:
+class Text(NamedTuple):
     span: Span
     text: str
 
 
-@dataclass(frozen=True)
-class Constant:
+class Constant(NamedTuple):
     """A constant or an option. An option that stands alone has no value."""
 
     name: Expr
@@ -38,8 +36,7 @@ class Constant:
     omega: Expr | None = None  # what follows WITH
 
 
-@dataclass(frozen=True)
-class Question:
+class Question(NamedTuple):
     """One name of an INPUT statement."""
 
     name: Expr
@@ -47,28 +44,24 @@ class Question:
     boolean: bool = False
 
 
-@dataclass(frozen=True)
-class Declaration:
+class Declaration(NamedTuple):
     name: Expr
     dimensions: tuple[Bounds, ...]
     bounds: Bounds | None
     boolean: bool
 
 
-@dataclass(frozen=True)
-class Space:
+class Space(NamedTuple):
     span: Span
     declarations: tuple[Declaration, ...]
 
 
-@dataclass(frozen=True)
-class Start:
+class Start(NamedTuple):
     span: Span
     values: Expr
 
 
-@dataclass(frozen=True)
-class Enumeration:
+class Enumeration(NamedTuple):
     span: Span
     keyword: str  # FAILED or FAILURE_RATES
     items: tuple[Expr, ...]
@@ -126,16 +119,14 @@ class For:
     body: tuple["Statement", ...] = ()
 
 
-@dataclass(frozen=True)
-class Marker:
+class Marker(NamedTuple):
     """ELSE, ENDIF or ENDFOR, before blocks are paired."""
 
     span: Span
     keyword: str
 
 
-@dataclass(frozen=True)
-class Broken:
+class Broken(NamedTuple):
     """A statement with a syntax error, and the names that it may have been meant to define."""
 
     span: Span
@@ -146,8 +137,7 @@ Definition = Constant | Question | Space | Start | Enumeration | Function
 Statement = Definition | Text | Rule | Test | If | For | Broken
 
 
-@dataclass(frozen=True)
-class Script:
+class Script(NamedTuple):
     source: Source
     statements: tuple[Statement, ...]
     rules: tuple[Rule, ...]  # as written, whatever block they stand in

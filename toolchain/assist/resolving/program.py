@@ -1,6 +1,7 @@
 """A resolved program: loops unrolled, functions inlined, names and types checked."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from toolchain.assist.reading import syntax
 from toolchain.assist.resolving.expression_graph import ExpressionGraph
@@ -42,8 +43,7 @@ class Update:
     step: int | None  # n, if this is `X = X + n`
 
 
-@dataclass(frozen=True)
-class Rule:
+class Rule(NamedTuple):
     written: syntax.Rule
     indices: tuple[tuple[str, int], ...]  # of the loops around it
     guard: Node
@@ -53,8 +53,7 @@ class Rule:
     rate_terms: tuple[Term, ...]  # the numbers in it; a slow rate is one
 
 
-@dataclass(frozen=True)
-class Test:
+class Test(NamedTuple):
     """One repetition of a DEATHIF, PRUNEIF or ASSERT. `holds` includes the conditions of the blocks around it."""
 
     written: syntax.Test
@@ -62,8 +61,7 @@ class Test:
     holds: Node
 
 
-@dataclass(frozen=True)
-class Program:
+class Program(NamedTuple):
     """All that the search and the writer need of an ASSIST program: its variables, start, rules and tests."""
 
     script: syntax.Script

@@ -6,14 +6,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 from itertools import pairwise
 
-from toolchain.assist.symmetry.forms import Form
-
 DeathRows = list[tuple[int, ...]]
 """DEATHIFs, counted from 0, that say the same of each copy in turn."""
 
 
-def death_rows(deaths: Sequence[Form], swaps: Sequence[Mapping[Form, Form]]) -> DeathRows | None:
-    """The DEATHIFs that a family moves, given what becomes of each form when the first copy swaps with each other.
+def death_rows(deaths: Sequence[int], swaps: Sequence[Mapping[int, int]]) -> DeathRows | None:
+    """The DEATHIFs that a family moves, given their forms, and the images of those under each of its swaps.
 
     None unless each of them belongs to one copy, and they are listed in an order for which `shares` holds.
     """
@@ -22,7 +20,7 @@ def death_rows(deaths: Sequence[Form], swaps: Sequence[Mapping[Form, Form]]) -> 
     if any(moves[death] and number[death] != index for index, death in enumerate(deaths)):
         return None  # It is written twice.
     rows: DeathRows = []
-    placed: set[Form] = set()
+    placed: set[int] = set()
     for death in number:
         if len(moves[death]) == len(swaps) and death not in placed:
             others = [swap[death] for swap in swaps]

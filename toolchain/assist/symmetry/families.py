@@ -24,8 +24,6 @@ class Family(NamedTuple):
 
 def find_families(program: Program) -> list[Family]:
     """The families, those within a copy of another first. Any two are apart, or one lies within a copy of the other."""
-    if not _may_merge(program):
-        return []
     forms = Forms(program)
     families: list[Family] = []
     taken: set[int] = set()
@@ -38,17 +36,6 @@ def find_families(program: Program) -> list[Family]:
             taken |= own
             families.append(Family(copies, deaths))
     return families[::-1]
-
-
-def _may_merge(program: Program) -> bool:
-    kinds = [(v.low, v.high, start) for v, start in zip(program.variables, program.start, strict=True)]
-    return (
-        len(set(kinds)) < len(kinds)
-        and bool(program.options.onedeath)
-        and all(update.target.is_literal for rule in program.rules for update in rule.updates)
-        and not any(rule.fast and rule.written.pace == "slow" for rule in program.rules)  # a distribution has no share
-        and not any(test.holds.undefined_when for test in (*program.deaths, *program.prunes))
-    )
 
 
 class _Search:

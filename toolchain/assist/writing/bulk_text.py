@@ -1,16 +1,21 @@
 """Text in bulk: a matrix of bytes with a row for each item, in which zero bytes are padding."""
 
 from collections.abc import Sequence
+from functools import cache
 
 import numpy as np
 
 from toolchain.assist.exploring.packing import Column
 
 _GROUP = 10_000
-_FULL = (np.arange(_GROUP)[:, None] // [1000, 100, 10, 1] % 10 + ord("0")).astype(np.uint8)
-_SHORT = np.where(np.arange(_GROUP)[:, None] >= [1000, 100, 10, 1], _FULL, 0).astype(np.uint8)
-# Four digits as one word: without leading zeros, and then with them.
-_DIGITS = np.concatenate([_SHORT, _FULL]).view(np.uint32).ravel()
+
+
+@cache
+def _words() -> Column:
+    """Four digits as one word: without leading zeros, and then with them."""
+    full = (np.arange(_GROUP)[:, None] // [1000, 100, 10, 1] % 10 + ord("0")).astype(np.uint8)
+    short = np.where(np.arange(_GROUP)[:, None] >= [1000, 100, 10, 1], full, 0).astype(np.uint8)
+    return np.concatenate([short, full]).view(np.uint32).ravel()
 
 
 def digits(numbers: Column) -> Column:
@@ -21,9 +26,9 @@ def digits(numbers: Column) -> Column:
     groups = np.empty((*numbers.shape, -(-width // 4)), np.uint32)
     for group in reversed(range(1, groups.shape[-1])):
         higher = rest // _GROUP
-        groups[..., group] = _DIGITS.take(rest - (higher - (higher > 0)) * _GROUP)
+        groups[..., group] = _words().take(rest - (higher - (higher > 0)) * _GROUP)
         rest = higher
-    groups[..., 0] = _DIGITS.take(rest)
+    groups[..., 0] = _words().take(rest)
     text = groups.view(np.uint8)[..., -width:]
     text[..., -1] |= ord("0")
     if negative.any():

@@ -14,6 +14,8 @@ from toolchain.core import annotations
 from toolchain.core.annotations import Annotation
 from toolchain.core.model_arrays import ModelArrays
 
+_PER_COMMENT = 100_000  # states, which keeps it within SURE's limit on a comment
+
 
 class GrownFile(ModFile):
     """After the numbers of the states come one for the whole frontier, and those of the death states with events."""
@@ -100,7 +102,9 @@ class GrownFile(ModFile):
         with np.errstate(all="ignore"):
             bits = np.append(self._model.edges.events(graph.states.keys[:, expanded]), bits)
         for bit, event in enumerate(program.events):
-            yield Annotation(annotations.EVENT, str(event), state_list(numbers[bits >> bit & 1 == 1]))
+            holding = numbers[bits >> bit & 1 == 1]
+            for first in range(0, max(len(holding), 1), _PER_COMMENT):
+                yield Annotation(annotations.EVENT, str(event), state_list(holding[first : first + _PER_COMMENT]))
 
 
 def wave_comments(model: GrowingModel) -> Iterator[Annotation]:

@@ -32,7 +32,8 @@ class Statuses(NamedTuple):
 
     def _changes(self, graph: Graph) -> list[tuple[int, int]]:
         old, new = self.of_state[graph.source].astype(np.int64), self.of_state[graph.dest]
-        codes = np.unique((old * (len(self.sets) + 1) + new + 1)[old != new]).tolist()
+        codes = np.sort((old * (len(self.sets) + 1) + new + 1)[old != new])
+        codes = codes[np.diff(codes, prepend=-1) > 0].tolist()  # np.unique would load numpy.ma, which is slow
         return [(code // (len(self.sets) + 1), code % (len(self.sets) + 1) - 1) for code in codes]
 
 
@@ -107,5 +108,5 @@ def _passage(problems: Sequence[Problem], statuses: Statuses, status: int) -> Pa
     def idle(laws: Laws) -> Laws:
         return with_idle_law(laws)
 
-    points = [replace(p, chain=replace(p.chain, graph=cut, laws=idle(p.chain.laws), initial=initial)) for p in problems]
+    points = [Problem(replace(p.chain, graph=cut, laws=idle(p.chain.laws), initial=initial)) for p in problems]
     return Passage(status, points, np.arange(count, dtype=np.int32), False)

@@ -13,7 +13,7 @@ from toolchain.solvers.exact.step import UNDERFLOW, Matrix, Reached, Step
 from toolchain.solvers.perturbation import Jumps, Perturbation, count_jumps
 from toolchain.solvers.poisson import step_count
 
-_MAX_DENSE = 3e7  # entries of the matrix
+MAX_DENSE = 3e7  # entries of the matrix
 _MAX_MEAN = 1e100
 # Products of entries above this never go subnormal, which would slow a large matrix product manyfold.
 _FAST_FLOOR = 1e-150
@@ -23,7 +23,7 @@ _SMALL = 200
 def seconds(step: Step, means: Sequence[float]) -> float:
     """A rough, fixed estimate of the cost, the same on every machine."""
     live, size = step.live, step.size
-    if live * size > _MAX_DENSE or max(means) > _MAX_MEAN:
+    if live * size > MAX_DENSE or max(means) > _MAX_MEAN:
         return math.inf
     products = sum(max(_halvings(mean) - _vector_halvings(live), 0) + 4 for mean in means)
     return products * (live * size * (live / 2e10 + 1e-8) + 3e-5)

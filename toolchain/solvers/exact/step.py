@@ -9,8 +9,7 @@ import numpy as np
 from toolchain.solvers.chain import INPUT_ERROR, Indices, Reals
 from toolchain.solvers.error_bounds import ROUNDING
 from toolchain.solvers.perturbation import Jumps, Perturbation
-from toolchain.solvers.reachable import ReachableChain
-from toolchain.solvers.states.weights import total_rates
+from toolchain.solvers.reachable import ReachableChain, total_rates
 
 UNDERFLOW = 1e-307
 """The most that one operation can lose to underflow, even where subnormal numbers are flushed to 0."""

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from toolchain.solvers.chain import EPSILON, INPUT_ERROR, ChainError, Flags, Kind, Reals
-from toolchain.solvers.reachable import ReachableChain
+from toolchain.solvers.chain import EPSILON, INPUT_ERROR, Flags, Kind, Reals
+from toolchain.solvers.reachable import ReachableChain, total_rates
 from toolchain.solvers.recoveries import recoveries
 
 # In units of EPSILON: a weight's own operations, and the errors of the numbers in it, which count 10 times at most.
@@ -74,15 +74,6 @@ def exit_weights(
     high *= 1 + error
     time *= 1 + error
     return Weights(low, high, time, is_general, total, rounding, shortest, longest)
-
-
-def total_rates(reachable: ReachableChain, rate: Reals) -> Reals:
-    total = np.bincount(reachable.source, rate, reachable.size).astype(np.float64, copy=False)
-    extreme = (total > 1e300) | ((total > 0) & (total < 1e-300))
-    if extreme.any():
-        transition = reachable.transitions[np.argmax(extreme[reachable.source])]
-        raise ChainError("the total rate of this state must lie between 1E-300 and 1E300", int(transition))
-    return total
 
 
 def _general_weights(

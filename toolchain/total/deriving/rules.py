@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from typing import NamedTuple
 
 from toolchain.core.diagnostics import Diagnostic, Reporter, error, warning
 from toolchain.total import terms
@@ -28,8 +29,7 @@ class Rule:
     rows: tuple[Origin, ...] = ()  # the dependencies that fire
 
 
-@dataclass(frozen=True)
-class Block:
+class Block(NamedTuple):
     """The rules of one event.
 
     `rules` is keyed by the part's index where parts are told apart, and has the single key None otherwise.
@@ -40,8 +40,7 @@ class Block:
     kind: Kind | None = None  # of an event that changes a group's parts
 
 
-@dataclass(frozen=True)
-class Section:
+class Section(NamedTuple):
     title: str
     origin: Origin | None
     blocks: list[Block]

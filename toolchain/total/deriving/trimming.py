@@ -1,7 +1,7 @@
 """Keeping a <mean, sd> recovery from racing another: by trimming where that is shown to hold, else by pruning."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from toolchain.core.diagnostics import Reporter, warning
 from toolchain.total import terms
@@ -17,8 +17,7 @@ _STEADY, _UP, _DOWN = frozenset[int](), frozenset({1}), frozenset({-1})
 _EITHER = _UP | _DOWN
 
 
-@dataclass(frozen=True)
-class Trimming:
+class Trimming(NamedTuple):
     omega: list[tuple[int, Constant]] | None = None  # with TRIM on: the most parts that each rate of faults applies to
     race: Term = False  # the states to prune instead
 

@@ -29,9 +29,6 @@ components:
 failure_conditions:
   - MAJ(cpu)               # the working processors no longer outvote the failed ones
   - EXH(bus)               # no bus is left working
-
-options:
-  prune_after: 4           # histories with more faults than this count in the upper bound only
 """
 
 
