@@ -66,6 +66,8 @@ def surface(folder):
         found.update(
             keys(json.loads(invoke("sure", "-", "--format=json", *flags, folder=folder, stdin=model).stdout), "")
         )
+    document = invoke("total", "run", RELEASE / "flight-computer.ast", "--format=json", folder=folder).stdout
+    found.update(keys(json.loads(document), ""))
     table = invoke("sure", "-", "--format=csv", "--require=1", folder=folder, stdin="1,2 = 1;").stdout
     return found | {f"csv {place} {column}" for place, column in enumerate(table.splitlines()[0].split(","), 1)}
 

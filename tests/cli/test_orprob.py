@@ -4,12 +4,11 @@ import json
 import random
 from fractions import Fraction
 from math import expm1, prod
-from types import SimpleNamespace
 
 import pytest
 
 from tests.support import close, invoke
-from toolchain.analysis.orprob import rounded_outwards
+from toolchain.solvers.combining.series import rounded_outwards
 
 PAIR = "1,2 = 6E-10; RUN; 1,2 = 6E-10; RUN; ORPROB;"
 
@@ -55,6 +54,6 @@ def test_the_bounds_enclose_the_product_in_fractions():
     for _ in range(500):
         scale = draw.choice([0, 1, 9, 17, 320])
         chances = [draw.choice([0.0, 1.0, *[draw.random() * 10.0**-scale] * 20]) for _ in range(draw.randint(1, 9))]
-        lower, upper = rounded_outwards([SimpleNamespace(lower=chance, upper=chance) for chance in chances])
+        lower, upper = rounded_outwards(chances, chances)
         assert 0 <= lower <= 1 - prod(1 - Fraction(chance) for chance in chances) <= upper <= 1
         assert scale == 320 or close(lower, upper, 1e-13)

@@ -11,7 +11,7 @@ from tests.total.test_examples import failed_by, two_of_three
 from tests.total.test_formats import SMALL
 from toolchain.core.diagnostics import Place, warning
 from toolchain.core.translation import SourceMap, Translation
-from toolchain.pipeline.generation import GeneratedRules
+from toolchain.pipeline.generation import Rules
 
 
 def total(folder, *arguments, stdin=""):
@@ -58,7 +58,7 @@ def test_new_replaces_nothing(tmp_path):
         (["run", "a", "-D", "prune_after=6"], "hint: set prune_after under options"),
         (["run", "a", "-D", "TRIM=OFF"], "hint: set trim under options"),
         (["run", "a", "--max-states", "1"], "a.yaml:2:11: error: the model has more than 1 states"),
-        (["run", "a", "--max-states", "1"], "hint: lower prune_after"),
+        (["run", "a", "--max-states", "1"], "hint: ask for less precision"),
     ],
 )
 def test_refusals(arguments, message, tmp_path):
@@ -91,7 +91,7 @@ def test_the_solvers_error_points_at_the_cell(tmp_path):
 
 def test_no_message_names_a_line_of_the_generated_rules():
     source_map = SourceMap(Place("a.yaml"), (Place("a.yaml", 7), None, Place("a.xlsx", cell="pools!A2")), {})
-    rules = GeneratedRules("<generated>", "", Translation("", source_map, "", ""))
+    rules = Rules("<generated>", "", Translation("", source_map, "", ""))
     moved = rules.traced_back(
         warning("odd", Place("<generated>", 1), details=[f"by the rules {rules.cite([3, 1, 2])}"])
     )

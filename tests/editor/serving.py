@@ -28,7 +28,7 @@ SLOW = """\
 components:
   - {name: triad, repeat: 14, count: 3, failure_rate: 1e-4, degrade: 3-2-1, degrade_rate: 3600}
 failure_conditions: [MAJ(triad)]
-options: {prune_after: none}
+options: {prune_after: 40}
 """
 
 

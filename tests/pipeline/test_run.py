@@ -8,7 +8,6 @@ import pytest
 from tests.support import close
 from toolchain.core.diagnostics import Place, ToolchainError, code_of
 from toolchain.core.translation import SourceMap, Translation
-from toolchain.pipeline.front_end import FrontEnd
 from toolchain.pipeline.generation import generate_model
 from toolchain.pipeline.outcome import Listener
 from toolchain.pipeline.request import DescriptionDraft, DescriptionFile, ModelFiles, ModelText, Outputs, Request
@@ -101,18 +100,17 @@ def test_a_listener_that_can_ask_answers_input():
 
 
 def other_notation(*lines):
-    """A front end that is not the tables. Each line of its ASSIST comes from ten lines further down its input."""
+    """A translation that is not from tables. Each of its lines comes from ten lines further down its input."""
     places = [Place("a.tree", 10 + number) for number in range(1, len(lines) + 1)]
     source_map = SourceMap(Place("a.tree"), places, {"L": places[0]})
-    translation = Translation("\n".join(lines), source_map, "", "remove a gate")
-    return FrontEnd(lambda defines, warn: translation, (), [], None, [])
+    return Translation("\n".join(lines), source_map, "", "remove a gate")
 
 
 RULES = ("L = 1E-3;", "SPACE = (N: 0..2);", "START = (2);", "DEATHIF N = 0;", "TRANTO N = N - 1 BY N*L;")
 
 
 def solved(model):
-    session = Session(Options(model.defines, "exact"), lambda _: None)
+    session = Session(Options({}, "exact"), lambda _: None)
     session.run_file(model)
     return session.transcript().items[0].result.solutions[0]
 

@@ -34,7 +34,7 @@ def test_a_model_that_cannot_fail_has_no_ways():
 
 
 def test_sensitivity_to_a_rate():
-    found = sensitivity(Deaths(chain([(1, 2, 0.05)])), lambda step: chain([(1, 2, 0.05 * (1 + step))]))
+    found = sensitivity(Deaths(chain([(1, 2, 0.05)])).subject, lambda step: [chain([(1, 2, 0.05 * (1 + step))])])
     assert close(found.value, 0.5 / math.expm1(0.5), 1e-4)
 
 
@@ -44,7 +44,11 @@ def test_sensitivity_to_a_coverage_near_1(coverage):
         miss = 1 - coverage - coverage * step
         return None if miss < 0 else chain([(1, 2, 1e-4 * miss), (1, 3, 1e-4 * (1 - miss)), (3, 2, 0)])
 
-    assert close(sensitivity(Deaths(scaled(0)), scaled).value, -coverage / (1 - coverage), 1e-4)
+    assert close(
+        sensitivity(Deaths(scaled(0)).subject, lambda step: (each := scaled(step)) and [each]).value,
+        -coverage / (1 - coverage),
+        1e-4,
+    )
 
 
 @pytest.fixture(params=[1000, 0], ids=["elimination", "closure"])

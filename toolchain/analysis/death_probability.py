@@ -1,11 +1,13 @@
 """The probability of the death states in a chain and in its perturbed copies, for sensitivity analysis."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
+from toolchain.analysis.sensitivity import Subject
 from toolchain.solvers.advice import WIDE, width
 from toolchain.solvers.chain import Chain, Flags, Graph, TooCostlyError, with_idle_law
 from toolchain.solvers.clocks import interruptions
@@ -45,6 +47,14 @@ class Deaths:
         afresh = self.solve(replace(self.chain, clocks_run_on=False))
         shift = max(abs(afresh.lower - self.first.lower), abs(afresh.upper - self.first.upper))
         return interrupted.transitions if self.first.is_estimate or shift > WIDE * self.first.upper else None
+
+    @property
+    def subject(self) -> Subject:
+        def bounds(chains: Sequence[Chain]) -> tuple[float, float]:
+            solution = self.solve(chains[0])
+            return solution.lower, solution.upper
+
+        return Subject([self.chain], (self.first.lower, self.first.upper), bounds)
 
     def solve(self, chain: Chain) -> Solution:
         return solve_run([self._problem(chain)], self.first.method)[0]

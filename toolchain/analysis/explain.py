@@ -1,19 +1,17 @@
 """Works out what `--explain` shows: the likeliest paths, the sensitivities and the mean time to failure."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from toolchain.analysis.death_probability import Deaths
 from toolchain.analysis.explain_system import SystemExplainer
 from toolchain.analysis.likeliest_paths import ChainPath, failure_path, likeliest_paths
 from toolchain.analysis.mean_time import MeanTime, mean_time_to_failure
-from toolchain.analysis.sensitivity import Gap, Slope, Subject, effects_of, sensitivity
+from toolchain.analysis.sensitivity import Gap, Slope, effects_of, sensitivity
 from toolchain.analysis.system_model import SystemModel
 from toolchain.core import progress
 from toolchain.results.explanation import Effect, Explanation, FailurePath
 from toolchain.results.run_result import RunResult, highest_point
-from toolchain.solvers.chain import Chain, Flags, TooCostlyError
+from toolchain.solvers.chain import Flags, TooCostlyError
 from toolchain.solvers.reachable import search
 
 _MAX_PATHS = 10
@@ -70,15 +68,12 @@ class _Explainer:
     def _effects(self, deaths: Deaths) -> list[Effect]:
         model, point = self._model, self._point
 
-        def solve(chains: Sequence[Chain]) -> tuple[float, float]:
-            solution = deaths.solve(chains[0])
-            return solution.lower, solution.upper
-
         def slope(name: str) -> Slope | Gap:
             if model.jumps(point, name):
                 return Gap.JUMPS
-            subject = Subject([deaths.chain], (deaths.first.lower, deaths.first.upper), solve)
-            return sensitivity(subject, lambda step: [chain] if (chain := model.scaled(point, name, step)) else None)
+            return sensitivity(
+                deaths.subject, lambda step: [chain] if (chain := model.scaled(point, name, step)) else None
+            )
 
         constants = model.constants(point) if deaths.can_fail else {}
         return effects_of(constants, model.built_in(), slope, self._notes, is_rough=deaths.is_rough)

@@ -1,0 +1,3 @@
+INITIAL_PROBS(1: 0.5, 2: 0.5); 1,2 = 1E-3; RUN;
+1,2 = 2E-3; RUN;
+COMBINE "both": ALL(#1, #2);
