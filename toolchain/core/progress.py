@@ -28,6 +28,17 @@ def clear() -> None:
 
 
 @contextmanager
+def headed(heading: str) -> Iterator[None]:
+    """In this block, each line of progress begins with the heading."""
+    outer = _listener.get()
+    token = _listener.set(outer and (lambda status: outer(status and heading + status)))
+    try:
+        yield
+    finally:
+        _listener.reset(token)
+
+
+@contextmanager
 def listening(listener: ProgressListener) -> Iterator[None]:
     token = _listener.set(listener)
     try:

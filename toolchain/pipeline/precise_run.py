@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
+import numpy as np
+
 from toolchain.analysis.subsystem import Subsystem, Unfit
 from toolchain.analysis.system_model import SystemModel
 from toolchain.analysis.system_result import system_result
@@ -10,6 +12,7 @@ from toolchain.core import progress
 from toolchain.core.diagnostics import Diagnostic, ToolchainError
 from toolchain.core.structure_function import Condition, Event, events_in
 from toolchain.core.translation import Split, Splitter
+from toolchain.core.wording import counted
 from toolchain.pipeline.front_end import StageDefines
 from toolchain.pipeline.request import DEFAULT_PRECISION, Request
 from toolchain.pipeline.subsystem_builder import (
@@ -21,6 +24,7 @@ from toolchain.pipeline.subsystem_builder import (
     SubsystemBuilder,
     advance_elsewhere,
 )
+from toolchain.results import rounding
 from toolchain.results.run_result import Route, RunResult
 from toolchain.solvers.parallel import Workers
 from toolchain.sure.api import ANY_DEATH
@@ -36,13 +40,15 @@ class PreciseRun:
         self._known: dict[int, SubsystemBuilder] = {}  # by the id of the translation, which the splitter keeps
         self.progress: dict[SubsystemBuilder, Progress] = {}
         self._exhausted: set[SubsystemBuilder] = set()  # a round of theirs has run out of memory
+        self._so_far = ""
         self._take(splitter.split())
 
     def solve(self) -> SystemModel:
         rounds: dict[SubsystemBuilder, Round] = {}
         while True:
             first = Round(self.precision, self._max_states)
-            self._advance(rounds | {builder: first for builder in self.distinct if builder not in self.progress})
+            with progress.headed(self._so_far):
+                self._advance(rounds | {builder: first for builder in self.distinct if builder not in self.progress})
             if unfit := list(self._unfit_events()):
                 self._splitter.rejoin(unfit)
                 self._take(self._splitter.split())
@@ -109,7 +115,7 @@ class PreciseRun:
             self.progress[builder] = answer or self.progress[builder]._replace(limit=MEMORY)
             if is_spread:
                 builder.go_back_to(self.progress[builder].waves)
-            progress.report(f"solved {done:,} of {len(rounds):,} subsystems")
+            progress.report(f"solved {done:,} of {counted(len(rounds), 'subsystem')}")
         if self._request.max_states and self._states() > self._max_states:
             raise self._too_large()
 
@@ -136,7 +142,8 @@ class PreciseRun:
             return {}
         from toolchain.analysis.refinement import refinements
 
-        progress.report(f"so far: {lower.max():.3g} to {upper.max():.3g}, with {self._states():,} states")
+        point = int(((upper - lower) / np.maximum(upper, 1e-300)).argmax())
+        self._so_far = f"{rounding.down(lower[point], 4)} to {rounding.up(upper[point], 4)} so far; "
         own = {first: self.progress[self.builders[first]] for first in system.copies()}
         asked = {first: each.precision * (self.builders[first] not in self._exhausted) for first, each in own.items()}
         stopped = {first for first, each in own.items() if each.limit}
