@@ -2,6 +2,7 @@
 
 import contextlib
 import hashlib
+import math
 import re
 
 import pytest
@@ -103,6 +104,15 @@ def test_edit_mend_add_solve_and_save(page, edit, tmp_path):
     page.click("#assist-tab")
     checked(page)
     assert page.text_content("#assist") == invoke("total2assist", path, "-o", "-", folder=tmp_path).stdout
+
+
+def test_a_large_system_is_solved_with_no_setting(page, edit):
+    edit(SLOW.replace("options: {prune_after: 40}", "time: 1000"))
+    page.click("#solve")
+    expect(page.locator("#route")).to_have_text("Solved as 14 independent subsystems of 1 kind, 4 states.")
+    lower, upper = (float(page.text_content(bound)) for bound in ("#lower", "#upper"))
+    alive = 3 * math.exp(-0.2) - 2 * math.exp(-0.3)  # a triad fails by its second fault, however soon it degrades
+    assert lower <= 1 - alive**14 <= upper <= 1.001 * lower
 
 
 def test_cancel_and_solve_again(page, edit):

@@ -23,6 +23,7 @@ def page_results(result: RunResult) -> Json:
         "isGuaranteed": all(point.guaranteed for point in run.points),
         "verdict": verdict,
         "points": points,
+        "route": result.route and str(result.route),
         "listing": "\n".join(listing(result)),
     }
 

@@ -14,6 +14,7 @@ export function resultNodes(results, messages) {
     verdict && element("p", { className: `verdict ${verdict.word.replace(" ", "-")}` }, verdict.text),
     !results.isGuaranteed && element("p", { className: "verdict undecided" }, "These figures are not guaranteed bounds."),
     ...(variable ? sweep(results, list) : single(results, points[0], list)),
+    results.route && element("p", { id: "route" }, element("small", {}, `Solved as ${results.route}.`)),
     element("details", {}, element("summary", {}, "The listing"), element("pre", { id: "listing", tabIndex: 0 }, listing)),
   ].filter(Boolean);
 }
