@@ -43,12 +43,15 @@ def each_lane(*conditions, by_lane=False):
 EVERY_LANE = "TRANTO " + ", ".join(f"A[{k}] = MAX(A[{k}] - 1, 0)" for k in range(1, 5)) + " BY L/3;"
 INTERRUPTED = each_lane("A[{}] = 0").replace("DEATHIF A[3]", "DEATHIF SUM(A) < 4; DEATHIF A[3]")
 REPAIRS = "IF B[1] = 0 TRANTO B[1] = 1 BY L; IF B[2] = 0 TRANTO B[2] = 1 BY M;"
+IN_TURNS = "FOR I IN [1..4] {0} A[I] = 0; {0} SUM(A) < 7 AND B[I] = 0; ENDFOR;"
 RING = "FOR I IN [1..4] IF A[I] = 1 AND A[1 + I MOD 4] = 2 TRANTO A[I] = 2 BY 1; ENDFOR;"
 
 # With the numbers of copies in the families that should be found.
 PROGRAMS = {
     "alike": (program(), [4]),
     "a test in a loop": (program("FOR I IN [1..4] DEATHIF A[I] + B[I] = 0; ENDFOR;"), [4]),
+    "two tests take turns in a loop": (program(IN_TURNS.format("DEATHIF"), EVERY_LANE), [4]),
+    "so do two that prune": (program(more=IN_TURNS.format("PRUNEIF")), []),
     "a row for each lane": (program(each_lane("A[{}] = 0"), EVERY_LANE), [4]),
     "two rows for each": (program(each_lane("A[{0}] + B[{0}] <= 1", "A[{}] = 0"), EVERY_LANE), [4]),
     "listed lane by lane": (program(each_lane("A[{0}] + B[{0}] <= 1", "A[{}] = 0", by_lane=True), EVERY_LANE), [4]),

@@ -341,3 +341,58 @@ def test_from_python():
             toolchain.run(text=NODES, **wrong)
     with pytest.raises(toolchain.ToolchainError, match=r"<text>:1"):
         toolchain.run(text="time: soon")
+
+
+def test_the_rows_hold_on_a_grid_of_times_for_any_method(total, monkeypatch):
+    text = tied_triads(3).replace(
+        "failure_conditions: [", "  - {name: x, count: 1, failure_rate: 1e-4}\nfailure_conditions: [EXH(x), "
+    )
+    [whole] = run_of(total(text + "options: {prune_after: 50}", "--method", "exact", "--format", "json"))["points"]
+    for dense_states, grid_work, precision in ((800, 0, 0.01), (0, 3e6, 0.01), (0, 1000, 0.1), (0, 0, 0.2)):
+        monkeypatch.setattr("toolchain.solvers.combining.occupation._DENSE_STATES", dense_states)
+        monkeypatch.setattr("toolchain.solvers.combining.occupation._GRID_WORK", grid_work)
+        [point] = run_of(total(text, "--format", "json"))["points"]
+        for row, wanted in zip(point["death_states"], whole["death_states"], strict=True):
+            assert_holds(row, wanted["lower"], precision, slack=1e-8)
+
+
+def test_a_subsystem_that_cannot_fail_is_no_reason_to_warn(total):
+    tables = TWO.replace(
+        "failure_conditions: [",
+        "variables: [{name: n, max: 9}]\ndependencies: [FAIL(fan) -> n++]\nfailure_conditions: [",
+    )
+    assert total(tables.replace("EXH(fan)", "n = 5"), "--strict").status == 0
+    never = tables.replace("EXH(fan)", "n = 5").replace("EXH(pump)", "WORKING(pump) + FAILED(pump) = 1")
+    assert "so the system cannot fail" in total(never).stderr
+
+
+def test_a_kept_subsystem_alone_warns_that_its_events_are_left_out(total, tmp_path):
+    total(NODES, "--keep", "kept")
+    for command in (("total", "run", "kept/1-node_1.ast"), ("sure", "kept/1-node_1.mod")):
+        assert "warning: the events of this model count only in COMBINE" in invoke(*command, folder=tmp_path).stderr
+    assert invoke("sure", "kept/system.mod", "--strict", folder=tmp_path).status == 0
+    assert "--method paths gives no closer" in invoke("sure", "kept/system", "--method=paths", folder=tmp_path).stdout
+
+
+def test_a_kept_file_can_be_kept_again(total, tmp_path):
+    rules = "L = 1E-3; M = 1; SPACE = (X: 0..1); START = (0); DEATHIF X = 1; TRANTO X = 1 BY L*M;"
+    total(rules, "-D", "L=1e-2", "-D", "M=3", "--keep", "one", name="k.ast")
+    assert invoke("total", "run", "one/1-k.ast", "-D", "M=2", "--keep", "two", folder=tmp_path).status == 0
+    [point] = toolchain.solve(text=toolchain.generate(tmp_path / "two/1-1_k.ast").text()).runs[0].points
+    assert close(point.upper, gone(2e-2, 10, 1), 1e-9)
+
+
+def test_a_move_between_like_copies_is_no_loop_to_warn_of(total):
+    rules = """SPACE = (X: ARRAY[1..2] OF 0..2); START = (2 OF 0); DEATHIF SUM(X) = 4;
+        FOR I IN [1..2]
+            IF SUM(X) = 0 TRANTO X[I] = 1 BY 1E-2;
+            IF X[I] = 1 TRANTO X[I] = 0, X[3 - I] = 1 BY 1;
+        ENDFOR;
+        IF SUM(X) = 0 TRANTO X[1] = 2, X[2] = 2 BY 1E-6;"""
+    assert "like copies merged" in total(rules, "--strict", name="a.ast").stdout
+    assert "is a loop to itself" in total(rules.replace("X[I] = 0, X[3 - I] = 1", "X[I] = 1"), name="a.ast").stderr
+
+
+def test_a_rate_beyond_exact_and_states_is_left_to_paths(total):
+    [point] = run_of(total(TWO, "-D", "L_P_pump=1e300", "--format", "json"))["points"]
+    assert point["upper"] == 1 and point["lower"] > 0.999

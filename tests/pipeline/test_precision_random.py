@@ -45,7 +45,8 @@ def compare(system, seed, folder):
     total = sum(expected.values())
     assert found["guaranteed"], story
     assert found["lower"] <= total * (1 + SLACK) and total <= found["upper"] * (1 + SLACK), story
-    if not system.model.times:
+    # Measured recoveries, and trimming that the tables ask for, leave a gap that no work closes.
+    if not system.model.times and '"trim": "on"' not in system.yaml:
         assert found["upper"] - found["lower"] <= precision * found["upper"] or found["upper"] < 1e-250, story
     rows = {row["state"]: row for row in found["death_states"]}
     for state, fate in enumerate([*range(len(system.model.failures)), "uncovered"], 1):

@@ -15,7 +15,7 @@ from toolchain.solvers.advice import WIDE
 from toolchain.solvers.chain import Chain
 from toolchain.solvers.combining.occupation import Occupation, at_the_end, solved_like
 from toolchain.solvers.combining.statuses import passages_of
-from toolchain.solvers.combining.system import column_of, in_series, without_pruned
+from toolchain.solvers.combining.system import in_series, without_pruned
 from toolchain.solvers.solution import UNDERFLOW_FLOOR, Problem
 
 
@@ -25,7 +25,9 @@ class SystemExplainer:
     def __init__(self, result: RunResult, system: SystemModel, point: int) -> None:
         self._result, self._system, self._point = result, system, point
         self._copies, combined = system.copies(), system.combined
-        self._base = {index: without_pruned(column_of(each, point)) for index, each in enumerate(combined.occupations)}
+        # Solved again, so that a changed constant is compared with a solution by the same method.
+        own = {first: self._solved(first, system.subsystems[first].problems[point].chain) for first in self._copies}
+        self._base = {index: own[first] for first, indices in self._copies.items() for index in indices}
         self._failures = [cluster.failure(self._base) for cluster in combined.clusters]
         self._cluster_of = {index: k for k, cluster in enumerate(combined.clusters) for index in cluster.subsystems}
         self._lower, self._upper = self._bounds({})

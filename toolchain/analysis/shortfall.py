@@ -31,9 +31,7 @@ def on_one_model(
         [label] = model.labels(point, prunes.states[[largest]])
         advice = model.advice_on_pruning(point, int(prunes.states[largest]), float(prunes.upper[largest]))
         return [shortfall(precision, pruning_cause(model.problems[point], label, advice, limit), by_pruning=True)]
-    if named_method != "auto":
-        return [shortfall(precision, f"--method {named_method} gives no closer ones")]
-    return [shortfall(precision, method_cause([model.problems[point]], [solution]))]
+    return [shortfall(precision, method_cause([model.problems[point]], [solution], named_method))]
 
 
 def pruning_cause(problem: Problem, label: str | None, advice: str, limit: str | None) -> str:
@@ -44,8 +42,10 @@ def pruning_cause(problem: Problem, label: str | None, advice: str, limit: str |
     return f"""most of that is from {f'the prune state "{label}"' if label else "prune states"}; {advice}"""
 
 
-def method_cause(problems: Sequence[Problem], solutions: Sequence[Solution]) -> str:
+def method_cause(problems: Sequence[Problem], solutions: Sequence[Solution], named_method: str) -> str:
     """Why no method gives closer bounds for the widest of these."""
+    if named_method != "auto":
+        return f"--method {named_method} gives no closer ones"
     problem, solution = max(zip(problems, solutions, strict=True), key=lambda pair: width(pair[1]))
     start = problem.chain.initial
     if (start.upper - start.lower > width(solution) / 2 * start.upper).any():
@@ -53,7 +53,7 @@ def method_cause(problems: Sequence[Problem], solutions: Sequence[Solution]) -> 
     if not is_markov(problem.chain):
         return "a mean and a deviation do not settle a recovery more closely"
     if solution.method == "paths":
-        return "the lists that the model asks for need --method paths"
+        return "only --method paths serves this model, or the lists that it asks for"
     if solution.method != "exact":
         return "the model is too large and too stiff to solve exactly"
     return (

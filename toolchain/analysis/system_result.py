@@ -25,6 +25,7 @@ def system_result(
     limit: str | None = None,
     *,
     as_one_model: bool = False,
+    named_method: str = "auto",
 ) -> RunResult:
     """`limit` says what has stopped the generation. `as_one_model` lists the only subsystem with its own states."""
     subsystems = distinct(system.subsystems)
@@ -35,7 +36,7 @@ def system_result(
         remarks = remarks_on(model, solutions, voids, route.precision, limit=limit)
     else:
         solutions = system.combined.solutions(route.precision)
-        shortfalls = _shortfalls(system, solutions, route.precision, limit)
+        shortfalls = _shortfalls(system, solutions, route.precision, limit, named_method)
         remarks = [(*each.remarks, *on_voids(voids), *shortfalls[point]) for point, each in enumerate(solutions)]
     decisions = None if requirement is None else heeding_voids([_decided(s, requirement) for s in solutions], voids)
     behind = tuple(dict.fromkeys([*warnings, *(warning for each in subsystems for warning in each.warnings)]))
@@ -49,7 +50,7 @@ def _decided(solution: Solution, requirement: float) -> Decision:
 
 
 def _shortfalls(
-    system: SystemModel, solutions: Sequence[Solution], precision: float, limit: str | None
+    system: SystemModel, solutions: Sequence[Solution], precision: float, limit: str | None, named_method: str
 ) -> list[list[Remark]]:
     """For each point that is too wide, a remark that names the subsystem with the largest share of the gap."""
     wide = [point for point, solution in enumerate(solutions) if not is_within(solution, precision)]
@@ -70,6 +71,6 @@ def _shortfalls(
             cause = pruning_cause(own.problems[point], own.prune_labels[row], own.prune_advice[row], limit)
         else:
             problems = [passage.problems[point] for passage in own.solved.passages]
-            cause = method_cause(problems, [each[point] for each in own.solved.solutions])
+            cause = method_cause(problems, [each[point] for each in own.solved.solutions], named_method)
         remarks[point].append(shortfall(precision, f"in {system.names[first]}, {cause}", by_pruning=row >= 0))
     return remarks

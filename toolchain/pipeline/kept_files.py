@@ -10,7 +10,7 @@ from toolchain.core.annotations import Annotation, comment, comment_text
 from toolchain.core.structure_function import Condition, Event, Formula, clusters_of
 from toolchain.pipeline.request import KEPT_MARK, SYSTEM_FILE
 
-_HOW = "|".join((annotations.DEFINE, annotations.EXPAND, annotations.MERGE, annotations.PRECISION))
+_HOW = "|".join((annotations.EXPAND, annotations.MERGE, annotations.PRECISION))
 _EARLIER = re.compile(rf"\(\*@\s*(?:{_HOW})\b.*?\*\)\n?", re.DOTALL | re.IGNORECASE)
 
 

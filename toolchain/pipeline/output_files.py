@@ -59,11 +59,9 @@ class OutputFiles:
             raise error("two outputs have this name", Place(str(path)), hint="give --keep another folder")
         if not os.path.lexists(path):
             return
+        is_generated = path.suffix == ".mod" and path.name != SYSTEM_FILE
         with suppress(OSError), path.open("rb") as stream:
-            head, marks = stream.read(100), [f"(* {KEPT_MARK}", f"(*@ {GENERATED} assist"]
-            if head.startswith(
-                tuple(mark.encode() for mark in marks[: 1 + (path.name != SYSTEM_FILE and path.suffix == ".mod")])
-            ):
+            if stream.read(100).startswith((f"(*@ {GENERATED} assist" if is_generated else f"(* {KEPT_MARK}").encode()):
                 return
         raise error(
             "--keep would replace this file, which it did not write", Place(str(path)), hint="give it another folder"

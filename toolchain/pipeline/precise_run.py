@@ -9,7 +9,7 @@ from toolchain.analysis.system_model import SystemModel
 from toolchain.analysis.system_result import system_result
 from toolchain.assist.api import DEFAULT_MAX_STATES
 from toolchain.core import progress
-from toolchain.core.diagnostics import Diagnostic, ToolchainError
+from toolchain.core.diagnostics import Diagnostic, ToolchainError, warning
 from toolchain.core.structure_function import Condition, Event, events_in
 from toolchain.core.translation import Split, Splitter
 from toolchain.core.wording import counted
@@ -63,7 +63,15 @@ class PreciseRun:
     @property
     def messages(self) -> list[Diagnostic]:
         """What ASSIST and SURE have said of the final models."""
-        return list(dict.fromkeys(message for builder in self.distinct for message in self.progress[builder].messages))
+        each = [self.progress[builder] for builder in self.distinct]
+        messages = list(dict.fromkeys(message for own in each for message in own.messages))
+        outcomes = [own.outcome for own in each if isinstance(own.outcome, Subsystem)]
+        if self.split.conditions and all(len(own.statuses.sets) == 1 and not own.prune_labels for own in outcomes):
+            place = self.split.translations[0].source_map.whole
+            messages.append(
+                warning("no state of any subsystem makes a condition hold, so the system cannot fail", place)
+            )
+        return messages
 
     def result(self, system: SystemModel, messages: Sequence[Diagnostic]) -> RunResult:
         each = [self.progress[builder] for builder in self.distinct]

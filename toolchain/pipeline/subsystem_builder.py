@@ -12,12 +12,12 @@ from toolchain.analysis.subsystem import Subsystem, Unfit, solve_subsystem
 from toolchain.assist.api import resolve_program, start_generation
 from toolchain.core import progress
 from toolchain.core.annotations import Annotation
-from toolchain.core.diagnostics import Diagnostic, ToolchainError
+from toolchain.core.diagnostics import Diagnostic, ToolchainError, code_of
 from toolchain.core.translation import Translation
 from toolchain.pipeline.front_end import StageDefines
 from toolchain.pipeline.generation import GeneratedModel, Rules
 from toolchain.solvers.precision import solve_within
-from toolchain.sure.api import EvaluatedModel, Options, load_arrays
+from toolchain.sure.api import ANY_DEATH, EvaluatedModel, Options, load_arrays
 
 if TYPE_CHECKING:
     from toolchain.assist.api import GrownFile, PartialGeneration
@@ -140,7 +140,12 @@ class SubsystemBuilder:
         assert isinstance(prepared.model, EvaluatedModel)
         if prepared.model.list_level > 2:
             raise WholeModelNeededError
-        return _Built(file, prepared, prepared.model, messages)
+        model = prepared.model
+        if ANY_DEATH in self.plan.events:
+            messages += model.event_warnings()
+        else:  # That one of several subsystems cannot fail says nothing of the system.
+            messages = [message for message in messages if code_of(message) != "no-death-state"]
+        return _Built(file, prepared._replace(warnings=()), model, messages)
 
     def _grow(self, share: float, step: Round) -> str | None:
         """Expands the likeliest states. Gives the limit that has stopped it, if one has."""

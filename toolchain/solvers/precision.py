@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from toolchain.solvers.advice import FEW_TRANSITIONS, width
-from toolchain.solvers.chain import Graph, TooCostlyError
+from toolchain.solvers.chain import ChainError, Graph
 from toolchain.solvers.exact.squaring import MAX_DENSE
 from toolchain.solvers.exact.step import FEW_STATES
 from toolchain.solvers.markov import is_markov
@@ -39,7 +39,7 @@ def solve_within(problems: Sequence[Problem], precision: float, *, with_pruned: 
     best: list[Solution] = []
     done: set[str] = set()
     for method, attempt in _attempts(problems):
-        with suppress(TooCostlyError):
+        with suppress(ChainError):  # If no method takes the model, `auto` says why.
             if method not in done:
                 solutions = attempt()
                 best = min(best, solutions, key=_rank) if best else solutions

@@ -56,7 +56,14 @@ class Combiner:
             system = SystemModel(subsystems, self._conditions, names, lambda index: runs[index].parametric_model, place)
             system.list_level = list_level
             unused = [message for run, own in zip(runs, subsystems, strict=True) for message in self._unused(run, own)]
-            result = system_result(system, len(self._results) + 1, route, options.requirement, [*behind, *unused])
+            result = system_result(
+                system,
+                len(self._results) + 1,
+                route,
+                options.requirement,
+                [*behind, *unused],
+                named_method=options.method,
+            )
             if all(decision.verdict is not Verdict.UNDECIDED for decision in result.decisions or ()):
                 break
         for message in unused:

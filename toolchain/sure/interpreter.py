@@ -149,8 +149,10 @@ class Interpreter:
         return PreparedModel(evaluated, voids, self.caveats.all_warnings(runs))
 
     def run(self, prepared: PreparedModel, end: Place, names: RunNames, listing_file: Path | None = None) -> None:
-        if isinstance(model := prepared.model, EvaluatedModel) and model.has_events and model.list_level > 0:
-            doubt = warning("the events of this model count only in COMBINE, so this run leaves them out", end)
+        is_listed = prepared.model.list_level > 0
+        for doubt in (
+            prepared.model.event_warnings() if isinstance(prepared.model, EvaluatedModel) and is_listed else ()
+        ):
             self.tell(doubt)
             prepared = prepared._replace(warnings=(*prepared.warnings, doubt))
         aim = Aim(self.options.method, self.options.requirement, self.options.precision, self._precision)

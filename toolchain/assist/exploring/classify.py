@@ -1,6 +1,7 @@
 """Tests batches of states against DEATHIF, PRUNEIF and ASSERT."""
 
 from collections.abc import Sequence
+from itertools import groupby
 
 import numpy as np
 
@@ -19,12 +20,14 @@ def statements_of(program: Program, keyword: str) -> list[syntax.Test]:
     return [test for test in program.script.labels if test.keyword == keyword]
 
 
-def statement_conditions(program: Program, keyword: str) -> list[Node]:
-    """Where each DEATHIF or PRUNEIF holds, in any of its repetitions."""
-    tests: dict[syntax.Test, list[Node]] = {statement: [] for statement in statements_of(program, keyword)}
-    for test in program.deaths if keyword == "DEATHIF" else program.prunes:
-        tests[test.written].append(test.holds)
-    return [program.expressions.gate("OR", conditions) for conditions in tests.values()]
+def tests_in_turn(program: Program, keyword: str) -> list[tuple[int, Node]]:
+    """The DEATHIFs or PRUNEIFs in the order in which they are tried, each with its statement's number, from 1.
+
+    Repetitions of one statement that follow each other count as one. Those of two statements in one loop take turns.
+    """
+    numbers = {statement: number for number, statement in enumerate(statements_of(program, keyword), 1)}
+    runs = groupby(program.deaths if keyword == "DEATHIF" else program.prunes, lambda test: numbers[test.written])
+    return [(number, program.expressions.gate("OR", [test.holds for test in tests])) for number, tests in runs]
 
 
 class Classifier:

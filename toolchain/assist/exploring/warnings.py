@@ -9,6 +9,7 @@ from toolchain.assist.exploring.evaluation import Plan
 from toolchain.assist.exploring.evaluation_errors import loop_indices
 from toolchain.assist.exploring.packing import Column, Keys
 from toolchain.assist.exploring.state_graph import StateGraph
+from toolchain.assist.exploring.successors import Successors
 from toolchain.assist.resolving.program import Rule
 from toolchain.core.annotations import GENERATED
 from toolchain.core.diagnostics import Diagnostic, warning
@@ -60,6 +61,8 @@ def _looping(graph: StateGraph) -> Iterator[Diagnostic]:
     trapped = np.zeros(len(graph.states), bool)
     trapped[sources[is_loop]] = True
     trapped[sources[~is_loop]] = False
+    if trapped.any():
+        trapped[_moving(graph, np.flatnonzero(trapped))] = False
     if count := int(trapped.sum()):
         first = int(trapped.argmax())
         yield warning(
@@ -68,6 +71,17 @@ def _looping(graph: StateGraph) -> Iterator[Diagnostic]:
             details=[f"such as {graph.packing.describe(graph.states.keys[:, [first]])}, {graph.trace(first)}"],
             hint="add a DEATHIF if it is a failure; if it is meant to last, give it a loop BY 0",
         )
+
+
+def _moving(graph: StateGraph, states: Column) -> Column:
+    """Those of these states that a rule changes. Where like copies are merged, such a move may look like a loop."""
+    expressions, moving = graph.program.expressions, [states[:0]]
+    successors = Successors(graph.program.rules, expressions, graph.packing, expressions.true)
+    while len(states):
+        moves = successors(keys := graph.states.keys[:, states[: successors.batch]])
+        moving.append(states[moves.sources[(moves.keys != keys[:, moves.sources]).any(axis=0)]])
+        states = states[moves.taken :]
+    return np.concatenate(moving)
 
 
 def _is_zero(rule: Rule) -> bool:

@@ -1,13 +1,14 @@
 """The transitions of a growing model, each with the text of its rate, and with like transitions added up."""
 
 import re
+from collections import defaultdict
 from collections.abc import Sequence
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from toolchain.assist.exploring.classify import statement_conditions
+from toolchain.assist.exploring.classify import tests_in_turn
 from toolchain.assist.exploring.distinct_rows import distinct
 from toolchain.assist.exploring.evaluation import Plan
 from toolchain.assist.exploring.packing import Column, Keys
@@ -38,7 +39,8 @@ class Edges:
         self._numbers: dict[str, int] = {}
         self._done = self._aggregated = 0
         self._death_rows = [family.deaths for family in families if family.deaths]
-        self._deaths = Plan(statement_conditions(program, "DEATHIF"), graph.packing) if self._death_rows else None
+        self._tests = tests_in_turn(program, "DEATHIF") if self._death_rows else []
+        self._deaths = Plan([holds for _, holds in self._tests], graph.packing) if self._tests else None
         self._events = Plan(list(program.events.values()), graph.packing) if program.events else None
         self._shares: dict[tuple[bool, ...], dict[int, Fraction]] = {}
 
@@ -90,7 +92,7 @@ class Edges:
         # An event that has held counts, even if the last step takes it back.
         columns = [dests[dying], self.events(keys) | self.events(graph.states.keys[:, sources[dying]])]
         if self._deaths:
-            holds = np.zeros((graph.classifier.deaths, len(dying)), np.int8)
+            holds = np.zeros((len(self._tests), len(dying)), np.int8)
             for part, values in self._deaths.batches(keys):
                 for row, value in zip(holds, values, strict=True):
                     row[part] = value
@@ -100,10 +102,11 @@ class Edges:
 
     def _way(self, first: int, events: int, holds: tuple[bool, ...]) -> list[tuple[int, Fraction]]:
         if holds and holds not in self._shares:
-            self._shares[holds] = shares(holds, self._death_rows)
-        listed = (
-            [(death + 1, share) for death, share in self._shares[holds].items()] if holds else [(first, Fraction(1))]
-        )
+            by_statement: dict[int, Fraction] = defaultdict(Fraction)
+            for test, share in shares(holds, self._death_rows).items():
+                by_statement[self._tests[test][0]] += share
+            self._shares[holds] = by_statement
+        listed = self._shares[holds].items() if holds else {first: Fraction(1)}.items()
         marked = self.marked_deaths
         return [(-1 - marked.setdefault((d, events), len(marked)) if events else d, share) for d, share in listed]
 

@@ -61,7 +61,7 @@ class _Reading:
     def __init__(self, script: syntax.Script, settings: Settings, errors: Errors) -> None:
         self.script, self.errors, self.scope = script, errors, Scope()
         self.resolver = resolver = Resolver(self.scope)
-        for note in with_key(script, annotations.DEFINE):
+        for note in reversed(with_key(script, annotations.DEFINE)):  # The last one stands.
             settings.add_default(note.subject, note.text)
         self.constants, self.space = Constants(resolver, settings), StateSpace(resolver)
         self.unroller = Unroller(self.space, errors, self.constants.quote)

@@ -7,7 +7,7 @@ from fractions import Fraction
 from itertools import pairwise
 
 DeathRows = list[tuple[int, ...]]
-"""DEATHIFs, counted from 0, that say the same of each copy in turn."""
+"""DEATHIFs, counted from 0 in the order in which they are tried, that say the same of each copy in turn."""
 
 
 def death_rows(deaths: Sequence[int], swaps: Sequence[Mapping[int, int]]) -> DeathRows | None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Iterable, Mapping
 
-from toolchain.assist.exploring.classify import statement_conditions
+from toolchain.assist.exploring.classify import tests_in_turn
 from toolchain.assist.resolving.nodes import Kind, Node, in_order
 from toolchain.assist.resolving.program import Program, Rule
 from toolchain.core.graphs import reachable
@@ -27,7 +27,7 @@ class Forms:
         self.is_ordered = [True] * len(self.heads)
         self.variables = len(self.heads)
         self._known: dict[tuple[Hashable, tuple[Form, ...]], Form] = {}
-        deaths, prunes = statement_conditions(program, "DEATHIF"), statement_conditions(program, "PRUNEIF")
+        deaths, prunes = ([holds for _, holds in tests_in_turn(program, keyword)] for keyword in ("DEATHIF", "PRUNEIF"))
         fixed, assertions = [*prunes, *program.events.values()], [test.holds for test in program.assertions]
         self._of: dict[Node, Form] = {}
         for node in in_order(

@@ -14,6 +14,7 @@ from toolchain.core import annotations
 from toolchain.core.annotations import Annotation
 from toolchain.core.model_arrays import ModelArrays
 
+_MERGED = Annotation(annotations.MERGE, "", "copies")
 _PER_COMMENT = 100_000  # states, which keeps it within SURE's limit on a comment
 
 
@@ -24,13 +25,16 @@ class GrownFile(ModFile):
         super().__init__(model.graph, model.policies, audits)
         graph, edges = model.graph, model.edges
         self._model, self._table, self._texts = model, edges.table.filled, list(edges.texts)
-        self._is_open, self._marked_deaths = model.is_open.copy(), list(edges.marked_deaths)
+        self._is_open, self._marked_deaths = model.is_open.copy(), sorted(edges.marked_deaths)
         self.frontier_state = graph.start + len(graph.states)
         targets = self._table[1]
         self.into_frontier = np.flatnonzero(
             (targets >= graph.start) & self._is_open[np.maximum(targets - graph.start, 0)]
         )
-        self._dests = np.where(targets < 0, self.frontier_state - targets, targets)
+        # In their sorted order, which does not depend on how the states were cut into waves.
+        ranks = np.argsort([edges.marked_deaths[death] for death in self._marked_deaths])
+        self._dests = targets.copy()
+        self._dests[targets < 0] = self.frontier_state + 1 + ranks[-1 - targets[targets < 0]]
         self._dests[self.into_frontier] = self.frontier_state
         self._size = model.size
 
@@ -87,6 +91,8 @@ class GrownFile(ModFile):
     def _annotations(self, notes: Sequence[Annotation]) -> Iterator[Annotation]:
         yield from super()._annotations(notes)
         graph, program = self.graph, self.graph.program
+        if self._model.families:
+            yield _MERGED
         if self._is_open.any():
             yield Annotation(annotations.LABEL, str(self.frontier_state), annotations.NOT_GENERATED)
         if not program.events:
@@ -110,7 +116,7 @@ class GrownFile(ModFile):
 def wave_comments(model: GrowingModel) -> Iterator[Annotation]:
     """The comments that make `assist` generate this model again from its rules."""
     if model.families:
-        yield Annotation(annotations.MERGE, "", "copies")
+        yield _MERGED
     in_order = np.array_equal(np.concatenate(model.waves), np.arange(model.size))
     if not (in_order and model.is_complete):
         yield from (Annotation(annotations.EXPAND, "", state_list(wave + model.graph.start)) for wave in model.waves)

@@ -1,6 +1,7 @@
 """Bounds on the probability of each status of a subsystem, at the end of the mission or on a grid of times."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -8,11 +9,11 @@ import numpy as np
 
 from toolchain.solvers.chain import EPSILON, Reals, TooCostlyError
 from toolchain.solvers.combining.statuses import Passage
-from toolchain.solvers.exact.step import FEW_STATES
 from toolchain.solvers.markov import is_markov
 from toolchain.solvers.methods import by_exact, by_states
 from toolchain.solvers.solution import Problem, Solution
 
+_DENSE_STATES = 800  # up to which one more squaring takes about a second
 _GRID_WORK = 3e6  # transitions × times, above which a subsystem is solved on a coarser grid
 _AGAIN_SECONDS = 5.0  # what `exact` may cost for other times or rates, before `states` takes its place
 
@@ -58,13 +59,12 @@ def over_time(subsystem: SolvedSubsystem, point: int, intervals: int) -> Occupat
 
 def at_times(subsystem: SolvedSubsystem, point: int, times: Sequence[float]) -> SolvedSubsystem:
     """One point of a subsystem, solved again with these times as its points."""
-    return solved_like(
-        subsystem, [way._replace(problems=_at(way.problems[point], times)) for way in subsystem.passages]
-    )
+    passages = [way._replace(problems=_at(way.problems[point], times)) for way in subsystem.passages]
+    return solved_like(subsystem, passages)
 
 
 def solved_like(subsystem: SolvedSubsystem, passages: list[Passage]) -> SolvedSubsystem:
-    """Solves passages that differ from a subsystem's in their numbers alone, by the same methods where it can."""
+    """Solves passages that differ from a subsystem's in their numbers alone: exactly if it was, and that is quick."""
     pairs = zip(passages, subsystem.solutions, strict=True)
     return SolvedSubsystem(subsystem.sets, passages, [_solved(way.problems, each[0].method) for way, each in pairs])
 
@@ -80,16 +80,17 @@ def _flow_of(solutions: Sequence[Solution]) -> Flow:
 
 def _history(problem: Problem, last: Solution, intervals: int) -> Flow:
     chain, graph = problem.chain, problem.chain.graph
-    if graph.size < FEW_STATES and is_markov(chain) and not chain.laws.distributions and last.method == "exact":
+    if graph.size <= _DENSE_STATES and last.method == "exact" and is_markov(chain) and not chain.laws.distributions:
         from toolchain.solvers.exact.history import exact_history
 
-        lower, upper = exact_history(chain, intervals)
-        return Flow(lower[graph.death_states], upper[graph.death_states], upper[graph.prune_states])
-    coarse = intervals
+        with suppress(TooCostlyError):
+            lower, upper = exact_history(chain, intervals)
+            return Flow(lower[graph.death_states], upper[graph.death_states], upper[graph.prune_states])
+    coarse = intervals if last.method != "paths" else 1
     while coarse > 1 and coarse * len(graph.source) > _GRID_WORK:
         coarse //= 2
     earlier = _at(problem, [chain.time * step / coarse for step in range(1, coarse)])
-    flow = _flow_of([*(_solved(earlier, last.method) if earlier else ()), last])
+    flow = _flow_of([*(by_states(earlier, persistent=False) if earlier else ()), last])
     # A first passage only grows with time, so the bounds at the times before and after hold in between.
     after = np.arange(intervals) * coarse // intervals
     before = (np.arange(intervals) + 1) * coarse // intervals
@@ -97,10 +98,10 @@ def _history(problem: Problem, last: Solution, intervals: int) -> Flow:
 
 
 def _solved(problems: list[Problem], method: str) -> list[Solution]:
-    try:
-        return by_exact(problems, _AGAIN_SECONDS) if method == "exact" else by_states(problems)
-    except TooCostlyError:
-        return by_states(problems)
+    with suppress(TooCostlyError):
+        if method == "exact":
+            return by_exact(problems, _AGAIN_SECONDS)
+    return by_states(problems, persistent=False)
 
 
 def _occupation(subsystem: SolvedSubsystem, flows: Sequence[Flow]) -> Occupation:

@@ -53,7 +53,10 @@ class CombinedSystem:
         solutions = []
         for point, bounds in enumerate(zip(lower.tolist(), upper.tolist(), pruned.tolist(), strict=True)):
             progress.report(f"combining the subsystems: point {point + 1:,} of {len(lower):,}")
-            first = self._firsts(point, _intervals(bounds[1], precision) if len(self.clusters) > 1 else 1)
+            first = self._firsts(point, 1)
+            if len(self.clusters) > 1 and (intervals := _intervals(bounds[1], precision)) > 1:
+                closer = self._firsts(point, intervals)
+                first = Bounds(np.maximum(first.lower, closer.lower), np.minimum(first.upper, closer.upper))
             deaths = StateBounds(rows, first.lower[rows], np.minimum(first.upper[rows], bounds[1]))
             own = [each[point] for subsystem in self.distinct.values() for each in subsystem.solutions]
             remarks = tuple(dict.fromkeys(remark for each in own for remark in each.remarks if remark.is_warning))
@@ -69,8 +72,8 @@ class CombinedSystem:
 
     def _firsts(self, point: int, intervals: int) -> Bounds:
         """Bounds on each condition's being the first to hold. The clusters race, so the mission is cut into parts."""
-        at_end = [column_of(occupation, point) for occupation in self.occupations]
-        occupations = self.over_time(point, intervals) if intervals > 1 else at_end
+        at_end = (column_of(occupation, point) for occupation in self.occupations)
+        occupations = self.over_time(point, intervals) if intervals > 1 else list(at_end)
         failed = np.array([cluster.failure(occupations) for cluster in self.clusters]).reshape(-1, 2, intervals)
         least, most = others_survive(failed[:, 1]), others_survive(failed[:, 0])
         lower, upper = np.zeros((2, len(self.conditions)))

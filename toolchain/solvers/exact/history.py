@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from toolchain.solvers.chain import Chain, Reals
+from toolchain.solvers.chain import Chain, Reals, TooCostlyError
 from toolchain.solvers.error_bounds import NEGLIGIBLE, ROUNDING, TINY, Error, outwards
 from toolchain.solvers.exact import squaring
 from toolchain.solvers.exact.step import uniformised
@@ -16,6 +16,8 @@ def exact_history(chain: Chain, intervals: int) -> tuple[Reals, Reals]:
     """
     reachable = ReachableStates(chain).as_chain()
     step = uniformised(reachable)
+    if squaring.seconds(step, [step.rate * chain.time]) == np.inf:
+        raise TooCostlyError("this model is too stiff for squaring")
     end = squaring.reached(step, step.rate * chain.time / intervals, np.eye(step.live, step.size))
     left_out = max(NEGLIGIBLE * float(end.values.min(initial=1, where=end.values > 0)), TINY)
     distance = end.jumps.error([step.inputs, *end.perturbations], left_out).distance

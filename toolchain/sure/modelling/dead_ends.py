@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from toolchain.core.annotations import MERGE
 from toolchain.core.diagnostics import Diagnostic, warning
 from toolchain.solvers.chain import Chain, Flags, Graph, Kind
 from toolchain.solvers.reachable import search
@@ -18,6 +19,8 @@ def dead_ends(model: EvaluatedModel) -> Iterator[Diagnostic]:
     """
     seen: set[tuple[Structure, bytes]] = set()
     checks = [_loops] if model.annotations.generated else [_loops, _closed_cycles]
+    if MERGE in model.annotations.others:  # A loop may stand for a move between like copies. `assist` can tell.
+        checks.remove(_loops)
     for structure, problem in zip(model.structures, model.problems, strict=True):
         is_zero = _is_zero(problem.chain)
         if (structure, is_zero.tobytes()) not in seen:

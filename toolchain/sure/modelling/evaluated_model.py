@@ -9,7 +9,7 @@ import numpy as np
 
 from toolchain.core import reals
 from toolchain.core.annotations import EVENT
-from toolchain.core.diagnostics import Place, Reporter, ToolchainError, error
+from toolchain.core.diagnostics import Diagnostic, Place, Reporter, ToolchainError, error, warning
 from toolchain.core.dialect import COMMENT, SPECIALS
 from toolchain.results.swept_model import ParametricModel
 from toolchain.solvers.chain import Chain, HoldingTimes, Indices, Laws, Reals, StateBounds, UnderWay
@@ -50,7 +50,6 @@ class EvaluatedModel(ParametricModel):
         self._under_way: dict[Structure, UnderWay | None] = {}
         self._prune_states = declared_prune_states(model)
         self.annotations = model.annotations
-        self.has_events = EVENT in model.annotations.others
         self.state_variables = model.annotations.variables
         self.law_texts = self._laws.texts
         self._points = self._scope.points()  # with their true values
@@ -100,6 +99,11 @@ class EvaluatedModel(ParametricModel):
         is_alike = self.has_one_graph and all(problem.chain.initial is first.initial for problem in self.problems)
         starts_alive = not self._initial and not first.graph.absorbing[first.initial.states].any()
         return is_alike and starts_alive and first.holding is None
+
+    def event_warnings(self) -> list[Diagnostic]:
+        """The warning for a model with events that is solved by itself."""
+        message = "the events of this model count only in COMBINE, so this run leaves them out"
+        return [warning(message, self._end)] if EVENT in self.annotations.others else []
 
     def event_states(self, event: int) -> Indices | None:
         return event_states(self.annotations, self.problems[0].chain.graph, event)
