@@ -11,6 +11,7 @@ from types import SimpleNamespace
 
 import pytest
 
+from benchmarks.sizes import tied_triads
 from tests.support import BIN, ROOT, invoke, shell
 
 SWEEP = ("-D", "LAMBDA=1E-5 TO 1E-3", "-D", "POINTS=40", "--format", "json", "--method", "states")
@@ -145,6 +146,16 @@ def test_a_cluster_gives_the_same_bytes_even_if_a_worker_is_ended_midway(groups,
     again = subprocess.run(command, cwd=groups, capture_output=True, text=True, timeout=200)
     assert (again.stdout, again.stderr) == (alone, "")
     assert [worker.poll() for worker in dask.workers] == [-signal.SIGKILL, None]
+
+
+def test_a_cluster_takes_the_subsystems(tmp_path, dask):
+    lone = "  - {name: x, count: 2, failure_rate: 1e-5}\nfailure_conditions: [EXH(x), "
+    (tmp_path / "a.yaml").write_text(tied_triads(9).replace("failure_conditions: [", lone))
+    alone = invoke("total", "run", "a.yaml", "--format", "json", "--keep", "alone", folder=tmp_path)
+    spread = shell(f"total run a.yaml --format json --keep spread --scheduler {dask.address}", tmp_path)
+    assert spread.stdout == alone.stdout and json.loads(alone.stdout)["runs"][0]["subsystems"] == 2
+    assert shell("diff -r alone spread", tmp_path).status == 0
+    assert sum(dask.client.run(lambda dask_worker: dask_worker.state.executed_count).values()) >= 2
 
 
 def test_a_port_where_nothing_listens_gets_a_clear_error(tmp_path):
