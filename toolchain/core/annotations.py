@@ -5,7 +5,7 @@ NASA's programs skip them like any comment. docs/files.md lists the keys.
 
 import re
 import textwrap
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from toolchain.core.diagnostics import Place, error
 
@@ -46,8 +46,7 @@ _FORM = re.compile(r"\(\*@\s*([A-Za-z-]+)([^:]*)(?::(.*))?\*\)", re.DOTALL)
 _STATES = re.compile(r"\s*([0-9]{1,18})\s*(?:\.\.\s*([0-9]{1,18})\s*)?")
 
 
-@dataclass(frozen=True)
-class Annotation:
+class Annotation(NamedTuple):
     key: str
     subject: str = ""
     text: str = ""

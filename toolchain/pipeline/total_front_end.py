@@ -2,7 +2,6 @@
 
 import hashlib
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -45,7 +44,7 @@ def open_tables(source: DescriptionFile | DescriptionDraft | DescriptionText, wa
     if paths and paths[0].suffix.lower() in YAML_SUFFIXES and paths[0].is_file():
         inputs[0] = _as_input(description, str(paths[0]), read_bytes(paths[0]))
     elif inputs:
-        inputs[0] = replace(inputs[0], sheets=list(_sheets(description)))
+        inputs[0] = inputs[0]._replace(sheets=list(_sheets(description)))
     return _front_end(description, paths, inputs, [])
 
 
@@ -81,7 +80,7 @@ def _as_input(description: Description, name: str, data: bytes) -> Input:
     """
     text = "" if is_workbook(data, name) else decode(data, name)
     given = Input(name, hashlib.sha256(data).hexdigest(), text)
-    return given if text and not given.is_cut else replace(given, text="", sheets=list(_sheets(description)))
+    return given if text and not given.is_cut else given._replace(text="", sheets=list(_sheets(description)))
 
 
 def _sheets(description: Description) -> Iterator[Sheet]:

@@ -2,22 +2,20 @@
 
 import hashlib
 from collections.abc import Sequence
-from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 MAX_SHOWN_BYTES = 200_000
 _MAX_LINES = 1000
 _HEAD_LINES = 150
 
 
-@dataclass(frozen=True)
-class Sheet:
+class Sheet(NamedTuple):
     name: str
     rows: Sequence[Sequence[str]]  # the first holds the headings
 
 
-@dataclass(frozen=True)
-class Input:
+class Input(NamedTuple):
     name: str
     checksum: str | None  # SHA-256; None for a pipe that cannot be read twice
     text: str = ""  # all of it, or over MAX_SHOWN_BYTES of its head

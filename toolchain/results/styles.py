@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 Positions = Mapping[int, tuple[float, float]]
 """By state number: x to the right and y upward."""
@@ -15,8 +16,7 @@ class DiagramStyle:
     positions: Positions = field(default_factory=dict)
 
 
-@dataclass(frozen=True)
-class Scales:
+class Scales(NamedTuple):
     """Whether each axis is logarithmic. None leaves it to the values."""
 
     x: bool | None = None

@@ -1,7 +1,7 @@
 """The record of a violated assumption, which makes a run's bounds void: they are no longer guaranteed."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from toolchain.core.annotations import VOID, Annotation
 
@@ -12,8 +12,7 @@ RESTARTED_STAY = "a long stay that was under way in an earlier phase starts afre
 _BOTH = "both"
 
 
-@dataclass(frozen=True)
-class Void:
+class Void(NamedTuple):
     """A reason why the upper bound does not hold, and perhaps nor the lower. `str()` gives its special comment."""
 
     reason: str

@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,8 +20,7 @@ _MAX_LEAKS = 1e6  # the times that what was left out can be counted
 NEGLIGIBLE = 1e-24  # beside the least probability
 
 
-@dataclass(frozen=True)
-class Error:
+class Error(NamedTuple):
     """How far a probability p may be from the truth. The three parts come on top of each other."""
 
     relative: float = 0.0  # in ln p

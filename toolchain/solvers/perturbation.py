@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -23,8 +22,7 @@ class Perturbation(NamedTuple):
     steps: float = math.inf  # of the chain within the mission; infinite for a change of rates
 
 
-@dataclass(frozen=True)
-class Jumps:
+class Jumps(NamedTuple):
     """What is known of the number of jumps within the mission."""
 
     mean: float  # the largest total rate × time

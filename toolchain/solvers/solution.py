@@ -38,8 +38,7 @@ class Problem:
     settings: Settings = field(default_factory=Settings)
 
 
-@dataclass(frozen=True)
-class Remark:
+class Remark(NamedTuple):
     """Something that the reader of a result must know."""
 
     code: RemarkCode  # what any decision goes by
@@ -115,7 +114,6 @@ class Verdict(Enum):
     UNDECIDED = "undecided"
 
 
-@dataclass(frozen=True)
-class Decision:
+class Decision(NamedTuple):
     verdict: Verdict
     solution: Solution  # the bounds on which the verdict rests; an estimate only if no method gives any

@@ -1,7 +1,7 @@
 """Decides the IFs around a SURE statement."""
 
 import re
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from toolchain.core.diagnostics import error
 from toolchain.sure.modelling.formulas import Node
@@ -19,8 +19,7 @@ _GUARDABLE = (
 )
 
 
-@dataclass(frozen=True)
-class Conditions:
+class Conditions(NamedTuple):
     guard: Node | None = None  # those that depend on the variable
     runs: RunNumbers = NO_RUNS  # whose results they use
 

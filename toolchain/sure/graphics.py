@@ -1,9 +1,10 @@
 """The commands of the 1988 graphics terminal, which now draw into files. A picture never stops a run."""
 
 from collections import Counter
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 from toolchain.core.decoding import program_source
 from toolchain.core.diagnostics import Place, Reporter, ToolchainError, did_you_mean, note, warning
@@ -30,8 +31,7 @@ _SCALES = {
 }
 
 
-@dataclass(frozen=True)
-class _Subject:
+class _Subject(NamedTuple):
     """A model that can be drawn."""
 
     title: str

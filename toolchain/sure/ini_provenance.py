@@ -6,8 +6,8 @@ A run goes by the name of each file that is open at its RUN, and by that of the 
 import os
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import NamedTuple
 
 from toolchain.core.diagnostics import Diagnostic, Place, Reporter, warning
 from toolchain.results.run_result import RunResult
@@ -17,8 +17,7 @@ from toolchain.sure.reading.document import Document
 _OWN_FILE = "to start several runs from one phase, give that phase a file of its own"
 
 
-@dataclass(frozen=True)
-class RunNames:
+class RunNames(NamedTuple):
     """The model files that a run came from."""
 
     own: Path | None = None  # its .ini file is always written
@@ -35,8 +34,7 @@ class RunNames:
         return cls(names[0] if names else None, names[1:], [path for _, path in read])
 
 
-@dataclass(frozen=True)
-class Phase:
+class Phase(NamedTuple):
     """What an .ini file stands for. Without a text, only the file on the disk is there to be read."""
 
     path: Path
@@ -87,7 +85,7 @@ class PhaseTable:
             else:
                 last = self._phases.get(key, Phase(ini))
                 hint = _OWN_FILE if last.text else None
-                self._phases[key] = replace(last, doubt=f"{run} wrote none, since {lack}", hint=hint)
+                self._phases[key] = last._replace(doubt=f"{run} wrote none, since {lack}", hint=hint)
         for key, ini in _inis(names.parts):
             doubt = f"{run} READ {ini.stem}, but goes by the name of a later file"
             self._phases.setdefault(

@@ -4,7 +4,7 @@ import os
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from toolchain.core.diagnostics import Place, Reporter, ToolchainError, error, note, warning
 from toolchain.core.files import write_output
@@ -23,8 +23,7 @@ class _File:
     is_written: bool = False
 
 
-@dataclass(frozen=True)
-class _Picture:
+class _Picture(NamedTuple):
     path: Path
     content: str | Callable[[], bytes]  # drawn only if it is written
     place: Place

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cache
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from lark import Lark, Token, Transformer, UnexpectedInput, v_args
 
@@ -51,8 +51,7 @@ class Node:
             pending += reversed(node.parts)
 
 
-@dataclass(frozen=True)
-class Parsed:
+class Parsed(NamedTuple):
     root: Node
     cell: Cell
 

@@ -1,6 +1,6 @@
 """Says why an expression has no value in one state."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,8 +15,7 @@ from toolchain.core.diagnostics import ToolchainError, error
 from toolchain.core.source import Span
 
 
-@dataclass(frozen=True)
-class Check:
+class Check(NamedTuple):
     """The demand that `node` has a value in the states where `when` holds."""
 
     owner: Rule | Test

@@ -1,7 +1,6 @@
 """Constants, options and quoted text: all that goes into the head of the .mod file."""
 
 from bisect import bisect
-from dataclasses import replace
 from itertools import accumulate, product
 
 from toolchain.assist.limits import MAX_ARRAY, MAX_TEXT, OPTIONS, past_limit
@@ -81,7 +80,7 @@ class Constants:
             level = LEVELS.get(value.word, -1) if plain else self.resolver.integer(value, _TOP)
             if level not in LEVELS.values():
                 raise error(f"{name} must be OFF, ON or FULL, or else 0, 1 or 2", value.span.place)
-        self.options = replace(self.options, **{OPTIONS[name]: level})
+        self.options = self.options._replace(**{OPTIONS[name]: level})
         if name == "TRIM":
             self.trim_span = span
 

@@ -15,8 +15,7 @@ from toolchain.core.source import Span
 OFF, ON, FULL = range(3)
 
 
-@dataclass(frozen=True)
-class Options:
+class Options(NamedTuple):
     comment: int = ON
     echo: int = OFF
     modstats: int = ON
@@ -24,8 +23,7 @@ class Options:
     trim: int = OFF
 
 
-@dataclass(frozen=True)
-class Variable:
+class Variable(NamedTuple):
     """One number or truth value in the state, such as `BAD[2]`."""
 
     name: str

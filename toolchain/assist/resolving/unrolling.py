@@ -1,7 +1,7 @@
 """Flattens IF and FOR blocks into lists of rules and tests, each with its whole condition."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from toolchain.assist.limits import MAX_UNROLLED, LimitError, past_limit
 from toolchain.assist.reading import syntax
@@ -17,8 +17,7 @@ from toolchain.core.diagnostics import Errors, error
 from toolchain.core.source import Span
 
 
-@dataclass(frozen=True)
-class _Block:
+class _Block(NamedTuple):
     guard: Node
     context: Context
     indices: tuple[tuple[str, int], ...] = ()
@@ -84,7 +83,7 @@ class Unroller:
         return self.expressions.true
 
     def _under(self, block: _Block, *conditions: Node) -> _Block:
-        return replace(block, guard=self.expressions.gate("AND", [block.guard, *conditions]))
+        return block._replace(guard=self.expressions.gate("AND", [block.guard, *conditions]))
 
     def _rule(self, rule: syntax.Rule, block: _Block) -> None:
         self._count(1, rule.span)

@@ -59,7 +59,7 @@ def _assignment(space: StateSpace, assignment: syntax.Assignment, context: Conte
     if offset.is_literal:
         variable = space.variables[int(offset.low)]
     else:
-        variable = replace(space.variables[first], name=f"an element of {target.word}")
+        variable = space.variables[first]._replace(name=f"an element of {target.word}")
     _check_conjunction(space, variable, assignment.value)
     term = space.resolver.term(assignment.value, context)
     return _update(space, variable, offset, term, assignment.value.span, assignment.span)

@@ -1,7 +1,6 @@
 """Runs `paths`, `states` or `exact` on an expanded chain, and allows for the errors of expanding it."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -47,5 +46,5 @@ def _solved(expansion: Expansion, solve: Solver, times: Sequence[float], perturb
         error = Error()
         if rate_error and time:
             error = exponential_jumps(perturbed, time).error([Perturbation(rate_error)], negligible(solution))
-        solutions.append(widened(solution, replace(error, relative=relative), float(perturbed.initial.upper.sum())))
+        solutions.append(widened(solution, error._replace(relative=relative), float(perturbed.initial.upper.sum())))
     return solutions

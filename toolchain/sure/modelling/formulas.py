@@ -5,6 +5,7 @@ A node is its index. Operands come before their users, so nothing recurses, howe
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 from toolchain.core import ratios, reals
 from toolchain.core.arithmetic import NoValueError, Number, parse_number
@@ -35,8 +36,7 @@ OF_TIME = NoValue("it is a distribution, given by CDF or ERLANG")
 """The value of a distribution, and of each part of it that is no constant."""
 
 
-@dataclass(frozen=True)
-class Definition:
+class Definition(NamedTuple):
     name: str
     span: Span | None  # None for the default of a special constant
 

@@ -1,8 +1,8 @@
 """A model as it is entered, up to its RUN."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from itertools import accumulate
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,8 +22,7 @@ from toolchain.sure.reading.reader import TransitionBatch
 _NOWHERE = Source("", "")
 
 
-@dataclass(frozen=True, slots=True)
-class BoundLaw:
+class BoundLaw(NamedTuple):
     kind: Kind
     nodes: tuple[Node, Node, Node, Node]  # rate, mean, deviation, probability
     text: str
@@ -36,8 +35,7 @@ class BoundLaw:
         return min(max(1 / max(time, 1e-100) if self.is_distribution else rate, 0), 1e200)
 
 
-@dataclass(frozen=True)
-class StateEntry:
+class StateEntry(NamedTuple):
     """What a statement says of one state."""
 
     state: int

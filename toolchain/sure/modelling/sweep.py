@@ -1,10 +1,10 @@
 """The sweep: the values that a model's variable takes."""
 
 import math
-from dataclasses import dataclass
 from decimal import Context, Decimal
 from fractions import Fraction
 from itertools import accumulate, repeat
+from typing import NamedTuple
 
 from toolchain.core import ratios, reals
 from toolchain.core.arithmetic import brief
@@ -36,8 +36,7 @@ def true_value(value: float) -> Real:
     return value.true if isinstance(value, Point) else ratios.of_literal(repr(value))
 
 
-@dataclass(frozen=True)
-class Range:
+class Range(NamedTuple):
     """The points of `a TO b BY c`.
 
     They are worked out from the true ends, so that `0 TO 1 BY 0.1` holds 0.3 and not a neighbour of it.

@@ -1,8 +1,7 @@
 """The transitions of a model as arrays, and the way back from each to the statement that entered it."""
 
 from bisect import bisect_right
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -15,8 +14,7 @@ from toolchain.sure.reading.reader import Block
 StateNumbers = NDArray[np.signedinteger[Any]]
 
 
-@dataclass(frozen=True)
-class Origin:
+class Origin(NamedTuple):
     """The place in the text of some consecutive transitions."""
 
     where: Excerpt | Block

@@ -4,7 +4,7 @@ from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -54,8 +54,7 @@ class TransitionBatch:
     end: int  # the offset in the document after the last
 
 
-@dataclass(frozen=True)
-class SpecialComment:
+class SpecialComment(NamedTuple):
     annotation: Annotation
     where: Excerpt
 

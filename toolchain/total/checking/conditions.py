@@ -85,7 +85,7 @@ class Resolver:
                 return self._number(node.parts[0])
             case "prefix" if node.parts[0].kind != "number":
                 operand = self._number(node.parts[0])
-                return replace(operand, top=terms.negative(operand.top))
+                return operand._replace(top=terms.negative(operand.top))
             case "comparison":
                 return self._comparison(node)
             case "sum":
@@ -147,9 +147,9 @@ class Resolver:
                 right = self._number(part)
                 left = Ratio(terms.times(left.top, right.top), left.most * right.most, left.bottom * right.bottom)
             elif operator == "/":
-                left = replace(left, bottom=left.bottom * self._constant(part, operator, 1))
+                left = left._replace(bottom=left.bottom * self._constant(part, operator, 1))
             elif left.bottom == 1:
-                left = replace(left, top=terms.build(operator, left.top, self._constant(part, operator, 1)))
+                left = left._replace(top=terms.build(operator, left.top, self._constant(part, operator, 1)))
             else:
                 raise self.parsed.error(f"{operator} needs a whole number on its left, and / gives a fraction", node)
             self._checked(left, node)
@@ -161,7 +161,7 @@ class Resolver:
         exponent = self._constant(node.parts[1], "**", 0)
         exponent = min(exponent, 32 + exponent % 2)
         size = self._checked(Ratio(1, base.most**exponent, base.bottom**exponent), node)
-        return replace(size, top=terms.build("**", base.top, exponent)) if exponent else size
+        return size._replace(top=terms.build("**", base.top, exponent)) if exponent else size
 
     def _constant(self, node: Node, operator: str, least: int) -> int:
         ratio = self._number(node)

@@ -1,14 +1,13 @@
 """The numbers in a condition, kept as fractions."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from toolchain.total import terms
 from toolchain.total.terms import Term
 
 
-@dataclass(frozen=True)
-class Ratio:
+class Ratio(NamedTuple):
     """A number, kept as a fraction: NASA's ASSIST refuses reals in conditions, so comparisons are multiplied out."""
 
     top: Term

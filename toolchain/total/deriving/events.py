@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from enum import Enum, auto
 from functools import partial
+from typing import NamedTuple
 
 from toolchain.total import terms
 from toolchain.total.deriving.cascade import Cascade
@@ -33,8 +34,7 @@ class Kind(Enum):
     DEGRADATION = auto()
 
 
-@dataclass(frozen=True)
-class Event:
+class Event(NamedTuple):
     title: str
     rate: Factors | GeneralRecovery
     statuses: Statuses  # of the parts that it can befall

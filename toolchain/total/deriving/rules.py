@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -19,8 +18,7 @@ from toolchain.total.system import WORKING, Constant, Dependency, GeneralRecover
 from toolchain.total.terms import Term
 
 
-@dataclass(frozen=True)
-class Rule:
+class Rule(NamedTuple):
     guard: Term
     updates: tuple[Assignment, ...]
     rate: Factors | GeneralRecovery
@@ -99,7 +97,7 @@ class _RuleBuilder:
             key = frozenset(terms.conjuncts(rule.guard)), frozenset(rule.updates)
             if other := merged.get(key):
                 rows = tuple(dict.fromkeys(other.rows + rule.rows))
-                rule = replace(other, shares=_added(other.shares, rule.shares[0]), rows=rows)
+                rule = other._replace(shares=_added(other.shares, rule.shares[0]), rows=rows)
             merged[key] = rule
         return list(merged.values())
 
@@ -138,7 +136,7 @@ class _RuleBuilder:
 def _added(shares: tuple[Share, ...], new: Share) -> tuple[Share, ...]:
     for number, old in enumerate(shares):
         if (Counter(old.above), Counter(old.below)) == (Counter(new.above), Counter(new.below)):
-            return *shares[:number], replace(old, coefficient=old.coefficient + new.coefficient), *shares[number + 1 :]
+            return *shares[:number], old._replace(coefficient=old.coefficient + new.coefficient), *shares[number + 1 :]
     return *shares, new
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from toolchain.total import terms
 from toolchain.total.deriving.path_condition import ImpossibleError, PathCondition
@@ -34,8 +34,7 @@ class Budget:
             raise TooManyCasesError(f"following the events takes more than {MAX_STEPS:,} steps")
 
 
-@dataclass(frozen=True)
-class Share:
+class Share(NamedTuple):
     """A factor of a rate, or a probability: `coefficient` times all `above`, over all `below`."""
 
     coefficient: Fraction = Fraction(1)

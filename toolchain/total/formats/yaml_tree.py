@@ -4,7 +4,7 @@ import re
 import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from ruamel.yaml import YAML, events
 from ruamel.yaml.error import YAMLError
@@ -41,8 +41,7 @@ class YamlNode:
         return not self.text and not self.items
 
 
-@dataclass(frozen=True)
-class YamlTree:
+class YamlTree(NamedTuple):
     source: Source
     root: YamlNode
     comments: list[tuple[int, str]]  # each with its offset
