@@ -6,7 +6,7 @@ import random
 import mpmath
 import pytest
 
-from toolchain import solve
+from toolchain import ToolchainError, generate, solve
 
 
 def random_subsystem(draw):
@@ -71,6 +71,27 @@ def test_a_void_or_an_estimate_in_a_subsystem_reaches_the_system():
     system = '{} RUN; 1,2 = 0.1; RUN; COMBINE "x": ALL(#1, #2);'
     assert not solve(text=system.format("(*@ void: why *) 1,2 = 0.1;")).runs[-1].points[0].guaranteed
     assert not solve(text=system.format("1,2 = 0.1; 2,3 = <1, 2>;"), method="exact").runs[-1].points[0].guaranteed
+
+
+RULES = """SPACE = (A: 0..2, B: 0..1); START = (0, 0); FAILED (A, B); DEATHIF A = 2;
+(*@ event 2: B = 1 *)
+IF A < 2 TRANTO A = A + 1 BY (2 - A) * 0.01; IF B = 0 TRANTO B = B + 1 BY 0.01;"""
+SYSTEM = 'LIST = 0; RUN; 1,2 = 1; RUN; LIST = 2; COMBINE "x": ANY(#1[1], ALL(#1[2], #2));'
+
+
+def test_an_event_is_kept_in_the_model_or_else_refused():
+    [point] = solve(text=generate(text=RULES).text() + SYSTEM).runs[-1].points
+    one = -mpmath.expm1(-0.1)
+    assert point.lower <= 1 - (1 - one**2) * (1 + one * mpmath.expm1(-10)) <= point.upper < 1.0001 * point.lower
+    with pytest.raises(ToolchainError, match="cannot keep this event") as refusal:
+        generate(text=RULES, max_failures=5)
+    assert refusal.value.diagnostics[0].place.line == 2
+
+
+def test_a_prune_state_that_is_never_reached_is_no_event():
+    model = generate(text=RULES.replace("(*@ event", "(* event"), max_failures=5)
+    with pytest.raises(ToolchainError, match="has no event 2"):
+        solve(text=model.text() + SYSTEM)
 
 
 def test_combine_is_still_a_name_for_a_constant():

@@ -37,6 +37,8 @@ def build(
         return _as_commented(program, min(max_states, MAX_STATES), warn)
     policies = policies_of(program)
     if max_failures is not None:
+        if events := with_key(program.script, annotations.EVENT):
+            raise error("--max-failures cannot keep this event in the model", program.script.place_of(events[0]))
         policies.append(_truncation(program, next_number(policies), max_failures, distance, warn))
     max_states = min(max_states, MAX_STATES)
     explorer = Explorer(program, policies)

@@ -106,7 +106,7 @@ class EvaluatedModel(ParametricModel):
         return [warning(message, self._end)] if EVENT in self.annotations.others else []
 
     def event_states(self, event: int) -> Indices | None:
-        return event_states(self.annotations, self.problems[0].chain.graph, event)
+        return event_states(self.annotations, self.problems[0].chain.graph, self._prune_states, event)
 
     def rough_rates(self, point: int, texts: Sequence[str]) -> Reals:
         """A rate for each of some right sides that the model need not have, as if each were exponential."""

@@ -1,5 +1,7 @@
 """The events of a subsystem: the states in which each holds, by the comments `event` or else by its own number."""
 
+from collections.abc import Collection
+
 import numpy as np
 
 from toolchain.core.annotations import EVENT, state_ranges
@@ -11,16 +13,18 @@ ANY_DEATH = 0
 """The event that holds in every death state."""
 
 
-def event_states(annotations: Annotations, graph: Graph, event: int) -> Indices | None:
+def event_states(
+    annotations: Annotations, graph: Graph, declared_prunes: Collection[int], event: int
+) -> Indices | None:
     """The states in which an event holds, or None if the model knows no such event."""
     if event == ANY_DEATH:
         return graph.death_states
     comments = [each for each in annotations.others.get(EVENT, ()) if each.annotation.subject == str(event)]
     if not comments:
         states = graph.death_states[graph.numbers[graph.death_states] == event]
-        # A generated model labels a death state even if nothing leads to it.
+        # A generated model labels a death or a prune state even if nothing leads to it.
         is_unreached = event not in graph.numbers and annotations.labels(np.array([event])) != [None]
-        return states if len(states) or is_unreached else None
+        return states if len(states) or (is_unreached and event not in declared_prunes) else None
     covering = np.zeros(graph.size + 1, np.int64)
     for comment in comments:
         if (ranges := state_ranges(comment.annotation.text)) is None or any(first > last for first, last in ranges):
