@@ -118,7 +118,7 @@ FAILURE_CONDITIONS = Table("failure_conditions", "lines", "The system has failed
 ))
 OPTIONS = Table("options", "settings", "How the model is generated.", (
     Column("prune_after", "count", "States reached by more faults than this are pruned: they count in the upper "
-           "bound only. Empty means 4 for total2assist. With none or nothing, total run chooses the states.",
+           "bound only. Unless you write a number, total run chooses the states itself.",
            ("none",), "4"),
     Column("count_spare_failures", "switch", "Whether a spare's failure counts toward prune_after.", _SWITCH, "true"),
     Column("trim", "word", "Whether to trim faults that arrive during a recovery. auto trims where a <mean, sd> "
