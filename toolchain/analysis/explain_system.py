@@ -24,10 +24,10 @@ class SystemExplainer:
 
     def __init__(self, result: RunResult, system: SystemModel, point: int) -> None:
         self._result, self._system, self._point = result, system, point
-        self._copies, combined = system.copies(), system.combined
+        self._copies, combined = system.copies, system.combined
         # Solved again, so that a changed constant is compared with a solution by the same method.
         own = {first: self._solved(first, system.subsystems[first].problems[point].chain) for first in self._copies}
-        self._base = {index: own[first] for first, indices in self._copies.items() for index in indices}
+        self._base = {index: own[first] for index, first in enumerate(system.first_of)}
         self._failures = [cluster.failure(self._base) for cluster in combined.clusters]
         self._cluster_of = {index: k for k, cluster in enumerate(combined.clusters) for index in cluster.subsystems}
         self._lower, self._upper = self._bounds({})

@@ -22,8 +22,7 @@ class GapShare(NamedTuple):
 
 def gap_shares(model: SystemModel) -> dict[int, GapShare]:
     """The shares, by the first of each set of equal subsystems."""
-    combined, copies = model.combined, model.copies()
-    first_of = {index: first for first, indices in copies.items() for index in indices}
+    combined, copies = model.combined, model.copies
     occupations = dict(enumerate(combined.occupations))
     shares = {first: GapShare(0 * occupations[first].pruned, 0 * occupations[first].lower[0]) for first in copies}
     for cluster in combined.clusters:
@@ -32,7 +31,7 @@ def gap_shares(model: SystemModel) -> dict[int, GapShare]:
         exact = {index: each._replace(lower=each.upper) for index, each in bare.items()}
         members: dict[int, list[int]] = {}
         for index in cluster.subsystems:
-            members.setdefault(first_of[index], []).append(index)
+            members.setdefault(model.first_of[index], []).append(index)
         pruned = {first: occupations[first].pruned.sum(axis=0) for first in members}
         whole, unpruned = _gap(cluster, own), _gap(cluster, bare)
         removed = {

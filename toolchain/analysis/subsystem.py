@@ -68,11 +68,6 @@ def solve_subsystem(
     )
 
 
-def distinct(subsystems: Sequence[Subsystem]) -> list[Subsystem]:
-    """Equal subsystems are one object."""
-    return list({id(subsystem): subsystem for subsystem in subsystems}.values())
-
-
 def _of_own_chain(problems: Sequence[Problem], failure: ChainError) -> ChainError:
     try:
         by_states(problems)

@@ -30,6 +30,13 @@ class SystemModel(SweptModel):
         first = subsystems[0]
         self.variable, self.values, self.problems = first.variable, first.values, first.problems
         self.list_level = first.list_level
+        # Equal subsystems are one object, and the first of them stands for all.
+        firsts: dict[int, int] = {}
+        self.first_of = [firsts.setdefault(id(subsystem), index) for index, subsystem in enumerate(subsystems)]
+        self.distinct = [subsystems[index] for index in firsts.values()]
+        self.copies: dict[int, list[int]] = {}
+        for index, leader in enumerate(self.first_of):
+            self.copies.setdefault(leader, []).append(index)
 
     def numbers(self, point: int, states: Indices) -> list[int]:
         return [row + 1 for row in states.tolist()]
@@ -39,10 +46,3 @@ class SystemModel(SweptModel):
 
     def advice_on_pruning(self, point: int, state: int, upper: float) -> str:
         raise TypeError("only the subsystems have prune states")
-
-    def copies(self) -> dict[int, list[int]]:
-        """The subsystems that are equal, by the first of them."""
-        equal: dict[int, list[int]] = {}
-        for index, subsystem in enumerate(self.subsystems):
-            equal.setdefault(id(subsystem), []).append(index)
-        return {indices[0]: indices for indices in equal.values()}

@@ -28,7 +28,7 @@ def bounds_at(system: SystemModel, point: int, times: Sequence[float]) -> Bounds
 
 def mean_time_of(system: SystemModel, point: int) -> MeanTime:
     """Integrates the probability of survival, by the trapezoidal rule in the logarithm of the time."""
-    subsystems = [system.subsystems[first] for first in system.copies()]
+    subsystems = system.distinct
     if sum(len(each.problems[point].chain.graph.source) for each in subsystems) > _MAX_TRANSITIONS:
         return MeanTime(reason=f"it is not computed for subsystems with over {_MAX_TRANSITIONS:,} transitions in all")
     try:

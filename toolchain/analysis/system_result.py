@@ -5,12 +5,11 @@ from collections.abc import Sequence
 from toolchain.analysis.remarks import on_voids, remarks_on
 from toolchain.analysis.shortfall import method_cause, pruning_cause, shortfall
 from toolchain.analysis.solve import heeding_voids
-from toolchain.analysis.subsystem import distinct
 from toolchain.analysis.system_model import SystemModel
 from toolchain.core.diagnostics import Diagnostic
-from toolchain.results import voids as all_voids
 from toolchain.results.run_result import Route, RunResult
 from toolchain.results.swept_model import SweptModel
+from toolchain.results.voids import distinct
 from toolchain.solvers.precision import is_within
 from toolchain.solvers.solution import Decision, Remark, Solution, Verdict
 from toolchain.solvers.verdict import verdict_of
@@ -28,8 +27,8 @@ def system_result(
     named_method: str = "auto",
 ) -> RunResult:
     """`limit` says what has stopped the generation. `as_one_model` lists the only subsystem with its own states."""
-    subsystems = distinct(system.subsystems)
-    voids = all_voids.distinct(void for subsystem in subsystems for void in subsystem.voids)
+    subsystems = system.distinct
+    voids = distinct(void for subsystem in subsystems for void in subsystem.voids)
     model: SweptModel = system
     if as_one_model:
         model, solutions = system.model_of(0), subsystems[0].solved.solutions[0]

@@ -26,7 +26,7 @@ class SystemWays:
 
     def __init__(self, system: SystemModel, point: int, wanted: int) -> None:
         self._system, self._point, self._wanted = system, point, wanted
-        self._first_of = {index: first for first, indices in system.copies().items() for index in indices}
+        self._first_of = system.first_of
         self._paths = cache(self._paths_by_status)
 
     def likeliest(self, total: float) -> list[FailurePath]:

@@ -5,16 +5,9 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from toolchain.core.diagnostics import Reporter
-from toolchain.pipeline.request import (
-    DEFAULT_PRECISION,
-    DescriptionText,
-    ModelFiles,
-    ModelText,
-    Request,
-    described_in,
-)
+from toolchain.pipeline.request import DescriptionText, ModelFiles, ModelText, Request, described_in
 from toolchain.results.public import DeathState, Point, Results, Run
-from toolchain.solvers import METHODS
+from toolchain.solvers import DEFAULT_PRECISION, METHODS
 
 __all__ = ["DeathState", "Point", "Results", "Run", "run", "solve"]
 

@@ -14,7 +14,7 @@ from toolchain.core.structure_function import Condition, Event, events_in
 from toolchain.core.translation import Split, Splitter
 from toolchain.core.wording import counted
 from toolchain.pipeline.front_end import StageDefines
-from toolchain.pipeline.request import DEFAULT_PRECISION, Request
+from toolchain.pipeline.request import Request
 from toolchain.pipeline.subsystem_builder import (
     MEMORY,
     STATES,
@@ -26,6 +26,7 @@ from toolchain.pipeline.subsystem_builder import (
 )
 from toolchain.results import rounding
 from toolchain.results.run_result import Route, RunResult
+from toolchain.solvers import DEFAULT_PRECISION
 from toolchain.solvers.parallel import Workers
 from toolchain.sure.api import ANY_DEATH
 
@@ -80,7 +81,6 @@ class PreciseRun:
             len(self.builders),
             len(each),
             sum(own.states for own in each),
-            sum(own.transitions for own in each),
             any(own.has_merged for own in each),
             not all(own.is_complete for own in each),
         )
@@ -152,7 +152,7 @@ class PreciseRun:
 
         point = int(((upper - lower) / np.maximum(upper, 1e-300)).argmax())
         self._so_far = f"{rounding.down(lower[point], 4)} to {rounding.up(upper[point], 4)} so far; "
-        own = {first: self.progress[self.builders[first]] for first in system.copies()}
+        own = {first: self.progress[self.builders[first]] for first in system.copies}
         asked = {first: each.precision * (self.builders[first] not in self._exhausted) for first, each in own.items()}
         stopped = {first for first, each in own.items() if each.limit}
         steps = refinements(system, self.precision, self._request.requirement, asked, stopped)

@@ -7,9 +7,6 @@ from typing import NamedTuple
 from toolchain.core.files import STREAM
 from toolchain.core.terminal import Terminal
 
-DEFAULT_PRECISION = 1e-3
-"""Of a run that generates its own models."""
-
 SYSTEM_FILE = "system.mod"
 KEPT_MARK = "Kept by total run."
 """The words with which each file of `--keep` begins, but for those that `assist` writes."""

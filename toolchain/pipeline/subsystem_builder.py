@@ -62,7 +62,6 @@ class Progress(NamedTuple):
     waves: Sequence[NDArray[np.intp]]
     precision: float
     states: int
-    transitions: int
     has_merged: bool
     is_complete: bool
     messages: Sequence[Diagnostic]
@@ -184,8 +183,9 @@ class SubsystemBuilder:
         place = self.plan.translation.source_map.whole
         outcome = solve_subsystem(prepared, events, place, lambda passage: solve_within(passage.problems, precision))
         self.plan = self.plan._replace(waves=list(grown.waves))
-        sizes = file.states, file.transitions
-        return Progress(outcome, self.plan.waves, precision, *sizes, bool(grown.families), grown.is_complete, messages)
+        return Progress(
+            outcome, self.plan.waves, precision, file.states, bool(grown.families), grown.is_complete, messages
+        )
 
 
 def advance_elsewhere(_: None, task: tuple[Plan, Round]) -> Progress | ToolchainError | WholeModelNeededError | None:

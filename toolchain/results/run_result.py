@@ -18,7 +18,6 @@ class Route(NamedTuple):
     subsystems: int
     distinct: int  # of them; equal ones are solved once
     states: int  # in the distinct ones together
-    transitions: int
     has_merged: bool = False  # like copies
     is_partial: bool = False  # not every state was generated
 

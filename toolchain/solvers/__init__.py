@@ -2,3 +2,4 @@
 
 # Here, so that the commands can name them without loading NumPy.
 METHODS = ("auto", "paths", "states", "exact", "closed-form")
+DEFAULT_PRECISION = 1e-3  # of a run that generates or combines its own models

@@ -10,6 +10,7 @@ from toolchain.analysis.system_result import system_result
 from toolchain.core.diagnostics import Diagnostic, Place, Reporter, error, warning
 from toolchain.core.structure_function import Condition, Event, Formula, Gate
 from toolchain.results.run_result import Route, RunResult
+from toolchain.solvers import DEFAULT_PRECISION
 from toolchain.solvers.combining.statuses import MAX_STATUSES, Passage
 from toolchain.solvers.methods import solve_run
 from toolchain.solvers.precision import solve_within
@@ -21,7 +22,6 @@ from toolchain.sure.reading import syntax
 from toolchain.sure.reading.document import Excerpt
 from toolchain.sure.run_dependencies import run_number
 
-_USUAL_PRECISION = 1e-3
 _FORM = "a condition is made of ALL(...), ANY(...), ATLEAST(k, ...), runs such as #2, and events such as #2[1]"
 
 
@@ -47,9 +47,8 @@ class Combiner:
             raise error(
                 "COMBINE needs runs with the same TIME, and the same values of any variable", self._source.whole
             )
-        graphs = [run.model.problems[0].chain.graph for run in runs]
-        sizes = sum(graph.size for graph in graphs), sum(len(graph.source) for graph in graphs)
-        route = Route(options.precision or stated or _USUAL_PRECISION, len(runs), len(runs), *sizes)
+        states = sum(run.model.problems[0].chain.graph.size for run in runs)
+        route = Route(options.precision or stated or DEFAULT_PRECISION, len(runs), len(runs), states)
         for precision in (options.precision, FINEST):
             subsystems = [self._subsystem(run, precision) for run in runs]
             names, place = [f"run {run.number}" for run in runs], self._source.whole
@@ -87,7 +86,7 @@ class Combiner:
                 return run.solutions if passage.is_whole else solve_run(passage.problems, method)
             if passage.is_whole and precision is None and model.annotations.precision:
                 return run.solutions
-            aim = precision or model.annotations.precision or _USUAL_PRECISION / 10
+            aim = precision or model.annotations.precision or DEFAULT_PRECISION / 10
             return solve_within([Problem(problem.chain) for problem in passage.problems], aim)
 
         solved = solve_subsystem(PreparedModel(model, run.voids, run.warnings), events, place, solve)

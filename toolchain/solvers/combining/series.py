@@ -17,7 +17,7 @@ def any_of(probabilities: Sequence[Sequence[float]] | Reals) -> list[float]:
 def rounded_outwards(lowers: Sequence[float], uppers: Sequence[float]) -> tuple[float, float]:
     """The combined bounds. docs/verdicts.md derives the slack."""
     lower, upper = any_of(list(zip(lowers, uppers, strict=True)))
-    slack = (len(lowers) + 16) * 2.0**-52
+    slack = (len(lowers) + 16) * EPSILON
     # The step to the next double is for a product that underflows, which the slack does not move.
     lower, upper = float(np.nextafter(lower * (1 - slack), 0)), float(np.nextafter(upper * (1 + slack), 2))
     if np.count_nonzero(uppers) <= 1:
