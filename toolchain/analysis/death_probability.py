@@ -17,6 +17,7 @@ from toolchain.solvers.solution import UNDERFLOW_FLOOR, Problem, Settings, Solut
 
 # What `exact` may cost for each of the many solutions, in seconds, where the bounds by states are wider than this.
 _EXACT_SECONDS = ((WIDE, None), (1e-5, 2.0), (1e-9, 0.1))
+_PRECISION = 1e-7  # at which a settled flow moves no digit of a sensitivity
 _PATH_STEPS = 20_000
 _SETTINGS = Settings(qtcalc=1, warndig=8)
 
@@ -30,7 +31,7 @@ class Deaths:
         [best] = solve_run(problems, "states" if chain.holding is None else "paths")
         with suppress(TooCostlyError):
             if is_markov(chain) and (limits := [most for least, most in _EXACT_SECONDS if width(best) > least]):
-                best = min(best, *by_exact(problems, limits[0]), key=width)
+                best = min(best, *by_exact(problems, limits[0], _PRECISION), key=width)
             elif best.method == "states" and width(best) > WIDE:
                 best = min(best, *by_paths(problems, _PATH_STEPS), key=width)
         self.chain, self.first = chain, best
@@ -57,7 +58,7 @@ class Deaths:
         return Subject([self.chain], (self.first.lower, self.first.upper), bounds)
 
     def solve(self, chain: Chain) -> Solution:
-        return solve_run([self._problem(chain)], self.first.method)[0]
+        return solve_run([self._problem(chain)], self.first.method, _PRECISION)[0]
 
     def _problem(self, chain: Chain) -> Problem:
         if len(chain.graph.prune_states):

@@ -10,6 +10,7 @@ from toolchain.core import progress
 from toolchain.results.items import Curve, Item, Listing
 from toolchain.results.plot.model import Band
 from toolchain.results.run_result import RunResult
+from toolchain.solvers import CLOSE
 from toolchain.solvers.chain import ChainError
 from toolchain.solvers.combining.series import any_of
 from toolchain.solvers.methods import solve_run
@@ -94,7 +95,7 @@ def _over_time(result: RunResult) -> list[_Point]:
             lower, upper = (side.tolist() for side in bounds_at(result.model, 0, times))
             earlier = [_Point(*each, last.is_estimate) for each in zip(times, lower, upper, strict=True)]
         else:
-            earlier = list(map(_point, times, solve_run(problems, result.method))) if times else []
+            earlier = list(map(_point, times, solve_run(problems, result.method, CLOSE))) if times else []
     except ChainError:
         earlier = []
     return [*earlier, _point(end, last)]

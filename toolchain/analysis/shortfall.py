@@ -54,7 +54,7 @@ def method_cause(problems: Sequence[Problem], solutions: Sequence[Solution], nam
         return "a mean and a deviation do not settle a recovery more closely"
     if solution.method == "paths":
         return "only --method paths serves this model, or the lists that it asks for"
-    if solution.method != "exact":
+    if not solution.is_exact:
         return "the model is too large and too stiff to solve exactly"
     return (
         "double precision allows no closer ones" if width(solution) < _ROUNDING else "the model has a very fast cycle"

@@ -6,7 +6,8 @@ from dataclasses import replace
 from functools import partial
 from itertools import groupby
 
-from toolchain.solvers.advice import FEW_TRANSITIONS, WIDE, advised, width
+from toolchain.solvers import CLOSE
+from toolchain.solvers.advice import FEW_TRANSITIONS, advised, width
 from toolchain.solvers.chain import Chain, TooCostlyError
 from toolchain.solvers.error_bounds import Error, widened
 from toolchain.solvers.markov import is_markov
@@ -14,23 +15,21 @@ from toolchain.solvers.parallel import Solver, solve_groups
 from toolchain.solvers.restarts import is_moved, with_running_clocks
 from toolchain.solvers.solution import Problem, Solution
 
-__all__ = ["by_exact", "by_paths", "by_states", "solve_run", "width"]
+__all__ = ["by_exact", "by_paths", "by_states", "narrowest", "rank", "solve_run", "width"]
 
 PATH_STEPS = 20_000
-_CLOSE = 1e-4  # by states, a relative width that `exact` need not improve on
-QUICK_SECONDS = 5.0
 _TRIAL_SECONDS = 1.0
 _MARGIN = 1e-7
 
 
-def solve_run(problems: Sequence[Problem], method: str) -> list[Solution]:
-    """One solution for each point, all by the same method."""
+def solve_run(problems: Sequence[Problem], method: str, precision: float | None = None) -> list[Solution]:
+    """One solution for each point, all by the same method. `exact` may stop at `precision`."""
     if method == "paths":
         return by_paths(problems)
     if method == "states":
         return by_states(problems)
     if method == "exact":
-        return by_exact(problems)
+        return by_exact(problems, precision=precision)
     if method == "closed-form":
         return _solve_groups(_closed_form, _by_chain(problems))
     return advised(problems, _choose(problems), _trial)
@@ -40,13 +39,15 @@ def by_paths(problems: Sequence[Problem], step_limit: int | None = None) -> list
     return _solve_groups(partial(_paths, step_limit), [[problem] for problem in problems])
 
 
-def by_states(problems: Sequence[Problem], *, persistent: bool = True) -> list[Solution]:
-    return _solve_groups(partial(_states, persistent), _by_chain(problems))
+def by_states(problems: Sequence[Problem], *, persistent: bool = True, precision: float = CLOSE) -> list[Solution]:
+    return _solve_groups(partial(_states, persistent, precision), _by_chain(problems))
 
 
-def by_exact(problems: Sequence[Problem], max_seconds: float | None = None) -> list[Solution]:
+def by_exact(
+    problems: Sequence[Problem], max_seconds: float | None = None, precision: float | None = None
+) -> list[Solution]:
     """Solves by `exact`. `max_seconds` is for the whole run, and without it each chain has the method's limit."""
-    return _solve_groups(partial(_exact, max_seconds and max_seconds / len(problems)), _by_chain(problems))
+    return _solve_groups(partial(_exact, max_seconds and max_seconds / len(problems), precision), _by_chain(problems))
 
 
 def _solve_groups(solve: Solver, groups: Sequence[Sequence[Problem]]) -> list[Solution]:
@@ -68,10 +69,11 @@ def _paths(step_limit: int | None, points: Sequence[Problem]) -> list[Solution]:
     return _bounded(points, lambda chain: [solve_paths(replace(problem, chain=chain), step_limit=step_limit)])
 
 
-def _states(persistent: bool, points: Sequence[Problem]) -> list[Solution]:
+def _states(persistent: bool, precision: float, points: Sequence[Problem]) -> list[Solution]:
     from toolchain.solvers.states.solve import solve_states
 
-    solutions = _bounded(points, lambda chain: solve_states(chain, _times(points), persistent=persistent))
+    solve = partial(solve_states, times=_times(points), persistent=persistent, precision=precision)
+    solutions = _bounded(points, solve)
     return [_with_margin(point.chain, solution) for point, solution in zip(points, solutions, strict=True)]
 
 
@@ -91,12 +93,12 @@ def _bounded(points: Sequence[Problem], solve: Callable[[Chain], list[Solution]]
     return bounded(points[0].chain, _times(points), solve)
 
 
-def _exact(seconds_each: float | None, points: Sequence[Problem]) -> list[Solution]:
+def _exact(seconds_each: float | None, precision: float | None, points: Sequence[Problem]) -> list[Solution]:
     from toolchain.solvers.exact.solve import MAX_SECONDS, solve_exact
 
     chain, times, operational = points[0].chain, _times(points), points[0].settings.operational
     max_seconds = MAX_SECONDS if seconds_each is None else seconds_each * len(points)
-    solve = partial(solve_exact, times=times, operational=operational, max_seconds=max_seconds)
+    solve = partial(solve_exact, times=times, operational=operational, max_seconds=max_seconds, precision=precision)
     if not chain.laws.distributions:
         return solve(chain)
     from toolchain.solvers.symbolic.solve_expanded import exactly
@@ -121,16 +123,42 @@ def _choose(problems: Sequence[Problem]) -> list[Solution]:
     if (solutions := _by_few_paths(problems)) is not None:
         return solutions
     if any(problem.settings.operational for problem in problems):
-        return (markov and _by_affordable_exact(problems, None)) or by_paths(problems)
+        return (markov and _by_affordable_exact(problems, None, None)) or by_paths(problems)
 
-    solutions = by_states(problems, persistent=not markov)
-    if not markov or _widest(solutions) <= _CLOSE:
-        return solutions
-    if exact := _by_affordable_exact(problems, QUICK_SECONDS if _widest(solutions) <= WIDE else None):
-        solutions = min(exact, solutions, key=_widest)
-    if _widest(solutions) > 10 * _CLOSE:
-        solutions = min(solutions, by_states(problems), key=_widest)
-    return solutions
+    if not markov:
+        return by_states(problems)
+    return narrowest(problems, CLOSE, lambda solution: width(solution) <= CLOSE, is_asked=False)
+
+
+def narrowest(
+    problems: Sequence[Problem], precision: float, is_close: Callable[[Solution], bool], *, is_asked: bool
+) -> list[Solution]:
+    """Tries `states` and `exact` on Markov chains until all bounds are close, and gives the narrowest."""
+    from toolchain.solvers.choice import attempts
+    from toolchain.solvers.reducing.survey import keeping_surveys
+
+    best: list[Solution] = []
+    done: set[tuple[str, bool]] = set()
+    with keeping_surveys():
+        for attempt in attempts(_by_chain(problems), precision, is_asked=is_asked):
+            way = attempt.method, attempt.is_persistent
+            if way in done or (best and not is_asked and _widest(best) <= attempt.above):
+                continue
+            if attempt.method == "states":
+                solutions = by_states(problems, persistent=attempt.is_persistent, precision=precision)
+            else:
+                solutions = _by_affordable_exact(problems, attempt.max_seconds, precision) or []
+            if solutions or attempt.max_seconds is None:
+                done.add(way)
+            best = min(filter(None, (best, solutions)), key=rank, default=best)
+            if best and all(map(is_close, best)):
+                break
+    return best
+
+
+def rank(solutions: Sequence[Solution]) -> tuple[bool, float]:
+    """Orders the solutions of a run: bounds before estimates, and the narrowest first."""
+    return any(solution.is_estimate for solution in solutions), _widest(solutions)
 
 
 def _widest(solutions: Sequence[Solution]) -> float:
@@ -154,9 +182,11 @@ def _is_fair(solution: Solution) -> bool:
     return (solution.lower > solution.upper / 2 or solution.upper == 0) and not is_moved(solution)
 
 
-def _by_affordable_exact(problems: Sequence[Problem], max_seconds: float | None) -> list[Solution] | None:
+def _by_affordable_exact(
+    problems: Sequence[Problem], max_seconds: float | None, precision: float | None
+) -> list[Solution] | None:
     try:
-        return by_exact(problems, max_seconds)
+        return by_exact(problems, max_seconds, precision)
     except TooCostlyError:
         return None
 

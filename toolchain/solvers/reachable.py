@@ -73,15 +73,19 @@ class ReachableStates:
         edges = slice(None) if self._possible.all() else self._possible
         starts = chain.initial.states[chain.initial.upper > 0]
         order = search(graph.source[edges], graph.dest[edges], graph.size, starts)
-        self._live, self._absorbing = order[~graph.absorbing[order]], order[graph.absorbing[order]]
+        self.live_states, self._absorbing = order[~graph.absorbing[order]], order[graph.absorbing[order]]
 
     @property
     def live(self) -> int:
-        return len(self._live)
+        return len(self.live_states)
 
     def as_chain(self, max_live: int | None = None) -> ReachableChain:
         """The chain of the `max_live` live states nearest to the start, or of all of them."""
-        graph, live = self._chain.graph, self._live[:max_live]
+        return self.part(self.live_states[:max_live])
+
+    def part(self, live: Indices) -> ReachableChain:
+        """The chain of these live states. Every other live state is lost."""
+        graph = self._chain.graph
         states = np.concatenate([live, self._absorbing])
         index = _renumbering(self._chain, states)
         kept = np.flatnonzero((index < len(live))[graph.source] & self._possible).astype(np.int32)

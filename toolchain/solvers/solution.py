@@ -106,6 +106,12 @@ class Solution:
     closed_forms: ClosedForms | None = None
     from_clocks: float = 0.0  # the part of the gap that allows for recoveries whose clocks run on, if that is notable
     published: "Solution | None" = None  # the digits of `paths` before that allowance, which need not be bounds
+    stopped_early: bool = False  # at a precision, so the same method can give closer bounds
+
+    @property
+    def is_exact(self) -> bool:
+        """Whether only rounding keeps the method's bounds apart."""
+        return self.method == "exact" and not self.stopped_early
 
 
 class Verdict(Enum):

@@ -23,7 +23,8 @@ def _decide(problem: Problem, given: Solution, requirement: float) -> Decision:
             others["exact"] = lambda: by_exact([problem])
         else:
             others["paths"] = lambda: by_paths([problem], _PATH_STEPS)
-    candidates = [lambda: [given], *(solve for method, solve in others.items() if method != given.method)]
+    spent = None if given.stopped_early else given.method
+    candidates = [lambda: [given], *(solve for method, solve in others.items() if method != spent)]
 
     tried: list[Solution] = []
     for solve in candidates:

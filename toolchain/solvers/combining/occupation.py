@@ -16,6 +16,7 @@ from toolchain.solvers.solution import Problem, Solution
 _DENSE_STATES = 800  # up to which one more squaring takes about a second
 _GRID_WORK = 3e6  # transitions × times, above which a subsystem is solved on a coarser grid
 _AGAIN_SECONDS = 5.0  # what `exact` may cost for other times or rates, before `states` takes its place
+_AGAIN_PRECISION = 1e-7
 
 
 class SolvedSubsystem(NamedTuple):
@@ -100,7 +101,7 @@ def _history(problem: Problem, last: Solution, intervals: int) -> Flow:
 def _solved(problems: list[Problem], method: str) -> list[Solution]:
     with suppress(TooCostlyError):
         if method == "exact":
-            return by_exact(problems, _AGAIN_SECONDS)
+            return by_exact(problems, _AGAIN_SECONDS, _AGAIN_PRECISION)
     return by_states(problems, persistent=False)
 
 

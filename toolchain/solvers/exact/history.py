@@ -16,7 +16,7 @@ def exact_history(chain: Chain, intervals: int) -> tuple[Reals, Reals]:
     """
     reachable = ReachableStates(chain).as_chain()
     step = uniformised(reachable)
-    if squaring.seconds(step, [step.rate * chain.time]) == np.inf:
+    if squaring.seconds(step.live, step.size, [step.rate * chain.time]) == np.inf:
         raise TooCostlyError("this model is too stiff for squaring")
     end = squaring.reached(step, step.rate * chain.time / intervals, np.eye(step.live, step.size))
     left_out = max(NEGLIGIBLE * float(end.values.min(initial=1, where=end.values > 0)), TINY)

@@ -20,7 +20,8 @@ FEW_STATES = 128
 Matrix = Any
 """An array of NumPy's, or a sparse one of SciPy's."""
 
-_SURPLUS = 1.05  # keeps the diagonal above 1/22, so that the one subtraction cannot cancel
+SURPLUS = 1.05
+"""Λ over the largest rate. It keeps the diagonal above 1/22, so that the one subtraction cannot cancel."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,13 +65,13 @@ class Reached:
     underflow: float
     jumps: Jumps
     perturbations: tuple[Perturbation, ...] = ()
-    rest: float = 0.0  # the share of the start that was not followed, and may be anywhere
+    rest: float = 0.0  # the probability that was not followed, and may be anywhere
 
 
 def uniformised(reachable: ReachableChain) -> Step:
     live, source = reachable.live, reachable.source
     rate = np.where(source == reachable.dest, 0.0, reachable.chain.laws.rate[reachable.law])
-    largest = _SURPLUS * float(total_rates(reachable, rate)[:live].max(initial=1e-300))
+    largest = SURPLUS * float(total_rates(reachable, rate)[:live].max(initial=1e-300))
     states = np.arange(live, dtype=np.int32)
     places = (np.concatenate([source, states]), np.concatenate([reachable.dest, states]))
     rows, columns, values = _summed(*places, np.concatenate([rate, np.zeros(live)]), reachable.size)

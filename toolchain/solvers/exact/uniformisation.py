@@ -6,64 +6,110 @@ from collections.abc import Sequence
 import numpy as np
 
 from toolchain.core import progress
-from toolchain.solvers.chain import Reals
+from toolchain.solvers.chain import Flags, Reals
 from toolchain.solvers.error_bounds import ROUNDING, TINY
 from toolchain.solvers.exact.step import UNDERFLOW, Reached, Step
 from toolchain.solvers.perturbation import Jumps
-from toolchain.solvers.poisson import poisson
+from toolchain.solvers.poisson import StepCounts
+from toolchain.solvers.settled import Goal, Stride, Watch
 
-_MAX_STEPS = 300_000  # each adds its rounding to the error bound
 _NEGLIGIBLE = 1e-14
 _LONG_SUM = 64
+_BLOCK_STEPS, _BLOCK_ENTRIES = 256, 200_000  # The steps between two sums are as many as both allow.
+_STEP_SECONDS, _ENTRY_SECONDS = 6e-6, 1.2e-9
 
 
-def seconds(step: Step, means: Sequence[float]) -> float:
+def steps_for(mean: float) -> float:
+    """About the number of steps in a pass over the whole mission."""
+    return mean + 8 * math.sqrt(mean) + 20
+
+
+def seconds(entries: int, steps: float) -> float:
     """A rough, fixed estimate of the cost, the same on every machine."""
-    steps = max(means) + 8 * math.sqrt(max(means)) + 20
-    return steps * (2e-9 * len(step.values) + 1e-5 * (1 + len(means))) if steps <= _MAX_STEPS else math.inf
+    return steps * (_ENTRY_SECONDS * entries + _STEP_SECONDS)
 
 
-def reached(step: Step, means: Sequence[float], start: Reals, *, operational: bool) -> list[Reached]:
-    """Where the start has got to for each mean, in one pass. Live states are summed only if `operational`."""
-    live, forward = step.live, _Forward(step)
-    first = 0 if operational else live
-    tables = [poisson(mean) for mean in means]
-    ends = [np.zeros_like(start.T) for _ in means]
-    results: dict[int, Reached] = {}
-    pending, vector, count = list(range(len(means))), start.T.copy(), 0
+def reached(step: Step, means: Sequence[float], start: Reals, goal: Goal, can_end: Flags | None) -> list[Reached]:
+    """Where the start has got to for each mean, in one pass.
+
+    The live states are summed only if `can_end` is None. Otherwise it marks the states that matter.
+    """
+    forward, first = _Forward(step), 0 if can_end is None else step.live
+    sums = pending = [_Sum(step, forward, mean, start, goal, first) for mean in means]
+    vector, count, total = start.T.copy(), 0, int(steps_for(max(means)))
+    longest = max(min(_BLOCK_STEPS, _BLOCK_ENTRIES // (step.size - first)), 1)
     while pending:
-        if count % 16 == 0:
-            progress.report(f"solving exactly: step {count:,} of about {int(max(means)) + 20:,}")
-        for index in list(pending):
-            table, end = tables[index], ends[index]
-            # `vector` holds what is in each live state, and what has just arrived in each absorbing one.
-            end[live:] += table.at_least[count] * vector[live:]
-            if operational:
-                end[:live] += table.exactly[count] * vector[:live]
-            rest = float(table.at_least[count + 1])
-            if rest <= _NEGLIGIBLE and rest <= _NEGLIGIBLE * end[first:-1].min(initial=1):
-                pending.remove(index)
-                roundings = count * (forward.live_terms + 1) + forward.absorbing_terms + 2
-                relative = roundings * ROUNDING + count * step.diagonal_error + table.error
-                underflow = (count + 1) * (TINY + 4 * (len(step.values) + step.size) * UNDERFLOW)
-                results[index] = Reached(end.T, relative, underflow, Jumps(means[index]), rest=rest)
-        vector = forward.times(vector[:live])
-        count += 1
-    return [results[index] for index in range(len(means))]
+        progress.report(f"solving exactly: step {count:,} of at most about {total:,}")
+        # `vector` holds what is in each live state, and what has just arrived in each absorbing one.
+        block = np.empty((min(max(count // 16, 2), longest), *vector[first:].shape))
+        for row in block:
+            row[:], before = vector[first:], vector[: step.live]
+            vector = forward.times(before)
+        pending = [each for each in pending if each.add(count, block)]
+        count += len(block)
+        if any(each.watch.is_due(count - 1) for each in pending):
+            low, high = forward.strides(before, vector, can_end)
+            pending = [each for each in pending if not each.settle(count - 1, low, high)]
+    return [each.result for each in sums]
+
+
+class _Sum:
+    """Sums the steps for one mission time."""
+
+    result: Reached
+
+    def __init__(self, step: Step, forward: "_Forward", mean: float, start: Reals, goal: Goal, first: int) -> None:
+        self._step, self._forward, self._first = step, forward, first
+        self._steps, self._mass = StepCounts(mean), float(start[-1].sum())
+        self._end = np.zeros((step.size - first, len(start)))
+        self.watch = Watch(mean, goal, forward.error)
+
+    def add(self, count: int, block: Reals) -> bool:
+        """Counts the vectors after `count` steps and on, and tells whether later steps still matter."""
+        exactly, at_least = self._steps.block(count, len(block))
+        live = self._step.live - self._first
+        self._end[live:] += _weighted(at_least, block[:, live:])
+        if live:
+            self._end[:live] += _weighted(exactly, block[:, :live])
+        rest = self._steps.at_least(count + len(block))
+        if rest > _NEGLIGIBLE or rest > _NEGLIGIBLE * (self._end[:-1].min(initial=1) + self._end[-1, -1]):
+            return True
+        self._finish(count + len(block), self._end.T, 2 * self._mass * rest)
+        return False
+
+    def settle(self, count: int, low: Stride, high: Stride) -> bool:
+        """Bounds all that follows the vector after `count` steps, if its step shows that the flow has settled."""
+        if not self.watch.is_due(count) or (rest := self.watch.rest(count, low, high, self._end[:, -1])) is None:
+            return False
+        # The rest holds that vector's own share of the live states, which must not count twice in a lower bound.
+        lower = self._end[:, 0] * (np.arange(self._first, self._step.size) >= self._step.live)
+        self._finish(count + 1, np.array([lower + rest.lower, self._end[:, -1] + rest.upper]), rest.excess)
+        return True
+
+    def _finish(self, count: int, values: Reals, rest: float) -> None:
+        step, forward = self._step, self._forward
+        relative = count * (forward.error + ROUNDING) + forward.absorbing_error + 4 * ROUNDING + self._steps.error
+        underflow = (count + 1) * (TINY + 4 * (len(step.values) + step.size) * UNDERFLOW)
+        values = np.pad(values, ((0, 0), (self._first, 0)))
+        self.result = Reached(values, relative, underflow, Jumps(self._steps.mean), rest=rest)
+
+
+def _weighted(weights: Reals, block: Reals) -> Reals:
+    """The sum of the rows of the block, each times its weight."""
+    return np.asarray(np.einsum("k,kij->ij", weights, block))
 
 
 class _Forward:
     """Applies one step. A live state with many entries sums them in two rounds, so that no term is rounded often."""
 
     def __init__(self, step: Step) -> None:
-        columns, width, self._size = step.columns, step.size, step.size
+        columns, width, self._size, self._live = step.columns, step.size, step.size, step.live
         entries = np.bincount(columns, minlength=step.size)
-        self.absorbing_terms = int(entries[step.live :].max())
-        self.live_terms = int(entries[: step.live].max(initial=0))
-        batch = max(math.isqrt(self.live_terms) + 1, _LONG_SUM // 2)
+        live_terms = int(entries[: step.live].max(initial=0))
+        batch = max(math.isqrt(live_terms) + 1, _LONG_SUM // 2)
         self._busy = np.flatnonzero(entries[: step.live] > 2 * batch)
         if len(self._busy):
-            self.live_terms = 2 * batch
+            live_terms = 2 * batch
             counts = entries[self._busy]
             batches = -(-counts // batch)
             self._firsts = np.cumsum(batches) - batches
@@ -73,9 +119,23 @@ class _Forward:
             columns, width = columns.copy(), step.size + int(batches.sum())
             columns[moved] = step.size + np.repeat(self._firsts, counts) + rank // batch
         self._matrix = step.matrix_with(columns, width).T
+        # The relative errors that one step adds.
+        self.error = live_terms * ROUNDING + step.diagonal_error
+        self.absorbing_error = int(entries[step.live :].max()) * ROUNDING
 
     def times(self, vector: Reals) -> Reals:
         product: Reals = self._matrix @ vector
         if len(self._busy):
             product[self._busy] = np.add.reduceat(product[self._size :], self._firsts)
         return product[: self._size]
+
+    def strides(self, before: Reals, product: Reals, can_end: Flags | None) -> tuple[Stride, Stride]:
+        """The step from the lower start, rounded down, and that from the upper start, rounded up."""
+        matters = 1 if can_end is None else can_end[: self._live]
+
+        def stride(column: int, sign: int) -> Stride:
+            after = product[: self._live, column] * matters * (1 + sign * (self.error + 4 * ROUNDING))
+            arrived = product[self._live :, column] * (1 + sign * (self.absorbing_error + 4 * ROUNDING))
+            return Stride(before[:, column] * matters, after, arrived)
+
+        return stride(0, -1), stride(-1, 1)

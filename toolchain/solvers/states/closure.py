@@ -16,10 +16,10 @@ MARGINS = (2 * EPSILON, 1e-13, 1e-10, None)
 
 UNDERFLOW = 1e-300
 
-_MAX_FILL = 2e7  # the sum of the squares of the sizes of the cycles that are solved directly
+MAX_FILL = 2e7  # the sum of the squares of the sizes of the cycles that are solved directly
 _RARE_EXIT = 1e-3
 _NEGLIGIBLE = 1e-13
-_SERIES_WORK = 2e9  # in weights applied, after which each series gets its least number of rounds
+SERIES_WORK = 2e9  # in weights applied, after which each series gets its least number of rounds
 _MIN_ROUNDS = 50
 _ROUND_OVERHEAD = 20_000
 
@@ -95,7 +95,7 @@ class Closure:
             if (
                 pending <= _NEGLIGIBLE * (self._absorbed + flow.high[self._live :].sum())
                 or pending > 2 * entered
-                or (rounds >= _MIN_ROUNDS and self._work > _SERIES_WORK)
+                or (rounds >= _MIN_ROUNDS and self._work > SERIES_WORK)
             ):
                 break
         for states in (fast, self._endless):
@@ -152,7 +152,7 @@ def _affordable_components(reachable: ReachableChain, weights: Weights, direct: 
         sizes = np.bincount(component).astype(np.float64)
         order = np.argsort(sizes, kind="stable")
         too_large = np.zeros(len(sizes), dtype=bool)
-        too_large[order] = np.cumsum(sizes[order] * (sizes[order] - 1)) > _MAX_FILL
+        too_large[order] = np.cumsum(sizes[order] * (sizes[order] - 1)) > MAX_FILL
         if not too_large.any():
             break
         home = component[reachable.source]

@@ -9,7 +9,8 @@ from toolchain.solvers.chain import Chain, Flags, Reals
 from toolchain.solvers.poisson import poisson, steepest_density
 from toolchain.solvers.reachable import ReachableChain, ReachableStates
 from toolchain.solvers.states.closure import MARGINS, Closure, Flow, UncertifiedError
-from toolchain.solvers.states.solve import SMALLEST, usual_cut
+from toolchain.solvers.states.plan import usual_cut
+from toolchain.solvers.states.solve import SMALLEST
 from toolchain.solvers.states.steps import uniformise
 from toolchain.solvers.states.weights import Weights, exit_weights
 
@@ -58,7 +59,7 @@ def _occupancy(
     reachable: ReachableChain, weights: Weights, is_fast: Flags, closure: Closure, lateness: float
 ) -> Occupancy:
     time, live, size = reachable.chain.time, reachable.live, reachable.size
-    rate, _, step = uniformise(reachable, weights, is_fast)
+    rate, _, step = uniformise(reachable, weights, is_fast, time)
     steps = poisson(rate * time)
     in_time, density = steps.at_least * (1 + steps.error), steepest_density(steps, rate, time)
     high = reachable.initial()[1]

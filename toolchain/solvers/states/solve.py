@@ -1,17 +1,21 @@
 """`--method states`: which states to follow and which to call fast, and the bounds that come of it."""
 
 import math
-from collections import defaultdict
 from collections.abc import Sequence
-from functools import cache
+from functools import partial
 
 import numpy as np
 
+from toolchain.solvers import CLOSE
 from toolchain.solvers.chain import EPSILON, Chain, ChainError
 from toolchain.solvers.clocks import interruptions
-from toolchain.solvers.reachable import ReachableChain, ReachableStates
+from toolchain.solvers.reachable import ReachableChain
 from toolchain.solvers.recoveries import general_exits, recoveries
+from toolchain.solvers.reducing.part import Part
+from toolchain.solvers.reducing.survey import survey_of
+from toolchain.solvers.settled import Goal, UnsettledError
 from toolchain.solvers.solution import Remark, Solution
+from toolchain.solvers.states.plan import passes, plan_states
 from toolchain.solvers.states.steps import Absorbed, absorb
 from toolchain.solvers.states.unrolling import unrolled
 from toolchain.solvers.states.weights import GivenWeights, Weights, exit_weights
@@ -19,88 +23,87 @@ from toolchain.solvers.states.weights import GivenWeights, Weights, exit_weights
 SMALLEST = 1e-280
 """Underflow may have taken this much, so a lower bound gives it up and an upper bound adds it."""
 
-# A large model is solved first on the states nearest to its start, and on eight times as many until the rest is
-# negligible.
-_FEWEST_STATES = 10_000
-_GROWTH = 8
-_NEGLIGIBLE = 1e-9
 
-# An exponential state is slow up to about this rate × time. Bounds that are still wider than a rung's relative
-# width get another pass, with as many states slow as that rung's work (steps × transitions) allows.
-_USUAL_STEPS = 300
-_RUNGS = ((1e-3, 1e8), (0.3, 1e9))
-_STEP_OVERHEAD = 10_000
-
-
-def solve_states(chain: Chain, times: Sequence[float], *, persistent: bool = True) -> list[Solution]:
-    """Bounds at each of the times. Without `persistent`, wide bounds get no second, slower pass."""
+def solve_states(
+    chain: Chain, times: Sequence[float], *, persistent: bool = True, precision: float = CLOSE
+) -> list[Solution]:
+    """Bounds at each of the times. Without `persistent`, bounds wider than `precision` get no second, slower pass."""
     if chain.holding is not None:
         raise ChainError("--method states needs means and deviations, which LEE omits", hint="use --method paths")
     if len(exits := general_exits(chain)):
         recoveries(chain, exits)
     interrupted = interruptions(chain)
+    solve = partial(_solve, times=times, persistent=persistent, precision=min(precision, CLOSE))
     if interrupted is None or interrupted.unbounded is not None:
-        return _solve(chain, None, times, persistent)
+        return solve(chain, None)
     longer = unrolled(chain, interrupted, max(times))
     try:
-        return [longer.folded(solution) for solution in _solve(longer.chain, longer.weights, times, persistent)]
+        return [longer.folded(solution) for solution in solve(longer.chain, longer.weights)]
     except ChainError as failure:
         transition = None if failure.transition is None else int(longer.origin[failure.transition])
         raise type(failure)(failure.message, transition, failure.hint) from None
 
 
-def _solve(chain: Chain, given: GivenWeights | None, times: Sequence[float], persistent: bool) -> list[Solution]:
-    reach = ReachableStates(chain)
-    sizes = [reach.live]
-    while sizes[-1] >= _GROWTH * _FEWEST_STATES:
-        sizes.append(sizes[-1] // _GROWTH)
-
-    @cache
-    def part(size: int) -> tuple[ReachableChain, Weights]:
-        reachable = reach.as_chain(size)
-        return reachable, exit_weights(reachable, given)
-
+def _solve(
+    chain: Chain, given: GivenWeights | None, times: Sequence[float], persistent: bool, precision: float
+) -> list[Solution]:
+    """Solves the plan's part, and a larger one for the times at which it loses too much."""
+    plan = plan_states(survey_of(chain, max(times)), precision, persistent=persistent)
+    part, pending = plan.part, list(dict.fromkeys(times))
     solutions: dict[float, Solution] = {}
-    for size in reversed(sizes):
-        if pending := [time for time in dict.fromkeys(times) if time not in solutions]:
-            reachable, weights = part(size)
-            for time, absorbed in _passes(reachable, weights, pending, persistent).items():
-                if reachable.is_whole or absorbed.lost <= _NEGLIGIBLE * absorbed.upper.sum() + SMALLEST:
-                    solutions[time] = _solution(reachable, absorbed)
-    return [solutions[time] for time in times]
+    while True:
+        reachable = part.reachable
+        found = _best_passes(part, exit_weights(reachable, given), pending, persistent, precision)
+        lost = {time: (each.lost - SMALLEST) / max(each.upper.sum(), SMALLEST) for time, each in found.items()}
+        solutions |= {time: _solution(reachable, each) for time, each in found.items()}
+        pending = [time for time in pending if not reachable.is_whole and lost[time] > plan.lost_share]
+        if not pending:
+            break
+        part = plan.survey.larger(part, plan.lost_share, max(lost.values()))
+    return [plan.quotient.shared_out(solutions[time], time) if plan.quotient else solutions[time] for time in times]
 
 
-def _passes(reachable: ReachableChain, weights: Weights, times: list[float], persistent: bool) -> dict[float, Absorbed]:
+def _best_passes(
+    part: Part, weights: Weights, times: list[float], persistent: bool, precision: float
+) -> dict[float, Absorbed]:
     """The absorbed probability at each time. Times that agree on which states are fast share one pass."""
+    reachable = part.reachable
     rates = np.unique(weights.total_rate[reachable.can_end])
+    queues = {time: passes(part, time, precision, persistent=persistent) for time in times}
     best: dict[float, Absorbed] = {}
     tried: dict[float, float] = {}
-    rungs = [(width, work / (len(reachable.source) + _STEP_OVERHEAD)) for width, work in _RUNGS if persistent]
-    for width, steps in [(0, None), *rungs]:
-        groups = defaultdict(list)
-        for time in times:
-            cut = usual_cut(time) if steps is None else steps / max(time, 1e-300)
-            fastest_slow = float(rates[np.searchsorted(rates, cut, side="right") - 1])
-            if time not in best or (fastest_slow > tried[time] and _width(reachable, best[time]) > width):
-                groups[fastest_slow].append(time)
-                tried[time] = fastest_slow
-        for fastest_slow, group in groups.items():
+    may_settle = True
+
+    def next_pass(time: float) -> tuple[float, Goal] | None:
+        """The rate of the fastest slow state in the next pass that is worth making, and its goal."""
+        if time in best and (not persistent or _width(reachable, best[time]) <= precision):
+            return None
+        for width, each in queues[time]:
+            fastest_slow = float(rates[np.searchsorted(rates, each.cut, side="right") - 1])
+            is_needed = time not in best or (fastest_slow > tried[time] and _width(reachable, best[time]) > width)
+            if is_needed and (may_settle or each.goal.most_steps == math.inf):
+                return fastest_slow, each.goal
+        return None
+
+    while chosen := {time: choice for time in times if (choice := next_pass(time))}:
+        for fastest_slow in dict.fromkeys(rate for rate, _ in chosen.values()):
+            goals = {time: goal for time, (rate, goal) in chosen.items() if rate == fastest_slow}
             is_fast = weights.is_general | (weights.total_rate > fastest_slow)
-            for time, absorbed in zip(group, absorb(reachable, weights, is_fast, group), strict=True):
+            try:
+                results = absorb(reachable, weights, is_fast, goals)
+            except UnsettledError:
+                may_settle = False
+                continue
+            for time, absorbed in zip(goals, results, strict=True):
+                tried[time] = fastest_slow
                 if time not in best or _width(reachable, absorbed) < _width(reachable, best[time]):
                     best[time] = absorbed
     return best
 
 
-def usual_cut(time: float) -> float:
-    """The rate above which a state is fast at first."""
-    # One to a decade, so that a sweep needs few passes, and not a round number, at which a rate might sit.
-    return math.sqrt(2) * 10.0 ** math.floor(math.log10(_USUAL_STEPS / math.sqrt(2) / max(time, 1e-300)))
-
-
 def _width(reachable: ReachableChain, absorbed: Absorbed) -> float:
     # What left a part of the model is mended by a larger part, not by more steps.
-    upper = absorbed.upper.sum() + absorbed.lost
+    upper = absorbed.upper.sum() + absorbed.lost + absorbed.excess
     gap = upper - absorbed.lower.sum() - (0 if reachable.is_whole else absorbed.lost)
     return float(gap / max(upper, SMALLEST))
 
@@ -108,7 +111,7 @@ def _width(reachable: ReachableChain, absorbed: Absorbed) -> float:
 def _solution(reachable: ReachableChain, absorbed: Absorbed) -> Solution:
     graph, is_prune = reachable.chain.graph, reachable.is_prune
     rounding = (len(absorbed.upper) + 256) * EPSILON
-    lost = absorbed.lost + (SMALLEST if len(absorbed.upper) else 0.0)
+    lost = absorbed.lost + absorbed.excess + (SMALLEST if len(absorbed.upper) else 0.0)
     lower = np.clip(absorbed.lower * (1 - rounding) - SMALLEST, 0, 1)
     upper = absorbed.upper * (1 + rounding)
     each = np.minimum(upper + lost, 1)
@@ -117,7 +120,7 @@ def _solution(reachable: ReachableChain, absorbed: Absorbed) -> Solution:
         "states",
         lower=min(float(lower[~is_prune].sum()), total),
         upper=total,
-        pruned=min(float(upper[is_prune].sum()) + absorbed.lost, total),
+        pruned=min(float(upper[is_prune].sum()) + absorbed.lost + absorbed.excess, total),
         deaths=reachable.bounds_of(graph.death_states, lower, each, first=reachable.live),
         prunes=reachable.bounds_of(graph.prune_states, lower, each, first=reachable.live),
         remarks=_remarks(absorbed, total),

@@ -1,0 +1,118 @@
+"""The order in which `auto` tries `states` and `exact` on a Markov chain, from estimates of their work."""
+
+import math
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+from toolchain.solvers.exact.plan import plan_exact, work_for
+from toolchain.solvers.exact.step import FEW_STATES
+from toolchain.solvers.reducing.survey import Survey, survey_of
+from toolchain.solvers.solution import Problem
+
+QUICK_SECONDS = 5.0
+
+_AT_ONCE = 0.1  # seconds, below which either method costs no more than choosing between them
+_BRISK = 0.5  # seconds
+_FEW_FAULTS = 3  # within a short mission
+_MANY_STATES = 50_000  # for which `exact` is never that quick
+_NEARLY = 30  # the factor by which an estimated width may be too large
+
+
+class Attempt(NamedTuple):
+    method: str
+    max_seconds: float | None = None  # for `exact`
+    is_persistent: bool = True  # for `states`
+    above: float = 0.0  # Without a precision, it is made only if the bounds so far are wider than this.
+
+
+_ONE_PASS = Attempt("states", is_persistent=False)
+
+
+def attempts(groups: Sequence[Sequence[Problem]], precision: float, *, is_asked: bool) -> Iterator[Attempt]:
+    """The ways to solve the groups of a run. Each estimate is made only once the ways before it have fallen short.
+
+    The precision `is_asked` if the user wants it, and is not merely what a run is content with.
+    """
+    chain = groups[0][0].chain
+    if chain.graph.size < FEW_STATES or chain.laws.distributions:
+        if is_asked and chain.graph.size < FEW_STATES:
+            yield from (Attempt("exact"), Attempt("states"))
+        else:
+            yield from (_ONE_PASS, Attempt("exact", QUICK_SECONDS), Attempt("exact", above=1e-2))
+            yield Attempt("states", above=1e-3)
+        return
+
+    work = _Estimates(groups, precision)
+    if is_asked and chain.graph.size < _MANY_STATES and work.whole_exact <= _AT_ONCE:
+        yield Attempt("exact", QUICK_SECONDS)
+    seconds, width = work.usual_pass
+    is_first = width <= _NEARLY * precision and (seconds <= _BRISK or not work.may_settle or seconds < work.exact)
+    if is_first := is_first or (width < 1 and (seconds <= _AT_ONCE or seconds < work.narrow / 10)):
+        yield _ONE_PASS
+    if work.settled_pass < work.exact / 2:
+        yield Attempt("states")
+    if work.exact <= QUICK_SECONDS:
+        # Fair bounds on a short mission are not worth seconds more.
+        is_dear = work.exact > _BRISK and work.is_short and work.whole_exact > QUICK_SECONDS
+        yield Attempt("exact", above=1e-3 if is_dear else 0)
+    elif work.settled_pass < math.inf or (is_first and is_asked):
+        yield Attempt("states", above=0 if work.settled_pass < math.inf else 1e-3)
+    yield Attempt("exact", above=1e-2 if work.is_short else 1e-3 if work.exact > 4 * QUICK_SECONDS else 0)
+    yield Attempt("states", above=1e-3)
+
+
+class _Estimates:
+    """The seconds for a whole run, each from the dearer of its two ends."""
+
+    def __init__(self, groups: Sequence[Sequence[Problem]], precision: float) -> None:
+        self._count, self._precision = len(groups), precision
+        ends = [groups[0], *groups[1:][-1:]]
+        self._times = [[point.chain.time for point in points] for points in ends]
+        self._surveys: list[Survey] = [
+            survey_of(points[0].chain, max(times)) for points, times in zip(ends, self._times, strict=True)
+        ]
+
+    @cached_property
+    def whole_exact(self) -> float:
+        pairs = zip(self._surveys, self._times, strict=True)
+        return self._count * max(work_for(survey.whole, times).seconds for survey, times in pairs)
+
+    @cached_property
+    def exact(self) -> float:
+        pairs = zip(self._surveys, self._times, strict=True)
+        plans = (plan_exact(survey, times, self._precision, operational=False) for survey, times in pairs)
+        return self._count * max(plan.work.seconds for plan in plans)
+
+    @cached_property
+    def usual_pass(self) -> tuple[float, float]:
+        """The seconds and the width."""
+        from toolchain.solvers.states.plan import estimate, usual_cut
+
+        found = [
+            estimate(s.likeliest(self._precision), s.time, usual_cut(s.time), self._precision) for s in self._surveys
+        ]
+        return self._count * max(each.seconds for each in found), max(each.width for each in found)
+
+    @cached_property
+    def settled_pass(self) -> float:
+        """The seconds of a pass by states that settles within the precision, or infinity."""
+        from toolchain.solvers.states.plan import settling_passes
+
+        found = [settling_passes(s.likeliest(self._precision), s.time, self._precision)[:1] for s in self._surveys]
+        seconds = [each[0].seconds if each and each[0].width <= self._precision else math.inf for each in found]
+        return self._count * max(seconds)
+
+    @property
+    def narrow(self) -> float:
+        return min(self.exact, self.settled_pass)
+
+    @cached_property
+    def may_settle(self) -> bool:
+        return any(survey.likeliest(self._precision).settling_time < math.inf for survey in self._surveys)
+
+    @cached_property
+    def is_short(self) -> bool:
+        """Whether the start is left only a few times, and nothing settles."""
+        faults = (s.likeliest(self._precision).rates[:1].sum() * s.time for s in self._surveys)
+        return not self.may_settle and max(faults) < _FEW_FAULTS

@@ -1,0 +1,105 @@
+"""Ranks states by an estimate of the probability that passes through them. No bound rests on these figures."""
+
+import numpy as np
+
+from toolchain.solvers.chain import Chain, Indices, Kind, Laws, Reals
+from toolchain.solvers.reachable import ReachableStates
+
+_MAX_ROUNDS = 400  # A deeper model is ranked from there on by its distance from the start.
+_BAND = 1e-2  # of the largest probability that waits: all above it is passed on in one round
+_GROWTH = 4  # Each round takes at least one waiting state for this many that are ranked.
+_NOTABLE = 0.3  # beside what has passed a state already. Less is dropped, or a cycle would never end.
+
+
+def mean_rates(laws: Laws) -> Reals:
+    """For each law its rate, or that of an exponential recovery with the same mean."""
+    rate = np.where(laws.kind == Kind.GENERAL, laws.probability / np.maximum(laws.mean, 1e-150), laws.rate)
+    return np.minimum(rate, 1e200)
+
+
+class Ranking:
+    """Passes probability on from the start, the likeliest first, and only as far as is asked."""
+
+    def __init__(self, chain: Chain, time: float, reach: ReachableStates) -> None:
+        graph = self._graph = chain.graph
+        self._reach, self._rates = reach, mean_rates(chain.laws)
+        self._ending = 1 / min(max(time, 1e-200), 1e200)  # The mission's end races every exit.
+        is_sorted = bool((graph.source[1:] >= graph.source[:-1]).all())
+        self._order = None if is_sorted else np.argsort(graph.source, kind="stable")
+        sources = graph.source if is_sorted else graph.source[self._order]
+        self._firsts = np.searchsorted(sources, np.arange(graph.size + 1, dtype=np.int32))
+
+        self.passed = np.zeros(graph.size)
+        self._pending = np.bincount(chain.initial.states, chain.initial.upper, graph.size)
+        self._absorbed = float(self._pending[graph.absorbing].sum())
+        self._is_listed = graph.absorbing | (self._pending > 0)
+        self._start = self._waiting = np.flatnonzero(self._is_listed & ~graph.absorbing)
+        self._ranked: list[Indices] = []
+        self._counts: list[int] = []
+        self._shares: list[float] = []  # after each round: what waits in unranked states, beside what is absorbed
+
+    def enough(self, share: float, most: int) -> int | None:
+        """How many states leave about this share of the absorbed probability outside, if no more than `most` do."""
+        while not (self._shares and self._shares[-1] <= share) and self._count <= most and self._advance():
+            pass
+        count = next((count for count, left in zip(self._counts, self._shares, strict=True) if left <= share), None)
+        return count if count is not None and count <= most else None
+
+    def left_by(self, count: int) -> float:
+        """The share that this many states are estimated to leave outside, or 1 if it is more or not known."""
+        return min([1.0, *(left for ranked, left in zip(self._counts, self._shares, strict=True) if ranked <= count)])
+
+    def first(self, count: int) -> Indices:
+        """The likeliest live states, in the order of their distance from the start."""
+        while self._count < count and self._advance():
+            pass
+        is_chosen = np.zeros(self._graph.size, dtype=bool)
+        is_chosen[self._start] = True
+        if self._ranked:
+            is_chosen[np.concatenate(self._ranked)[:count]] = True
+        nearest = self._reach.live_states
+        if self._count < count:
+            is_chosen[nearest[~is_chosen[nearest]][: count - self._count]] = True
+        return nearest[is_chosen[nearest]]
+
+    @property
+    def _count(self) -> int:
+        return self._counts[-1] if self._counts else 0
+
+    def _advance(self) -> bool:
+        """Makes one round, if any is left."""
+        if not len(self._waiting) or len(self._counts) >= _MAX_ROUNDS:
+            return False
+        pending = self._pending[self._waiting]
+        rank = max(len(pending) - 1 - self._count // _GROWTH, 0)
+        is_taken = pending >= min(_BAND * pending.max(), np.partition(pending, rank)[rank])
+        states, mass = self._waiting[is_taken], pending[is_taken]
+        fresh = self.passed[states] == 0
+        self._ranked.append(states[fresh][np.argsort(-mass[fresh], kind="stable")].astype(np.int32))
+        self._counts.append(self._count + len(self._ranked[-1]))
+        self.passed[states] += mass
+        self._pending[states], self._is_listed[states] = 0, False
+
+        reached = self._pass_on(states, mass)
+        reached = reached[~self._is_listed[reached] & (self._pending[reached] > _NOTABLE * self.passed[reached])]
+        reached = np.unique(reached)
+        self._is_listed[reached] = True
+        self._waiting = np.concatenate([self._waiting[~is_taken], reached])
+        outside = float(self._pending[self._waiting[self.passed[self._waiting] == 0]].sum())
+        self._shares.append(outside / self._absorbed if self._absorbed else np.inf)
+        return True
+
+    def _pass_on(self, states: Indices, mass: Reals) -> Indices:
+        """Shares the probability out among the exits of these states, and gives their destinations."""
+        graph, firsts = self._graph, self._firsts[states]
+        exits = self._firsts[states + 1] - firsts
+        starts = np.cumsum(exits) - exits
+        transitions = np.repeat(firsts - starts, exits) + np.arange(starts[-1] + exits[-1])
+        if self._order is not None:
+            transitions = self._order[transitions]
+        dest: Indices = graph.dest[transitions]
+        rate = self._rates[graph.law[transitions]] * (dest != graph.source[transitions])
+        flow = rate * np.repeat(mass / (np.add.reduceat(rate, starts) + self._ending), exits)
+        self._absorbed += float(flow[graph.absorbing[dest]].sum())
+        np.add.at(self._pending, dest, flow)
+        return dest
