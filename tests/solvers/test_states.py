@@ -11,7 +11,8 @@ from toolchain.solvers.chain import ChainError
 from toolchain.solvers.exact.solve import solve_exact
 from toolchain.solvers.methods import by_states
 from toolchain.solvers.solution import Problem
-from toolchain.solvers.states import closure
+from toolchain.solvers.reducing import survey
+from toolchain.solvers.states import closure, plan
 from toolchain.solvers.states import solve as states
 from toolchain.solvers.states import steps as state_steps
 from toolchain.solvers.states.solve import solve_states
@@ -89,7 +90,7 @@ def test_high_weights_that_sum_past_1_give_a_warning_and_stay_valid():
     assert close(solution.upper, -math.expm1(-1e-2), 1e-9)
 
 
-@pytest.mark.parametrize("change", [(closure, "_MAX_FILL", 0), (state_steps, "MARGINS", (None,))])
+@pytest.mark.parametrize("change", [(closure, "MAX_FILL", 0), (state_steps, "MARGINS", (None,))])
 def test_the_series_agrees_with_the_direct_solve(change, monkeypatch):
     model = chain([(1, 2, L), (2, 3, fast(9e4)), (3, 2, fast(1e5)), (2, 1, fast(1e4)), (3, 4, 1e-2), (2, 4, 1e-2)])
     monkeypatch.setattr(*change)
@@ -109,7 +110,8 @@ def test_a_direct_solve_that_fails_its_check_is_not_used(monkeypatch):
 
 @pytest.mark.parametrize("rate", [1e-6, 3])
 def test_a_large_model_is_followed_as_far_as_it_matters(rate, monkeypatch):
-    monkeypatch.setattr(states, "_FEWEST_STATES", 2)
+    monkeypatch.setattr(survey, "_FEW_STATES", 2)
+    monkeypatch.setattr(plan, "CHEAP", 0)
     ladder = [row for i in range(200) for row in [(i, i + 1, rate), (i, 999, 1e-7)]] + [(200, 999, 1e-7)]
     assert_tight(solve(ladder), -math.expm1(-1e-6), 1e-8)
 

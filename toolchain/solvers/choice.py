@@ -40,7 +40,7 @@ def attempts(groups: Sequence[Sequence[Problem]], precision: float, *, is_asked:
             yield from (Attempt("exact"), Attempt("states"))
         else:
             yield from (_ONE_PASS, Attempt("exact", QUICK_SECONDS), Attempt("exact", above=1e-2))
-            yield Attempt("states", above=1e-3)
+            yield Attempt("states", above=1e-3 if chain.laws.distributions else 0)
         return
 
     work = _Estimates(groups, precision)
@@ -59,7 +59,7 @@ def attempts(groups: Sequence[Sequence[Problem]], precision: float, *, is_asked:
     elif work.settled_pass < math.inf or (is_first and is_asked):
         yield Attempt("states", above=0 if work.settled_pass < math.inf else 1e-3)
     yield Attempt("exact", above=1e-2 if work.is_short else 1e-3 if work.exact > 4 * QUICK_SECONDS else 0)
-    yield Attempt("states", above=1e-3)
+    yield Attempt("states", above=0 if work.settled_pass < math.inf else 1e-3)
 
 
 class _Estimates:

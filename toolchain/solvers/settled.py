@@ -11,6 +11,7 @@ from toolchain.solvers.solution import UNDERFLOW_FLOOR
 _DEVIATIONS = 12  # by which the steps so far must fall short of the mission's; fewer steps have a probability of 1e-31
 _UNDERFLOW = 1e-290  # what one step can lose
 _SLACKS = (0.25, 1e-2, 1e-4, 1e-6)  # the shares of the width that the slack may take
+_FINE = 0.1, 1e-4  # the share of the width at which the rows need no more steps; and if each must have that width
 _OVERRUN = 1.25  # once the total is narrow enough, the rows get this many times the steps
 _PATIENCE = 10, 1.0  # times the estimate, and seconds, before a flow that does not calm down is given up
 
@@ -105,7 +106,7 @@ class Watch:
             self._check_progress(taken, high, kept)
             return None
         self._met_at = min(self._met_at, taken)
-        is_fine = best_row <= max(width * _SLACKS[2], 16 * self._noise * steps)
+        is_fine = best_row <= max(width * _FINE[self._goal.is_for_each], 16 * self._noise * steps)
         return best if is_fine or taken >= min(_OVERRUN * self._met_at, self._goal.most_steps) else None
 
     def _check_progress(self, taken: int, high: Stride, kept: float) -> None:

@@ -22,7 +22,7 @@ MANY_TRANSITIONS = 2_000_000
 
 _FEW_STATES = 300  # of which none is left out or merged
 _CAUTION = 0.2  # The ranking counts each cycle only a few times, so it is asked for this much less.
-_PAYS = 5  # Merging is tried where solving is estimated to cost this many times more.
+_PAYS = 3  # Merging is tried where solving is estimated to cost this many times more.
 _MAX_JUMPS = 1e14  # beyond which the allowance for rates that are equal only as doubles would show
 _KEPT = 2
 
