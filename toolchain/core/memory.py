@@ -4,11 +4,17 @@ import sys
 from contextlib import suppress
 from pathlib import Path
 
+_MODEST = 2e8
 _CGROUP = Path("/sys/fs/cgroup")
 _CGROUP_FILES = (
     ("memory.max", "memory.current", "memory.stat", "inactive_file"),
     ("memory/memory.limit_in_bytes", "memory/memory.usage_in_bytes", "memory/memory.stat", "total_inactive_file"),
 )
+
+
+def has_room(size: float) -> bool:
+    """Whether this many bytes are free. Finding out takes time, so a modest need is simply granted."""
+    return size <= _MODEST or size < free_bytes()
 
 
 def free_bytes() -> int:

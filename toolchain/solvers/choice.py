@@ -5,18 +5,16 @@ from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
-from toolchain.solvers.exact.plan import plan_exact, work_for
+from toolchain.solvers.exact.plan import plan_exact, sure_seconds
 from toolchain.solvers.exact.step import FEW_STATES
 from toolchain.solvers.reducing.survey import Survey, survey_of
 from toolchain.solvers.solution import Problem
 
-QUICK_SECONDS = 5.0
-
-_AT_ONCE = 0.1  # seconds, below which either method costs no more than choosing between them
-_BRISK = 0.5  # seconds
-_FEW_FAULTS = 3  # within a short mission
+_AT_ONCE = 0.1  # seconds, below which `exact` costs no more than choosing a method
+_BRISK = 0.5  # seconds, below which a pass that should be narrow enough is made with no further estimate
 _MANY_STATES = 50_000  # for which `exact` is never that quick
-_NEARLY = 30  # the factor by which an estimated width may be too large
+# Without a precision, `exact` may take so many seconds where the bounds so far are wider than this.
+_WORTH = (10.0, 0.0), (30.0, 1e-3), (math.inf, 1e-2)
 
 
 class Attempt(NamedTuple):
@@ -35,30 +33,27 @@ def attempts(groups: Sequence[Sequence[Problem]], precision: float, *, is_asked:
     The precision `is_asked` if the user wants it, and is not merely what a run is content with.
     """
     chain = groups[0][0].chain
-    if chain.graph.size < FEW_STATES or chain.laws.distributions:
-        if is_asked and chain.graph.size < FEW_STATES:
-            yield from (Attempt("exact"), Attempt("states"))
-        else:
-            yield from (_ONE_PASS, Attempt("exact", QUICK_SECONDS), Attempt("exact", above=1e-2))
-            yield Attempt("states", above=1e-3 if chain.laws.distributions else 0)
+    if chain.graph.size < FEW_STATES:
+        yield from () if is_asked else (_ONE_PASS,)
+        yield from (Attempt("exact"), Attempt("states"))
+        return
+    if chain.laws.distributions:  # Their phases are not known yet.
+        yield from (_ONE_PASS, Attempt("exact", _WORTH[0][0]), Attempt("exact", above=1e-2))
+        yield Attempt("states", above=1e-3)
         return
 
     work = _Estimates(groups, precision)
     if is_asked and chain.graph.size < _MANY_STATES and work.whole_exact <= _AT_ONCE:
-        yield Attempt("exact", QUICK_SECONDS)
+        yield Attempt("exact")
     seconds, width = work.usual_pass
-    is_first = width <= _NEARLY * precision and (seconds <= _BRISK or not work.may_settle or seconds < work.exact)
-    if is_first := is_first or (width < 1 and (seconds <= _AT_ONCE or seconds < work.narrow / 10)):
+    if width <= 2 * precision:
+        if seconds <= _BRISK * len(groups) or not work.may_settle or seconds < work.narrow:
+            yield _ONE_PASS
+    elif width < 1 and seconds < work.narrow / 10:  # The estimate may be too gloomy, and the pass is cheap.
         yield _ONE_PASS
     if work.settled_pass < work.exact / 2:
         yield Attempt("states")
-    if work.exact <= QUICK_SECONDS:
-        # Fair bounds on a short mission are not worth seconds more.
-        is_dear = work.exact > _BRISK and work.is_short and work.whole_exact > QUICK_SECONDS
-        yield Attempt("exact", above=1e-3 if is_dear else 0)
-    elif work.settled_pass < math.inf or (is_first and is_asked):
-        yield Attempt("states", above=0 if work.settled_pass < math.inf else 1e-3)
-    yield Attempt("exact", above=1e-2 if work.is_short else 1e-3 if work.exact > 4 * QUICK_SECONDS else 0)
+    yield Attempt("exact", above=next(above for most, above in _WORTH if work.exact <= most))
     yield Attempt("states", above=0 if work.settled_pass < math.inf else 1e-3)
 
 
@@ -76,7 +71,7 @@ class _Estimates:
     @cached_property
     def whole_exact(self) -> float:
         pairs = zip(self._surveys, self._times, strict=True)
-        return self._count * max(work_for(survey.whole, times).seconds for survey, times in pairs)
+        return self._count * max(min(sure_seconds(survey.whole, times)) for survey, times in pairs)
 
     @cached_property
     def exact(self) -> float:
@@ -110,9 +105,3 @@ class _Estimates:
     @cached_property
     def may_settle(self) -> bool:
         return any(survey.likeliest(self._precision).settling_time < math.inf for survey in self._surveys)
-
-    @cached_property
-    def is_short(self) -> bool:
-        """Whether the start is left only a few times, and nothing settles."""
-        faults = (s.likeliest(self._precision).rates[:1].sum() * s.time for s in self._surveys)
-        return not self.may_settle and max(faults) < _FEW_FAULTS

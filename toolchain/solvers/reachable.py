@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -100,6 +101,21 @@ def total_rates(reachable: ReachableChain, rate: Reals) -> Reals:
         transition = reachable.transitions[np.argmax(extreme[reachable.source])]
         raise ChainError("the total rate of this state must lie between 1E-300 and 1E300", int(transition))
     return total
+
+
+def adjacency(source: Indices, dest: Indices, size: int) -> Any:
+    """The edges as a sparse matrix of SciPy's."""
+    from scipy.sparse import csr_array
+
+    return csr_array((np.ones(len(source)), (source, dest)), shape=(size, size))
+
+
+def cycles(source: Indices, dest: Indices, size: int) -> Indices:
+    """A number for each state, shared by those that all lead to each other. The edges lead to lower numbers."""
+    from scipy.sparse.csgraph import connected_components
+
+    component: Indices = connected_components(adjacency(source, dest, size), connection="strong")[1]
+    return component
 
 
 def search(source: Indices, dest: Indices, size: int, starts: Indices) -> Indices:

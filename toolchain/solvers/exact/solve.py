@@ -3,24 +3,28 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from toolchain.solvers.chain import Chain, Reals, TooCostlyError
+from toolchain.solvers.advice import width
+from toolchain.solvers.chain import Chain, Reals, StateBounds, TooCostlyError
 from toolchain.solvers.error_bounds import ROUNDING, TINY, Error, negligible, widened
 from toolchain.solvers.exact import squaring, uniformisation
-from toolchain.solvers.exact.plan import Plan, plan_exact, work_for
+from toolchain.solvers.exact.plan import Plan, Way, plan_exact, work_for
 from toolchain.solvers.exact.step import Reached, Step, uniformised
 from toolchain.solvers.markov import as_markov, markov_remarks
 from toolchain.solvers.perturbation import start_error
 from toolchain.solvers.reachable import ReachableChain
 from toolchain.solvers.reducing.survey import LOST_SHARES, survey_of
-from toolchain.solvers.settled import UnsettledError
+from toolchain.solvers.settled import Goal, gambling
 from toolchain.solvers.solution import UNDERFLOW_FLOOR, Solution
 
 MAX_SECONDS = 120.0
 """The limit on the cost, by an estimate that is the same on every machine."""
 
+_FINEST = 1e-8  # with no precision, the most that a way that stops early may add to a width
+_USABLE = 0.1  # the width up to which bounds are given that have missed the precision
 _SECOND_BEST = 1e-6  # the precision where the last digits would cost too much
 _HINT = "--method states gives bounds at any size"
 
@@ -42,8 +46,8 @@ def solve_exact(
     try:
         solutions = _on_enough_states(plan, times, operational, max_seconds)
     except TooCostlyError as failure:
-        mean = float(survey.whole.rates.max(initial=0)) * max(times)
-        reason = f", and {failure.message}" if isinstance(failure, UnsettledError) else ""
+        mean = survey.whole.largest_rate * max(times)
+        reason = f", and {failure.message}" if failure.message else ""
         raise TooCostlyError(
             f"this model is too large and too stiff for --method exact: it has {survey.reach.live:,} live states, "
             f"{'' if reason else 'and '}its largest rate × time is {mean:.3g}{reason}",
@@ -55,37 +59,58 @@ def solve_exact(
     return [replace(each, is_estimate=bool(remarks), remarks=remarks, stopped_early=early) for each in solutions]
 
 
+class _Outcome(NamedTuple):
+    solutions: list[Solution]  # none if the part was seen beforehand to lose too much
+    lost: float  # the largest share of an upper bound that has left the part
+
+
 def _on_enough_states(plan: Plan, times: Sequence[float], operational: bool, max_seconds: float) -> list[Solution]:
     """Solves the plan's part, and a larger one for as long as it loses too much and that can be afforded."""
-    solutions, lost = _solved(plan, times, operational, max_seconds)
-    while plan.precision is not None and lost > (allowed := LOST_SHARES[-1] * plan.precision):
-        part = plan.survey.larger(plan.part, allowed, lost)
+    best = _solved(plan, times, operational, max_seconds)
+    while plan.precision is not None and best.lost > (allowed := LOST_SHARES[-1] * plan.precision):
+        part = plan.survey.larger(plan.part, allowed, best.lost)
         plan = plan._replace(part=part, work=work_for(part, times))
         try:
-            solutions, lost = _solved(plan, times, operational, max_seconds)
+            best = _solved(plan, times, operational, max_seconds)
         except TooCostlyError:
-            if lost > 0.1:
+            if best.lost > _USABLE or not best.solutions:
                 raise
             break
-    return solutions
+    return best.solutions
 
 
-def _solved(plan: Plan, times: Sequence[float], operational: bool, max_seconds: float) -> tuple[list[Solution], float]:
-    """The solutions on the plan's part, and the largest share of an upper bound that has left it."""
-    reachable = plan.part.reachable
-    chain, step = reachable.chain, uniformised(reachable)
-    if plan.work.seconds > max_seconds:
-        raise TooCostlyError("no way is affordable")
-    low, high = reachable.initial()
-    start, mass = np.array([low] if np.array_equal(low, high) else [low, high]), float(high.sum())
-    means, ends = [step.rate * time for time in times], None
-    if (goal := plan.work.goal(plan.precision, max_seconds)) is not None:
+def _solved(plan: Plan, times: Sequence[float], operational: bool, max_seconds: float) -> _Outcome:
+    """Tries each of the plan's ways on its part, until one succeeds."""
+    failure, wide = TooCostlyError(""), None
+    for way, seconds in plan.work.ways(max_seconds):
         try:
-            ends = uniformisation.reached(step, means, start, goal, None if operational else reachable.can_end)
-        except UnsettledError:
-            if plan.work.by_squaring > max_seconds:
-                raise
-    ends = ends or [squaring.reached(step, mean, start) for mean in means]
+            if way is not Way.LONG_STEPS:
+                return _by_uniformisation(plan, times, operational, way, seconds)
+            outcome = _by_long_steps(plan, times, seconds)
+        except TooCostlyError as error:
+            failure = error
+            continue
+        total = max(map(width, outcome.solutions), default=0)
+        worst = total if plan.precision else max(_widest(each.deaths) for each in outcome.solutions)
+        if worst <= (plan.precision or _FINEST) + outcome.lost + _widest(plan.part.reachable.chain.initial):
+            return outcome
+        wide = outcome if total <= _USABLE else None
+    if wide is None:
+        raise failure
+    return wide
+
+
+def _by_uniformisation(plan: Plan, times: Sequence[float], operational: bool, way: Way, seconds: float) -> _Outcome:
+    reachable = plan.part.reachable
+    chain, step, start = reachable.chain, uniformised(reachable), _starts(reachable)
+    means, mass = [step.rate * time for time in times], float(start[-1].sum())
+    if way is Way.SQUARING:
+        ends = [squaring.reached(step, mean, start) for mean in means]
+    else:
+        goal = Goal(_FINEST, is_for_each=True) if plan.precision is None else Goal(plan.precision / 4)
+        if way is Way.SETTLING:
+            goal = gambling(goal, plan.work.by_settling / plan.work.prices.step, plan.work.prices.step, seconds)
+        ends = uniformisation.reached(step, means, start, goal, None if operational else reachable.can_end)
 
     def solution(time: float, end: Reached) -> Solution:
         if time == 0:
@@ -94,8 +119,39 @@ def _solved(plan: Plan, times: Sequence[float], operational: bool, max_seconds: 
         return widened(unwidened, _error(chain, step, end, negligible(unwidened)), mass)
 
     solutions = [solution(time, end) for time, end in zip(times, ends, strict=True)]
-    shares = (end.values[-1, -1] / max(each.upper, UNDERFLOW_FLOOR) for end, each in zip(ends, solutions, strict=True))
-    return solutions, 0.0 if reachable.is_whole else float(max(shares))
+    return _outcome(reachable, solutions, [end.values[-1, -1] for end in ends])
+
+
+def _by_long_steps(plan: Plan, times: Sequence[float], seconds: float) -> _Outcome:
+    from toolchain.solvers.exact.long_steps import LongSteps
+
+    reachable = plan.part.reachable
+    steps, start = LongSteps(reachable, times, plan.work.prices, seconds), _starts(reachable)
+    if plan.precision is not None and (lost := steps.lost_share(start[-1])) > plan.precision:
+        return _Outcome([], lost)
+    found = [steps.enclosures(row, plan.precision or 0) for row in start]
+    error, solutions, losses = Error(start_error(reachable.chain) + 4 * ROUNDING), [], []
+    for low, high in zip(found[0], found[-1], strict=True):
+        ends = np.pad([low.values - low.errors, high.values + high.errors], ((0, 0), (reachable.live, 0))).clip(0)
+        losses.append(max(float(high.values[-1]), 0.0))
+        rest = 0.0 if reachable.is_whole else float(ends[-1, -1])
+        solutions.append(widened(_solution(reachable, ends, rest, False), error, float(start[-1].sum())))
+    return _outcome(reachable, solutions, losses)
+
+
+def _starts(reachable: ReachableChain) -> Reals:
+    """The lower and the upper initial probabilities, or one row where they are the same."""
+    low, high = reachable.initial()
+    return np.array([low] if np.array_equal(low, high) else [low, high])
+
+
+def _widest(bounds: StateBounds) -> float:
+    return float(np.max((bounds.upper - bounds.lower) / np.maximum(bounds.upper, UNDERFLOW_FLOOR), initial=0))
+
+
+def _outcome(reachable: ReachableChain, solutions: list[Solution], losses: Sequence[float]) -> _Outcome:
+    shares = (lost / max(each.upper, UNDERFLOW_FLOOR) for lost, each in zip(losses, solutions, strict=True))
+    return _Outcome(solutions, 0.0 if reachable.is_whole else float(max(shares)))
 
 
 def _error(chain: Chain, step: Step, end: Reached, left_out: float) -> Error:

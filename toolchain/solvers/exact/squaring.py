@@ -7,6 +7,7 @@ from itertools import count
 import numpy as np
 
 from toolchain.core import progress
+from toolchain.core.memory import has_room
 from toolchain.solvers.chain import Reals
 from toolchain.solvers.error_bounds import ROUNDING
 from toolchain.solvers.exact.step import UNDERFLOW, Matrix, Reached, Step
@@ -14,7 +15,7 @@ from toolchain.solvers.perturbation import Jumps, Perturbation, count_jumps
 from toolchain.solvers.poisson import step_count
 
 MAX_DENSE = 3e7  # entries of the matrix
-_FEW_ENTRIES, _BYTES_PER_ENTRY = 4e6, 40
+_BYTES_PER_ENTRY = 40
 _MAX_MEAN = 1e100
 # Products of entries above this never go subnormal, which would slow a large matrix product manyfold.
 _FAST_FLOOR = 1e-150
@@ -23,13 +24,8 @@ _SMALL = 200
 
 def seconds(live: int, size: int, means: Sequence[float]) -> float:
     """A rough, fixed estimate of the cost, the same on every machine that has the memory."""
-    if live * size > MAX_DENSE or max(means) > _MAX_MEAN:
+    if live * size > MAX_DENSE or max(means) > _MAX_MEAN or not has_room(_BYTES_PER_ENTRY * live * size):
         return math.inf
-    if live * size > _FEW_ENTRIES:
-        from toolchain.core.memory import free_bytes
-
-        if free_bytes() < _BYTES_PER_ENTRY * live * size:
-            return math.inf
     products = sum(max(_halvings(mean) - _vector_halvings(live), 0) + 4 for mean in means)
     return products * (live * size * (live / 2e10 + 1e-8) + 3e-5)
 

@@ -15,8 +15,9 @@ from toolchain.solvers.settled import Goal, Stride, Watch
 
 _NEGLIGIBLE = 1e-14
 _LONG_SUM = 64
+_FEW_STEPS = 50
 _BLOCK_STEPS, _BLOCK_ENTRIES = 256, 200_000  # The steps between two sums are as many as both allow.
-_STEP_SECONDS, _ENTRY_SECONDS = 6e-6, 1.2e-9
+_STEP_SECONDS, _ENTRY_SECONDS = 6e-6, 1e-9
 
 
 def steps_for(mean: float) -> float:
@@ -41,6 +42,8 @@ def reached(step: Step, means: Sequence[float], start: Reals, goal: Goal, can_en
     while pending:
         progress.report(f"solving exactly: step {count:,} of at most about {total:,}")
         # `vector` holds what is in each live state, and what has just arrived in each absorbing one.
+        if count > _FEW_STEPS:
+            forward.prepare_for_many()
         block = np.empty((min(max(count // 16, 2), longest), *vector[first:].shape))
         for row in block:
             row[:], before = vector[first:], vector[: step.live]
@@ -122,6 +125,11 @@ class _Forward:
         # The relative errors that one step adds.
         self.error = live_terms * ROUNDING + step.diagonal_error
         self.absorbing_error = int(entries[step.live :].max()) * ROUNDING
+
+    def prepare_for_many(self) -> None:
+        """Stores a sparse matrix by rows, which costs some ten steps and saves a quarter of each."""
+        if getattr(self._matrix, "format", None) == "csc":
+            self._matrix = self._matrix.tocsr()
 
     def times(self, vector: Reals) -> Reals:
         product: Reals = self._matrix @ vector

@@ -7,11 +7,16 @@ from functools import cached_property
 import numpy as np
 
 from toolchain.solvers.chain import Flags, Indices, Kind, Reals
-from toolchain.solvers.reachable import ReachableChain
+from toolchain.solvers.reachable import ReachableChain, adjacency, cycles
 from toolchain.solvers.reducing.ranking import mean_rates
 
 _FORGETTING = 25  # mean stays in the slowest state but one, after which the flow has forgotten its start
 _LEAST_STEPS = 200  # which damp a flow that swings from one step to the next
+
+
+def large_cycle(states: int) -> int:
+    """The size above which a cycle is factorised by itself, in a chain of so many states."""
+    return max(64, states // 100)
 
 
 class Part:
@@ -30,6 +35,10 @@ class Part:
     def rates(self) -> Reals:
         """The total rate of each live state."""
         return np.bincount(self.reachable.source, self._exit_rates, self.reachable.live).astype(np.float64, copy=False)
+
+    @cached_property
+    def largest_rate(self) -> float:
+        return float(self.rates.max(initial=0))
 
     @cached_property
     def is_general(self) -> Flags:
@@ -54,11 +63,11 @@ class Part:
         if live > 1 and np.partition(self.rates, 1)[1] * self._time < _FORGETTING and self.rates.min() > 0:
             return math.inf
         matters = reachable.can_end[:live]
-        cycle = self._cycles(np.ones(live, dtype=bool))
+        cycle = self._every_cycle
         leaves = cycle[reachable.source] != cycle[reachable.dest]
         leaving = np.bincount(reachable.source[leaves], self._exit_rates[leaves], live) * self.stays
-        cycles = np.unique(cycle[:live][matters])
-        leaks = np.bincount(cycle[:live], leaving)[cycles] / np.bincount(cycle[:live], self.stays)[cycles]
+        kept = np.unique(cycle[:live][matters])
+        leaks = np.bincount(cycle[:live], leaving)[kept] / np.bincount(cycle[:live], self.stays)[kept]
         paces = [np.partition(rates, 1)[1] for rates in (self.rates[matters], leaks) if len(rates) > 1]
         pace = float(min(paces, default=math.inf))
         return _FORGETTING / pace if pace * self._time > _FORGETTING else math.inf
@@ -67,17 +76,32 @@ class Part:
         """The steps that the flow needs to settle, where they come at this rate."""
         return rate * self.settling_time + _LEAST_STEPS if self.settling_time < math.inf else math.inf
 
+    @cached_property
+    def fill(self) -> int:
+        """About how many entries the cycles add to the factors of the chain's matrix.
+
+        A cycle's states at one distance from the start cut it in two, and the widest such cut sets its fill.
+        """
+        from scipy.sparse.csgraph import shortest_path
+
+        reachable, cycle = self.reachable, self._every_cycle.astype(np.int64)
+        edges = adjacency(reachable.source, reachable.dest, reachable.size)
+        distance = np.nan_to_num(shortest_path(edges, indices=0, unweighted=True), posinf=0).astype(np.int64)
+        cuts, widths = np.unique(cycle * (distance.max() + 1) + distance, return_counts=True)
+        sizes = np.bincount(cycle)
+        widest = np.zeros_like(sizes)
+        np.maximum.at(widest, cuts // (distance.max() + 1), widths)
+        # Small cycles are factorised together, so each exit from one fills a row.
+        exits = np.where(sizes > large_cycle(reachable.size), 0, sizes - 1)[cycle[reachable.source]]
+        return int(sizes @ widest + exits.sum()) // 2
+
     def cycle_sizes(self, among: Flags) -> Reals:
         """The sizes of the sets of these live states that all lead to each other."""
-        sizes = np.bincount(self._cycles(among))
+        reachable = self.reachable
+        kept = among[reachable.source]
+        sizes = np.bincount(cycles(reachable.source[kept], reachable.dest[kept], reachable.size))
         return sizes[sizes > 1].astype(np.float64)
 
-    def _cycles(self, among: Flags) -> Indices:
-        from scipy.sparse import csr_array
-        from scipy.sparse.csgraph import connected_components
-
-        reachable, size = self.reachable, self.reachable.size
-        kept = among[reachable.source]
-        edges = csr_array((np.ones(int(kept.sum())), (reachable.source[kept], reachable.dest[kept])), (size, size))
-        component: Indices = connected_components(edges, connection="strong")[1]
-        return component
+    @cached_property
+    def _every_cycle(self) -> Indices:
+        return cycles(self.reachable.source, self.reachable.dest, self.reachable.size)

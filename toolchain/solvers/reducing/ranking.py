@@ -3,11 +3,13 @@
 import numpy as np
 
 from toolchain.solvers.chain import Chain, Indices, Kind, Laws, Reals
-from toolchain.solvers.reachable import ReachableStates
+from toolchain.solvers.reachable import ReachableStates, cycles
 
 _MAX_ROUNDS = 400  # A deeper model is ranked from there on by its distance from the start.
 _BAND = 1e-2  # of the largest probability that waits: all above it is passed on in one round
 _GROWTH = 4  # Each round takes at least one waiting state for this many that are ranked.
+_LAPS = 4  # about how often the ranking goes round a cycle
+_REPEATED = 1 / _LAPS  # the most that one of those laps may pass on for the others
 _NOTABLE = 0.3  # beside what has passed a state already. Less is dropped, or a cycle would never end.
 
 
@@ -34,6 +36,8 @@ class Ranking:
         self._absorbed = float(self._pending[graph.absorbing].sum())
         self._is_listed = graph.absorbing | (self._pending > 0)
         self._start = self._waiting = np.flatnonzero(self._is_listed & ~graph.absorbing)
+        is_long = self._rates[graph.law[self._exits(self._start)[0]]].sum() > _LAPS * self._ending
+        self._visits = _further_laps(chain, reach.live_states, self._rates, self._ending) if is_long else None
         self._ranked: list[Indices] = []
         self._counts: list[int] = []
         self._shares: list[float] = []  # after each round: what waits in unranked states, beside what is absorbed
@@ -91,15 +95,43 @@ class Ranking:
 
     def _pass_on(self, states: Indices, mass: Reals) -> Indices:
         """Shares the probability out among the exits of these states, and gives their destinations."""
-        graph, firsts = self._graph, self._firsts[states]
-        exits = self._firsts[states + 1] - firsts
-        starts = np.cumsum(exits) - exits
-        transitions = np.repeat(firsts - starts, exits) + np.arange(starts[-1] + exits[-1])
-        if self._order is not None:
-            transitions = self._order[transitions]
+        graph = self._graph
+        transitions, starts, exits = self._exits(states)
         dest: Indices = graph.dest[transitions]
         rate = self._rates[graph.law[transitions]] * (dest != graph.source[transitions])
-        flow = rate * np.repeat(mass / (np.add.reduceat(rate, starts) + self._ending), exits)
+        shares = rate / np.repeat(np.add.reduceat(rate, starts) + self._ending, exits)
+        if self._visits is not None:
+            shares = np.minimum(shares * self._visits[transitions], np.maximum(shares, _REPEATED))
+        flow = shares * np.repeat(mass, exits)
         self._absorbed += float(flow[graph.absorbing[dest]].sum())
         np.add.at(self._pending, dest, flow)
         return dest
+
+    def _exits(self, states: Indices) -> tuple[Indices, Indices, Indices]:
+        """The transitions from these states, and for each state the place of its first and their number."""
+        firsts = self._firsts[states]
+        exits = self._firsts[states + 1] - firsts
+        starts = np.cumsum(exits) - exits
+        transitions = np.repeat(firsts - starts, exits) + np.arange(exits.sum())
+        return transitions if self._order is None else self._order[transitions], starts, exits
+
+
+def _further_laps(chain: Chain, nearest: Indices, rates: Reals, ending: float) -> Reals | None:
+    """For each transition to the live states beyond a cycle, how many times too seldom the ranking comes by it.
+
+    So wear, which is unlikely within any one repair, is likely within the mission.
+    """
+    graph, size = chain.graph, chain.graph.size
+    cycle = cycles(graph.source, graph.dest, size)
+    is_within = cycle[graph.source] == cycle[graph.dest]
+    if not (onward := ~is_within & ~graph.absorbing[graph.dest]).any():
+        return None
+    rate = rates[graph.law] * (graph.source != graph.dest)
+    totals = np.bincount(graph.source, rate, size) + ending
+    shares = rate / totals[graph.source]
+    # A lap begins in the cycle's state that is nearest to the start, and the next two exits stand for the rest of it.
+    leak = np.bincount(graph.source, shares * ~is_within, size) + ending / totals
+    leak += np.bincount(graph.source, shares * is_within * leak[graph.dest], size)
+    laps, firsts = np.ones(size), nearest[np.unique(cycle[nearest], return_index=True)[1]]
+    laps[cycle[firsts]] = 1 / np.clip(_LAPS * leak[firsts], 1e-100, 1)
+    return np.where(onward, laps[cycle[graph.source]], 1.0)

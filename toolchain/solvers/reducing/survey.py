@@ -54,7 +54,8 @@ class Survey:
         """The part to try next, now that this one has lost the share `lost`."""
         live, size = self.reach.live, part.reachable.live
         left = self._ranking.left_by(size)
-        count = max(self._ranking.enough(left * share / lost * _CAUTION**2, live) or 0, 2 * size)
+        count = self._ranking.enough(left * share / lost * _CAUTION**2, live)
+        count = 3 * size if count is None else max(count, size + size // 3)
         return self._part(count if count <= 0.7 * live else live)
 
     def merged(self, seconds: float, *, every_state: bool = False) -> tuple[Quotient, "Survey"] | None:

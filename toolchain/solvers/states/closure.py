@@ -4,11 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.sparse import csc_array, csr_array, diags_array
-from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import SuperLU, splu
 
 from toolchain.solvers.chain import EPSILON, Flags, Indices, Reals
-from toolchain.solvers.reachable import ReachableChain
+from toolchain.solvers.reachable import ReachableChain, cycles
 from toolchain.solvers.states.weights import Weights
 
 MARGINS = (2 * EPSILON, 1e-13, 1e-10, None)
@@ -139,10 +138,7 @@ def _factorise(matrix: csr_array, diagonal: Reals, order: str = "NATURAL") -> Su
 
 
 def _components(reachable: ReachableChain, edges: Flags) -> Indices:
-    places = (reachable.source[edges], reachable.dest[edges])
-    graph = csr_array((np.ones(len(places[0])), places), shape=(reachable.size, reachable.size))
-    component: Indices = connected_components(graph, connection="strong")[1]
-    return component
+    return cycles(reachable.source[edges], reachable.dest[edges], reachable.size)
 
 
 def _affordable_components(reachable: ReachableChain, weights: Weights, direct: Flags) -> Indices:
