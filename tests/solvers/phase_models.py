@@ -60,7 +60,7 @@ def random_model(seed, markov=False):
             edges += [(phase, dest, value) for phase in phases for dest, value in slow + racing]
         start = {1: 1} if draw.random() < 0.7 else {1: 0.5, draw.choice(live[1:] + absorbing): 0.5}
         time = 10 ** draw.uniform(-1, 3)
-        truth = _solve(edges, entries, start, time)
+        truth = solve_phases(edges, entries, start, time)
     return Model(chain(transitions, time, start, prune=[12]), truth)
 
 
@@ -81,7 +81,7 @@ def _conditional_moments(mixture, share, race):
     return float(mean), float(mp.sqrt(moment(2) / moment(0) - mean**2)), float(share * moment(0))
 
 
-def _solve(edges, entries, start, time):
+def solve_phases(edges, entries, start, time):
     phases = sorted({phase for options in entries.values() for phase in options} | {a for a, _, _ in edges}, key=str)
     index = {phase: position for position, phase in enumerate(phases)}
     generator = mp.zeros(len(phases))

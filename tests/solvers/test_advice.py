@@ -34,8 +34,8 @@ def test_no_method_is_advised_against_prune_states():
 
 
 def test_a_method_that_would_refuse_is_not_advised():
-    unlikely = [(1, 100, 1e-30), *((i, i + 1, fast(1e9)) for i in range(100, 7000))]
-    text = said(chain(TRIAD + unlikely, time=0.1), Settings(qtcalc=2))
+    too_stiff = [(1, 100, 1e-12), *((i, i + 1, fast(1e18)) for i in range(100, 7000))]
+    text = said(chain(TRIAD + too_stiff, time=0.1), Settings(qtcalc=2))
     assert "--method states" in text and "exact" not in text
 
 

@@ -64,5 +64,5 @@ def test_a_general_recovery_is_read_as_a_rate(deviation, warned):
 
 def test_a_large_stiff_model_is_refused():
     with pytest.raises(TooCostlyError) as refusal:
-        solve_exact(chain([(i, i + 1, 1e9) for i in range(10_000)]), [10])
+        solve_exact(chain([(i, i + 1, 1e15 if i % 2 else 1e3) for i in range(10_000)]), [10])
     assert "--method states" in refusal.value.hint

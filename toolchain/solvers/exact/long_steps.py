@@ -96,7 +96,8 @@ class LongSteps:
     def _step(self, row: Reals, shift: float, gauge: Reals, tolerance: float) -> tuple[Reals, Reals] | None:
         """The coefficients of the Laguerre polynomials, and a bound on what the step adds to each state's error."""
         self._pay(shift)
-        terms, rests, sizes = [], [row], [float(np.abs(row) @ gauge)]
+        terms: list[Reals] = []
+        rests, sizes = [row], [float(np.abs(row) @ gauge)]
         while sizes[-1] > tolerance * sizes[0] or not terms:
             # It is given up as soon as the last ten terms show that the rest would be too many.
             pace = (sizes[-1] / sizes[-11]) ** 0.1 if len(sizes) > 20 else 0.0

@@ -35,7 +35,7 @@ class Ranking:
         self._pending = np.bincount(chain.initial.states, chain.initial.upper, graph.size)
         self._absorbed = float(self._pending[graph.absorbing].sum())
         self._is_listed = graph.absorbing | (self._pending > 0)
-        self._start = self._waiting = np.flatnonzero(self._is_listed & ~graph.absorbing)
+        self._start = self._waiting = np.flatnonzero(self._is_listed & ~graph.absorbing).astype(np.int32)
         is_long = self._rates[graph.law[self._exits(self._start)[0]]].sum() > _LAPS * self._ending
         self._visits = _further_laps(chain, reach.live_states, self._rates, self._ending) if is_long else None
         self._ranked: list[Indices] = []
