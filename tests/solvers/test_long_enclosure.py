@@ -5,7 +5,6 @@ Each short cut is also taken far too early, where its allowances are large, and 
 
 import math
 import os
-from contextlib import suppress
 
 import pytest
 
@@ -96,8 +95,10 @@ def by_one_pass(model, cut, goal):
 def test_a_settled_flow_in_states(kind, seed, goal):
     model = long_model(kind, seed)
     for cut in (0.25, 4.5):
-        with suppress(UnsettledError) if kind is wearing else suppress():
+        try:
             assert_holds(model, by_one_pass(model, cut, goal))
+        except UnsettledError:
+            assert kind is wearing
 
 
 @pytest.mark.parametrize("goal", [1e-6, 3])

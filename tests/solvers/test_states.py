@@ -10,8 +10,8 @@ from tests.support import close
 from toolchain.solvers.chain import ChainError
 from toolchain.solvers.exact.solve import solve_exact
 from toolchain.solvers.methods import by_states
-from toolchain.solvers.solution import Problem
 from toolchain.solvers.reducing import survey
+from toolchain.solvers.solution import Problem
 from toolchain.solvers.states import closure, plan
 from toolchain.solvers.states import solve as states
 from toolchain.solvers.states import steps as state_steps

@@ -12,6 +12,7 @@ from toolchain.solvers.solution import Problem
 
 _AT_ONCE = 0.1  # seconds, below which `exact` costs no more than choosing a method
 _BRISK = 0.5  # seconds, below which a pass that should be narrow enough is made with no further estimate
+_HOPELESS = 0.02  # an estimated width that is hardly ever wrong enough
 _MANY_STATES = 50_000  # for which `exact` is never that quick
 # Without a precision, `exact` may take so many seconds where the bounds so far are wider than this.
 _WORTH = (10.0, 0.0), (30.0, 1e-3), (math.inf, 1e-2)
@@ -49,7 +50,7 @@ def attempts(groups: Sequence[Sequence[Problem]], precision: float, *, is_asked:
     if width <= 2 * precision:
         if seconds <= _BRISK * len(groups) or not work.may_settle or seconds < work.narrow:
             yield _ONE_PASS
-    elif width < 1 and seconds < work.narrow / 10:  # The estimate may be too gloomy, and the pass is cheap.
+    elif width < _HOPELESS and seconds < work.narrow / 10:  # The estimate may be too gloomy, and the pass is cheap.
         yield _ONE_PASS
     if work.settled_pass < work.exact / 2:
         yield Attempt("states")
