@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from toolchain.sure.reading.parser import MAX_STATE_DIGITS
-from toolchain.sure.reading.tokens import MARGIN, Offsets, TokenLayout
+from toolchain.sure.reading.tokens import MARGIN, Codes, Offsets, TokenLayout
 
 Words = NDArray[np.uint64]
 Numbers = NDArray[np.int64]
@@ -41,14 +41,14 @@ def read_columns(layout: TokenLayout) -> Columns:
     rows, first = rows[numbered], first[numbered]
 
     text = np.full(len(firsts), -1)
-    text[rows], texts = _distinct(layout, starts[first + 4], ends[layout.semicolons[rows] - 1])
+    text[rows], texts = distinct_texts(layout.padded, starts[first + 4], ends[layout.semicolons[rows] - 1])
     return Columns(source, dest, text, texts)
 
 
-def _words_before(layout: TokenLayout, ends: Offsets, count: int) -> Words:
+def _words_before(padded: Codes, ends: Offsets, count: int) -> Words:
     """The `8 * count` bytes before each of `ends`, a row of words for each."""
     width = 8 * count
-    windows = np.ndarray(len(layout.padded) - width + 1, dtype=f"V{width}", buffer=layout.padded, strides=(1,))
+    windows = np.ndarray(len(padded) - width + 1, dtype=f"V{width}", buffer=padded, strides=(1,))
     words: Words = windows[ends + (MARGIN - width)].view("<u8").reshape(-1, count)
     return words
 
@@ -58,16 +58,21 @@ def _numbers(layout: TokenLayout, starts: Offsets, ends: Offsets) -> tuple[Numbe
     lengths = ends - starts
     values, valid = np.zeros(len(starts), dtype=np.uint64), lengths <= MAX_STATE_DIGITS
     for done in range(0, min(int(lengths.max(initial=0)), MAX_STATE_DIGITS), 8):
-        words = _words_before(layout, np.maximum(ends - done, 0), 1)[:, 0]
+        words = _words_before(layout.padded, np.maximum(ends - done, 0), 1)[:, 0]
         digits = (words ^ (0x30 * _EACH_BYTE)) & _LAST_BYTES[np.clip(lengths - done, 0, 8)]
         valid &= ((digits + 0x76 * _EACH_BYTE) | digits) & (0x80 * _EACH_BYTE) == 0
-        pairs = (digits * 10 + (digits >> 8)) & 0x00FF00FF00FF00FF
-        fours = (pairs * 100 + (pairs >> 16)) & 0x0000FFFF0000FFFF
-        values += ((fours * 10_000 + (fours >> 32)) & 0xFFFFFFFF) * 10**done
+        values += eight_digits(digits) * 10**done
     return values.view(np.int64), valid
 
 
-def _distinct(layout: TokenLayout, starts: Offsets, ends: Offsets) -> tuple[Offsets, list[bytes]]:
+def eight_digits(digits: Words) -> Words:
+    """The number that each word spells, with a digit's value in each byte and the first digit in the lowest."""
+    pairs = (digits * (10 << 8 | 1) >> 8) & 0x00FF00FF00FF00FF
+    fours = (pairs * (100 << 16 | 1) >> 16) & 0x0000FFFF0000FFFF
+    return (fours * (10_000 << 32 | 1) >> 32).view(np.uint64)
+
+
+def distinct_texts(padded: Codes, starts: Offsets, ends: Offsets) -> tuple[Offsets, list[bytes]]:
     """Groups equal texts by a hash. One that differs from the rest of its group gets -1, and so goes to the parser."""
     lengths = ends - starts
     sizes = (lengths + 7) // 8
@@ -75,16 +80,28 @@ def _distinct(layout: TokenLayout, starts: Offsets, ends: Offsets) -> tuple[Offs
     samples: list[int] = []
     for size in np.flatnonzero(np.bincount(sizes)).tolist():
         rows = np.flatnonzero(sizes == size)
-        words = _words_before(layout, ends[rows], size)
+        words = _words_before(padded, ends[rows], size)
         words[:, 0] &= _LAST_BYTES[lengths[rows] - 8 * (size - 1)]
-        hashes, group = np.unique(_hashes(words), return_inverse=True)
-        sample = np.empty(len(hashes), dtype=np.intp)
+        group, count = _ranks(_hashes(words))
+        sample = np.empty(count, dtype=np.intp)
         sample[group] = np.arange(len(rows))
         indices[rows] = group + len(samples)
         indices[rows[np.flatnonzero(words != words.take(sample[group], axis=0)) // size]] = -1
         samples += rows[sample].tolist()
-    text = layout.codes.tobytes()
-    return indices, [text[a:b] for a, b in zip(starts[samples].tolist(), ends[samples].tolist(), strict=True)]
+    text = padded[MARGIN:].data
+    return indices, [bytes(text[a:b]) for a, b in zip(starts[samples].tolist(), ends[samples].tolist(), strict=True)]
+
+
+def _ranks(hashes: Words) -> tuple[Offsets, int]:
+    """The rank of each hash among the distinct ones, and their number. Unlike `np.unique`, it sorts no indices."""
+    ordered = np.sort(hashes)
+    distinct = np.append(ordered[0], ordered[1:][ordered[1:] != ordered[:-1]])
+    by_top_bits = np.empty(1 << 16, dtype=np.intp)
+    by_top_bits[distinct >> 48] = np.arange(len(distinct))
+    ranks = by_top_bits.take((hashes >> 48).view(np.int64))
+    astray = np.flatnonzero(distinct.take(ranks) != hashes)
+    ranks[astray] = distinct.searchsorted(hashes[astray])
+    return ranks, len(distinct)
 
 
 def _hashes(words: Words) -> Words:

@@ -14,6 +14,7 @@ from toolchain.core.annotations import Annotation, parse_annotation
 from toolchain.core.diagnostics import error
 from toolchain.sure.reading.bulk import read_columns
 from toolchain.sure.reading.document import Document, Excerpt, excerpt
+from toolchain.sure.reading.generated_lines import read_lines
 from toolchain.sure.reading.tokens import Offsets, TokenLayout, lay_out
 
 MAX_STATEMENT_BYTES = 4 << 20
@@ -64,20 +65,22 @@ Piece = TransitionBatch | SpecialComment | Excerpt
 
 def pieces(document: Document) -> Iterator[Piece]:
     """The pieces of a document, in the order written. Only the last statement may lack its semicolon."""
-    data, offset, unclosed = b"", 0, None
+    data, offset = b"", 0
     for block in document.blocks():
         data += block
-        layout = lay_out(data)
-        yield from _complete_pieces(data, layout, Block(document, offset, offset + layout.rest))
-        unclosed = None if layout.unclosed is None else offset + layout.unclosed
-        data, offset = data[layout.rest :], offset + layout.rest
+        if lines := read_lines(data):
+            columns, end, rest = lines
+            whole = Block(document, offset, offset + rest)
+            yield TransitionBatch(columns.source, columns.dest, columns.text, columns.texts, whole, 0, offset + end)
+        else:
+            layout = lay_out(data)
+            rest = layout.rest
+            yield from _complete_pieces(data, layout, Block(document, offset, offset + rest))
+        data, offset = data[rest:], offset + rest
         if len(data) > MAX_STATEMENT_BYTES:
             message = f"this statement or comment is longer than {MAX_STATEMENT_BYTES >> 20} MB, which is the limit"
             raise error(message, document.place(offset, offset + 1))
         progress.report(f"reading {document.name}: {offset >> 20:,} MB")
-    if unclosed is not None:
-        closing = "}" if data[unclosed - offset] == ord("{") else "*)"
-        raise error("this comment never ends", document.place(unclosed, unclosed + 1), hint=f"close it with {closing}")
     if data:
         yield from _unfinished(data, document, offset)
 
@@ -102,6 +105,9 @@ def _complete_pieces(data: bytes, layout: TokenLayout, block: Block) -> Iterator
 
 def _unfinished(data: bytes, document: Document, offset: int) -> Iterator[Piece]:
     layout = lay_out(data + b";")
+    if layout.unclosed is not None:
+        closing, start = "}" if data[layout.unclosed] == ord("{") else "*)", offset + layout.unclosed
+        raise error("this comment never ends", document.place(start, start + 1), hint=f"close it with {closing}")
     for start, end in layout.special_comments:
         yield from _special_comment(data, start, end, document, offset)
     yield excerpt(document, offset, data[: layout.token_ends[-2]])
