@@ -1,15 +1,17 @@
 """A growing model as it stands, both as the text of a .mod file and as arrays that say the same."""
 
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 
 import numpy as np
 
 from toolchain.assist.exploring.destinations import Audit
 from toolchain.assist.exploring.packing import Column
 from toolchain.assist.growing.growing_model import GrowingModel
-from toolchain.assist.writing.bulk_text import digits, joined, rows
+from toolchain.assist.writing.bulk_text import Texts, joined
 from toolchain.assist.writing.modfile import ModFile, state_list
-from toolchain.assist.writing.transition_lines import BLOCK_BYTES, state_values
+from toolchain.assist.writing.state_texts import StateTexts
+from toolchain.assist.writing.transition_lines import BLOCK_BYTES
 from toolchain.core import annotations
 from toolchain.core.annotations import Annotation
 from toolchain.core.model_arrays import ModelArrays
@@ -73,17 +75,21 @@ class GrownFile(ModFile):
     def _lines(self, part: slice, *, comments: bool) -> bytes:
         graph, (sources, targets, texts, shown), dests = self.graph, self._table[:, part], self._dests[part]
         used, which = np.unique(texts, return_inverse=True)
-        rates = rows([f" = {self._texts[text]};\n".encode() for text in used.tolist()])[which]
+        rates = Texts.of([f" = {self._texts[text]};\n".encode() for text in used.tolist()]).take(which)
+        states = self._state_texts
+        leaving = states.sources(sources + graph.start, graph.states.keys[:, sources] if comments else None)
         if not comments:
-            return joined([digits(sources + graph.start), b", ", digits(dests), rates])
+            return joined([leaving, states.numbers.take(dests), rates])
         reached = graph.states.keys[:, np.maximum(targets - graph.start, 0)]
         reached[:, shown >= 0] = graph.aggregated.filled[:, shown[shown >= 0]]
         words = [f" {self._words[n]} *)" if n in self._words else " *)" for n in range(graph.start)]
-        closings = rows([word.encode() for word in (*words, " *)", " PRUNE *)", " DEATH *)")])
+        closings = Texts.of([word.encode() for word in (*words, " *)", " PRUNE *)", " DEATH *)")])
         closing = np.minimum(dests, graph.start) + np.clip(dests - self.frontier_state + 1, 0, 2)
-        leaving: list[Column | bytes] = [b"(* ", state_values(graph, graph.states.keys[:, sources]), b" *), "]
-        entering: list[Column | bytes] = [b"(* ", state_values(graph, reached), closings[closing]]
-        return joined([digits(sources + graph.start), *leaving, digits(dests), *entering, rates])
+        return joined([leaving, states.numbers.take(dests), *states.values(reached), closings.take(closing), rates])
+
+    @cached_property
+    def _state_texts(self) -> StateTexts:
+        return StateTexts(self.graph.packing, self.frontier_state + 1 + len(self._marked_deaths))
 
     def _prune_states(self) -> list[int]:
         return super()._prune_states() + [self.frontier_state] * bool(self._is_open.any())
