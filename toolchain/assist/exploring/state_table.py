@@ -8,6 +8,8 @@ from toolchain.assist.exploring.packing import Column, Keys
 _EMPTY = np.iinfo(np.int32).max
 _MIX = np.array(0x9E3779B97F4A7C15, np.uint64)
 _HALF = np.array(32, np.uint64)
+# A table is kept sparse up to this size, since each round of probing costs a dozen calls however few keys are left.
+_SPARSE_SLOTS = 1 << 20
 
 
 class GrowingRows:
@@ -52,8 +54,9 @@ class StateTable:
     def number(self, keys: Keys) -> Column:
         """The number of each state. New ones are added."""
         known, count = len(self), keys.shape[1]
-        if 2 * (known + count) > len(self._slots):
-            self._slots = np.full(1 << (3 * (known + count)).bit_length(), _EMPTY, np.int32)
+        needed = max(2 * (known + count), min(8 * (known + count), _SPARSE_SLOTS))
+        if needed > len(self._slots):
+            self._slots = np.full(1 << (3 * needed // 2).bit_length(), _EMPTY, np.int32)
             for start in range(0, known, 1 << 18):
                 part = self.keys[:, start : start + (1 << 18)]
                 self._settle(part, np.arange(start, start + part.shape[1], dtype=np.int32))
