@@ -16,11 +16,14 @@ MAX_NESTING = 100
 """How deep parentheses, brackets and blocks may nest, in every language."""
 
 
+def grammar_text(grammar: str) -> str:
+    return Path(*import_module("toolchain.grammars").__path__, f"{grammar}.lark").read_text(encoding="utf-8")
+
+
 def load_parser(grammar: str, **options: Any) -> Lark:
     """The LALR parser for `grammars/<grammar>.lark`. Its tables are kept in the user's cache folder."""
-    text = Path(*import_module("toolchain.grammars").__path__, f"{grammar}.lark").read_text(encoding="utf-8")
     tables = cache_file(grammar)
-    return Lark(text, parser="lalr", cache=str(tables) if tables else False, **options)
+    return Lark(grammar_text(grammar), parser="lalr", cache=str(tables) if tables else False, **options)
 
 
 def syntax_error(failure: UnexpectedInput, source: Source, words: Mapping[str, str]) -> ToolchainError:

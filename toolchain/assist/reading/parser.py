@@ -16,7 +16,8 @@ from toolchain.assist.reading.syntax_hints import find_slip
 from toolchain.core import annotations
 from toolchain.core.diagnostics import Errors, ToolchainError, error, nearest
 from toolchain.core.dialect import COMMENT
-from toolchain.core.parsing import MAX_NESTING, check_nesting, load_parser, syntax_error, too_deep
+from toolchain.core.kept_parser import kept_parser
+from toolchain.core.parsing import MAX_NESTING, check_nesting, syntax_error, too_deep
 from toolchain.core.source import Source, Span
 
 # Unlike str.upper, this keeps every character in its place.
@@ -85,7 +86,7 @@ def words_in(text: str) -> set[str]:
 
 @cache
 def _parser() -> Lark:
-    return load_parser("assist", start=["start", "expr"], keep_all_tokens=True, maybe_placeholders=False)
+    return kept_parser("assist", start=["start", "expr"], keep_all_tokens=True, maybe_placeholders=False)
 
 
 def _tree(builder: Builder, piece: Span, text: str, start: str) -> Branch:
