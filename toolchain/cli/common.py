@@ -134,8 +134,18 @@ def _start_quickly() -> None:
     atexit.register(gc.freeze)
 
 
+@cache
+def _tune_libraries() -> None:
+    """Changes two defaults that cost time. Where OpenBLAS or glibc is not in use, nothing comes of it."""
+    # OpenBLAS's idle threads then spin for 2**22 cycles, and not for a tenth of a second from when it is loaded.
+    os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "22")
+    # Once it has freed so large a block, glibc reuses the memory of smaller ones, and does not map each array anew.
+    bytes(16 << 20)
+
+
 def _prepare_process(stack: ExitStack) -> None:
     _start_quickly()
+    _tune_libraries()
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
