@@ -15,6 +15,7 @@ from toolchain.solvers.advice import width
 from toolchain.solvers.chain import TooCostlyError
 from toolchain.solvers.exact import plan as exact_plan
 from toolchain.solvers.exact.plan import Prices, Way, Work
+from toolchain.solvers.exact.resolvent import Resolvent
 from toolchain.solvers.exact.solve import solve_exact
 from toolchain.solvers.methods import solve_run
 from toolchain.solvers.reachable import ReachableStates
@@ -138,3 +139,20 @@ def test_merged_states(seed, draw, operational):
         [solution] = solve_exact(quotient.chain, [chain.time], operational=operational)
         assert_holds(model, shared := quotient.shared_out(solution, chain.time))
         assert width(shared) < 1e-8
+
+
+@every_kind
+@pytest.mark.parametrize("way", [Way.SQUARING, Way.LONG_STEPS], ids=lambda way: way.name)
+def test_a_part_that_loses_much(kind, seed, way, monkeypatch):
+    monkeypatch.setattr(survey.Survey, "whole", property(lambda self: self._part(max(self.reach.live // 2, 1))))
+    model = long_model(kind, seed)
+    assert_holds(model, by_way(model, way, monkeypatch, seconds=1, precision=10 if way is Way.LONG_STEPS else 1e300))
+
+
+@every_kind
+def test_long_steps_do_not_trust_their_linear_solver(kind, seed, monkeypatch):
+    forward, backward = Resolvent.forward, Resolvent.backward
+    monkeypatch.setattr(Resolvent, "forward", lambda self, shift, row: forward(self, shift * (1 + 1e-8), row))
+    monkeypatch.setattr(Resolvent, "backward", lambda self, shift, ends: backward(self, shift * 1.2, ends))
+    model = long_model(kind, seed)
+    assert_holds(model, by_way(model, Way.LONG_STEPS, monkeypatch, seconds=1, precision=1e-4))

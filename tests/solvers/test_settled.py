@@ -52,6 +52,17 @@ def test_the_slope_bounds_what_any_delay_can_cost(mean):
     assert 0.9 < worst <= 1
 
 
+def term_by_term(start, delay, exits, waits):
+    """The bounds of `states` on what arrives from the ninth step on, in a mission of 400."""
+    counts, live, lower, upper = StepCounts(400), len(start), 0, 0
+    for k in range(9, 800):
+        flow, waited = start @ exits, delay @ exits + start @ waits
+        upper += flow[live:] * counts.at_least(k)
+        lower += np.maximum(flow[live:] * counts.at_least(k) - waited[live:] * counts.slope(k), 0)
+        start, delay = flow[:live], waited[:live]
+    return lower, upper
+
+
 @pytest.mark.parametrize("seed", range(30))
 def test_the_bounds_hold_for_a_flow_that_is_far_from_settled(seed):
     """Any matrices will do, so these are not a chain's, and the truth is their sum term by term."""
@@ -66,13 +77,7 @@ def test_the_bounds_hold_for_a_flow_that_is_far_from_settled(seed):
     rest = bound_rest(
         mean, taken, stride, stride, 10 ** draw.uniform(-8, -3), Delays(delay, *np.split(waited, [4])), has_live=False
     )
-
-    counts, upper, lower = StepCounts(mean), 0, 0
-    for k in range(taken + 1, 2 * mean):
-        flow, waited = start @ exits, delay @ exits + start @ waits
-        upper += flow[4:] * counts.at_least(k)
-        lower += np.maximum(flow[4:] * counts.at_least(k) - waited[4:] * counts.slope(k), 0)
-        start, delay = flow[:4], waited[:4]
+    lower, upper = term_by_term(start, delay, exits, waits)
     assert (rest.lower <= lower).all() and (upper <= rest.upper + rest.excess).all()
     assert upper.sum() <= rest.upper.sum() + rest.excess
 
@@ -104,3 +109,14 @@ def test_a_flow_that_only_looks_still_is_not_taken_as_settled(monkeypatch):
     wear = [(1, 2, 1e-7), (2, 1, 1), (2, 9, 1e-7), (1, 3, 1e-13), (3, 9, 1e-7)]
     with pytest.raises(UnsettledError):
         steps_taken(wear, 1e7, monkeypatch, patience=300)
+
+
+def test_a_delay_that_has_not_reached_a_death_state_yet_still_counts():
+    # The flow is settled from the start. Only the first state is delayed, and only the last one leads to the end.
+    exits = np.array([[0.5, 0.5, 0, 0, 0], [0, 0.5, 0.5, 0, 0], [0.499, 0, 0.5, 0.001, 0]])
+    values, vectors = np.linalg.eig(exits[:, :3].T)
+    start, delay = np.abs(vectors[:, values.real.argmax()]), np.array([3.0, 0, 0])
+    stride = Stride(start, *np.split(start @ exits, [3]))
+    rest = bound_rest(400, 8, stride, stride, 1e-12, Delays(delay, *np.split(delay @ exits, [3])), has_live=False)
+    lower, upper = term_by_term(start, delay, exits, 0 * exits)
+    assert rest.lower[0] <= lower[0] < 0.999 * upper[0]

@@ -46,12 +46,11 @@ def attempts(groups: Sequence[Sequence[Problem]], precision: float, *, is_asked:
     work = _Estimates(groups, precision)
     if is_asked and chain.graph.size < _MANY_STATES and work.whole_exact <= _AT_ONCE:
         yield Attempt("exact")
-    seconds, width = work.usual_pass
-    if width <= 2 * precision:
-        if seconds <= _BRISK * len(groups) or not work.may_settle or seconds < work.narrow:
+    if work.usual_width <= 2 * precision:
+        if not work.may_settle or work.one_pass <= _BRISK * len(groups) or work.one_pass < work.narrow:
             yield _ONE_PASS
-    elif width < _HOPELESS and seconds < work.narrow / 10:  # The estimate may be too gloomy, and the pass is cheap.
-        yield _ONE_PASS
+    elif work.usual_width < _HOPELESS and work.one_pass < work.narrow / 10:
+        yield _ONE_PASS  # The estimate may be too gloomy, and the pass is cheap.
     if work.settled_pass < work.exact / 2:
         yield Attempt("states")
     yield Attempt("exact", above=next(above for most, above in _WORTH if work.exact <= most))
@@ -81,14 +80,18 @@ class _Estimates:
         return self._count * max(plan.work.seconds for plan in plans)
 
     @cached_property
-    def usual_pass(self) -> tuple[float, float]:
-        """The seconds and the width."""
+    def usual_width(self) -> float:
         from toolchain.solvers.states.plan import estimate, usual_cut
 
-        found = [
-            estimate(s.likeliest(self._precision), s.time, usual_cut(s.time), self._precision) for s in self._surveys
-        ]
-        return self._count * max(each.seconds for each in found), max(each.width for each in found)
+        parts = ((survey.likeliest(self._precision), survey.time) for survey in self._surveys)
+        return max(estimate(part, time, usual_cut(time), self._precision).width for part, time in parts)
+
+    @cached_property
+    def one_pass(self) -> float:
+        from toolchain.solvers.states.plan import plan_states
+
+        plans = (plan_states(survey, self._precision, persistent=False) for survey in self._surveys)
+        return self._count * max(plan.first.seconds for plan in plans)
 
     @cached_property
     def settled_pass(self) -> float:

@@ -21,6 +21,7 @@ _STEP_OVERHEAD = 10_000
 _ENTRY_SECONDS = 8e-9  # for one transition in one step
 _FILL_SECONDS = 1e-7, 2e-9  # for the square of a fast cycle's size: to factorise it, and for each step
 _BRIEF = 0.02  # seconds, below which the usual pass is made whatever its width may be
+_FEW_STATES = 100  # for which it always is, so that its width need not be estimated
 _MAX_SECONDS = 30.0  # of a pass that counts on the flow's settling
 _NEGLIGIBLE = 1e-9  # what a part may lose in the usual pass
 
@@ -107,7 +108,7 @@ def estimate(part: Part, time: float, cut: float, precision: float) -> Pass:
     # The lower bound loses a few times the share of time that is spent in fast states, on the way and at the end.
     slowest = float(part.rates.min(initial=math.inf, where=is_fast))
     width = 1 / max(slowest * time, 1)
-    if is_fast.any() and (steps * each_step + setup > _BRIEF or part.settling_time < math.inf):
+    if is_fast.any() and (len(is_fast) > _FEW_STATES or part.settling_time < math.inf):
         width += 5 * float(part.stays[is_fast].sum() / part.stays.sum())
     return Pass(cut, setup + steps * each_step, width, goal)
 
