@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 import tempfile
+import threading
 import time
 from dataclasses import dataclass
 from pathlib import Path
@@ -28,8 +29,13 @@ class Row:
     is_met: bool | None  # None if there is nothing to compare with
 
 
-def run(*command: object, folder: Path | str, variables: dict[str, str] | None = None) -> Measured:
-    """The first word names a command beside this Python. `variables` are added to its environment."""
+def run(
+    *command: object, folder: Path | str, variables: dict[str, str] | None = None, limit: float = 86_400
+) -> Measured:
+    """The first word names a command beside this Python. `variables` are added to its environment.
+
+    It raises `TimeoutError` after `limit` seconds.
+    """
     words = [str(BIN / str(command[0])), *map(str, command[1:])]
     with tempfile.TemporaryFile("w+") as output, tempfile.TemporaryFile("w+") as errors:
         start = time.perf_counter()
@@ -41,9 +47,15 @@ def run(*command: object, folder: Path | str, variables: dict[str, str] | None =
             stdout=output,
             stderr=errors,
         )
-        _, status, usage = os.wait4(process.pid, 0)
+        (timer := threading.Timer(limit, process.kill)).start()
+        try:
+            _, status, usage = os.wait4(process.pid, 0)
+        finally:
+            timer.cancel()
         seconds = time.perf_counter() - start
         process.returncode = os.waitstatus_to_exitcode(status)
+        if seconds >= limit:
+            raise TimeoutError
         output.seek(0)
         errors.seek(0)
         if process.returncode:

@@ -1,74 +1,19 @@
 """Measures each speed target, beside Storm where it is installed. Prints a table, and exits with 1 on a miss."""
 
-import importlib.util
 import json
-import re
 import statistics
 import sys
 import tempfile
 from collections.abc import Iterator
-from dataclasses import dataclass
 from pathlib import Path
 
+from benchmarks.long_missions import long_missions
 from benchmarks.measure import Measured, Row, best, run
 from benchmarks.sizes import all_tied, cell, sizes
 from benchmarks.sizes import is_right as is_close
+from benchmarks.stages import HAS_STORM, HERE, REPEATS, STORM_PRECISION, encloses, solve, storm, storm_cell
 
-HERE = Path(__file__).resolve().parent
 GROUPS = HERE.parent / "examples/five-groups.ast"
-HAS_STORM = importlib.util.find_spec("stormpy") is not None
-REPEATS = 5  # of whatever takes only a second or two
-STORM_PRECISION = 1e-6
-
-
-@dataclass(frozen=True)
-class Solved:
-    stages: list[Measured]
-    transitions: int
-    lower: float
-    upper: float
-    pruned: float
-
-    @property
-    def seconds(self) -> float:
-        return sum(stage.seconds for stage in self.stages)
-
-    @property
-    def megabytes(self) -> float:
-        return max(stage.megabytes for stage in self.stages)
-
-    @property
-    def width(self) -> float:
-        return self.upper / self.lower - 1
-
-    def __str__(self) -> str:
-        parts = " + ".join(f"{stage.seconds:.2f}" for stage in self.stages)
-        return f"{self.seconds:.2f} s ({parts}), {self.megabytes:.0f} MB, {self.width:.0e} apart"
-
-
-def solve(folder: Path, model: Path, *defines: str, repeats: int = REPEATS) -> Solved:
-    """Every stage from `model` on, with default flags but for the form of the result. It leaves model.mod."""
-    stages = []
-    if model.suffix == ".yaml":
-        stages.append(best(repeats, "total2assist", model, "-o", "model.ast", folder=folder))
-        model = folder / "model.ast"
-    flags = [word for define in defines for word in ("-D", define)]
-    stages.append(best(repeats, "assist", model, *flags, "-o", "model.mod", folder=folder))
-    stages.append(best(repeats, "sure", "model.mod", "--format", "json", folder=folder))
-    [point] = json.loads(stages[-1].stdout)["runs"][0]["points"]
-    with (folder / "model.mod").open("rb") as written:
-        written.seek(-300, 2)
-        transitions = int(re.search(rb"TRANSITIONS IN MODEL = (\d+)", written.read())[1])
-    return Solved(stages, transitions, point["lower"], point["upper"], point["pruned"])
-
-
-def storm(folder: Path, model: Path, *constants: str, repeats: int = 1) -> tuple[Measured, dict[str, float]]:
-    measured = best(repeats, "python", HERE / "storm.py", model, 10, *constants, folder=folder)
-    return measured, json.loads(measured.stdout.splitlines()[-1])
-
-
-def encloses(ours: Solved, value: float, tolerance: float) -> bool:
-    return ours.lower <= value * (1 + tolerance) and value * (1 - tolerance) <= ours.upper
 
 
 def five_groups(folder: Path) -> Iterator[Row]:
@@ -87,7 +32,7 @@ def five_groups(folder: Path) -> Iterator[Row]:
         theirs, found = storm(folder, HERE / "models/five-groups.prism", *constants, repeats=1 if skew else repeats)
         ratio = theirs.seconds / ours.seconds
         is_met = is_right and encloses(ours, found["value"], 0) and ratio >= factor
-        yield Row(work, str(ours), _storm_cell(theirs), f"{ratio:.1f}× faster", target, is_met)
+        yield Row(work, str(ours), storm_cell(theirs), f"{ratio:.1f}× faster", target, is_met)
         if size == 9:
             built, generated = found["build_seconds"], ours.stages[0].seconds
             other, result = f"Storm builds it in {built:.1f} s", f"{built / generated:.1f}× faster"
@@ -105,7 +50,7 @@ def _to_a_precision(folder: Path, theirs: Measured, value: float) -> Iterator[Ro
         overlaps = max(point["lower"], skewed.lower) <= min(point["upper"], skewed.upper) <= 1.0001 * point["lower"]
         is_met = ratio >= 40 and (overlaps if skew else is_close(ours, value, 1e-4))
         work = f"`total run --precision 1e-4`, N = 9, SKEW = {skew}"
-        yield Row(work, cell(ours), f"{_storm_cell(theirs)}, at SKEW = 0", f"{ratio:.0f}× faster", "40×", is_met)
+        yield Row(work, cell(ours), f"{storm_cell(theirs)}, at SKEW = 0", f"{ratio:.0f}× faster", "40×", is_met)
 
 
 def other_shapes(folder: Path) -> Iterator[Row]:
@@ -120,7 +65,7 @@ def other_shapes(folder: Path) -> Iterator[Row]:
         theirs, found = storm(folder, folder / "model.drn")
         ratio = theirs.seconds / ours.seconds
         result = f"{ratio:.1f}× faster" if ratio >= 1 else f"{1 / ratio:.1f}× slower"
-        yield Row(work, str(ours), _storm_cell(theirs), result, target, encloses(ours, found["value"], STORM_PRECISION))
+        yield Row(work, str(ours), storm_cell(theirs), result, target, encloses(ours, found["value"], STORM_PRECISION))
 
 
 def start_up(folder: Path) -> Iterator[Row]:
@@ -178,11 +123,10 @@ def _ratio(work: str, ours: float, other: str, theirs: float, most: float) -> Ro
     return Row(work, f"{ours:.2f} s", f"{other}: {theirs:.2f} s", f"{ratio:.2f}×", f"at most {most}×", ratio <= most)
 
 
-def _storm_cell(measured: Measured) -> str:
-    return f"Storm: {measured.seconds:.1f} s, {measured.megabytes:.0f} MB"
-
-
-PARTS = {part.__name__: part for part in (sizes, all_tied, five_groups, other_shapes, start_up, sweeps, growth)}
+PARTS = {
+    part.__name__: part
+    for part in (sizes, all_tied, five_groups, other_shapes, long_missions, start_up, sweeps, growth)
+}
 
 
 def main(names: list[str]) -> bool:

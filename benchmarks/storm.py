@@ -1,6 +1,8 @@
-"""Solves one model with Storm, with bisimulation, and prints its value and the time to build as JSON.
+"""Solves one model with Storm, and prints its value and the time to build as JSON.
 
-python benchmarks/storm.py MODEL.prism|MODEL.drn TIME [CONSTANT=VALUE ...]
+python benchmarks/storm.py MODEL.prism|MODEL.drn TIME [--plain] [CONSTANT=VALUE ...]
+
+It merges states by bisimulation, unless it is told `--plain`.
 """
 
 import json
@@ -23,7 +25,7 @@ def prism_program(path: Path, constants: list[str]):
         return stormpy.parse_prism_program(str(copy), prism_compatibility=True)
 
 
-def main(path: Path, mission: str, constants: list[str]) -> None:
+def main(path: Path, mission: str, constants: list[str], *, is_plain: bool) -> None:
     formula = f'P=? [F<={mission} "failed"]'
     start = time.perf_counter()
     if path.suffix == ".drn":
@@ -34,10 +36,10 @@ def main(path: Path, mission: str, constants: list[str]) -> None:
         properties = stormpy.parse_properties(formula, program)
         model = stormpy.build_model(program, properties)
     built = time.perf_counter() - start
-    model = perform_bisimulation(model, properties)
+    model = model if is_plain else perform_bisimulation(model, properties)
     value = stormpy.model_checking(model, properties[0]).get_value(model.initial_states[0])
     print(json.dumps({"value": value, "build_seconds": built}))
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]), sys.argv[2], sys.argv[3:])
+    main(Path(sys.argv[1]), sys.argv[2], [word for word in sys.argv[3:] if "=" in word], is_plain="--plain" in sys.argv)

@@ -14,6 +14,7 @@ from tests.solvers.test_enclosure import assert_encloses
 from toolchain.solvers.advice import width
 from toolchain.solvers.chain import TooCostlyError
 from toolchain.solvers.exact import plan as exact_plan
+from toolchain.solvers.exact import solve as exact
 from toolchain.solvers.exact.plan import Prices, Way, Work
 from toolchain.solvers.exact.resolvent import Resolvent
 from toolchain.solvers.exact.solve import solve_exact
@@ -150,9 +151,10 @@ def test_a_part_that_loses_much(kind, seed, way, monkeypatch):
 
 
 @every_kind
-def test_long_steps_do_not_trust_their_linear_solver(kind, seed, monkeypatch):
-    forward, backward = Resolvent.forward, Resolvent.backward
-    monkeypatch.setattr(Resolvent, "forward", lambda self, shift, row: forward(self, shift * (1 + 1e-8), row))
-    monkeypatch.setattr(Resolvent, "backward", lambda self, shift, ends: backward(self, shift * 1.2, ends))
+@pytest.mark.parametrize(("direction", "flaw"), [("forward", 1e-7), ("backward", 0.2)])
+def test_long_steps_do_not_trust_their_linear_solver(kind, seed, direction, flaw, monkeypatch):
+    solve = getattr(Resolvent, direction)
+    monkeypatch.setattr(Resolvent, direction, lambda self, shift, values: solve(self, shift * (1 + flaw), values))
+    monkeypatch.setattr(exact, "_USABLE", 1)
     model = long_model(kind, seed)
     assert_holds(model, by_way(model, Way.LONG_STEPS, monkeypatch, seconds=1, precision=1e-4))
