@@ -1,5 +1,6 @@
 """The part of a chain that can be reached, renumbered for the solvers that move probability state by state."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -8,6 +9,7 @@ import numpy as np
 
 from toolchain.solvers.chain import Chain, ChainError, Flags, Indices, Kind, Reals, StateBounds
 
+_NEAR = 5000
 _FEW_EDGES = 1000  # which are searched in far less time than SciPy takes to load
 
 
@@ -80,6 +82,12 @@ class ReachableStates:
     def live(self) -> int:
         return len(self.live_states)
 
+    @cached_property
+    def has_early_cycle(self) -> bool:
+        """Whether the states near the start hold a cycle. If not, no estimate looks for any among the others."""
+        near = self.as_chain(_NEAR)
+        return bool(np.bincount(cycles(near.source, near.dest, near.size)).max() > 1)
+
     def as_chain(self, max_live: int | None = None) -> ReachableChain:
         """The chain of the `max_live` live states nearest to the start, or of all of them."""
         return self.part(self.live_states[:max_live])
@@ -118,17 +126,37 @@ def cycles(source: Indices, dest: Indices, size: int) -> Indices:
     return component
 
 
+def by_rows(rows: Indices, height: int) -> tuple[Indices | None, Indices]:
+    """The stable order of entries by their rows, or None if they have it, and the place at which each row begins."""
+    if (rows[1:] >= rows[:-1]).all():
+        return None, np.searchsorted(rows, np.arange(height + 1, dtype=np.int32)).astype(np.int32)
+    if len(rows) <= _FEW_EDGES:
+        order = np.argsort(rows, kind="stable").astype(np.int32)
+        return order, by_rows(rows[order], height)[1]
+    from scipy.sparse import csc_array
+
+    # With one column for each entry, SciPy's change of format is a counting sort.
+    places = np.arange(len(rows) + 1, dtype=np.int32)
+    table = csc_array((np.ones(len(rows), dtype=bool), rows, places), shape=(height, len(rows))).tocsr()
+    return table.indices, table.indptr
+
+
+def matrices(rows: Indices, columns: Indices, shape: tuple[int, int], values: Iterable[Reals]) -> list[Any]:
+    """Sparse matrices of SciPy's with their entries in the same places. Entries in one place stay apart."""
+    from scipy.sparse import csr_array
+
+    order, firsts = by_rows(rows, shape[0])
+    chosen = slice(None) if order is None else order
+    columns = columns[chosen].astype(np.int32, copy=False)
+    return [csr_array((each[chosen], columns, firsts), shape=shape) for each in values]
+
+
 def search(source: Indices, dest: Indices, size: int, starts: Indices) -> Indices:
     """The states that the edges lead to from `starts`, those included, in breadth-first order."""
-    ends = np.zeros(size + 2, dtype=np.int32)
-    if (source[1:] >= source[:-1]).all():
-        ends[: size + 1] = np.searchsorted(source, np.arange(size + 1, dtype=np.int32))
-    else:
-        np.cumsum(np.bincount(source, minlength=size), out=ends[1 : size + 1])
-        dest = dest[np.argsort(source, kind="stable")]
+    order, firsts = by_rows(source, size)
     # One more state, which leads to every start.
-    ends[-1] = ends[-2] + len(starts)
-    columns = np.concatenate([dest, starts], dtype=np.int32)
+    ends = np.append(firsts, len(source) + len(starts)).astype(np.int32)
+    columns = np.concatenate([dest if order is None else dest[order], starts], dtype=np.int32)
     return (_search_few if len(columns) <= _FEW_EDGES else _search_many)(columns, ends, size)[1:]
 
 

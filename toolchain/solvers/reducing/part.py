@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from toolchain.solvers.chain import Flags, Indices, Kind, Reals
-from toolchain.solvers.reachable import ReachableChain, adjacency, cycles
+from toolchain.solvers.reachable import ReachableChain, ReachableStates, adjacency, cycles
 from toolchain.solvers.reducing.ranking import mean_rates
 
 _FORGETTING = 25  # mean stays in the slowest state but one, after which the flow has forgotten its start
@@ -22,11 +22,13 @@ def large_cycle(states: int) -> int:
 class Part:
     """A reachable chain, whole or in part. No bound rests on the figures here."""
 
-    def __init__(self, reachable: ReachableChain, time: float, passed: Callable[[], Reals]) -> None:
+    def __init__(
+        self, reachable: ReachableChain, reach: ReachableStates, time: float, passed: Callable[[], Reals]
+    ) -> None:
         """`passed` estimates the probability that passes through each state of the chain."""
-        self.reachable, self._time, self._passed = reachable, time, passed
+        self.reachable, self._reach, self._time, self._passed = reachable, reach, time, passed
 
-    @cached_property
+    @property
     def _exit_rates(self) -> Reals:
         reachable = self.reachable
         return np.asarray(mean_rates(reachable.chain.laws)[reachable.law] * (reachable.source != reachable.dest))
@@ -97,6 +99,8 @@ class Part:
 
     def cycle_sizes(self, among: Flags) -> Reals:
         """The sizes of the sets of these live states that all lead to each other."""
+        if not self._reach.has_early_cycle:
+            return np.zeros(0)
         reachable = self.reachable
         kept = among[reachable.source]
         sizes = np.bincount(cycles(reachable.source[kept], reachable.dest[kept], reachable.size))

@@ -3,7 +3,7 @@
 import numpy as np
 
 from toolchain.solvers.chain import Chain, Indices, Kind, Laws, Reals
-from toolchain.solvers.reachable import ReachableStates, cycles
+from toolchain.solvers.reachable import ReachableStates, by_rows, cycles
 
 _MAX_ROUNDS = 400  # A deeper model is ranked from there on by its distance from the start.
 _BAND = 1e-2  # of the largest probability that waits: all above it is passed on in one round
@@ -26,10 +26,7 @@ class Ranking:
         graph = self._graph = chain.graph
         self._reach, self._rates = reach, mean_rates(chain.laws)
         self._ending = 1 / min(max(time, 1e-200), 1e200)  # The mission's end races every exit.
-        is_sorted = bool((graph.source[1:] >= graph.source[:-1]).all())
-        self._order = None if is_sorted else np.argsort(graph.source, kind="stable")
-        sources = graph.source if is_sorted else graph.source[self._order]
-        self._firsts = np.searchsorted(sources, np.arange(graph.size + 1, dtype=np.int32))
+        self._order, self._firsts = by_rows(graph.source, graph.size)
 
         self.passed = np.zeros(graph.size)
         self._pending = np.bincount(chain.initial.states, chain.initial.upper, graph.size)
@@ -37,6 +34,7 @@ class Ranking:
         self._is_listed = graph.absorbing | (self._pending > 0)
         self._start = self._waiting = np.flatnonzero(self._is_listed & ~graph.absorbing).astype(np.int32)
         is_long = self._rates[graph.law[self._exits(self._start)[0]]].sum() > _LAPS * self._ending
+        is_long = is_long and reach.has_early_cycle
         self._visits = _further_laps(chain, reach.live_states, self._rates, self._ending) if is_long else None
         self._ranked: list[Indices] = []
         self._counts: list[int] = []

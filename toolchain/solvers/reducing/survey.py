@@ -84,7 +84,7 @@ class Survey:
     def _part(self, count: int) -> Part:
         if count not in self._parts:
             states = self.reach.live_states if count == self.reach.live else self._ranking.first(count)
-            self._parts[count] = Part(self.reach.part(states), self.time, self._passed)
+            self._parts[count] = Part(self.reach.part(states), self.reach, self.time, self._passed)
         return self._parts[count]
 
 

@@ -7,7 +7,7 @@ from scipy.sparse import csc_array, csr_array, diags_array
 from scipy.sparse.linalg import SuperLU, splu
 
 from toolchain.solvers.chain import EPSILON, Flags, Indices, Reals
-from toolchain.solvers.reachable import ReachableChain, cycles
+from toolchain.solvers.reachable import ReachableChain, cycles, matrices
 from toolchain.solvers.states.weights import Weights
 
 MARGINS = (2 * EPSILON, 1e-13, 1e-10, None)
@@ -58,15 +58,14 @@ class Closure:
         position = np.zeros(size, dtype=np.int32)
         position[self._fast] = np.arange(len(fast), dtype=np.int32)
 
-        def matrices(edges: Flags, rows: Indices, height: int) -> list[csr_array]:
-            places = (rows, position[source[edges]])
-            values = (weights.low, weights.high, weights.time)
-            return [csr_array((value[edges], places), shape=(height, len(fast))) for value in values]
+        def weighted(edges: Flags, rows: Indices, height: int) -> list[csr_array]:
+            values = (value[edges] for value in (weights.low, weights.high, weights.time))
+            return matrices(rows, position[source[edges]], (height, len(fast)), values)
 
-        low, high, self._direct_time = matrices(direct, position[dest[direct]], len(fast))
+        low, high, self._direct_time = weighted(direct, position[dest[direct]], len(fast))
         self._solve_low, self._solve_high = _Solver(low, margin, above=False), _Solver(high, margin, above=True)
         onward = leaving & ~direct
-        self._low, self._high, self._time = matrices(onward, dest[onward], size)
+        self._low, self._high, self._time = weighted(onward, dest[onward], size)
         self._round_cost = int(leaving.sum()) + _ROUND_OVERHEAD
         self._work = 0
         self._absorbed = 0.0

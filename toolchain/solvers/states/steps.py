@@ -9,7 +9,7 @@ from scipy.sparse import csr_array
 from toolchain.core import progress
 from toolchain.solvers.chain import EPSILON, Flags, Reals
 from toolchain.solvers.poisson import StepCounts
-from toolchain.solvers.reachable import ReachableChain
+from toolchain.solvers.reachable import ReachableChain, matrices
 from toolchain.solvers.settled import Delays, Goal, Stride, Watch
 from toolchain.solvers.states.closure import MARGINS, Closure, Flow, UncertifiedError
 from toolchain.solvers.states.weights import Weights
@@ -70,7 +70,7 @@ def uniformise(
     reachable: ReachableChain, weights: Weights, is_fast: Flags, time: float
 ) -> tuple[float, csr_array, csr_array]:
     """Λ, and one step of the slow states by low and by high weights. Absorbing states lose what they held."""
-    slow = np.flatnonzero((reachable.can_end & ~is_fast)[: reachable.live])
+    slow = np.flatnonzero((reachable.can_end & ~is_fast)[: reachable.live]).astype(np.int32)
     total, rounding = weights.total_rate[slow], weights.rounding[slow]
     rate = float((total * (1 + rounding)).max(initial=1e-300))
     rate *= _SURPLUS if rate * time > _MANY_STEPS else 1
@@ -81,10 +81,10 @@ def uniformise(
     # The subtraction's error is absolute.
     stays, error = 1 - total / rate, rounding + np.bincount(places[0], minlength=reachable.size)[slow] * EPSILON
 
-    def matrix(exits: Reals, stay: Reals) -> csr_array:
-        return csr_array((np.concatenate([exits[edges] * moves, stay]), places), shape=(reachable.size, reachable.size))
-
-    return rate, matrix(weights.low, np.maximum(stays - error, 0)), matrix(weights.high, stays + error)
+    sides = (weights.low, np.maximum(stays - error, 0)), (weights.high, stays + error)
+    values = (np.concatenate([exits[edges] * moves, stay]) for exits, stay in sides)
+    low, high = matrices(*places, (reachable.size, reachable.size), values)
+    return rate, low, high
 
 
 class _Tally:
