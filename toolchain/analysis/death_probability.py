@@ -25,12 +25,15 @@ _SETTINGS = Settings(qtcalc=1, warndig=8)
 class Deaths:
     """Solves chains that differ from the first in their numbers alone."""
 
-    def __init__(self, chain: Chain) -> None:
+    def __init__(self, chain: Chain, *, is_long: bool = False) -> None:
+        """A mission `is_long` if `exact` has served it by stopping early, so that `states` need not be tried first."""
         self._graph = _without_prune_states(chain.graph, len(chain.laws.kind))
         problems = [self._problem(chain)]
-        [best] = solve_run(problems, "states" if chain.holding is None else "paths")
+        method = "paths" if chain.holding is not None else "exact" if is_long and is_markov(chain) else "states"
+        [best] = solve_run(problems, method, _PRECISION)
         with suppress(TooCostlyError):
-            if is_markov(chain) and (limits := [most for least, most in _EXACT_SECONDS if width(best) > least]):
+            limits = [most for least, most in _EXACT_SECONDS if width(best) > least]
+            if method == "states" and is_markov(chain) and limits:
                 best = min(best, *by_exact(problems, limits[0], _PRECISION), key=width)
             elif best.method == "states" and width(best) > WIDE:
                 best = min(best, *by_paths(problems, _PATH_STEPS), key=width)

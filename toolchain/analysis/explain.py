@@ -37,7 +37,7 @@ class _Explainer:
     def explanation(self) -> Explanation:
         solution = self._result.solutions[self._point]
         try:
-            deaths = Deaths(self._chain)
+            deaths = Deaths(self._chain, is_long=solution.stopped_early)
             total, restarts, effects = deaths.probability, deaths.restarts, self._effects(deaths)
             if deaths.is_unknown and self._chain.holding is None:
                 total = 0.0

@@ -23,11 +23,11 @@ _MARGIN = 1e-7
 
 
 def solve_run(problems: Sequence[Problem], method: str, precision: float | None = None) -> list[Solution]:
-    """One solution for each point, all by the same method. `exact` may stop at `precision`."""
+    """One solution for each point, all by the same method. `exact` and `states` may stop at `precision`."""
     if method == "paths":
         return by_paths(problems)
     if method == "states":
-        return by_states(problems)
+        return by_states(problems, precision=precision or CLOSE)
     if method == "exact":
         return by_exact(problems, precision=precision)
     if method == "closed-form":

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.sparse import csc_array, csr_array, diags_array
 from scipy.sparse.linalg import SuperLU, splu
 
+from toolchain.core import progress
 from toolchain.solvers.chain import EPSILON, Flags, Indices, Reals
 from toolchain.solvers.reachable import ReachableChain, cycles, matrices
 from toolchain.solvers.states.weights import Weights
@@ -52,8 +53,9 @@ class Closure:
         leaving &= ~endless[source]
         direct &= ~endless[source] & ~endless[dest]
 
-        # SciPy numbers components against the direction of the edges. Any order is right; this one has no fill.
-        fast = np.flatnonzero(is_fast & ~endless)
+        # SciPy numbers components against the direction of the edges. Any order is right; this one fills only the
+        # cycles, and those little, since each begins with its farthest state.
+        fast = np.flatnonzero(is_fast & ~endless)[::-1]
         self._fast = fast[np.argsort(-component[fast], kind="stable")]
         position = np.zeros(size, dtype=np.int32)
         position[self._fast] = np.arange(len(fast), dtype=np.int32)
@@ -66,7 +68,7 @@ class Closure:
         self._solve_low, self._solve_high = _Solver(low, margin, above=False), _Solver(high, margin, above=True)
         onward = leaving & ~direct
         self._low, self._high, self._time = weighted(onward, dest[onward], size)
-        self._round_cost = int(leaving.sum()) + _ROUND_OVERHEAD
+        self._round_cost = int(leaving.sum()) + self._solve_high.fill + size + _ROUND_OVERHEAD
         self._work = 0
         self._absorbed = 0.0
 
@@ -89,6 +91,8 @@ class Closure:
             flow.delay += self._high @ delay + self._time @ high
             pending = flow.high[fast].sum()
             rounds += 1
+            if rounds > _MIN_ROUNDS:
+                progress.report(f"following a large cycle of states: round {rounds:,}")
             self._work += self._round_cost
             if (
                 pending <= _NEGLIGIBLE * (self._absorbed + flow.high[self._live :].sum())
@@ -115,6 +119,11 @@ class _Solver:
         if matrix.nnz and margin is not None:
             slack = margin * (np.diff(matrix.indptr) + 8)
             self._factors = _factorise(matrix, 1 - slack if above else 1 + slack)
+
+    @property
+    def fill(self) -> int:
+        """The number of entries in the factors."""
+        return 0 if self._factors is None else int(self._factors.nnz)
 
     def __call__(self, vector: Reals) -> Reals:
         if self._factors is None:

@@ -66,7 +66,7 @@ def passes(part: Part, time: float, precision: float, *, persistent: bool) -> It
         yield 0, usual
     settling = settling_passes(part, time, precision) if persistent or usual.seconds > _BRIEF else []
     if settling:
-        is_wide = persistent and usual.width > 10 * precision and usual.seconds > settling[0].seconds / 10
+        is_wide = usual.width > 10 * precision and usual.seconds > settling[0].seconds / (10 if persistent else 3)
         if not is_wide and usual.seconds < settling[0].seconds:
             yield 0, usual
         for each in settling[: 2 if persistent else 1]:
