@@ -21,7 +21,7 @@ from toolchain.solvers.exact.solve import solve_exact
 from toolchain.solvers.methods import solve_run
 from toolchain.solvers.reachable import ReachableStates
 from toolchain.solvers.reducing import survey
-from toolchain.solvers.reducing.lumping import lumped
+from toolchain.solvers.reducing.lumping import Lumping
 from toolchain.solvers.settled import Goal, UnsettledError
 from toolchain.solvers.solution import Problem
 from toolchain.solvers.states import solve as states
@@ -88,7 +88,7 @@ def by_one_pass(model, cut, goal):
     reachable = ReachableStates(model.chain).as_chain()
     weights = exit_weights(reachable)
     is_fast = weights.is_general | (weights.total_rate > cut)
-    [absorbed] = absorb(reachable, weights, is_fast, {model.chain.time: Goal(goal, patience=1e3, most_steps=2e3)})
+    [absorbed] = absorb(reachable, weights, is_fast, {model.chain.time: Goal(goal, patience=1e3, most_steps=1e4)})
     return states._solution(reachable, absorbed)
 
 
@@ -133,7 +133,7 @@ def test_merged_states(seed, draw, operational):
     chain = model.chain
     rates, start = chain.laws.rate.tolist(), chain.initial.upper.tolist()
     is_mirrored = len(set(rates)) == 4 and (chain.initial.states.tolist() == [0] or start == [0.5, 0.5])
-    quotient = lumped(ReachableStates(chain).as_chain(), sum(rates), 1, every_state=operational)
+    quotient = Lumping(ReachableStates(chain).as_chain(), 1).quotient(every_state=operational)
     assert (quotient is not None) == is_mirrored
     if quotient is not None:
         assert quotient.chain.graph.size == 7

@@ -103,6 +103,29 @@ def test_ranges_at_the_start_give_the_two_ends(system):
     assert truth * (0.5 - 1e-4) < solution.lower < truth / 2 and truth < solution.upper < truth * (1 + 1e-4)
 
 
+def test_a_survey_that_is_kept_gives_the_digits_of_a_fresh_one(system):
+    """Workers survey afresh, and `--jobs` must not change the output."""
+    model, _ = system
+    [kept] = solve_run([Problem(model)], "auto")
+    [fresh] = solve_run([Problem(model)], kept.method, 1e-4)
+    assert (kept.lower, kept.upper) == (fresh.lower, fresh.upper)
+
+
+@pytest.mark.parametrize("method", ["auto", "states", "exact"])
+@pytest.mark.parametrize("time", [0, 1e-300, 1e-9, 1e15, 1e300])
+def test_extreme_times_give_bounds_or_a_refusal(method, time):
+    model, _ = in_series(RACKS[:6], 1)
+    problems = [Problem(replace(model, time=time))]
+    if (method, time) == ("exact", 1e300):
+        with pytest.raises(TooCostlyError):
+            solve_run(problems, method)
+        return
+    [solution] = solve_run(problems, method)
+    # Three faults in a row, or certain failure.
+    truth = 1 if time > 1 else sum(group[-1][2] ** 3 for group in RACKS[:6]) * time**3
+    assert solution.lower <= truth * (1 + 1e-8) and truth * (1 - 1e-8) <= solution.upper
+
+
 def test_a_verdict_takes_exact_further_than_auto_did():
     model, truth = in_series(RACKS, 5e5)
     [first] = solve_run(problems := [Problem(model)], "auto")
@@ -147,8 +170,8 @@ def test_states_are_ranked_by_probability_and_not_by_distance():
     assert Ranking(model, 10, ReachableStates(model)).first(4).tolist() == [0, 2, 3, 4]
 
 
-def blocks_of(model, **options):
-    quotient = lumping.lumped(ReachableStates(model).as_chain(), 1, 1, **{"every_state": False} | options)
+def blocks_of(model, every_state=False):
+    quotient = lumping.Lumping(ReachableStates(model).as_chain(), 1).quotient(every_state=every_state)
     return quotient and quotient.chain.graph.size
 
 

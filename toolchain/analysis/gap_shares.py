@@ -47,7 +47,7 @@ def gap_shares(model: SystemModel) -> dict[int, GapShare]:
             shares[first].pruned[:] += weight * occupations[first].pruned
             if len(members) == 1:
                 shares[first].method[:] += unpruned
-            elif any(not each[0].is_exact for each in model.subsystems[first].solved.solutions):
+            elif not all(one.is_exact for each in model.subsystems[first].solved.solutions for one in each):
                 rest = _gap(cluster, ChainMap({i: exact[i] for i in listed}, bare))
                 shares[first].method[:] += np.maximum(unpruned - rest, 0)
     return shares

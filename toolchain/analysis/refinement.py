@@ -92,7 +92,7 @@ def _frontier_rows(subsystem: Subsystem) -> list[int]:
 
 def _widths(subsystem: Subsystem) -> list[float]:
     """The widths of the solutions that another method might narrow."""
-    return [max(map(width, each)) for each in subsystem.solved.solutions if not each[0].is_exact]
+    return [max(map(width, each)) for each in subsystem.solved.solutions if not all(one.is_exact for one in each)]
 
 
 def _can_narrow(subsystem: Subsystem, asked: float) -> bool:

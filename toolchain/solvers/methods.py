@@ -8,7 +8,7 @@ from itertools import groupby
 
 from toolchain.solvers import CLOSE
 from toolchain.solvers.advice import FEW_TRANSITIONS, advised, width
-from toolchain.solvers.chain import Chain, TooCostlyError
+from toolchain.solvers.chain import Chain, ChainError, TooCostlyError
 from toolchain.solvers.error_bounds import Error, widened
 from toolchain.solvers.markov import is_markov
 from toolchain.solvers.parallel import Solver, solve_groups
@@ -123,17 +123,20 @@ def _choose(problems: Sequence[Problem]) -> list[Solution]:
     if (solutions := _by_few_paths(problems)) is not None:
         return solutions
     if any(problem.settings.operational for problem in problems):
-        return (markov and _by_affordable_exact(problems, None, None)) or by_paths(problems)
+        return (markov and _by_affordable_exact(problems)) or by_paths(problems)
 
     if not markov:
         return by_states(problems)
-    return narrowest(problems, CLOSE, lambda solution: width(solution) <= CLOSE, is_asked=False)
+    return narrowest(problems, CLOSE, lambda solution: width(solution) <= CLOSE, is_asked=False) or by_states(problems)
 
 
 def narrowest(
     problems: Sequence[Problem], precision: float, is_close: Callable[[Solution], bool], *, is_asked: bool
 ) -> list[Solution]:
-    """Tries `states` and `exact` on Markov chains until all bounds are close, and gives the narrowest."""
+    """Tries `states` and `exact` on Markov chains until all bounds are close, and gives the narrowest.
+
+    If the precision `is_asked`, a method that refuses is passed over, and there may be no solutions.
+    """
     from toolchain.solvers.choice import attempts
     from toolchain.solvers.reducing.survey import keeping_surveys
 
@@ -144,10 +147,12 @@ def narrowest(
             way = attempt.method, attempt.is_persistent
             if way in done or (best and not is_asked and _widest(best) <= attempt.above):
                 continue
-            if attempt.method == "states":
-                solutions = by_states(problems, persistent=attempt.is_persistent, precision=precision)
-            else:
-                solutions = _by_affordable_exact(problems, attempt.max_seconds, precision) or []
+            solutions: list[Solution] = []
+            with suppress(ChainError if is_asked else TooCostlyError):
+                if attempt.method == "exact":
+                    solutions = by_exact(problems, attempt.max_seconds, precision)
+                else:
+                    solutions = by_states(problems, persistent=attempt.is_persistent, precision=precision)
             if solutions or attempt.max_seconds is None:
                 done.add(way)
             best = min(filter(None, (best, solutions)), key=rank, default=best)
@@ -182,11 +187,9 @@ def _is_fair(solution: Solution) -> bool:
     return (solution.lower > solution.upper / 2 or solution.upper == 0) and not is_moved(solution)
 
 
-def _by_affordable_exact(
-    problems: Sequence[Problem], max_seconds: float | None, precision: float | None
-) -> list[Solution] | None:
+def _by_affordable_exact(problems: Sequence[Problem]) -> list[Solution] | None:
     try:
-        return by_exact(problems, max_seconds, precision)
+        return by_exact(problems)
     except TooCostlyError:
         return None
 

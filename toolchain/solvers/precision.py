@@ -30,7 +30,7 @@ def solve_within(problems: Sequence[Problem], precision: float, *, with_pruned: 
 
     with suppress(ChainError):  # If no method takes the model, `auto` says why.
         if all(is_markov(problem.chain) for problem in problems):
-            return narrowest(problems, precision, is_close, is_asked=True)
+            return narrowest(problems, precision, is_close, is_asked=True) or solve_run(problems, "auto")
         best = by_states(problems, precision=precision)
         if not all(map(is_close, best)) and all(len(p.chain.graph.source) <= FEW_TRANSITIONS for p in problems):
             with suppress(ChainError):

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from toolchain.solvers.chain import Chain, ChainError, Flags, Indices, Kind, Reals, StateBounds
 
@@ -141,7 +142,7 @@ def by_rows(rows: Indices, height: int) -> tuple[Indices | None, Indices]:
     return table.indices, table.indptr
 
 
-def matrices(rows: Indices, columns: Indices, shape: tuple[int, int], values: Iterable[Reals]) -> list[Any]:
+def matrices(rows: Indices, columns: Indices, shape: tuple[int, int], values: Iterable[NDArray[Any]]) -> list[Any]:
     """Sparse matrices of SciPy's with their entries in the same places. Entries in one place stay apart."""
     from scipy.sparse import csr_array
 

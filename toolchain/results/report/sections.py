@@ -20,7 +20,7 @@ _MAX_CONDITIONS = 20
 _METHODS = {
     "paths": "The method paths bounds each path to a death state, and adds what it cuts short to the upper bound.",
     "states": "The method states carries bounds from state to state, and allows for its own rounding.",
-    "exact": "The method exact solves the model as a Markov chain, and allows for its rounding and for what it cuts short.",
+    "exact": "The method exact solves the model as a Markov chain, and allows for rounding and for what it omits.",
     "closed-form": "The method closed-form evaluates a formula in t.",
 }
 

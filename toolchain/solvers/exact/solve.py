@@ -63,6 +63,10 @@ class _Outcome(NamedTuple):
     solutions: list[Solution]  # none if the part was seen beforehand to lose too much
     lost: float  # the largest share of an upper bound that has left the part
 
+    @property
+    def width(self) -> float:
+        return max(map(width, self.solutions), default=0)
+
 
 def _on_enough_states(plan: Plan, times: Sequence[float], operational: bool, max_seconds: float) -> list[Solution]:
     """Solves the plan's part, and a larger one for as long as it loses too much and that can be afforded."""
@@ -81,23 +85,25 @@ def _on_enough_states(plan: Plan, times: Sequence[float], operational: bool, max
 
 def _solved(plan: Plan, times: Sequence[float], operational: bool, max_seconds: float) -> _Outcome:
     """Tries each of the plan's ways on its part, until one succeeds."""
-    failure, wide = TooCostlyError(""), None
+    failure, wide = TooCostlyError(""), []
     for way, seconds in plan.work.ways(max_seconds):
         try:
-            if way is not Way.LONG_STEPS:
-                return _by_uniformisation(plan, times, operational, way, seconds)
-            outcome = _by_long_steps(plan, times, seconds)
+            if way is Way.LONG_STEPS:
+                outcome = _by_long_steps(plan, times, seconds)
+            else:
+                outcome = _by_uniformisation(plan, times, operational, way, seconds)
         except TooCostlyError as error:
             failure = error
             continue
-        total = max(map(width, outcome.solutions), default=0)
-        worst = total if plan.precision else max(_widest(each.deaths) for each in outcome.solutions)
-        if worst <= (plan.precision or _FINEST) + outcome.lost + _widest(plan.part.reachable.chain.initial):
+        # A way that stops early can miss its aim, by rounding or by loose weights.
+        worst = outcome.width if plan.precision else max(_widest(each.deaths) for each in outcome.solutions)
+        aim = plan.precision or (_FINEST if way is Way.LONG_STEPS else _SECOND_BEST)
+        if seconds == math.inf or worst <= aim + outcome.lost + _widest(plan.part.reachable.chain.initial):
             return outcome
-        wide = outcome if total <= _USABLE else None
-    if wide is None:
+        wide += [outcome] if outcome.width <= _USABLE else []
+    if not wide:
         raise failure
-    return wide
+    return min(wide, key=lambda outcome: outcome.width)
 
 
 def _by_uniformisation(plan: Plan, times: Sequence[float], operational: bool, way: Way, seconds: float) -> _Outcome:

@@ -1,6 +1,8 @@
 """Merges the equivalent states of a Markov chain, and shares the quotient's bounds out again."""
 
+import math
 from dataclasses import replace
+from itertools import count, takewhile
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,7 +12,7 @@ from toolchain.core import progress
 from toolchain.solvers.chain import EPSILON, INPUT_ERROR, Chain, Graph, Indices, StateBounds, with_idle_law
 from toolchain.solvers.error_bounds import negligible, widened
 from toolchain.solvers.perturbation import Jumps, Perturbation, start_error
-from toolchain.solvers.reachable import ReachableChain
+from toolchain.solvers.reachable import ReachableChain, matrices, total_rates
 from toolchain.solvers.solution import Solution
 
 Words = NDArray[np.uint64]
@@ -32,9 +34,11 @@ class _Edges(NamedTuple):
 class Quotient:
     """A chain with one state for each block of equivalent states."""
 
-    def __init__(self, reachable: ReachableChain, block: Indices, largest_rate: float) -> None:
+    def __init__(self, reachable: ReachableChain, block: Indices) -> None:
         """The blocks are numbered from 0, in the order of their first states."""
-        self._reachable, self._block, self._largest_rate = reachable, block, largest_rate
+        self._reachable, self._block = reachable, block
+        rate = reachable.chain.laws.rate[reachable.law] * (reachable.source != reachable.dest)
+        self._largest_rate = float(total_rates(reachable, rate).max())
         original, firsts = reachable.chain, np.unique(block, return_index=True)[1]
         self._sizes = np.bincount(block)
         live = np.flatnonzero(firsts < reachable.live).astype(np.int32)
@@ -81,56 +85,56 @@ def lumping_seconds(states: int, transitions: int) -> float:
     return transitions * _SETUP_SECONDS + _USUAL_ROUNDS * _round_seconds(states, transitions)
 
 
-def lumped(reachable: ReachableChain, largest_rate: float, seconds: float, *, every_state: bool) -> Quotient | None:
-    """The smaller quotient of a whole Markov chain, or None if little merges or the search would cost too much.
-
-    With `every_state`, the live states' bounds are wanted too.
-    """
-    size, live, away = reachable.lost, reachable.live, reachable.source != reachable.dest
-    value = np.unique(reachable.chain.laws.rate, return_inverse=True)[1].astype(np.int32)[reachable.law[away]]
-    edges = _Edges(reachable.source[away], reachable.dest[away], value)
-    rounds = int(seconds / _round_seconds(size, len(value)))
-    most, best = _WORTHWHILE * size, None
-    if not every_state:
-        apart = np.maximum(np.arange(size) - live + 1, 0)
-        if (best := _refined(apart, [edges], rounds, most)) is not None:
-            most = float(best.max())
-    if every_state or size - live > 1:
-        kind = np.append(np.zeros(live), 1 + reachable.is_prune)
-        alike = _ranks(kind, *(side[:-1] for side in reachable.initial()))
-        both_ways = _refined(alike, [edges, _Edges(edges.dest, edges.source, value)], rounds, most)
-        best = best if both_ways is None else both_ways
-    return None if best is None else Quotient(reachable, best, largest_rate)
-
-
 def _round_seconds(states: int, transitions: int) -> float:
     return _ROUND_SECONDS[0] + states * _ROUND_SECONDS[1] + transitions * _ROUND_SECONDS[2]
 
 
-def _refined(start: NDArray[np.integer], ways: list[_Edges], rounds: int, most: float) -> Indices | None:
-    """The coarsest refinement of `start` in which the states of a block have the same rates to each block.
+class Lumping:
+    """The search for the quotient of a whole Markov chain."""
 
-    Hashes find it, and it is then checked without them.
-    """
-    from scipy.sparse import csr_array
+    def __init__(self, reachable: ReachableChain, seconds: float) -> None:
+        """Each division may take `seconds`, by the estimate."""
+        self._reachable, self._allowed, away = reachable, seconds, reachable.source != reachable.dest
+        value = np.unique(reachable.chain.laws.rate, return_inverse=True)[1].astype(np.int32)[reachable.law[away]]
+        self._edges = _Edges(reachable.source[away], reachable.dest[away], value)
+        self.needed = 0.0  # the seconds that give the same outcome, or infinity if more might give another
 
-    size, blocks = len(start), 0
-    matrices = [
-        csr_array((_mixed(each.value.astype(np.uint64) + np.uint64(way << 32)), each[:2]), shape=(size, size))
-        for way, each in enumerate(ways, 1)
-    ]
-    signature = _mixed(start.astype(np.uint64))
-    for _ in range(rounds):
-        ordered = np.sort(signature)
-        before, blocks = blocks, 1 + int(np.count_nonzero(ordered[1:] != ordered[:-1]))
-        if blocks > most:
-            break
-        if blocks == before:
-            block = _in_order(_ranks(start, signature))
-            return block if all(_is_stable(block, edges) for edges in ways) else None
-        progress.report(f"merging equivalent states: {blocks:,} kinds among {size:,}")
-        signature = _mixed(sum((matrix @ signature for matrix in matrices), signature))
-    return None
+    def quotient(self, *, every_state: bool) -> Quotient | None:
+        """The smaller quotient, or None if little merges. With `every_state`, the live states' bounds are wanted."""
+        reachable, edges = self._reachable, self._edges
+        size, live = reachable.lost, reachable.live
+        best = None if every_state else self._refined(np.maximum(np.arange(size) - live + 1, 0), [edges])
+        if every_state or size - live > 1:
+            kind = np.append(np.zeros(live), 1 + reachable.is_prune)
+            alike = _ranks(kind, *(side[:-1] for side in reachable.initial()))
+            both_ways = self._refined(alike, [edges, _Edges(edges.dest, edges.source, edges.value)], best)
+            best = best if both_ways is None else both_ways
+        return None if best is None else Quotient(reachable, best)
+
+    def _refined(self, start: NDArray[np.integer], ways: list[_Edges], rival: Indices | None = None) -> Indices | None:
+        """The coarsest refinement of `start` in which the states of a block have the same rates to each block.
+
+        Hashes find it, and it is then checked without them.
+        """
+        size, blocks, each_round = len(start), 0, _round_seconds(len(start), len(ways[0].value))
+        most = _WORTHWHILE * size if rival is None else int(rival.max())
+        hashed = [
+            matrices(edges.source, edges.dest, (size, size), [_mixed(edges.value.astype(np.uint64) + (way << 32))])[0]
+            for way, edges in enumerate(ways, 1)
+        ]
+        signature = _mixed(start.astype(np.uint64))
+        for rounds in takewhile(lambda rounds: rounds * each_round <= self._allowed, count(1)):
+            ordered, self.needed = np.sort(signature), max(self.needed, rounds * each_round)
+            before, blocks = blocks, 1 + int(np.count_nonzero(ordered[1:] != ordered[:-1]))
+            if blocks > most:
+                return None
+            if blocks == before:
+                block = _in_order(_ranks(start, signature))
+                return block if all(_is_stable(block, edges) for edges in ways) else None
+            progress.report(f"merging equivalent states: {blocks:,} kinds among {size:,}")
+            signature = _mixed(sum((matrix @ signature for matrix in hashed), signature))
+        self.needed = math.inf
+        return None
 
 
 def _mixed(words: Words) -> Words:

@@ -11,6 +11,7 @@ from toolchain.solvers.reachable import ReachableChain, ReachableStates, adjacen
 from toolchain.solvers.reducing.ranking import mean_rates
 
 _FORGETTING = 25  # mean stays in the slowest state but one, after which the flow has forgotten its start
+_MAX_STEPS = 1e12  # in a mission, beyond which the rounding of one step hides whether it has
 _LEAST_STEPS = 200  # which damp a flow that swings from one step to the next
 
 
@@ -62,7 +63,7 @@ class Part:
         The flow ends up where it is held longest, so it settles at the pace of the second slowest state or cycle.
         """
         reachable, live = self.reachable, self.reachable.live
-        if live > 1 and np.partition(self.rates, 1)[1] * self._time < _FORGETTING and self.rates.min() > 0:
+        if live > 1 and float(np.partition(self.rates, 1)[1]) * self._time < _FORGETTING and self.rates.min() > 0:
             return math.inf
         matters = reachable.can_end[:live]
         cycle = self._every_cycle
@@ -76,7 +77,8 @@ class Part:
 
     def settling_steps(self, rate: float) -> float:
         """The steps that the flow needs to settle, where they come at this rate."""
-        return rate * self.settling_time + _LEAST_STEPS if self.settling_time < math.inf else math.inf
+        can_settle = rate * self._time <= _MAX_STEPS and self.settling_time < math.inf
+        return rate * self.settling_time + _LEAST_STEPS if can_settle else math.inf
 
     @cached_property
     def fill(self) -> int:

@@ -1,5 +1,7 @@
 """Ranks states by an estimate of the probability that passes through them. No bound rests on these figures."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from toolchain.solvers.chain import Chain, Indices, Kind, Laws, Reals
@@ -16,7 +18,15 @@ _NOTABLE = 0.3  # beside what has passed a state already. Less is dropped, or a 
 def mean_rates(laws: Laws) -> Reals:
     """For each law its rate, or that of an exponential recovery with the same mean."""
     rate = np.where(laws.kind == Kind.GENERAL, laws.probability / np.maximum(laws.mean, 1e-150), laws.rate)
-    return np.minimum(rate, 1e200)
+    return np.minimum(rate, 1e300)
+
+
+class _Round(NamedTuple):
+    states: Indices
+    mass: Reals  # that each has passed on
+    fresh: Indices  # those that had passed none on before, the likeliest first
+    ranked: int  # states so far
+    left: float  # what waits in the others, beside what has been absorbed
 
 
 class Ranking:
@@ -28,7 +38,7 @@ class Ranking:
         self._ending = 1 / min(max(time, 1e-200), 1e200)  # The mission's end races every exit.
         self._order, self._firsts = by_rows(graph.source, graph.size)
 
-        self.passed = np.zeros(graph.size)
+        self._passed = np.zeros(graph.size)
         self._pending = np.bincount(chain.initial.states, chain.initial.upper, graph.size)
         self._absorbed = float(self._pending[graph.absorbing].sum())
         self._is_listed = graph.absorbing | (self._pending > 0)
@@ -36,59 +46,62 @@ class Ranking:
         is_long = self._rates[graph.law[self._exits(self._start)[0]]].sum() > _LAPS * self._ending
         is_long = is_long and reach.has_early_cycle
         self._visits = _further_laps(chain, reach.live_states, self._rates, self._ending) if is_long else None
-        self._ranked: list[Indices] = []
-        self._counts: list[int] = []
-        self._shares: list[float] = []  # after each round: what waits in unranked states, beside what is absorbed
+        self._rounds: list[_Round] = []
 
     def enough(self, share: float, most: int) -> int | None:
         """How many states leave about this share of the absorbed probability outside, if no more than `most` do."""
-        while not (self._shares and self._shares[-1] <= share) and self._count <= most and self._advance():
-            pass
-        count = next((count for count, left in zip(self._counts, self._shares, strict=True) if left <= share), None)
-        return count if count is not None and count <= most else None
+        rounds = self._until(share, most + 1)
+        return rounds[-1].ranked if rounds and rounds[-1].left <= share and rounds[-1].ranked <= most else None
 
     def left_by(self, count: int) -> float:
         """The share that this many states are estimated to leave outside, or 1 if it is more or not known."""
-        return min([1.0, *(left for ranked, left in zip(self._counts, self._shares, strict=True) if ranked <= count)])
+        return min([1.0, *(each.left for each in self._until(0, count) if each.ranked <= count)])
+
+    def passed(self, share: float, count: int) -> Reals:
+        """What has passed through each state, once this share is left outside or so many states are ranked."""
+        passed = np.zeros(self._graph.size)
+        for each in self._until(share, count):
+            passed[each.states] += each.mass
+        return passed
 
     def first(self, count: int) -> Indices:
         """The likeliest live states, in the order of their distance from the start."""
-        while self._count < count and self._advance():
-            pass
-        is_chosen = np.zeros(self._graph.size, dtype=bool)
-        is_chosen[self._start] = True
-        if self._ranked:
-            is_chosen[np.concatenate(self._ranked)[:count]] = True
-        nearest = self._reach.live_states
-        if self._count < count:
-            is_chosen[nearest[~is_chosen[nearest]][: count - self._count]] = True
+        ranked = np.concatenate([self._start[:0], *(each.fresh for each in self._until(-1, count))])[:count]
+        is_chosen, nearest = np.zeros(self._graph.size, dtype=bool), self._reach.live_states
+        is_chosen[self._start] = is_chosen[ranked] = True
+        is_chosen[nearest[~is_chosen[nearest]][: count - len(ranked)]] = True
         return nearest[is_chosen[nearest]]
 
-    @property
-    def _count(self) -> int:
-        return self._counts[-1] if self._counts else 0
+    def _until(self, share: float, count: int) -> list[_Round]:
+        """The rounds up to the first that gets so far. They do not depend on what was asked before."""
+        done = 0
+        while done < len(self._rounds) or self._advance():
+            last, done = self._rounds[done], done + 1
+            if last.left <= share or last.ranked >= count:
+                break
+        return self._rounds[:done]
 
     def _advance(self) -> bool:
         """Makes one round, if any is left."""
-        if not len(self._waiting) or len(self._counts) >= _MAX_ROUNDS:
+        if not len(self._waiting) or len(self._rounds) >= _MAX_ROUNDS:
             return False
-        pending = self._pending[self._waiting]
-        rank = max(len(pending) - 1 - self._count // _GROWTH, 0)
+        pending, count = self._pending[self._waiting], self._rounds[-1].ranked if self._rounds else 0
+        rank = max(len(pending) - 1 - count // _GROWTH, 0)
         is_taken = pending >= min(_BAND * pending.max(), np.partition(pending, rank)[rank])
-        states, mass = self._waiting[is_taken], pending[is_taken]
-        fresh = self.passed[states] == 0
-        self._ranked.append(states[fresh][np.argsort(-mass[fresh], kind="stable")].astype(np.int32))
-        self._counts.append(self._count + len(self._ranked[-1]))
-        self.passed[states] += mass
+        states, mass = self._waiting[is_taken], np.minimum(pending[is_taken], 1)
+        is_fresh = self._passed[states] == 0
+        fresh = states[is_fresh][np.argsort(-mass[is_fresh], kind="stable")]
+        self._passed[states] += mass
         self._pending[states], self._is_listed[states] = 0, False
 
         reached = self._pass_on(states, mass)
-        reached = reached[~self._is_listed[reached] & (self._pending[reached] > _NOTABLE * self.passed[reached])]
+        reached = reached[~self._is_listed[reached] & (self._pending[reached] > _NOTABLE * self._passed[reached])]
         reached = np.unique(reached)
         self._is_listed[reached] = True
         self._waiting = np.concatenate([self._waiting[~is_taken], reached])
-        outside = float(self._pending[self._waiting[self.passed[self._waiting] == 0]].sum())
-        self._shares.append(outside / self._absorbed if self._absorbed else np.inf)
+        outside = float(self._pending[self._waiting[self._passed[self._waiting] == 0]].sum())
+        left = outside / self._absorbed if self._absorbed else np.inf
+        self._rounds.append(_Round(states, mass, fresh, count + len(fresh), left))
         return True
 
     def _pass_on(self, states: Indices, mass: Reals) -> Indices:

@@ -1,13 +1,14 @@
 """What is found out about a chain before any method begins, and kept while the methods are tried on it."""
 
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import cached_property
 
 from toolchain.solvers.chain import Chain, Kind, Reals
-from toolchain.solvers.reachable import ReachableStates, total_rates
-from toolchain.solvers.reducing.lumping import Quotient, lumped, lumping_seconds
+from toolchain.solvers.reachable import ReachableStates
+from toolchain.solvers.reducing.lumping import Lumping, Quotient, lumping_seconds
 from toolchain.solvers.reducing.part import Part
 from toolchain.solvers.reducing.ranking import Ranking
 
@@ -30,13 +31,16 @@ _surveys: ContextVar[dict[tuple[object, ...], "Survey"] | None] = ContextVar("su
 
 
 class Survey:
-    """The reachable states of a chain, its likeliest parts, and its quotient. Each is worked out when first needed."""
+    """The reachable states of a chain, its likeliest parts, and its quotient. Each is worked out when first needed.
+
+    No answer depends on what was asked before, so a worker that surveys afresh gives the same digits.
+    """
 
     def __init__(self, chain: Chain, time: float) -> None:
         self.chain, self.time = chain, time
         self.reach = ReachableStates(chain)
         self._parts: dict[int, Part] = {}
-        self._merged: dict[bool, tuple[Quotient, Survey] | None] = {}
+        self._merged: dict[bool, tuple[float, tuple[Quotient, Survey] | None]] = {}  # with the search's seconds
 
     @property
     def whole(self) -> Part:
@@ -60,26 +64,25 @@ class Survey:
 
     def merged(self, seconds: float, *, every_state: bool = False) -> tuple[Quotient, "Survey"] | None:
         """The quotient and its survey, if the search pays beside a solution that would take these seconds."""
-        if every_state not in self._merged:
-            graph, laws = self.chain.graph, self.chain.laws
-            cost = lumping_seconds(graph.size, len(graph.source))
-            if self.reach.live <= _FEW_STATES or seconds < _PAYS * cost or (laws.kind > Kind.FAST)[graph.law].any():
-                return None
-            whole = self.whole.reachable
-            largest = float(total_rates(whole, laws.rate[whole.law] * (whole.source != whole.dest)).max())
-            quotient = None
-            if largest * self.time <= _MAX_JUMPS:
-                quotient = lumped(whole, largest, min(seconds / _PAYS, 100 * cost), every_state=every_state)
-            self._merged[every_state] = None if quotient is None else (quotient, Survey(quotient.chain, self.time))
-        return self._merged[every_state]
+        graph, laws = self.chain.graph, self.chain.laws
+        cost = lumping_seconds(graph.size, len(graph.source))
+        if self.reach.live <= _FEW_STATES or seconds < _PAYS * cost or (laws.kind > Kind.FAST)[graph.law].any():
+            return None
+        allowed = min(seconds / _PAYS, 100 * cost)
+        needed, found = self._merged.get(every_state, (math.inf, None))
+        if needed > allowed and self.whole.largest_rate * self.time <= _MAX_JUMPS:
+            search = Lumping(self.whole.reachable, allowed)
+            quotient = search.quotient(every_state=every_state)
+            found = None if quotient is None else (quotient, Survey(quotient.chain, self.time))
+            self._merged[every_state] = search.needed, found
+        return found
 
     @cached_property
     def _ranking(self) -> Ranking:
         return Ranking(self.chain, self.time, self.reach)
 
     def _passed(self) -> Reals:
-        self._ranking.enough(1e-3, max(self.reach.live // 8, 10 * _FEW_STATES))
-        return self._ranking.passed
+        return self._ranking.passed(1e-3, max(self.reach.live // 8, 10 * _FEW_STATES))
 
     def _part(self, count: int) -> Part:
         if count not in self._parts:

@@ -107,7 +107,7 @@ def estimate(part: Part, time: float, cut: float, precision: float) -> Pass:
         steps = settling
     # The lower bound loses a few times the share of time that is spent in fast states, on the way and at the end.
     slowest = float(part.rates.min(initial=math.inf, where=is_fast))
-    width = 1 / max(slowest * time, 1)
+    width = 1 / max(slowest * max(time, 1e-300), 1)
     if is_fast.any() and (len(is_fast) > _FEW_STATES or part.settling_time < math.inf):
         width += 5 * float(part.stays[is_fast].sum() / part.stays.sum())
     return Pass(cut, setup + steps * each_step, width, goal)
