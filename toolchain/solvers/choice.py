@@ -11,7 +11,7 @@ from toolchain.solvers.reducing.survey import Survey, survey_of
 from toolchain.solvers.solution import Problem
 
 _AT_ONCE = 0.1  # seconds, below which `exact` costs no more than choosing a method
-_BRISK = 0.5  # seconds, below which a pass that should be narrow enough is made with no further estimate
+_BRISK = 0.5  # seconds, below which a way that should be narrow enough is taken with no further estimate
 _HOPELESS = 0.02  # an estimated width that is hardly ever wrong enough
 _MANY_STATES = 50_000  # for which `exact` is never that quick
 # Without a precision, `exact` may take so many seconds where the bounds so far are wider than this.
@@ -51,7 +51,7 @@ def attempts(groups: Sequence[Sequence[Problem]], precision: float, *, is_asked:
             yield _ONE_PASS
     elif work.usual_width < _HOPELESS and work.one_pass < work.narrow / 10:
         yield _ONE_PASS  # The estimate may be too gloomy, and the pass is cheap.
-    if work.settled_pass < work.exact / 2:
+    if work.exact > _BRISK * len(groups) and work.settled_pass < work.exact / 2:
         yield Attempt("states")
     yield Attempt("exact", above=next(above for most, above in _WORTH if work.exact <= most))
     yield Attempt("states", above=0 if work.settled_pass < math.inf else 1e-3)

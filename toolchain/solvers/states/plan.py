@@ -19,10 +19,13 @@ _RUNGS = ((1e-3, 1e8), (0.3, 1e9))
 _STEP_OVERHEAD = 10_000
 
 _ENTRY_SECONDS = 8e-9  # for one transition in one step
-_FILL_SECONDS = 1e-7, 2e-9  # for the square of a fast cycle's size: to factorise it, and for each step
-_BRIEF = 0.02  # seconds, below which the usual pass is made whatever its width may be
+_CLOSING_SECONDS = 1.5e-4  # for each step, if any state is fast
+_FILL_SECONDS = 1e-7, 3e-9  # for the square of a fast cycle's size: to factorise it, and for each step
+_BRIEF = 0.03  # seconds, below which the usual pass is made whatever its width may be
 _FEW_STATES = 100  # for which it always is, so that its width need not be estimated
-_MAX_SECONDS = 30.0  # of a pass that counts on the flow's settling
+# A pass that counts on the flow's settling may take these seconds if it should be narrow enough, and those if not.
+_MAX_SECONDS, _FAIR_SECONDS = 30.0, 3.0
+_OVERRUN = 30  # times its estimate, at which such a pass is given up
 _NEGLIGIBLE = 1e-9  # what a part may lose in the usual pass
 
 
@@ -87,7 +90,8 @@ def settling_passes(part: Part, time: float, precision: float) -> list[Pass]:
     for cut in cuts.tolist():
         if len(found) == 2 or part.settling_steps(cut / 4) * _step_seconds(part) > _MAX_SECONDS:
             break
-        if (each := estimate(part, time, cut, precision)).seconds <= _MAX_SECONDS:
+        each = estimate(part, time, cut, precision)
+        if each.seconds <= (_MAX_SECONDS if each.width <= precision else _FAIR_SECONDS):
             found = [*(earlier for earlier in found if earlier.width <= precision / 2), each]
     return found
 
@@ -99,11 +103,12 @@ def estimate(part: Part, time: float, cut: float, precision: float) -> Pass:
         fill = float((part.cycle_sizes(is_fast) ** 2).sum())
         setup = fill * _FILL_SECONDS[0] if fill <= MAX_FILL else SERIES_WORK * _ENTRY_SECONDS
         each_step += min(fill, MAX_FILL) * _FILL_SECONDS[1]
+    each_step += _CLOSING_SECONDS * bool(is_fast.any())
     steps = rate * time + 6 * math.sqrt(rate * time) + 10
     goal = Goal(precision / 4 if steps * each_step > CHEAP else min(precision / 4, 1e-8))
     if cut > usual_cut(time) and (settling := part.settling_steps(rate)) < steps:
-        if steps * each_step > _MAX_SECONDS:
-            goal = gambling(goal, settling, each_step, _MAX_SECONDS)
+        if steps * each_step > (allowed := min(max(_OVERRUN * settling * each_step, _FAIR_SECONDS), _MAX_SECONDS)):
+            goal = gambling(goal, settling, each_step, allowed)
         steps = settling
     # The lower bound loses a few times the share of time that is spent in fast states, on the way and at the end.
     slowest = float(part.rates.min(initial=math.inf, where=is_fast))

@@ -53,10 +53,10 @@ def _solve(
     solutions: dict[float, Solution] = {}
     while True:
         reachable = part.reachable
-        found = _best_passes(part, exit_weights(reachable, given), pending, persistent, precision)
-        lost = {time: (each.lost - SMALLEST) / max(each.upper.sum(), SMALLEST) for time, each in found.items()}
+        found = _best_passes(part, exit_weights(reachable, given), pending, persistent, precision, plan.lost_share)
+        lost = {time: _lost_share(reachable, each) for time, each in found.items()}
         solutions |= {time: _solution(reachable, each) for time, each in found.items()}
-        pending = [time for time in pending if not reachable.is_whole and lost[time] > plan.lost_share]
+        pending = [time for time in pending if lost[time] > plan.lost_share]
         if not pending:
             break
         part = plan.survey.larger(part, plan.lost_share, max(lost.values()))
@@ -64,7 +64,7 @@ def _solve(
 
 
 def _best_passes(
-    part: Part, weights: Weights, times: list[float], persistent: bool, precision: float
+    part: Part, weights: Weights, times: list[float], persistent: bool, precision: float, most_lost: float
 ) -> dict[float, Absorbed]:
     """The absorbed probability at each time. Times that agree on which states are fast share one pass."""
     reachable = part.reachable
@@ -77,6 +77,8 @@ def _best_passes(
     def next_pass(time: float) -> tuple[float, Goal] | None:
         """The rate of the fastest slow state in the next pass that is worth making, and its goal."""
         if time in best and (not persistent or _width(reachable, best[time]) <= precision):
+            return None
+        if time in best and _lost_share(reachable, best[time]) > most_lost:  # Only a larger part can mend that.
             return None
         for width, each in queues[time]:
             fastest_slow = float(rates[np.searchsorted(rates, each.cut, side="right") - 1])
@@ -99,6 +101,10 @@ def _best_passes(
                 if time not in best or _width(reachable, absorbed) < _width(reachable, best[time]):
                     best[time] = absorbed
     return best
+
+
+def _lost_share(reachable: ReachableChain, absorbed: Absorbed) -> float:
+    return 0.0 if reachable.is_whole else (absorbed.lost - SMALLEST) / max(float(absorbed.upper.sum()), SMALLEST)
 
 
 def _width(reachable: ReachableChain, absorbed: Absorbed) -> float:
