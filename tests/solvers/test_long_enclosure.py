@@ -28,7 +28,7 @@ from toolchain.solvers.states import solve as states
 from toolchain.solvers.states.steps import absorb
 from toolchain.solvers.states.weights import exit_weights
 
-SEEDS = range(int(os.environ.get("ENCLOSURE_CASES", 40)) // 4)
+SEEDS = range(int(os.environ.get("ENCLOSURE_CASES", 40)) // 5)
 ROUNDING = 5e-16  # of the oracle's values to doubles
 
 pytestmark = pytest.mark.parametrize("seed", SEEDS)

@@ -83,7 +83,10 @@ class _Estimates:
     def usual_width(self) -> float:
         from toolchain.solvers.states.plan import estimate, usual_cut
 
-        parts = ((survey.likeliest(self._precision), survey.time) for survey in self._surveys)
+        # The shortest mission has the least time beside its recoveries, and the longest the most fast states.
+        ends = ({min(filter(None, times), default=0), max(times)} for times in self._times)
+        pairs = zip(self._surveys, ends, strict=True)
+        parts = ((survey.likeliest(self._precision), time) for survey, times in pairs for time in times)
         return max(estimate(part, time, usual_cut(time), self._precision).width for part, time in parts)
 
     @cached_property

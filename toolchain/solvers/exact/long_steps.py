@@ -1,6 +1,6 @@
 """The probabilities of a large stiff chain, by ever longer steps whose errors are bounded afterwards.
 
-Section 4 of docs/long-missions.md derives the bound. Times are in units of the longest mission.
+Section 3 of docs/long-missions.md derives the bound. Times are in units of the longest mission.
 """
 
 import math
