@@ -28,12 +28,12 @@ def solve_within(problems: Sequence[Problem], precision: float, *, with_pruned: 
         is_slight = width(solution) * solution.upper <= _SLIGHT * (solution.upper - solution.lower)
         return is_slight or (is_within(solution, precision) if with_pruned else width(solution) <= precision)
 
-    with suppress(ChainError):  # If no method takes the model, `auto` says why.
+    best: list[Solution] = []
+    with suppress(ChainError):
         if all(is_markov(problem.chain) for problem in problems):
-            return narrowest(problems, precision, is_close, is_asked=True) or solve_run(problems, "auto")
-        best = by_states(problems, precision=precision)
-        if not all(map(is_close, best)) and all(len(p.chain.graph.source) <= FEW_TRANSITIONS for p in problems):
-            with suppress(ChainError):
+            best = narrowest(problems, precision, is_close, is_asked=True)
+        else:
+            best = by_states(problems, precision=precision)
+            if not all(map(is_close, best)) and all(len(p.chain.graph.source) <= FEW_TRANSITIONS for p in problems):
                 best = min(best, by_paths(problems, PATH_STEPS), key=rank)
-        return best
-    return solve_run(problems, "auto")
+    return best or solve_run(problems, "auto")  # If no method takes the model, `auto` says why.

@@ -48,6 +48,13 @@ class ReachableChain:
         return np.isin(self.states[self.live :], self.chain.graph.prune_states)
 
     @cached_property
+    def is_general(self) -> Flags:
+        """Marks the states that have a general recovery."""
+        flags = np.zeros(self.size, dtype=bool)
+        flags[self.source[(self.chain.laws.kind == Kind.GENERAL)[self.law]]] = True
+        return flags
+
+    @cached_property
     def can_end(self) -> Flags:
         """The states from which an absorbing or lost state can be reached."""
         flags = np.zeros(self.size, dtype=bool)

@@ -107,7 +107,7 @@ def work_for(part: Part, times: Sequence[float], *, operational: bool = False) -
 
 
 def _unmerged(survey: Survey, times: Sequence[float], precision: float | None, operational: bool) -> Plan:
-    if precision is None or operational or len(survey.chain.graph.source) < MANY_TRANSITIONS / 10:
+    if precision is None or operational or len(survey.chain.graph.source) < MANY_TRANSITIONS:
         whole = Plan(survey, survey.whole, None, work_for(survey.whole, times, operational=operational))
         if precision is None or min(whole.work.by_steps, whole.work.by_squaring) <= CHEAP:
             return whole

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from toolchain.solvers.chain import Flags, Indices, Kind, Reals
+from toolchain.solvers.chain import Flags, Indices, Reals
 from toolchain.solvers.reachable import ReachableChain, ReachableStates, adjacency, cycles
 from toolchain.solvers.reducing.ranking import mean_rates
 
@@ -43,12 +43,9 @@ class Part:
     def largest_rate(self) -> float:
         return float(self.rates.max(initial=0))
 
-    @cached_property
+    @property
     def is_general(self) -> Flags:
-        """Marks the live states that have a general recovery."""
-        reachable, flags = self.reachable, np.zeros(self.reachable.live, dtype=bool)
-        flags[reachable.source[(reachable.chain.laws.kind == Kind.GENERAL)[reachable.law]]] = True
-        return flags
+        return self.reachable.is_general[: self.reachable.live]
 
     @cached_property
     def stays(self) -> Reals:

@@ -18,7 +18,7 @@ CHEAP = 0.25
 LOST_SHARES = 1e-3, 0.4
 """Of the precision: what a part loses where that is cheap, for the sake of unlikely death states, and at most."""
 
-MANY_TRANSITIONS = 2_000_000
+MANY_TRANSITIONS = 200_000
 """For so many, even an estimate for the whole chain is dear."""
 
 _FEW_STATES = 300  # of which none is left out or merged

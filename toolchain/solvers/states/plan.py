@@ -126,7 +126,7 @@ def _unmerged(survey: Survey, precision: float, persistent: bool) -> Plan:
     def plan(part: Part, share: float) -> Plan:
         return Plan(survey, part, share, next(passes(part, survey.time, precision, persistent=persistent))[1])
 
-    few = len(survey.chain.graph.source) < MANY_TRANSITIONS / 10
+    few = len(survey.chain.graph.source) < MANY_TRANSITIONS
     if few and (whole := plan(survey.whole, _NEGLIGIBLE)).first.seconds <= CHEAP:
         return whole
     best = plan(survey.likeliest(_NEGLIGIBLE, most=0.5), _NEGLIGIBLE)

@@ -46,8 +46,7 @@ def exit_weights(
     """
     laws, source, size = reachable.chain.laws, reachable.source, reachable.size
     assert not laws.distributions, "these must be expanded first, or they would count as rates of 0"
-    is_general = np.zeros(size, dtype=bool)
-    is_general[source[(laws.kind == Kind.GENERAL)[reachable.law]]] = True
+    is_general = reachable.is_general
     general = is_general[source]
 
     # An exponential self-loop changes nothing. In a general state it restarts the recovery, and stays.
