@@ -26,6 +26,8 @@ EVENT = "event"
 MERGE = "merge"
 EXPAND = "expand"
 PRECISION = "precision"
+UNIT = "unit"
+REQUIRE = "require"
 
 TRIMMED_PATHS = "trimmed paths"
 """The label of the state in which they end, which every trimmed model has."""

@@ -1,9 +1,11 @@
 """The protocols `SweptModel` and `ParametricModel`: a model at each point of its sweep, as results see it."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
 
 from toolchain.core.arithmetic import brief
 from toolchain.core.diagnostics import Place
+from toolchain.core.measures import UNRELIABILITY, Measure, Requirement
 from toolchain.solvers.chain import Chain, Indices
 from toolchain.solvers.solution import Problem
 
@@ -18,6 +20,9 @@ class SweptModel(ABC):
     values: list[float | None]
     problems: list[Problem]
     list_level: int  # SURE's LIST: how much the listing shows
+    measure: Measure = UNRELIABILITY
+    units: Mapping[str, str] = {}  # "h" or "/h", by the names of constants. Times are in hours if TIME is among them
+    requirement: Requirement | None = None  # that the model itself states
 
     def details(self, point: int) -> tuple[str, ...]:
         """The line that names a point in a message, if there is a variable."""
@@ -43,6 +48,7 @@ class ParametricModel(SweptModel):
     law_texts: list[str]  # each law as it was written
     state_variables: tuple[str, ...]  # the names behind the values in the states' comments
     has_one_graph: bool  # False if an IF on the variable changes the transitions along the sweep
+    down_labels: Mapping[int, str] = {}  # of each condition of `Service.down`
 
     @abstractmethod
     def unrounded_problems(self) -> list[Problem]:

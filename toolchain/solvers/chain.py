@@ -4,10 +4,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from enum import IntEnum
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+
+from toolchain.core.measures import Measure
 
 if TYPE_CHECKING:
     from flint import fmpq
@@ -32,6 +34,8 @@ class Kind(IntEnum):
     GENERAL = 2  # <mean, sd, probability>
     LEE = 3  # <probability>, with the state's `HoldingTimes`
     DISTRIBUTION = 4  # CDF or ERLANG. Only closed forms take these as they are; for the others see `expansion`
+    TEST = 5  # AT a test, with the probability 1. Only a chain with a `Service` has these two
+    AT_ONCE = 6  # with its probability, as soon as the tests of one moment are over
 
 
 @dataclass(frozen=True, eq=False)
@@ -122,6 +126,30 @@ class UnderWay:
         return UnderWay(states, zeros, np.ones(len(states)), zeros, zeros)
 
 
+class Schedule(NamedTuple):
+    """A test comes at `first`, which may be 0, and then after every `interval`."""
+
+    first: float
+    interval: float
+
+
+@dataclass(frozen=True, eq=False)
+class Service:
+    """What a chain has beyond rates and death states: tests, states that are down, or another measure.
+
+    Such a chain has one start state, and only the kinds SLOW, FAST, TEST and AT_ONCE. Tests that coincide act in the
+    order of `schedules`, and each moves a state along its one transition for that test, if it has one. A state with
+    AT_ONCE transitions has no rates, is entered by tests alone, and leads to no other such state.
+    """
+
+    measure: Measure
+    schedules: tuple[Schedule, ...]
+    test: Indices  # for each law, its index into `schedules`, or -1
+    is_uncounted: Flags  # for each law: a failure that it brings about is left out of a frequency
+    down: Mapping[int, Indices]  # the states in which each condition holds, by its number, ascending
+    prune_rate: float | None  # PRUNERATE, under a frequency
+
+
 @dataclass(frozen=True, eq=False)
 class Chain:
     """The model at one point of a sweep.
@@ -132,11 +160,12 @@ class Chain:
     graph: Graph
     laws: Laws
     initial: StateBounds
-    time: float
+    time: float  # infinite in the long run
     holding: HoldingTimes | None = field(default=None)  # given, if only empty, exactly in Lee's mode
     clocks_run_on: bool = False  # a slow transition need not restart a recovery, so the model is not quite semi-Markov
     under_way: UnderWay | None = None
     cancels: bool = False  # a program that works out the model's expressions in doubles gets other numbers
+    service: Service | None = None
 
 
 class ChainError(Exception):

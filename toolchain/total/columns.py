@@ -5,10 +5,13 @@ from dataclasses import dataclass
 from typing import Literal
 
 from toolchain.core.decoding import plain_punctuation
+from toolchain.core.measures import MEASURES
 
 FORMAT = 1
 
-Kind = Literal["text", "name", "names", "count", "value", "rate", "recovery", "probability", "word", "switch", "line"]
+Kind = Literal[
+    "text", "name", "names", "count", "value", "time", "rate", "recovery", "probability", "word", "switch", "line"
+]  # fmt: skip
 Shape = Literal["settings", "pairs", "records", "lines"]
 
 
@@ -53,6 +56,7 @@ DEGRADE_WORDS = {"3-2-1": "by-one", "3-1": "to-simplex", "2-0": "to-zero"}
 _SWITCH = ("true", "false")
 _DETECTION = ("full", "never")
 _NOTICED = "The probability that a spare's failure is noticed: full, never or a number. Needed once spares can fail."
+_REPAIRERS = "How many repairs go on at once: a number, or the name of a crew. Empty means no limit."
 _NAME = Column("name", "name", "Letters, digits and underscores, starting with a letter.", required=True)
 
 # fmt: off
@@ -61,6 +65,7 @@ SYSTEM = Table("system", "settings", "The system as a whole.", (
     Column("name", "text", "The system's name, for comments and reports."),
     Column("remarks", "text", "Any text, for comments and reports."),
     Column("time", "value", "The mission time, in the unit of the rates. It may be a range.", default="10"),
+    Column("measure", "word", "What the result is a bound on.", tuple(MEASURES), "unreliability"),
 ))
 CONSTANTS = Table("constants", "pairs", "Names for numbers or expressions.", (
     _NAME,
@@ -71,6 +76,13 @@ POOLS = Table("pools", "records", "Spares that several components share.", (
     Column("count", "count", "How many spares the pool starts with.", required=True),
     Column("failure_rate", "rate", "The rate at which each working spare fails. Empty means never.", prefix="L_S_"),
     Column("detection", "probability", _NOTICED, _DETECTION, prefix="DET_"),
+    Column("repair_rate", "rate", "The rate at which one missing spare is brought back. Empty means never.",
+           prefix="R_R_"),
+    Column("repairers", "count", _REPAIRERS),
+))
+CREWS = Table("crews", "records", "Repairers that several components or pools share.", (
+    _NAME,
+    Column("count", "count", "How many jobs the crew works on at once.", required=True),
 ))
 COMPONENTS = Table("components", "records", "Groups of like parts. Every rate is for each part.", (
     _NAME,
@@ -101,6 +113,18 @@ COMPONENTS = Table("components", "records", "Groups of like parts. Every rate is
            prefix="COV_"),
     Column("common_cause", "probability", "Beta: the share of failure_rate at which all parts fail together. Empty "
            "means 0.", prefix="BETA_"),
+    Column("diagnostic_coverage", "probability", "The probability that a permanent fault is noticed at once. "
+           "Otherwise it is latent. Empty means 1.", prefix="DC_"),
+    Column("common_cause_detected", "probability", "Beta for the faults that are noticed. Empty means common_cause.",
+           prefix="BETAD_"),
+    Column("test_interval", "time", "The time between tests, which reveal latent faults. Empty means no tests.",
+           prefix="TI_"),
+    Column("first_test", "time", "When the first test is due. Empty means test_interval.", prefix="T1_"),
+    Column("test_coverage", "probability", "The share of latent faults that a test can reveal. Empty means 1.",
+           prefix="TC_"),
+    Column("repair_rate", "rate", "The rate at which one part or dedicated spare is repaired. Empty means never.",
+           prefix="R_R_"),
+    Column("repairers", "count", _REPAIRERS),
 ))
 VARIABLES = Table("variables", "records", "Counters and flags that dependencies set and conditions read.", (
     _NAME,
@@ -128,10 +152,12 @@ OPTIONS = Table("options", "settings", "How the model is generated.", (
     Column("state_comments", "switch", "Whether the .mod file shows each state's variables.", _SWITCH, "false"),
     Column("sure_prune", "probability", "The level below which sure's paths method prunes a path.", ("auto", "none"),
            "auto"),
+    Column("trip_on_detection", "switch", "Whether a frequency leaves out the failures that a noticed fault brings "
+           "about.", _SWITCH, "false"),
 ))
 # fmt: on
 
 TABLES = {
     table.name: table
-    for table in (SYSTEM, CONSTANTS, POOLS, COMPONENTS, VARIABLES, DEPENDENCIES, FAILURE_CONDITIONS, OPTIONS)
+    for table in (SYSTEM, CONSTANTS, CREWS, POOLS, COMPONENTS, VARIABLES, DEPENDENCIES, FAILURE_CONDITIONS, OPTIONS)
 }

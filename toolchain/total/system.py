@@ -10,6 +10,7 @@ from typing import Literal, NamedTuple
 from toolchain.core.arithmetic import Number
 from toolchain.core.diagnostics import Place
 from toolchain.core.dialect import FAST_PRODUCT
+from toolchain.core.measures import UNRELIABILITY, Measure, Requirement
 from toolchain.total.exact_arithmetic import nearest
 from toolchain.total.syntax import Node
 from toolchain.total.terms import Leaf, Term, leaves
@@ -63,6 +64,7 @@ class Constant:
     exact: tuple[Fraction, ...]  # one, or several across the range that it depends on
     place: Place
     defined: bool  # by -D
+    unit: str = ""  # "h" or "/h", if the description has units and this is a time or a rate
 
     @property
     def values(self) -> tuple[Number, ...]:
@@ -80,6 +82,15 @@ class GeneralRecovery:
 
 
 @dataclass(frozen=True, eq=False)
+class Crew:
+    """Repairers: a row of crews, which all who name it share, or those of one copy of a component or of one pool."""
+
+    name: str
+    count: int
+    origin: Origin
+
+
+@dataclass(frozen=True, eq=False)
 class SparePool:
     """A pool, or the dedicated spares of one group."""
 
@@ -88,6 +99,8 @@ class SparePool:
     failure_rate: Constant | None
     detection: Constant | bool
     origin: Origin
+    repair_rate: Constant | None = None  # of a pool. Dedicated spares are jobs of their group
+    repairers: Crew | None = None  # None is as many as there are jobs
 
     @property
     def hides_failures(self) -> bool:
@@ -117,6 +130,14 @@ class Group:
     degrade_rate: Constant | GeneralRecovery | None = None
     coverage: Constant | None = None
     common_cause: Constant | None = None
+    is_instant: bool = False  # its spares are put in at once, and it has no `spare_rate`
+    diagnostic_coverage: Constant | None = None
+    common_cause_detected: Constant | None = None
+    test_interval: Constant | None = None
+    first_test: Constant | None = None
+    test_coverage: Constant | None = None
+    repair_rate: Constant | None = None
+    repairers: Crew | None = None  # None is as many as there are jobs
 
     @property
     def stem(self) -> str:
@@ -210,6 +231,7 @@ class Options:
     assertions: bool
     state_comments: bool
     sure_prune: Number | None  # None leaves it to SURE
+    trip_on_detection: bool = False
 
 
 @dataclass(frozen=True)
@@ -232,6 +254,8 @@ class System:
     options: Options
     reads_faults: bool = False  # a condition names the count of faults, or its limit
     events: tuple[Term, ...] = ()  # of a subsystem: what the conditions that span several read of it
+    measure: Measure = UNRELIABILITY  # In the long run, `time` means nothing.
+    requirement: Requirement | None = None
 
     @property
     def components(self) -> list[list[Group]]:

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from toolchain.core.diagnostics import Diagnostic, Errors, Place, Reporter, ToolchainError, error, warning
+from toolchain.core.measures import Measure, measure_named
 from toolchain.total import columns
 from toolchain.total.checking.components import check_component, check_pool
 from toolchain.total.checking.dependencies import check_dependency, check_failure_condition, refuse_random_circles
@@ -11,8 +12,8 @@ from toolchain.total.checking.quantities import Quantities
 from toolchain.total.checking.rows import RowReader
 from toolchain.total.checking.scope import Scope
 from toolchain.total.columns import FORMAT, Table
-from toolchain.total.limits import MAX_GROUPS, MAX_SIZE, MAX_VALUE, MAX_WHOLE
-from toolchain.total.system import Dependency, FailureCondition, Group, Options, System, Variable
+from toolchain.total.limits import MAX_COUNT, MAX_GROUPS, MAX_SIZE, MAX_VALUE, MAX_WHOLE
+from toolchain.total.system import Crew, Dependency, FailureCondition, Group, Options, System, Variable
 from toolchain.total.tables import Cell, Description
 
 _TIME = "TIME"
@@ -77,6 +78,7 @@ class _Checker:
             tuple(failure_conditions),
             options,
             self.scope.reads_faults,
+            measure=Measure(measure_named(head.word("measure")) or "unreliability", head.word("time") == "long run"),
         )
 
     def _settings(self, table: Table) -> RowReader:
@@ -100,6 +102,8 @@ class _Checker:
 
     def _constants(self, head: RowReader) -> None:
         cells = {_TIME: head.row.cells.get("time", Cell(head.word("time"), self.description.place))}
+        if head.word("time") == "long run":
+            cells[_TIME] = Cell("1", cells[_TIME].place)
         for _, row in self._named_rows(columns.CONSTANTS, self.value_names):
             cells[row.text("name")] = row.row.cells.get("value", Cell("1", row.row.place))  # already reported
         self.quantities.define_constants(cells, self.errors)
@@ -108,14 +112,18 @@ class _Checker:
 
     def _hardware(self) -> list[Group]:
         scope, groups = self.scope, list[Group]()
+        crews = {
+            name: Crew(row.text("name"), row.count("count", MAX_COUNT, 1) or 1, row.origin)
+            for name, row in self._named_rows(columns.CREWS, {})
+        }
         for name, row in self._named_rows(columns.POOLS, self.hardware_names):
             scope.pools[name] = None
             with self.errors.gather():
-                scope.pools[name] = check_pool(row, self.quantities, self.warn)
+                scope.pools[name] = check_pool(row, crews, self.quantities, self.warn)
         for name, row in self._named_rows(columns.COMPONENTS, self.hardware_names):
             scope.components[name] = None
             with self.errors.gather():
-                scope.components[name] = copies = check_component(row, scope.pools, self.quantities, self.warn)
+                scope.components[name] = copies = check_component(row, scope.pools, crews, self.quantities, self.warn)
                 groups += copies
             if len(groups) > MAX_GROUPS:
                 message = f"there are more than {MAX_GROUPS:,} components and copies, which is the limit"
@@ -162,6 +170,7 @@ class _Checker:
             row.switch("assertions"),
             row.switch("state_comments"),
             None if level == "auto" else 0 if level == "none" else row.level("sure_prune"),
+            row.switch("trip_on_detection"),
         )
 
     def _check_whole(self, groups: list[Group], failure_conditions: list[FailureCondition]) -> None:

@@ -10,7 +10,7 @@ from toolchain.total.checking.quantities import Quantities
 from toolchain.total.checking.rows import RowReader
 from toolchain.total.columns import COMPONENTS, DEGRADE_WORDS
 from toolchain.total.limits import MAX_COUNT, MAX_GROUPS
-from toolchain.total.system import Constant, GeneralRecovery, Group, SparePool
+from toolchain.total.system import Constant, Crew, GeneralRecovery, Group, SparePool
 from toolchain.total.tables import already_reported, unknown
 
 _DIGITS = {word: digits for digits, word in DEGRADE_WORDS.items()}
@@ -18,22 +18,37 @@ _SPARES_OWN = ("spare_failure_rate", "spare_detection")
 _RATES = [column for column in COMPONENTS.columns if column.prefix and column.name not in _SPARES_OWN]
 
 
-def check_pool(row: RowReader, quantities: Quantities, warn: Reporter) -> SparePool:
+def check_pool(row: RowReader, crews: Mapping[str, Crew], quantities: Quantities, warn: Reporter) -> SparePool:
     pool = _spare_pool(row, row.count("count", MAX_COUNT) or 0, ("failure_rate", "detection"), quantities, warn)
+    pool = replace(pool, repair_rate=row.rate("repair_rate"), repairers=_repairers(row, crews))
     row.finish()
     return pool
 
 
+def _repairers(row: RowReader, crews: Mapping[str, Crew]) -> Crew | None:
+    if crew := crews.get(row.text("repairers").upper()):
+        return crew
+    count = row.count("repairers", MAX_COUNT, 1)
+    return Crew(row.text("name"), count, row.origin) if count else None
+
+
 def check_component(
-    row: RowReader, pools: Mapping[str, SparePool | None], quantities: Quantities, warn: Reporter
+    row: RowReader,
+    pools: Mapping[str, SparePool | None],
+    crews: Mapping[str, Crew],
+    quantities: Quantities,
+    warn: Reporter,
 ) -> tuple[Group, ...]:
     """Checks a row of components, and gives a group for each of its copies."""
     name = row.text("name")
     count, repeat = row.count("count", MAX_COUNT, 1), row.count("repeat", MAX_GROUPS, 1)
     degrade = row.choice("degrade")
+    is_instant = row.word("spare_rate") == "instant" and "INSTANT" not in quantities.declared
+    repairers = _repairers(row, crews)
     rates: dict[str, Any] = {
         column.name: row.recovery(column.name) if column.kind == "recovery" else row.rate(column.name)
         for column in _RATES
+        if not (is_instant and column.name == "spare_rate")
     }
     spares = row.count("spares", MAX_COUNT)
     own = _spare_pool(row, spares or 0, _SPARES_OWN, quantities, warn)
@@ -72,7 +87,9 @@ def check_component(
 
     def copy(name: str) -> Group:
         spare_pools = tuple(pool for pool in (replace(own, name=name), *shared) if pool.count)
-        return Group(name, count, spare_pools, _DIGITS.get(degrade, degrade), row.origin, **rates)
+        crew = replace(repairers, name=name) if repairers and repairers.origin == row.origin else repairers
+        kind = _DIGITS.get(degrade, degrade)
+        return Group(name, count, spare_pools, kind, row.origin, is_instant=is_instant, repairers=crew, **rates)
 
     return (copy(name),) if repeat == 1 else tuple(copy(f"{name}.{number + 1}") for number in range(repeat))
 

@@ -12,6 +12,7 @@ _EXPRESSION: Schema = {"type": "string"}
 _NUMBERS: dict[str, Schema] = {
     "count": {"type": "integer", "minimum": 0},
     "value": {"type": "number"},
+    "time": {"type": "number", "minimum": 0},
     "rate": {"type": "number", "minimum": 0},
     "recovery": {"type": "number", "minimum": 0},
     "probability": {"type": "number", "minimum": 0, "maximum": 1},
