@@ -28,6 +28,7 @@ EXPAND = "expand"
 PRECISION = "precision"
 UNIT = "unit"
 REQUIRE = "require"
+ASSUME = "assume"
 
 TRIMMED_PATHS = "trimmed paths"
 """The label of the state in which they end, which every trimmed model has."""

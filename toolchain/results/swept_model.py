@@ -1,7 +1,7 @@
 """The protocols `SweptModel` and `ParametricModel`: a model at each point of its sweep, as results see it."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from toolchain.core.arithmetic import brief
 from toolchain.core.diagnostics import Place
@@ -23,6 +23,8 @@ class SweptModel(ABC):
     measure: Measure = UNRELIABILITY
     units: Mapping[str, str] = {}  # "h" or "/h", by the names of constants. Times are in hours if TIME is among them
     requirement: Requirement | None = None  # that the model itself states
+    assumptions: Sequence[str] = ()  # that the model's comments state, as sentences
+    counts_every_failure = True  # False if a frequency leaves out the transitions that are UNCOUNTED
 
     def details(self, point: int) -> tuple[str, ...]:
         """The line that names a point in a message, if there is a variable."""

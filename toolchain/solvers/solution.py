@@ -12,6 +12,7 @@ UNDERFLOW_FLOOR = 1e-250
 RemarkCode = Literal[
     "coincidence-at-start", "corrected-cdf", "delta-over-time", "exponential-recoveries", "fast-cycle",
     "fitted-distribution", "large-deviation", "matrix-exponential", "may-never-fail", "mean-over-quantile",
+    "mostly-down",
     "no-operational-states", "no-paths-listed", "not-markov", "paths-left-out", "precision-missed",
     "prune-states-matter",
     "pruned-paths-matter", "pruning-too-severe", "q-inaccurate", "ranges-at-start", "rate-too-fast",
