@@ -20,7 +20,9 @@ class Status(Enum):
     """The condition that a part can be in."""
 
     GOOD = auto()
-    PERMANENT = auto()
+    PERMANENT = auto()  # and noticed
+    LATENT = auto()  # a permanent fault that a test can reveal
+    UNTESTABLE = auto()  # a latent fault that no test reveals
     TRANSIENT = auto()
     INTERMITTENT = auto()
     BENIGN = auto()
@@ -32,12 +34,17 @@ Statuses = frozenset[Status]
 ACTIVE = frozenset(Status) - {Status.REMOVED}
 WORKING = frozenset({Status.GOOD, Status.BENIGN})
 FAILED = ACTIVE - WORKING
-CAN_FAIL = ACTIVE - {Status.PERMANENT}  # what a permanent fault can still strike
+LATENT = frozenset({Status.LATENT, Status.UNTESTABLE})
+PERMANENT = LATENT | {Status.PERMANENT}
+NOTICED = FAILED - LATENT  # what starts a recovery
+CAN_FAIL = ACTIVE - PERMANENT  # what a permanent fault can still strike
 COUNTED: dict[str, Statuses] = {
     "WORKING": WORKING,
     "FAILED": FAILED,
     "ACTIVE": ACTIVE,
-    **{status.name: frozenset({status}) for status in (Status.PERMANENT, Status.TRANSIENT, Status.REMOVED)},
+    "PERMANENT": PERMANENT,
+    **{status.name: frozenset({status}) for status in (Status.TRANSIENT, Status.REMOVED)},
+    "LATENT": LATENT,
 }
 """What each function of a condition counts."""
 PART_COUNTS = COUNTED | {"CAN_FAIL": CAN_FAIL}

@@ -5,7 +5,7 @@ from collections.abc import Container, Mapping
 from toolchain.core.intervals import ALWAYS, NEVER, intersection
 from toolchain.total.deriving.state_encoding import StateEncoding
 from toolchain.total.deriving.term_bounds import WholeInterval, bounds, combine
-from toolchain.total.system import FAILED, Group, Observable, SparePool, Status, Variable
+from toolchain.total.system import FAILED, LATENT, PERMANENT, Group, Observable, SparePool, Status, Statuses, Variable
 from toolchain.total.terms import Leaf, Term
 
 Census = Mapping[Group, tuple[int, int | None]]
@@ -49,16 +49,17 @@ def _counts(encoding: StateEncoding, group: Group, working: int | None, failed: 
     down = down if failed is None else (failed, failed)
     active = intersection(combine("+", [up, down]), (0 if removable else count, count))
 
-    def of_kind(status: Status) -> WholeInterval:
-        return NEVER if status not in possible else down if possible & FAILED == {status} else (0, down[1])
+    def of_kind(statuses: Statuses) -> WholeInterval:
+        return NEVER if not statuses & possible else down if possible & FAILED <= statuses else (0, down[1])
 
     return {
         "WORKING": up,
         "FAILED": down,
         "ACTIVE": active,
         "REMOVED": (count - active[1], count - active[0]),
-        "PERMANENT": of_kind(Status.PERMANENT),
-        "CAN_FAIL": up if possible & FAILED <= {Status.PERMANENT} else (up[0], min(count, up[1] + down[1])),
-        "TRANSIENT": of_kind(Status.TRANSIENT),
+        "PERMANENT": of_kind(PERMANENT),
+        "LATENT": of_kind(LATENT),
+        "CAN_FAIL": up if possible & FAILED <= PERMANENT else (up[0], min(count, up[1] + down[1])),
+        "TRANSIENT": of_kind(frozenset({Status.TRANSIENT})),
         "MAJ": combine(">=", [down, up]),
     }
