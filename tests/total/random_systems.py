@@ -22,6 +22,8 @@ MANUAL = {"WORKING": "NW_", "FAILED": "TFA_", "PERMANENT": "NFP_", "TRANSIENT": 
 class RandomSystem:
     """A condition is a pair: its text, and a function of the copy that gives a function of the state and the cause."""
 
+    kinds = ("WORKING", "FAILED", "PERMANENT", "TRANSIENT", "REMOVED", "ACTIVE")
+
     def __init__(self, seed, general_recovery=False):
         self.random = r = random.Random(seed)
         self.general_recovery = general_recovery
@@ -45,6 +47,9 @@ class RandomSystem:
                 "trim": r.choice(["auto", "on", "off"]) if general_recovery else "auto",
             },
         }
+        self.write(tables)
+
+    def write(self, tables):
         self.yaml = "".join(f"{key}: {json.dumps(value)}\n" for key, value in tables.items())
 
     def chance(self, probability):
@@ -132,7 +137,7 @@ class RandomSystem:
         return name + text, lambda copy, state, cause: state[name][at(cause)]
 
     def number(self, caused, depth):
-        r, kind = self.random, self.random.choice(list(KINDS))
+        r, kind = self.random, self.random.choice(self.kinds)
         numeric = [name for name, (low, *_) in self.model.variables.items() if low is not False]
         if numeric and self.chance(0.3):
             return self.value(r.choice(numeric), caused)
@@ -177,7 +182,7 @@ class RandomSystem:
         if flags and self.chance(0.25):
             return self.value(r.choice(flags), caused)
         if self.chance(self.indexing):
-            (name, group, count), kind = self.group(), r.choice(list(KINDS))
+            (name, group, count), kind = self.group(), r.choice(self.kinds)
             _, text, at = self.index(count, *["="] * caused)
             return f"{kind}({name}{text})", lambda copy, state, cause: state[group(copy)][at(cause)] in KINDS[kind]
         if self.chance(0.3):
@@ -262,7 +267,7 @@ class InterruptedSystem(RandomSystem):
             "failure_conditions": conditions,
             "options": {"prune_after": model.prune_after or "none", "count_spare_failures": False, "trim": "off"},
         }
-        self.yaml = "".join(f"{key}: {json.dumps(value)}\n" for key, value in tables.items())
+        self.write(tables)
 
 
 def how_many(kind, parts):

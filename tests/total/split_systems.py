@@ -1,9 +1,8 @@
 """Random small systems that invite being split or merged, and often only seem to allow it."""
 
-import json
 import random
 
-from tests.total.part_by_part import Model, available, start_of
+from tests.total.part_by_part import KINDS, Model, available, start_of
 from tests.total.random_systems import RELATIONS, RandomSystem, how_many
 
 
@@ -29,7 +28,7 @@ class SplitSystem(RandomSystem):
             "dependencies": dependencies,
             "failure_conditions": [row for _ in range(r.randint(1, 3)) for row in self.rows()],
         }
-        self.yaml = "".join(f"{key}: {json.dumps(value)}\n" for key, value in tables.items())
+        self.write(tables)
 
     def small(self, name, pools):
         r = self.random
@@ -82,8 +81,11 @@ class SplitSystem(RandomSystem):
                 ("MAJ({})", lambda g, s: how_many("FAILED", s[g]) >= how_many("WORKING", s[g])),
                 (f"FAILED({{}}) >= {limit}", lambda g, s: how_many("FAILED", s[g]) >= limit),
                 ("WORKING({0}) < NI_{0}", lambda g, s: how_many("WORKING", s[g]) < groups[g]["count"]),
-                ("PERMANENT({0}) + REMOVED({0}) > 0", lambda g, s: bool({"permanent", "removed"} & set(s[g]))),
-                ("FAILED({}[1])", lambda g, s: s[g][0] in ("permanent", "transient")),
+                (
+                    "PERMANENT({0}) + REMOVED({0}) > 0",
+                    lambda g, s: bool(KINDS["PERMANENT"] & {*s[g]}) or "removed" in s[g],
+                ),
+                ("FAILED({}[1])", lambda g, s: s[g][0] in KINDS["FAILED"]),
                 (
                     "(EXH({0}) AND SPARES({0}) = 0)",
                     lambda g, s: (
