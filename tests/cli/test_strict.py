@@ -6,6 +6,7 @@ import shutil
 import pytest
 
 from tests.support import invoke, shell
+from toolchain.core.measures import Requirement
 from toolchain.editor.worker import perform
 from toolchain.pipeline.request import DescriptionDraft, Request
 
@@ -49,7 +50,9 @@ def test_the_warnings_of_the_tables_reach_the_verdict_the_json_the_report_and_th
     assert document["runs"][0]["warnings"] == [warning]
     assert (warning["place"]["file"], warning["place"]["line"]) == ("a.yaml", 4)
     assert f"warning: {warning['message']}" in outcome.stderr
-    page = perform(Request(DescriptionDraft("a.yaml", UNUSED.encode(), is_saved=True), requirement=1.0)).results
+    page = perform(
+        Request(DescriptionDraft("a.yaml", UNUSED.encode(), is_saved=True), requirement=Requirement(1.0))
+    ).results
     for text in (outcome.stderr, (tmp_path / "r.html").read_text(), page["verdict"]["text"]):
         assert "1 warning stands behind this verdict" in text
 

@@ -13,6 +13,7 @@ import pytest
 from tests.editor.editing import opened
 from tests.editor.serving import SLOW, TRIAD
 from tests.support import BIN, ROOT, close, invoke
+from toolchain.core.measures import Requirement
 from toolchain.editor.jobs import Job
 from toolchain.editor.routes import Editor
 from toolchain.editor.server import listening
@@ -97,7 +98,7 @@ def test_malformed_tables_are_refused(client, rows):
     assert post(client, "save", body).status_code == 400
 
 
-@pytest.mark.parametrize("requirement", ["2", "nan", "small"])
+@pytest.mark.parametrize("requirement", ["-1", "nan", "small"])
 def test_a_requirement_must_be_a_probability(client, requirement):
     [message] = post(client, "solve", edited(client) | {"method": "auto", "requirement": requirement}).json["refused"]
     assert "is not a probability" in message["text"]
@@ -130,7 +131,9 @@ def test_the_report_is_that_of_the_command_line(tmp_path, name):
     invoke("total", "run", name, "--require", "1e-6", "--report", "r.html", folder=tmp_path)
     outcome = perform(
         Request(
-            DescriptionDraft(name, (tmp_path / name).read_bytes(), is_saved=True), requirement=1e-6, returns_report=True
+            DescriptionDraft(name, (tmp_path / name).read_bytes(), is_saved=True),
+            requirement=Requirement(1e-6),
+            returns_report=True,
         )
     )
     assert outcome.report == (tmp_path / "r.html").read_text(encoding="utf-8")
@@ -139,7 +142,9 @@ def test_the_report_is_that_of_the_command_line(tmp_path, name):
 def test_a_sweep_has_the_bounds_of_the_command_line(tmp_path):
     (tmp_path / "a.yaml").write_text(text := TRIAD.replace("time: 10", "time: 1 TO* 100 BY 10"))
     listed = invoke("total", "run", "a.yaml", folder=tmp_path).stdout
-    results = perform(Request(DescriptionDraft("a.yaml", text.encode(), is_saved=True), requirement=1e-5)).results
+    results = perform(
+        Request(DescriptionDraft("a.yaml", text.encode(), is_saved=True), requirement=Requirement(1e-5))
+    ).results
     assert results["listing"] + "\n" == listed
     assert [point["verdict"] for point in results["points"]] == ["met", "met", "not met"]
     rows = re.findall(r"TOTAL +(\S+) +(\S+)", listed)

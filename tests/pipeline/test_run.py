@@ -7,6 +7,7 @@ import pytest
 
 from tests.support import close
 from toolchain.core.diagnostics import Place, ToolchainError, code_of
+from toolchain.core.measures import Requirement
 from toolchain.core.translation import SourceMap, Translation
 from toolchain.pipeline.generation import generate_model
 from toolchain.pipeline.outcome import Listener
@@ -48,7 +49,7 @@ def assert_encloses(solution, expected):
     ids=lambda source: type(source).__name__,
 )
 def test_every_source_gives_the_same_outcome_and_writes_nothing(folder, capfd, source):
-    outcome = run(Request(source, method="exact", requirement=1e-4), Listener())
+    outcome = run(Request(source, method="exact", requirement=Requirement(1e-4)), Listener())
     [result] = outcome.results
     assert_encloses(result.solutions[0], BOTH_FAIL)
     assert (outcome.verdict, outcome.warnings, outcome.report) == (Verdict.MET, [], None)
@@ -56,7 +57,8 @@ def test_every_source_gives_the_same_outcome_and_writes_nothing(folder, capfd, s
 
 
 def test_the_verdict_is_that_of_the_worst_point():
-    def verdict(requirement):
+    def verdict(limit):
+        requirement = limit and Requirement(limit)
         return run(Request(DescriptionFile("a"), {"TIME": "1 TO 10"}, requirement=requirement), Listener()).verdict
 
     assert [verdict(limit) for limit in (None, 1e-3, 1e-5)] == [None, Verdict.MET, Verdict.NOT_MET]

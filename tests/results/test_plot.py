@@ -1,5 +1,6 @@
 import pytest
 
+from toolchain.core.measures import Requirement
 from toolchain.results.plot.drawing import plot_bytes
 from toolchain.results.plot.model import Band, Plot
 from toolchain.results.styles import Scales
@@ -20,7 +21,9 @@ GEOMETRIC, EVEN, STEEP, FLAT = [1, 10, 100], [1, 51, 101], [1e-9, 1e-7, 1e-5], [
     ],
 )
 def test_axes(values, upper, requirement, scales, expected):
-    plot = Plot("", (Band("", "X", values, upper, upper),), requirement, scales)
+    plot = Plot(
+        "", (Band("", "X", values, upper, upper),), None if requirement is None else Requirement(requirement), scales
+    )
     assert plot.logarithmic(plot.bands) == expected
 
 
@@ -29,5 +32,7 @@ def test_axes(values, upper, requirement, scales, expected):
     [([0], [0], 0), ([10], [1], 1), (GEOMETRIC, [1e-320, 1e-200, 1], 0), (EVEN, [1e-305] * 3, None)],
 )
 def test_extreme_values_are_drawn(values, upper, requirement):
-    plot = Plot("", (Band("", "X", values, [0] * len(upper), upper),), requirement)
+    plot = Plot(
+        "", (Band("", "X", values, [0] * len(upper), upper),), None if requirement is None else Requirement(requirement)
+    )
     assert b">probability of failure<" in plot_bytes(plot, ".svg")

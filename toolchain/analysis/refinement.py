@@ -9,6 +9,7 @@ from toolchain.analysis.gap_shares import gap_shares
 from toolchain.analysis.subsystem import Subsystem
 from toolchain.analysis.system_model import SystemModel
 from toolchain.core.annotations import NOT_GENERATED
+from toolchain.core.measures import Requirement
 from toolchain.solvers.advice import width
 from toolchain.solvers.chain import Reals
 from toolchain.solvers.solution import UNDERFLOW_FLOOR
@@ -31,7 +32,7 @@ class Refinement(NamedTuple):
 def refinements(
     system: SystemModel,
     precision: float,
-    requirement: float | None,
+    requirement: Requirement | None,
     asked: Mapping[int, float],
     at_limit: Collection[int],
 ) -> dict[int, Refinement]:
@@ -43,7 +44,7 @@ def refinements(
     gap = upper - lower
     is_wide = (gap > precision * upper) & (upper >= UNDERFLOW_FLOOR)
     has_verdict = requirement is not None and not any(each.voids for each in system.subsystems)
-    line = requirement if has_verdict and requirement is not None else -1.0
+    line = np.array(system.limits(requirement) if has_verdict and requirement is not None else -1.0)
     is_undecided = (lower <= line) & (line < upper) & (gap > FINEST * upper) & (upper >= UNDERFLOW_FLOOR)
     if not (is_wide | is_undecided).any():
         return {}

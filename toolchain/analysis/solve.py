@@ -4,13 +4,15 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from toolchain.analysis.remarks import remarks_on
+from toolchain.analysis.requirement import in_force
 from toolchain.core.diagnostics import Diagnostic, Place, ToolchainError, error
+from toolchain.core.measures import Requirement
 from toolchain.results.run_result import RunResult
 from toolchain.results.swept_model import ParametricModel
 from toolchain.results.voids import Void, lower_bound_holds
 from toolchain.solvers.chain import ChainError, TooCostlyError
 from toolchain.solvers.methods import solve_run
-from toolchain.solvers.solution import Decision, Verdict
+from toolchain.solvers.solution import Decision, Solution, Verdict
 from toolchain.solvers.verdict import decide
 
 
@@ -26,14 +28,15 @@ class Aim(NamedTuple):
     """How a model is to be solved and judged."""
 
     method: str = "auto"
-    requirement: float | None = None
+    requirement: Requirement | None = None  # the user's, which overrides the model's own
     precision: float | None = None  # what the user asks of the bounds
     stated: float | None = None  # what the model's own comment asks of the method, whatever is pruned
 
 
 def solve_model(prepared: PreparedModel, number: int, end: Place, aim: Aim) -> RunResult:
     """Solves every point, and judges it. `end` is the place of the RUN, for an error about no one transition."""
-    (model, voids, warnings), (method, requirement, precision, stated) = prepared, aim
+    (model, voids, warnings), (method, given, precision, stated) = prepared, aim
+    requirement = in_force(given, model, end)
     try:
         if method == "auto" and (wanted := precision or stated):
             from toolchain.solvers.precision import solve_within
@@ -41,13 +44,16 @@ def solve_model(prepared: PreparedModel, number: int, end: Place, aim: Aim) -> R
             solutions = solve_within(model.problems, wanted, with_pruned=precision is not None)
         else:
             solutions = solve_run(model.unrounded_problems() if method == "closed-form" else model.problems, method)
-        decisions = (
-            None if requirement is None else heeding_voids(decide(model.problems, solutions, requirement), voids)
-        )
+        decisions = None if requirement is None else heeding_voids(_decisions(model, solutions, requirement), voids)
     except ChainError as failure:
         raise located(failure, model, end, method) from None
     remarks = remarks_on(model, solutions, voids, precision, method)
     return RunResult(number, end.file, model, solutions, requirement, decisions, method, remarks, voids, warnings)
+
+
+def _decisions(model: ParametricModel, solutions: Sequence[Solution], requirement: Requirement) -> list[Decision]:
+    points = zip(model.problems, solutions, model.limits(requirement), strict=True)
+    return [decide([problem], [solution], limit)[0] for problem, solution, limit in points]
 
 
 def heeding_voids(decisions: list[Decision], voids: Sequence[Void]) -> list[Decision]:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from toolchain.analysis.solve import PreparedModel, located
 from toolchain.core.diagnostics import Diagnostic, Place
+from toolchain.core.measures import Measure, Requirement
 from toolchain.results.voids import Void
 from toolchain.solvers.chain import ChainError, Indices
 from toolchain.solvers.combining.occupation import SolvedSubsystem
@@ -26,6 +27,11 @@ class Subsystem(NamedTuple):
     prune_advice: list[str]
     voids: tuple[Void, ...]
     warnings: tuple[Diagnostic, ...]
+    measure: Measure
+    units: Mapping[str, str]
+    requirement: Requirement | None
+    assumptions: Sequence[str]
+    counts_every_failure: bool
 
 
 class Unfit(NamedTuple):
@@ -65,6 +71,11 @@ def solve_subsystem(
         [model.advice_on_pruning(0, state, 1.0) for state in graph.prune_states.tolist()],
         voids,
         warnings,
+        model.measure,
+        model.units,
+        model.requirement,
+        model.assumptions,
+        model.counts_every_failure,
     )
 
 

@@ -3,10 +3,12 @@
 from collections.abc import Sequence
 
 from toolchain.analysis.remarks import on_voids, remarks_on
+from toolchain.analysis.requirement import in_force
 from toolchain.analysis.shortfall import method_cause, pruning_cause, shortfall
 from toolchain.analysis.solve import heeding_voids
 from toolchain.analysis.system_model import SystemModel
 from toolchain.core.diagnostics import Diagnostic
+from toolchain.core.measures import Requirement
 from toolchain.results.run_result import Route, RunResult
 from toolchain.results.swept_model import SweptModel
 from toolchain.results.voids import distinct
@@ -19,7 +21,7 @@ def system_result(
     system: SystemModel,
     number: int,
     route: Route,
-    requirement: float | None,
+    given: Requirement | None,
     warnings: Sequence[Diagnostic],
     limit: str | None = None,
     *,
@@ -27,7 +29,7 @@ def system_result(
     named_method: str = "auto",
 ) -> RunResult:
     """`limit` says what has stopped the generation. `as_one_model` lists the only subsystem with its own states."""
-    subsystems = system.distinct
+    subsystems, requirement = system.distinct, in_force(given, system, system.place)
     voids = distinct(void for subsystem in subsystems for void in subsystem.voids)
     model: SweptModel = system
     if as_one_model:
@@ -37,15 +39,17 @@ def system_result(
         solutions = system.combined.solutions(route.precision)
         shortfalls = _shortfalls(system, solutions, route.precision, limit, named_method)
         remarks = [(*each.remarks, *on_voids(voids), *shortfalls[point]) for point, each in enumerate(solutions)]
-    decisions = None if requirement is None else heeding_voids([_decided(s, requirement) for s in solutions], voids)
+    decisions = None
+    if requirement is not None:
+        decisions = heeding_voids(list(map(_decided, solutions, system.limits(requirement))), voids)
     behind = tuple(dict.fromkeys([*warnings, *(warning for each in subsystems for warning in each.warnings)]))
     return RunResult(
         number, system.place.file, model, solutions, requirement, decisions, "auto", remarks, voids, behind, route
     )
 
 
-def _decided(solution: Solution, requirement: float) -> Decision:
-    return Decision(Verdict.UNDECIDED if solution.is_estimate else verdict_of(solution, requirement), solution)
+def _decided(solution: Solution, limit: float) -> Decision:
+    return Decision(Verdict.UNDECIDED if solution.is_estimate else verdict_of(solution, limit), solution)
 
 
 def _shortfalls(

@@ -6,7 +6,9 @@ from contextlib import suppress
 import click
 
 from toolchain.cli.common import Status, show
+from toolchain.cli.solver_flags import no_probability
 from toolchain.core import progress
+from toolchain.core.diagnostics import ToolchainError, code_of
 from toolchain.core.files import STREAM, write_output
 from toolchain.pipeline.outcome import Listener
 from toolchain.pipeline.request import Outputs, Request
@@ -36,7 +38,12 @@ class Printer(Listener):
         self._text = TextStream()
 
     def run(self) -> Status:
-        return _STATUSES[run(self._request, self).verdict]
+        try:
+            return _STATUSES[run(self._request, self).verdict]
+        except ToolchainError as failure:
+            if self._request.requirement and "no-probability" in map(code_of, failure.diagnostics):
+                raise no_probability(self._request.requirement.value) from None
+            raise
 
     def item(self, item: Item) -> None:
         self._print(item)

@@ -9,6 +9,7 @@ import click
 
 from toolchain.cli.common import Callback, output_option
 from toolchain.cli.strict import strict_option
+from toolchain.core.measures import Requirement
 from toolchain.pipeline.request import ModelSource, Outputs, Request
 from toolchain.solvers import METHODS
 
@@ -41,10 +42,33 @@ def request_of(source: ModelSource, defines: Mapping[str, str], flags: Mapping[s
     )
 
 
-def _probability(_context: click.Context, _parameter: Any, value: float | None) -> float | None:
-    if value is not None and not 0 <= value <= 1:
-        raise click.BadParameter(f"{value:g} is not a probability, such as 1e-9")
-    return value
+def no_probability(value: float) -> click.BadParameter:
+    """The complaint about a bare figure. Whether one above 1 deserves it is known only once the measure is."""
+    message = f"{value:g} is not a probability, such as 1e-9"
+    return click.BadParameter(message, click.get_current_context(), param_hint="'--require'")
+
+
+def _requirement(_context: click.Context, _parameter: Any, text: str | None) -> Requirement | None:
+    if text is None:
+        return None
+    try:
+        value = float(text)
+    except ValueError:
+        if not any(map(str.isdigit, text)):
+            raise click.BadParameter(f"{text!r} is not a valid float.") from None
+        return _with_unit(text)
+    if not 0 <= value < float("inf"):
+        raise no_probability(value)
+    return Requirement(value)
+
+
+def _with_unit(text: str) -> Requirement:
+    from toolchain.core.units import read_requirement
+
+    try:
+        return read_requirement(text)
+    except ValueError as failure:
+        raise click.BadParameter(str(failure)) from None
 
 
 def _precision(_context: click.Context, _parameter: Any, text: str | None) -> float | None:
@@ -90,10 +114,10 @@ _OPTIONS: tuple[Callable[[Callback], Callback], ...] = (
     ),
     click.option(
         "--require",
-        type=float,
         metavar="P",
-        callback=_probability,
-        help="Say whether the probability of failure is at most P. The status is 3 if not, and 4 if undecided.",
+        callback=_requirement,
+        help="Say whether the probability of failure, or the model's measure, is at most P, such as 1e-3, 1e-9/h or "
+        "'10 FIT'. The status is 3 if not, and 4 if undecided. This overrides a requirement in the input.",
     ),
     strict_option,
     click.option(

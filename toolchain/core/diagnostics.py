@@ -8,7 +8,7 @@ from typing import Literal
 
 Severity = Literal["error", "warning", "note"]
 
-Code = Literal["missing-cell", "no-death-state", "state-limit", "unknown-constant"]
+Code = Literal["missing-cell", "no-death-state", "no-probability", "state-limit", "unknown-constant"]
 """Names a kind of message that the program itself acts on, so that no decision rests on its wording."""
 
 _EXCERPT_WIDTH = 120

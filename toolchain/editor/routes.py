@@ -10,6 +10,8 @@ from werkzeug.exceptions import BadRequest, HTTPException
 
 from toolchain.core.decoding import plain_punctuation
 from toolchain.core.diagnostics import error, printable
+from toolchain.core.measures import Requirement
+from toolchain.core.units import read_requirement
 from toolchain.editor.draft import Draft, Json, MalformedError, diagnostics_of, message
 from toolchain.editor.guards import guard
 from toolchain.editor.jobs import Job
@@ -135,12 +137,11 @@ def _field(name: str) -> Any:
     return body.get(name)
 
 
-def _requirement() -> float | None:
+def _requirement() -> Requirement | None:
     if not (text := plain_punctuation(str(_field("requirement") or "")).strip()):
         return None
     try:
-        if 0 <= float(text) <= 1:
-            return float(text)
+        return read_requirement(text)
     except ValueError:
-        pass
-    raise error(f"the requirement {text[:60]} is not a probability, such as 1e-9")
+        message = f"the requirement {text[:60]} is not a probability, such as 1e-9, nor a rate, such as 1e-9/h"
+        raise error(message) from None

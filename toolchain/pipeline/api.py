@@ -4,7 +4,8 @@ import os
 from collections.abc import Mapping
 from pathlib import Path
 
-from toolchain.core.diagnostics import Reporter
+from toolchain.core.diagnostics import Reporter, ToolchainError, code_of
+from toolchain.core.measures import Requirement
 from toolchain.pipeline.request import DescriptionText, ModelFiles, ModelText, Request, described_in
 from toolchain.results.public import DeathState, Point, Results, Run
 from toolchain.solvers import DEFAULT_PRECISION, METHODS
@@ -18,11 +19,11 @@ def run(
     text: str | None = None,
     defines: Mapping[str, str | float] | None = None,
     precision: float = DEFAULT_PRECISION,
-    require: float | None = None,
+    require: float | str | None = None,
     explain: bool = False,
     warn: Reporter | None = None,
 ) -> Results:
-    """Bounds on the probability that a system fails, as `total run` gives them.
+    """Bounds on the probability that a system fails, or on the measure that it names, as `total run` gives them.
 
     `path` is a description in any form, or an .ast file, and `text` is YAML. The other arguments are the command's
     `-D`, `--precision`, `--require` and `--explain`. `warn` gets each warning and note. Nothing is printed, asked for
@@ -30,11 +31,29 @@ def run(
     """
     if (path is None) == (text is None):
         raise TypeError("give either a path or text")
-    if require is not None and not 0 <= require <= 1:
-        raise ValueError(f"the requirement must be a probability, not {require}")
     name = os.fspath(path or "")
     source = DescriptionText(text or "") if path is None else described_in("./-" if name == "-" else name)
-    return _results(Request(source, defines, requirement=require, explain=explain, precision=precision), warn)
+    request = Request(source, defines, requirement=_requirement(require), explain=explain, precision=precision)
+    try:
+        return _results(request, warn)
+    except ToolchainError as failure:
+        if require is not None and "no-probability" in map(code_of, failure.diagnostics):
+            raise _no_probability(require) from None
+        raise
+
+
+def _requirement(given: float | str | None) -> Requirement | None:
+    if isinstance(given, str):
+        from toolchain.core.units import read_requirement
+
+        return read_requirement(given)
+    if given is not None and not 0 <= given < float("inf"):
+        raise _no_probability(given)
+    return None if given is None else Requirement(float(given))
+
+
+def _no_probability(given: float | str) -> ValueError:
+    return ValueError(f"the requirement must be a probability, not {given}")
 
 
 def solve(

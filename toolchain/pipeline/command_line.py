@@ -16,10 +16,11 @@ def reproducing_command(request: Request) -> str:
             words = ["sure"]
     for name, text in (request.defines or {}).items():
         words += ["-D", f"{name}={text}"]
+    required = request.requirement
     settings = {
         "--method": request.method,
         "--precision": request.precision,
-        "--require": request.requirement,
+        "--require": required and f"{required.value}{'/h' * required.is_per_hour}",
         "--max-states": request.max_states,
     }
     for flag, value in settings.items():

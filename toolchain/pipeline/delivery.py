@@ -10,6 +10,7 @@ from toolchain.core.messages import MessageLog
 from toolchain.pipeline.front_end import FrontEnd
 from toolchain.pipeline.outcome import Listener, Outcome
 from toolchain.pipeline.output_files import OutputFiles
+from toolchain.pipeline.parts_of_systems import judged_as_wholes
 from toolchain.pipeline.request import Outputs, Request
 from toolchain.results.items import Answer, Item, Listing, listings
 from toolchain.results.run_result import RunResult
@@ -52,6 +53,8 @@ class Delivery:
         self._kept = files
 
     def accept(self, transcript: Transcript) -> None:
+        items = judged_as_wholes(transcript.items, is_given=self._request.requirement is not None)
+        transcript = transcript._replace(items=items)
         self._files.names.share(transcript.files.names)
         if self._draws:
             self._report_builder.add(transcript)

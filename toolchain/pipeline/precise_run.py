@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
+from toolchain.analysis.requirement import in_force
 from toolchain.analysis.subsystem import Subsystem, Unfit
 from toolchain.analysis.system_model import SystemModel
 from toolchain.analysis.system_result import system_result
@@ -146,7 +147,8 @@ class PreciseRun:
 
     def _next_rounds(self, system: SystemModel) -> dict[SubsystemBuilder, Round]:
         lower, upper = system.combined.total()
-        if self._request.requirement is None and (upper - lower <= self.precision * upper).all():
+        requirement = in_force(self._request.requirement, system, system.place)
+        if requirement is None and (upper - lower <= self.precision * upper).all():
             return {}
         from toolchain.analysis.refinement import refinements
 
@@ -155,7 +157,7 @@ class PreciseRun:
         own = {first: self.progress[self.builders[first]] for first in system.copies}
         asked = {first: each.precision * (self.builders[first] not in self._exhausted) for first, each in own.items()}
         stopped = {first for first, each in own.items() if each.limit}
-        steps = refinements(system, self.precision, self._request.requirement, asked, stopped)
+        steps = refinements(system, self.precision, requirement, asked, stopped)
         if self._request.max_states and any(each.limit == STATES for each in own.values()):
             raise self._too_large()
         room = (self._max_states - self._states()) // max(sum(step.share is not None for step in steps.values()), 1)

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from toolchain.core.files import STREAM
+from toolchain.core.measures import Requirement
 from toolchain.core.terminal import Terminal
 
 SYSTEM_FILE = "system.mod"
@@ -106,7 +107,7 @@ class Request(NamedTuple):
     source: ModelSource
     defines: Mapping[str, str | float] | None = None  # as -D gives them
     method: str | None = None
-    requirement: float | None = None  # the highest probability of failure that is allowed
+    requirement: Requirement | None = None  # overrides one that the source states
     max_states: int | None = None
     strict: bool = False  # any warning is an error, and nothing is written
     explain: bool = False

@@ -4,7 +4,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from toolchain.core.diagnostics import Diagnostic
+from toolchain.core.measures import Requirement
 from toolchain.results.run_result import RunResult
+from toolchain.results.swept_model import SweptModel
 from toolchain.solvers.solution import Verdict
 
 
@@ -23,12 +25,14 @@ class Combination:
     runs: tuple[RunResult, ...]
     lower: list[float]  # at each point
     upper: list[float]
+    requirement: Requirement | None
     decisions: list[Judgement] | None  # if there is a requirement
     doubt: Diagnostic | None  # the warning that these are no bounds
 
     @property
-    def requirement(self) -> float | None:
-        return self.runs[0].requirement
+    def model(self) -> SweptModel:
+        """A model that has the measure, the sweep and the units of them all."""
+        return self.runs[0].model
 
     @property
     def variable(self) -> str | None:

@@ -45,8 +45,7 @@ def as_json(
     yield f'{{"format": {JSON_FORMAT}, "runs": ['
     for index, result in enumerate(results):
         head: dict[str, Any] = {"file": result.file, "method": result.method, "variable": result.model.variable}
-        if result.requirement is not None:
-            head["requirement"] = result.requirement
+        head |= _requirement(result)
         if result.route is not None:
             head |= {key: getattr(result.route, key) for key in ("precision", "subsystems", "states")}
         yield ("," if index > 0 else "") + f'\n{json.dumps(head)[:-1]}, "points": ['
@@ -76,6 +75,14 @@ def as_csv(results: Sequence[RunResult]) -> Iterator[str]:
     yield text.getvalue()
 
 
+def _requirement(judged: RunResult | Combination) -> dict[str, Any]:
+    if judged.requirement is None:
+        return {}
+    return {"requirement": judged.requirement.value} | (
+        {"requirement_unit": "/h"} if judged.requirement.is_per_hour else {}
+    )
+
+
 def _warnings(warnings: Sequence[Diagnostic]) -> list[dict[str, Any]]:
     return [
         {
@@ -91,8 +98,7 @@ def _warnings(warnings: Sequence[Diagnostic]) -> list[dict[str, Any]]:
 def _combination(orprob: Combination) -> dict[str, Any]:
     entry: dict[str, Any] = {"file": orprob.runs[-1].file, "runs": [run.number for run in orprob.runs]}
     entry["variable"] = orprob.variable
-    if orprob.requirement is not None:
-        entry["requirement"] = orprob.requirement
+    entry |= _requirement(orprob)
     points: list[dict[str, Any]] = [
         {"value": value, "lower": lower, "upper": upper, "guaranteed": orprob.is_guaranteed}
         for value, lower, upper in zip(orprob.values, orprob.lower, orprob.upper, strict=True)

@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from toolchain.core.diagnostics import Diagnostic, Place, note, warning
+from toolchain.core.measures import Requirement
 from toolchain.core.wording import counted
 from toolchain.results.swept_model import ParametricModel, SweptModel
 from toolchain.results.voids import Void, lower_bound_holds, reason_of
@@ -36,13 +37,14 @@ class RunResult:
     file: str
     model: SweptModel
     solutions: list[Solution]
-    requirement: float | None
+    requirement: Requirement | None
     decisions: list[Decision] | None  # one for each point, if there is a requirement
     named_method: str  # what the user asked for
     point_remarks: list[tuple[Remark, ...]]  # for each point
     voids: tuple[Void, ...]
     earlier_warnings: tuple[Diagnostic, ...]  # all that came before the solving
     route: Route | None = None
+    parts: tuple[int, ...] = ()  # the numbers of the runs that COMBINE has made this one of
 
     @property
     def parametric_model(self) -> ParametricModel:

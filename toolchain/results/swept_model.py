@@ -26,6 +26,15 @@ class SweptModel(ABC):
     assumptions: Sequence[str] = ()  # that the model's comments state, as sentences
     counts_every_failure = True  # False if a frequency leaves out the transitions that are UNCOUNTED
 
+    @property
+    def is_in_hours(self) -> bool:
+        """Whether times are known to be hours, and rates per hour."""
+        return "TIME" in self.units or self.measure.name == "PFH" or (self.measure.is_long_run and bool(self.units))
+
+    def limits(self, requirement: Requirement) -> list[float]:
+        """The highest value of the measure that a requirement allows, at each point."""
+        return [requirement.limit(self.measure, problem.chain.time) for problem in self.problems]
+
     def details(self, point: int) -> tuple[str, ...]:
         """The line that names a point in a message, if there is a variable."""
         value = self.values[point]

@@ -1,6 +1,7 @@
 """COMBINE, which makes one run of earlier ones: independent subsystems, and conditions on their events."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from toolchain.analysis.refinement import FINEST
 from toolchain.analysis.solve import PreparedModel
@@ -67,7 +68,7 @@ class Combiner:
                 break
         for message in unused:
             warn(message)
-        return result
+        return replace(result, parts=tuple(self._runs))
 
     def _subsystem(self, run: RunResult, precision: float | None) -> Subsystem:
         model, places, method = run.model, self._runs[run.number], self._options.method

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from toolchain.core.decoding import program_source
 from toolchain.core.diagnostics import Place, Reporter, ToolchainError, did_you_mean, note, warning
 from toolchain.core.files import find_input, read_bytes
+from toolchain.core.measures import Requirement
 from toolchain.results.items import Answer, Item, Listing
 from toolchain.results.styles import DiagramStyle, Scales
 from toolchain.results.swept_model import ParametricModel
@@ -43,7 +44,9 @@ class _Subject(NamedTuple):
 class Graphics:
     """Carries out PLOT, DISP, GET and SAVE, and keeps the results and the requests that they still need."""
 
-    def __init__(self, files: PendingFiles, input_log: InputLog, requirement: float | None, warn: Reporter) -> None:
+    def __init__(
+        self, files: PendingFiles, input_log: InputLog, requirement: Requirement | None, warn: Reporter
+    ) -> None:
         self.home = Path("sure")  # the pictures are named after this file
         self.scales = Scales()  # those of the last PLOT
         self.style = DiagramStyle()

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from toolchain.core.diagnostics import Diagnostic
+from toolchain.core.measures import Requirement
 from toolchain.sure.ini_provenance import Phases
 
 Asker = Callable[[str], str | None]
@@ -23,7 +24,7 @@ class Inherited:
 class Options:
     defines: Mapping[str, str | float] = field(default_factory=dict)
     method: str = "auto"
-    requirement: float | None = None
+    requirement: Requirement | None = None
     ask: Asker | None = None
     keeps_inputs: bool = False  # for a report
     inherited: Inherited = field(default_factory=Inherited)

@@ -87,9 +87,9 @@ def _draw_panel(axes: Axes, plot: Plot, bands: Sequence[Band]) -> list[tuple[Art
     if len(plot.bands) > 1 and any(band.is_probability and not band.is_estimate for band in bands):
         entries.append((Line2D([], [], color="#555555", linestyle="--", linewidth=1), "dashed: lower bounds"))
     if is_probability and plot.requirement is not None:
-        line = axes.axhline(plot.requirement, color="black", linestyle="-.", linewidth=1.1)
-        axes.update_datalim([(max(bands[0].values), plot.requirement)], updatex=False)
-        entries.append((line, f"requirement {_number(plot.requirement, 15)}"))
+        line = axes.axhline(plot.requirement.value, color="black", linestyle="-.", linewidth=1.1)
+        axes.update_datalim([(max(bands[0].values), plot.requirement.value)], updatex=False)
+        entries.append((line, f"requirement {_number(plot.requirement.value, 15)}"))
     axes.autoscale_view()
     bottom, top = axes.get_ylim()
     if is_probability:

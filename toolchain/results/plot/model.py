@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
+from toolchain.core.measures import Requirement
 from toolchain.results.styles import Scales
 
 # Values that span this factor get a logarithmic axis.
@@ -30,7 +31,7 @@ class Plot:
 
     title: str
     bands: tuple[Band, ...]
-    requirement: float | None = None
+    requirement: Requirement | None = None
     scales: Scales = field(default_factory=Scales)
 
     def panels(self) -> list[list[Band]]:
@@ -58,7 +59,7 @@ class Plot:
         return (x_suits if x is None else x and max(xs) > 0), (y_suits if y is None else y and max(ys) > 0)
 
     def _required(self) -> list[float]:
-        return [self.requirement] if self.requirement else []
+        return [self.requirement.value] if self.requirement and self.requirement.value else []
 
 
 def _is_wide(values: Iterable[float]) -> bool:

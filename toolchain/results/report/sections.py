@@ -9,6 +9,7 @@ from toolchain.results.combination import Combination
 from toolchain.results.diagram.model import Diagram
 from toolchain.results.explanation import Explanation
 from toolchain.results.items import Listing
+from toolchain.results.measure_words import requirement_text
 from toolchain.results.plot.model import Band, Plot
 from toolchain.results.report.page import BoundsRow, Details, Section, Share
 from toolchain.results.run_result import RunResult, highest_point
@@ -93,7 +94,8 @@ def _bounds(name: str, lower: float, upper: float, remark: str = "") -> BoundsRo
 def _verdict_text(judged: Judged, variable: str | None) -> str:
     if not (verdicts := verdicts_of(judged)):
         return ""
-    sentences = [f"required: at most {judged.requirement:.15G}"]
+    assert judged.requirement is not None
+    sentences = [f"required: at most {requirement_text(judged.requirement, judged.model)}"]
     if variable is None:
         sentences.append(reason(judged, 0))
     else:

@@ -1,10 +1,12 @@
-"""The answer to `--require`, in words."""
+"""Whether the requirement is met, in words."""
 
 from collections.abc import Iterable, Iterator
 
 from toolchain.results import rounding
 from toolchain.results.combination import Combination
+from toolchain.results.measure_words import noun_of, requirement_text, scales_with_time, unit_words
 from toolchain.results.run_result import RunResult
+from toolchain.results.swept_model import SweptModel
 from toolchain.solvers.solution import Verdict
 
 Judged = RunResult | Combination
@@ -29,9 +31,10 @@ def overall_verdict(judged: Judged) -> Verdict:
 def verdict_lines(judged: Judged) -> Iterator[str]:
     if not (verdicts := verdicts_of(judged)):
         return
-    verdict, sweep = overall_verdict(judged), judged.model if isinstance(judged, RunResult) else judged
+    assert judged.requirement is not None
+    verdict, sweep = overall_verdict(judged), judged.model
     subject = "" if isinstance(judged, RunResult) else " for ORPROB"
-    head = f"REQUIREMENT {judged.requirement:.15G} {verdict.value.upper()}{subject}"
+    head = f"REQUIREMENT {requirement_text(judged.requirement, sweep)} {verdict.value.upper()}{subject}"
     tail = f"; {caution(judged)}" if judged.warnings else ""
     if sweep.variable is None:
         yield f"{head}: {reason(judged, 0)}{tail}"
@@ -48,16 +51,20 @@ def caution(judged: Judged) -> str:
 
 def reason(judged: Judged, point: int) -> str:
     assert judged.decisions is not None and judged.requirement is not None
+    model = judged.model
+    time = model.problems[point].chain.time
+    limit = judged.requirement.limit(model.measure, time)
+    allowed = f", and {limit:.12G} is allowed in {time:.12g} h" * scales_with_time(judged.requirement, model.measure)
     if isinstance(judged, Combination):
         judgement = judged.decisions[point]
         if not judged.is_guaranteed:
             return "one of its runs is not guaranteed"
         is_listed = (judgement.lower, judgement.upper) == (judged.lower[point], judged.upper[point])
         method = "" if is_listed else " (by other methods than those listed)"
-        return _between(judgement.verdict, judgement.lower, judgement.upper, judged.requirement) + method
+        return _between(judgement.verdict, judgement.lower, judgement.upper, limit, model) + method + allowed
     verdict, solution = judged.decisions[point].verdict, judged.decisions[point].solution
     method = "" if solution.method == judged.method else f" (by --method {solution.method})"
-    text = _between(verdict, solution.lower, solution.upper, judged.requirement) + method
+    text = _between(verdict, solution.lower, solution.upper, limit, model) + method + allowed
     if verdict is not Verdict.UNDECIDED:
         return text
     if solution.is_estimate:
@@ -66,18 +73,19 @@ def reason(judged: Judged, point: int) -> str:
         return "neither bound holds"
     if judged.void:
         return "the upper bound does not hold, so no requirement can be met"
-    is_pruning = solution.upper - solution.pruned <= judged.requirement
+    is_pruning = solution.upper - solution.pruned <= limit
     return f"{text}; what was pruned stands in the way" if is_pruning else text
 
 
-def _between(verdict: Verdict, low: float, high: float, requirement: float) -> str:
+def _between(verdict: Verdict, low: float, high: float, limit: float, model: SweptModel) -> str:
     # Enough digits that the bounds as shown lie on the same sides of the requirement as they truly do.
     for digits in range(6, 18):
         lower, upper = rounding.down(low, digits), rounding.up(high, digits)
-        if (float(lower) > requirement, float(upper) > requirement) == (low > requirement, high > requirement):
+        if (float(lower) > limit, float(upper) > limit) == (low > limit, high > limit):
             break
+    noun, unit = noun_of(model.measure), unit_words(model)
     if verdict is Verdict.MET:
-        return f"the probability of failure is at most {upper}"
+        return f"the {noun} is at most {upper}{unit}"
     if verdict is Verdict.NOT_MET:
-        return f"the probability of failure is at least {lower}"
-    return f"the probability of failure lies between {lower} and {upper}"
+        return f"the {noun} is at least {lower}{unit}"
+    return f"the {noun} lies between {lower} and {upper}{unit}"
