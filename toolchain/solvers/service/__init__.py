@@ -1,0 +1,1 @@
+"""Chains with tests, or with states that are down and not dead. docs/availability.md derives their bounds."""

@@ -1,0 +1,35 @@
+"""What the two ways of following a process along a timeline have in common."""
+
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from toolchain.solvers.chain import Reals
+from toolchain.solvers.service.enclosures import product
+from toolchain.solvers.service.process import Process
+from toolchain.solvers.service.timeline import Timeline, Whole
+
+
+class Stretch(NamedTuple):
+    """What is known of a process over some steps."""
+
+    states: Reals  # bounds on the probability of each, before each step and after the last
+    stray: Reals  # at those moments, what the true probabilities may lie beyond these bounds, in all
+    within: Reals  # bounds on each gauge in each span: on its mean and, if they were asked for, on its extremes
+
+    def read(self, moments: Whole | slice, gauges: Reals) -> Reals:
+        """Bounds on gauges at some of the moments. A gauge has a value in each state, and `gauges` has their bounds."""
+        values, doubt = product(self.states[:, moments], gauges), self.stray[moments, None] * gauges[1].max(axis=0)
+        values[0], values[1] = np.maximum(values[0] - 2 * doubt, 0), values[1] + 2 * doubt
+        return values
+
+
+class Follower(Protocol):
+    def advance(self, steps: Whole) -> Stretch:
+        """Takes the next steps of the timeline."""
+
+
+def own_tests(process: Process, timeline: Timeline) -> list[tuple[int, ...]]:
+    """For each set of tests on the timeline, those of the process that are among them."""
+    schedules = process.stays.service.schedules
+    return [tuple(test for test, schedule in enumerate(schedules) if schedule in due) for due in timeline.due]

@@ -1,0 +1,28 @@
+"""Ranks the states of a chain with a service by the likeliest path to each. No bound rests on the order."""
+
+import numpy as np
+
+from toolchain.solvers.chain import Chain, Flags, Indices, Kind, Reals
+from toolchain.solvers.reachable import matrices
+
+
+def step_costs(chain: Chain) -> Reals:
+    """Minus the logarithm of the chance that each transition is taken, within the mission, from its state."""
+    graph, laws = chain.graph, chain.laws
+    rate = np.where(graph.source == graph.dest, 0, laws.rate[graph.law])
+    leaving = np.bincount(graph.source, rate, graph.size) + 1 / max(chain.time, 1e-100)
+    is_timed = (laws.kind <= Kind.FAST)[graph.law]
+    chance = np.where(is_timed, rate / np.maximum(leaving[graph.source], 1e-300), laws.probability[graph.law])
+    with np.errstate(divide="ignore"):
+        return np.asarray(1e-9 - np.log(np.minimum(np.where(rate > 0, np.maximum(chance, 1e-300), chance), 1)))
+
+
+def likeliest_states(chain: Chain, usable: Flags | None = None) -> Indices:
+    """All the states that can be reached, by the `usable` transitions if those are given, the likeliest first."""
+    from scipy.sparse.csgraph import dijkstra
+
+    graph, cost = chain.graph, step_costs(chain)
+    kept = np.isfinite(cost) if usable is None else np.isfinite(cost) & usable
+    [edges] = matrices(graph.source[kept], graph.dest[kept], (graph.size, graph.size), [cost[kept]])
+    distance = dijkstra(edges, indices=chain.initial.states, min_only=True)
+    return np.argsort(distance, kind="stable")[: np.isfinite(distance).sum()].astype(np.int32)
