@@ -125,7 +125,11 @@ _OPTIONS: tuple[Callable[[Callback], Callback], ...] = (
         is_flag=True,
         help="Add the likeliest ways to fail, the sensitivity to each constant, and the mean time to failure.",
     ),
-    _file_option("--plot", (".svg", ".png", ".pdf"), "Draw the bounds over the sweep, or over time if there is none."),
+    _file_option(
+        "--plot",
+        (".svg", ".png", ".pdf"),
+        "Draw the bounds over the sweep, or else over time, with any requirement and SIL bands.",
+    ),
     _file_option("--diagram", (".svg", ".dot"), "Draw the model; of a large one, the likeliest ways to fail."),
     _file_option("--report", (".html",), "Write one page for review, with results, pictures, inputs and warnings."),
     _file_option("--export", (".drn", ".tra"), "Write the Markov chain for Storm (.drn) or PRISM (.tra and .lab)."),

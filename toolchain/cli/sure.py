@@ -26,7 +26,8 @@ Examples:
 def main(files: tuple[str, ...], defines: dict[str, str], quiet: bool, **flags: Any) -> None:
     """Bounds the probability that the system in a SURE model (.mod) fails within its mission time.
 
-    FILE may be '-' for standard input. With no FILE on a terminal, sure takes statements at a prompt.
+    FILE may be '-' for standard input. With no FILE on a terminal, sure takes statements at a prompt. A model's
+    MEASURE may ask for an unavailability, PFDavg, a failure frequency or PFH instead.
     """
     from toolchain.cli.printer import Console, Printer
 

@@ -55,7 +55,8 @@ def run(file: str, defines: dict[str, str], quiet: bool, **flags: Any) -> None:
     """Bound the probability that the system in FILE fails.
 
     FILE is a description, '-' for one on standard input, or rules in ASSIST (.ast). This does the work of total2assist,
-    assist and sure, and generates only what the precision needs.
+    assist and sure, and generates only what the precision needs. The description's `measure` may ask for an
+    unavailability, PFDavg, a failure frequency or PFH instead.
 
     \b
     Examples:
@@ -63,6 +64,7 @@ def run(file: str, defines: dict[str, str], quiet: bool, **flags: Any) -> None:
       total run system.xlsx --require 1e-9 --report report.html
       total run system.yaml --precision 1e-6 --keep review/
       total run system -D 'L_P_cpu=1e-5 TO* 1e-3 BY 10' --format csv
+      total run trip.yaml -D 'TI_valve=1 year TO 5 years BY 1 year' --plot tests.svg
     """
     from toolchain.cli.printer import Printer
 

@@ -10,29 +10,36 @@ from typing import Any
 from toolchain.core.diagnostics import Diagnostic
 from toolchain.results.combination import Combination
 from toolchain.results.explanation import Explanation, State
+from toolchain.results.measure_words import scales_with_time
 from toolchain.results.public import DeathState, Point, Run
 from toolchain.results.run_result import RunResult
+from toolchain.results.swept_model import SweptModel
 from toolchain.results.text.closed_forms import formula_fields
 from toolchain.solvers.chain import StateBounds
 
 JSON_FORMAT = 1
 
 _COLUMNS = ("file", "run", "method", "variable", "value", "time", "lower", "upper", "pruned", "guaranteed")
+_MEASURE_COLUMNS = ("measure", "unit", "time_unit", "variable_unit", "sil")
 
 
 def as_run(result: RunResult, explanation: Explanation | None = None) -> Run:
+    model = result.model
+    limits = model.limits(result.requirement) if result.requirement else None
     points = (
         Point(
-            **_totals(result, point),
+            **_totals(result, point) | {"time": model.problems[point].chain.time},
             **_total_formula(result, point),
             death_states=tuple(DeathState(**row) for row in _rows(result, point, solution.deaths)),
             verdict=result.decisions[point].verdict.value if result.decisions else None,
+            allowed=limits[point] if limits else None,
+            sil=result.sil(point),
         )
         for point, solution in enumerate(result.solutions)
     )
     subsystems, states = (result.route.subsystems, result.route.states) if result.route else (None, None)
     why = None if explanation is None else _explanation(result, explanation)
-    return Run(result.method, result.model.variable, tuple(points), subsystems, states, why)
+    return Run(result.method, model.variable, tuple(points), subsystems, states, why, **_measure(model))
 
 
 def as_json(
@@ -45,7 +52,7 @@ def as_json(
     yield f'{{"format": {JSON_FORMAT}, "runs": ['
     for index, result in enumerate(results):
         head: dict[str, Any] = {"file": result.file, "method": result.method, "variable": result.model.variable}
-        head |= _requirement(result)
+        head |= _measure(result.model) | _requirement(result)
         if result.route is not None:
             head |= {key: getattr(result.route, key) for key in ("precision", "subsystems", "states")}
         yield ("," if index > 0 else "") + f'\n{json.dumps(head)[:-1]}, "points": ['
@@ -62,17 +69,42 @@ def as_json(
 def as_csv(results: Sequence[RunResult]) -> Iterator[str]:
     text = io.StringIO()
     has_verdicts = any(result.decisions for result in results)
-    writer = csv.DictWriter(text, (*_COLUMNS, "verdict") if has_verdicts else _COLUMNS, lineterminator="\n")
+    has_measures = not all(result.model.is_plain for result in results)
+    # Each column keeps its place, so that tables of different widths can be joined.
+    columns = _COLUMNS + ("verdict",) * (has_verdicts or has_measures) + _MEASURE_COLUMNS * has_measures
+    writer = csv.DictWriter(text, columns, extrasaction="ignore", lineterminator="\n")
     writer.writeheader()
     for result in results:
         # A spreadsheet would take such a name for a formula.
         file = f"./{result.file}" if result.file.startswith(("=", "+", "-", "@")) else result.file
         head = {"file": file, "run": result.number, "method": result.method, "variable": result.model.variable}
+        head |= _measure(result.model)
         for point in range(len(result.solutions)):
-            totals = _totals(result, point)
+            totals = _totals(result, point) | {"sil": result.sil(point)}
             verdict = {"verdict": result.decisions[point].verdict.value} if result.decisions else {}
             writer.writerow(head | totals | {"guaranteed": json.dumps(totals["guaranteed"])} | verdict)
     yield text.getvalue()
+
+
+def _measure(model: SweptModel) -> dict[str, Any]:
+    """What the figures are. The keys after the first appear only where the model gives them a meaning."""
+    entry: dict[str, Any] = {"measure": model.measure.name}
+    if not model.is_plain:
+        entry["unit"] = "/h" if model.measure.is_frequency and model.is_in_hours else None
+        entry |= {"time_unit": model.unit_of("TIME"), "variable_unit": model.unit_of(model.variable)}
+    if model.measure.is_frequency:
+        entry["counts_every_failure"] = model.counts_every_failure
+    if model.assumptions:
+        entry["assumptions"] = tuple(model.assumptions)
+    return entry
+
+
+def _allowed(judged: RunResult | Combination, point: int) -> dict[str, float]:
+    """The figure that the bounds are compared with, where that is not the requirement's own."""
+    requirement, model = judged.requirement, judged.model
+    if requirement is None or not scales_with_time(requirement, model.measure):
+        return {}
+    return {"allowed": requirement.limit(model.measure, model.problems[point].chain.time)}
 
 
 def _requirement(judged: RunResult | Combination) -> dict[str, Any]:
@@ -98,14 +130,16 @@ def _warnings(warnings: Sequence[Diagnostic]) -> list[dict[str, Any]]:
 def _combination(orprob: Combination) -> dict[str, Any]:
     entry: dict[str, Any] = {"file": orprob.runs[-1].file, "runs": [run.number for run in orprob.runs]}
     entry["variable"] = orprob.variable
+    if orprob.model.measure.goes_on:
+        entry["measure"] = orprob.model.measure.name
     entry |= _requirement(orprob)
     points: list[dict[str, Any]] = [
         {"value": value, "lower": lower, "upper": upper, "guaranteed": orprob.is_guaranteed}
         for value, lower, upper in zip(orprob.values, orprob.lower, orprob.upper, strict=True)
     ]
-    for point, decision in zip(points, orprob.decisions or (), strict=False):
-        point["verdict"] = decision.verdict.value
-        point["verdict_bounds"] = {"lower": decision.lower, "upper": decision.upper}
+    for point, decision in enumerate(orprob.decisions or ()):
+        bounds = {"lower": decision.lower, "upper": decision.upper}
+        points[point] |= {"verdict": decision.verdict.value, "verdict_bounds": bounds, **_allowed(orprob, point)}
     return entry | {"points": points, "warnings": _warnings(orprob.warnings)}
 
 
@@ -113,7 +147,7 @@ def _totals(result: RunResult, point: int) -> dict[str, Any]:
     solution = result.solutions[point]
     return {
         "value": result.model.values[point],
-        "time": result.model.problems[point].chain.time,
+        "time": None if result.model.measure.is_long_run else result.model.problems[point].chain.time,
         "lower": float(solution.lower),
         "upper": float(solution.upper),
         "pruned": result.pruned(point),
@@ -142,6 +176,9 @@ def _point(result: RunResult, point: int) -> dict[str, Any]:
         decisive = result.decisions[point].solution
         entry["verdict"] = result.decisions[point].verdict.value
         entry["verdict_bounds"] = {"method": decisive.method, "lower": decisive.lower, "upper": decisive.upper}
+        entry |= _allowed(result, point)
+    if result.model.measure.has_sil:
+        entry["sil"] = result.sil(point)
     entry["warnings"] = [remark.message for remark in result.point_remarks[point] if remark.is_warning]
     lists = {
         "death_states": solution.deaths,

@@ -3,6 +3,7 @@
 import math
 
 from toolchain.core.measures import Measure, Quantity, Requirement
+from toolchain.results import rounding
 from toolchain.results.swept_model import SweptModel
 
 YEAR = 8760
@@ -20,6 +21,11 @@ _SPANS = {"year": YEAR, "month": 730, "week": 168, "day": 24}
 def noun_of(measure: Measure) -> str:
     """What follows "the" in a sentence about the result."""
     return "long-run " * measure.is_long_run + (measure.name if measure.has_sil else _NOUNS[measure.quantity])
+
+
+def short_noun_of(measure: Measure) -> str:
+    """The same, where it is plain that failure is meant."""
+    return noun_of(measure) if measure.goes_on else "probability"
 
 
 def unit_words(model: SweptModel) -> str:
@@ -50,6 +56,30 @@ def handier_time(hours: float) -> str | None:
         if 1 <= count < 1e6 and math.isclose(count * span, hours, rel_tol=1e-9):
             return f"{count:.12g} {name}" + "s" * (hours >= 1 and count != 1)
     return None
+
+
+def value_text(model: SweptModel, value: float) -> str:
+    """A value of the swept variable, with its unit."""
+    handier = handier_value(model, value)
+    text = " ".join(filter(None, (rounding.nearest(value), model.unit_of(model.variable))))
+    return text + (f" ({handier})" if handier else "")
+
+
+def handier_value(model: SweptModel, value: float | None) -> str | None:
+    return handier_time(value) if value and model.unit_of(model.variable) == "h" else None
+
+
+def variable_heading(model: SweptModel) -> str:
+    """The swept variable with its unit, for the head of a column."""
+    unit = model.unit_of(model.variable)
+    return (model.variable or "") + (f" [{unit}]" if unit else "")
+
+
+def mean_time_text(model: SweptModel, text: str) -> str:
+    """A rounded time with its unit, and a long one in years too."""
+    if not model.is_in_hours:
+        return text
+    return f"{text} h" + (f" (about {float(text) / YEAR:.3g} years)" if float(text) >= 2 * YEAR else "")
 
 
 def requirement_text(requirement: Requirement, model: SweptModel) -> str:

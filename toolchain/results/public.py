@@ -19,7 +19,7 @@ class _ClosedForm:
 
 @dataclass(frozen=True, slots=True)
 class DeathState(_ClosedForm):
-    """Bounds on the probability of being in one state at the end of the mission."""
+    """Bounds on the part of the measure that one death state, or one failure condition, stands for."""
 
     state: int
     label: str | None
@@ -29,16 +29,18 @@ class DeathState(_ClosedForm):
 
 @dataclass(frozen=True)
 class Point(_ClosedForm):
-    """Bounds on the probability of failure by `time`, where the run's variable has `value`."""
+    """Bounds on the run's measure for a mission of `time`, where the run's variable has `value`."""
 
     value: float | None
-    time: float
+    time: float  # infinite in the long run
     lower: float
     upper: float
     pruned: float  # the part of `upper` from prune states and from anything cut short
     guaranteed: bool  # False for an estimate, and where the model says that its upper bound is void
     death_states: tuple[DeathState, ...]
     verdict: str | None = field(default=None, repr=False)  # "met", "not met" or "undecided", given a requirement
+    allowed: float | None = field(default=None, repr=False)  # the highest figure that the requirement allows here
+    sil: int | None = field(default=None, repr=False)  # under PFDavg and PFH, the best band that `upper` reaches
 
 
 @dataclass(frozen=True)
@@ -50,6 +52,12 @@ class Run:
     subsystems: int | None = field(default=None, repr=False)
     states: int | None = field(default=None, repr=False)
     explanation: dict[str, Any] | None = field(default=None, repr=False, hash=False)  # as in the JSON
+    measure: str = field(default="unreliability", repr=False)
+    unit: str | None = field(default=None, repr=False)  # of the bounds: "/h" for a frequency in a model with units
+    time_unit: str | None = field(default=None, repr=False)  # "h" in a model with units
+    variable_unit: str | None = field(default=None, repr=False)  # "h" or "/h"
+    counts_every_failure: bool = field(default=True, repr=False)  # False if a frequency leaves some failures out
+    assumptions: tuple[str, ...] = field(default=(), repr=False)  # those that the model states
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from toolchain.core.diagnostics import Diagnostic, Place, note, warning
 from toolchain.core.measures import Requirement
 from toolchain.core.wording import counted
+from toolchain.results.sil import sil_band
 from toolchain.results.swept_model import ParametricModel, SweptModel
 from toolchain.results.voids import Void, lower_bound_holds, reason_of
 from toolchain.solvers.solution import Decision, Remark, Solution
@@ -69,6 +70,25 @@ class RunResult:
     @property
     def is_guaranteed(self) -> bool:
         return not (self.void or any(solution.is_estimate for solution in self.solutions))
+
+    @property
+    def lists_conditions(self) -> bool:
+        """Whether the rows of a solution are conditions under which the system is down, and not death states."""
+        service = self.model.problems[0].chain.service
+        return self.model.measure.goes_on or bool(service and service.down)
+
+    def why_no_sil(self, point: int) -> str | None:
+        """What forbids naming a SIL band at a point, whatever the figure."""
+        if self.void or self.solutions[point].is_estimate:
+            return "the upper bound does not hold"
+        if any(remark.code == "mostly-down" for remark in self.point_remarks[point]):
+            return "the system is down for too much of the time"
+        return None
+
+    def sil(self, point: int) -> int | None:
+        """The level of the best SIL band that the upper bound reaches, if one may be named."""
+        band = sil_band(self.model.measure, self.solutions[point].upper)
+        return None if band is None or self.why_no_sil(point) else band.level
 
     def pruned(self, point: int) -> float:
         """The pruned probability to report.

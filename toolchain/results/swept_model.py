@@ -31,6 +31,15 @@ class SweptModel(ABC):
         """Whether times are known to be hours, and rates per hour."""
         return "TIME" in self.units or self.measure.name == "PFH" or (self.measure.is_long_run and bool(self.units))
 
+    @property
+    def is_plain(self) -> bool:
+        """Whether it gives an unreliability and has no units, so that a result need name neither."""
+        return not (self.measure.goes_on or self.units)
+
+    def unit_of(self, constant: str | None) -> str | None:
+        """The unit of a constant, "h" or "/h", if it has one."""
+        return "h" if constant == "TIME" and self.is_in_hours else self.units.get((constant or "").upper())
+
     def limits(self, requirement: Requirement) -> list[float]:
         """The highest value of the measure that a requirement allows, at each point."""
         return [requirement.limit(self.measure, problem.chain.time) for problem in self.problems]

@@ -91,6 +91,8 @@ class _JointModel(SweptModel):
             )
             raise error(message, Place(second.file), hint="give one a single value with -D, or both the same range")
         self.variable, self.values = swept[0].variable, swept[0].values
+        if all(part.model.is_in_hours for part in parts):
+            self.units = {**first.model.units, **second.model.units}
         self.list_level = max(part.model.list_level for part in parts)
         self.problems = [self._timed(point) for point in range(len(self.values))]
 
@@ -180,6 +182,9 @@ def _read(documents: Sequence[Document], options: Options, warn: Reporter) -> li
         with errors.gather():
             model, voids, warnings = _only_model(session, document)
             assert isinstance(model, EvaluatedModel)
+            if any(problem.chain.service for problem in model.problems):
+                message = "a submodel cannot have a TEST, a DOWN or another MEASURE than unreliability"
+                raise error(message, Place(document.name, 1), hint="write the system as one model for sure")
             name = f"{order} {document.name}" if documents[0].name == documents[1].name else document.name
             problems, inputs = model.unrounded_problems(), session.files.names.inputs
             parts.append(_Submodel(document.name, name, model, voids, warnings, problems, inputs))

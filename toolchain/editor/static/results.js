@@ -19,7 +19,9 @@ export function resultNodes(results, messages) {
   ].filter(Boolean);
 }
 
-function single({ method }, { time, bounds, causes }, messages) {
+const notesOf = (notes) => notes.length > 0 && element("p", { id: "measure-notes" }, notes.join(" "));
+
+function single({ method, title, notes }, { bounds, causes }, messages) {
   const bound = (id, label, text) => element("div", {}, element("dt", {}, label), element("dd", { id }, text));
   const cause = ({ label, bounds, share }) =>
     element("li", {},
@@ -28,21 +30,24 @@ function single({ method }, { time, bounds, causes }, messages) {
       element("meter", { value: share }),
       element("small", {}, bounds[0] ? bounds.join(" to ") : `at most ${bounds[1]}`));
   return [
-    element("h2", {}, `Probability of failure by time ${time}`, element("small", {}, `method: ${method}`)),
+    element("h2", {}, title, element("small", {}, `method: ${method}`)),
     element("dl", { className: "bounds" }, bound("lower", "at least", bounds[0]), bound("upper", "at most", bounds[1])),
+    notesOf(notes),
     messages,
     element("h2", {}, "Shares of the upper bound"),
     element("ul", { className: "causes" }, causes.map(cause)),
   ];
 }
 
-function sweep({ method, variable, verdict, points }, messages) {
+function sweep({ method, title, notes, variable, verdict, points }, messages) {
+  const hasSil = points.some((point) => point.sil);
   const row = (point) =>
-    element("tr", {}, number(point.value), point.bounds.map(number), point.verdict && element("td", { className: point.verdict.replace(" ", "-") }, point.verdict));
-  const time = variable === "TIME" ? "" : ` by time ${points[0].time}`;
+    element("tr", {}, number(point.value), point.bounds.map(number), hasSil && element("td", { className: "sil" }, point.sil),
+      point.verdict && element("td", { className: point.verdict.replace(" ", "-") }, point.verdict));
   return [
-    element("h2", {}, `Probability of failure${points.every((point) => point.time === points[0].time) ? time : ""}`, element("small", {}, `method: ${method}`)),
+    element("h2", {}, title, element("small", {}, `method: ${method}`)),
     messages,
-    element("table", { className: "sweep" }, head(variable, "at least", "at most", verdict && "verdict"), element("tbody", {}, points.map(row))),
+    element("table", { className: "sweep" }, head(variable, "at least", "at most", hasSil && "band", verdict && "verdict"), element("tbody", {}, points.map(row))),
+    notesOf(notes),
   ];
 }

@@ -6,27 +6,29 @@ from collections.abc import Iterator
 from toolchain.core.diagnostics import printable
 from toolchain.results import rounding
 from toolchain.results.explanation import Explanation, FailurePath, values_text
+from toolchain.results.measure_words import mean_time_text, short_noun_of, value_text
 from toolchain.results.run_result import RunResult
+from toolchain.results.swept_model import SweptModel
 
 _WIDTH = 110
 
 
 def explanation_lines(result: RunResult, explanation: Explanation) -> list[str]:
-    parts = [_point(result, explanation), _paths(explanation), _effects(explanation), _mean_time(explanation)]
+    parts = [part(result.model, explanation) for part in (_point, _paths, _effects, _mean_time)]
     blocks = [*map(list, parts), [f"*** {note}" for note in explanation.notes]]
     return [printable(line) for block in blocks if block for line in ("", *block)][1:]
 
 
-def _point(result: RunResult, explanation: Explanation) -> Iterator[str]:
-    if (value := result.model.values[explanation.point]) is not None:
-        yield f"EXPLAINED WHERE THE UPPER BOUND IS HIGHEST: {result.model.variable} = {rounding.nearest(value)}"
+def _point(model: SweptModel, explanation: Explanation) -> Iterator[str]:
+    if (value := model.values[explanation.point]) is not None:
+        yield f"EXPLAINED WHERE THE UPPER BOUND IS HIGHEST: {model.variable} = {value_text(model, value)}"
 
 
-def _paths(explanation: Explanation) -> Iterator[str]:
+def _paths(model: SweptModel, explanation: Explanation) -> Iterator[str]:
     if not explanation.paths:
         return
     share = min(sum(path.share for path in explanation.paths), 1)
-    yield f"THE LIKELIEST WAYS TO FAIL ({_percent(share)} of the probability)"
+    yield f"THE LIKELIEST WAYS TO FAIL ({_percent(share)} of the {short_noun_of(model.measure)})"
     start = None
     for number, path in enumerate(explanation.paths, 1):
         if path.start != start:
@@ -56,22 +58,23 @@ def _is_formula(law: str) -> bool:
     return False
 
 
-def _effects(explanation: Explanation) -> Iterator[str]:
+def _effects(model: SweptModel, explanation: Explanation) -> Iterator[str]:
     if not explanation.effects:
         return
-    yield "SENSITIVITY (the % by which the probability changes when the constant grows by 1%)"
+    yield f"SENSITIVITY (the % by which the {short_noun_of(model.measure)} changes when the constant grows by 1%)"
     width = max(len(effect.constant) for effect in explanation.effects)
     digits = max(12, *(len(effect.value_text) for effect in explanation.effects))
     for effect in explanation.effects:
-        yield f"  {effect.constant:<{width}}  {effect.value_text:>{digits}}  {effect.sensitivity_text:>10}"
+        unit = "" if model.is_plain else f" {model.unit_of(effect.constant) or '':<2}"
+        yield f"  {effect.constant:<{width}}  {effect.value_text:>{digits}}{unit}  {effect.sensitivity_text:>10}"
 
 
-def _mean_time(explanation: Explanation) -> Iterator[str]:
+def _mean_time(model: SweptModel, explanation: Explanation) -> Iterator[str]:
     if explanation.mean_time is not None:
-        yield f"MEAN TIME TO FAILURE: {rounding.nearest(explanation.mean_time, 4)}"
+        yield f"MEAN TIME TO FAILURE: {mean_time_text(model, rounding.nearest(explanation.mean_time, 4))}"
         return
     least = explanation.mean_time_at_least
-    floor = f"; it is at least {rounding.down(least, 4)}" if least else ""
+    floor = f"; it is at least {mean_time_text(model, rounding.down(least, 4))}" if least else ""
     yield f"NO MEAN TIME TO FAILURE: {explanation.no_mean_time}{floor}"
 
 

@@ -4,8 +4,10 @@ from collections.abc import Iterable, Iterator
 
 from toolchain.core.diagnostics import printable
 from toolchain.results import rounding
+from toolchain.results.measure_words import handier_value, time_text, unit_words, value_text, variable_heading
 from toolchain.results.run_result import RunResult
 from toolchain.results.text.closed_forms import formula_lines
+from toolchain.results.text.measure_notes import measure_notes, sil_tag
 from toolchain.solvers.chain import StateBounds
 from toolchain.solvers.solution import Solution
 
@@ -20,14 +22,14 @@ def listing(result: RunResult) -> Iterator[str]:
         return
     yield from _heading(result)
     if model.list_level == 1:
-        yield from table_head(model.variable or "", "COMMENTS")
-        for point, value in enumerate(model.values):
-            yield from _total("" if value is None else rounding.nearest(value), result, point)
+        yield from _totals(result)
         yield from _statistics(result, max(range(len(model.values)), key=lambda p: _relative_gap(result.solutions[p])))
     else:
         for point in range(len(model.values)):
             yield from _point(result, point)
     yield from formula_lines(result)
+    if notes := measure_notes(result):
+        yield from ("", *notes)
     if result.route is not None:
         yield from ("", f"solved as {result.route}")
     if result.remarks:
@@ -57,25 +59,41 @@ def bounds(lower: float, upper: float, method: str) -> tuple[str, str]:
 
 
 def _heading(result: RunResult) -> Iterator[str]:
-    problems = result.model.problems
+    model, problems = result.model, result.model.problems
     times = {problem.chain.time for problem in problems}
-    time = f"   TIME = {times.pop():.12g}" if len(times) == 1 and result.model.variable != "TIME" else ""
-    yield printable(f"RUN #{result.number}   {result.file}   method: {result.method}{time}")
+    parts = [f"RUN #{result.number}", result.file, f"method: {result.method}"]
+    if not model.is_plain:
+        parts.append(f"measure: {model.measure.name}{unit_words(model)}")
+    if model.measure.is_long_run:
+        parts.append("long run")
+    elif len(times) == 1 and model.variable != "TIME":
+        parts.append(f"TIME = {time_text(model, times.pop())}")
+    yield printable("   ".join(parts))
     if problems[0].chain.holding is not None:
         yield "----- LEE STATISTICAL ANALYSIS MODE -----"
+
+
+def _totals(result: RunResult) -> Iterator[str]:
+    model, heading = result.model, variable_heading(result.model)
+    width = _WIDTH if model.is_plain else max(_WIDTH, len(heading))
+    yield from ("", row(heading, "LOWERBOUND", "UPPERBOUND", comment="COMMENTS"))
+    yield row("-" * width, _RULE, _RULE, comment=_RULE)
+    for point, value in enumerate(model.values):
+        first = "" if value is None else rounding.nearest(value)
+        yield from _total(first.rjust(width), result, point, handier_value(model, value))
 
 
 def _point(result: RunResult, point: int) -> Iterator[str]:
     solution, value = result.solutions[point].published or result.solutions[point], result.model.values[point]
     if value is not None:
-        yield from ("", f"{result.model.variable} = {rounding.nearest(value)}")
+        yield from ("", f"{result.model.variable} = {value_text(result.model, value)}")
     if solution.paths:
         yield from table_head("PATH", "STATES")
         numbers = result.model.problems[point].chain.graph.numbers
         for index, path in enumerate(solution.paths, 1):
             states = " -> ".join(map(str, numbers[list(path.states)]))
             yield row(str(index), *_bounds(path.lower, path.upper, result), comment=states)
-    yield from table_head("DEATHSTATE", "COMMENTS")
+    yield from table_head("CONDITION" if result.lists_conditions else "DEATHSTATE", "COMMENTS")
     yield from _states(result, point, solution.deaths)
     if len(solution.prunes.states):
         yield from table_head("PRUNESTATE")
@@ -93,11 +111,13 @@ def _states(result: RunResult, point: int, listed: StateBounds) -> Iterator[str]
         yield row(str(number), *_bounds(lower, upper, result), comment=label)
 
 
-def _total(first: str, result: RunResult, point: int) -> Iterator[str]:
+def _total(first: str, result: RunResult, point: int, handier: str | None = None) -> Iterator[str]:
     solution = result.solutions[point]
     listed = solution.published or solution
     tags = dict.fromkeys(remark.tag for remark in result.point_remarks[point] if remark.tag)
-    yield row(first, *_bounds(listed.lower, listed.upper, result), comment=" ".join(tags))
+    band = sil_tag(result, point) if result.model.variable else ""
+    comment = "; ".join(filter(None, (handier, band, " ".join(tags))))
+    yield row(first, *_bounds(listed.lower, listed.upper, result), comment=comment)
     if listed is not solution:
         yield row(
             "WIDENED" if result.void else "GUARANTEED", rounding.down(solution.lower), rounding.up(solution.upper)

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 
 from toolchain.results import rounding
 from toolchain.results.combination import Combination
-from toolchain.results.measure_words import noun_of, requirement_text, scales_with_time, unit_words
+from toolchain.results.measure_words import noun_of, requirement_text, scales_with_time, unit_words, value_text
 from toolchain.results.run_result import RunResult
 from toolchain.results.swept_model import SweptModel
 from toolchain.solvers.solution import Verdict
@@ -41,7 +41,7 @@ def verdict_lines(judged: Judged) -> Iterator[str]:
         return
     yield f"{head} at {verdicts.count(verdict)} of {len(verdicts)} point(s){tail}"
     for point, value in enumerate(sweep.values):
-        yield f"  {sweep.variable} = {rounding.nearest(value or 0)}  {verdicts[point].value}: {reason(judged, point)}"
+        yield f"  {sweep.variable} = {value_text(sweep, value or 0)}  {verdicts[point].value}: {reason(judged, point)}"
 
 
 def caution(judged: Judged) -> str:
