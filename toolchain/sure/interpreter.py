@@ -8,6 +8,7 @@ from toolchain.analysis.orprob import combine
 from toolchain.analysis.solve import Aim, PreparedModel, solve_model
 from toolchain.core.diagnostics import Diagnostic, Place, Reporter, ToolchainError, error, nearest, note, warning
 from toolchain.core.dialect import SPECIALS
+from toolchain.core.measures import PRUNERATE
 from toolchain.results.items import Answer, Curve, Item, Listing
 from toolchain.results.run_result import RunResult
 from toolchain.results.text.curves import calculation_lines, or_probability_lines
@@ -92,6 +93,12 @@ class Interpreter:
                 model.add_prune_states(statement, source, guard)
             case syntax.InitialProbabilities():
                 model.set_initial(statement, source, guard)
+            case syntax.Measure():
+                model.service.set_measure(statement, source)
+            case syntax.Test():
+                model.service.add_test(statement, source, model.scope)
+            case syntax.Down():
+                model.service.add_down(statement, source)
             case syntax.Input(names):
                 for name in names:
                     self._input(name, source)
@@ -245,7 +252,8 @@ class Interpreter:
 
     def _warn_of_misspelt_specials(self) -> None:
         scope = self.model.scope
-        for name in [name for name in scope.given if name not in scope.used and name not in SPECIALS][:100]:
+        meaningful = {*SPECIALS, PRUNERATE} if self.model.service.are_used else SPECIALS
+        for name in [name for name in scope.given if name not in scope.used and name not in meaningful][:100]:
             if (meant := nearest(name, [*SPECIALS, "PRUNESTATES"], cutoff=0.75)) is not None:
                 message = f"{name} is an ordinary constant, which nothing uses"
                 self.warn(warning(message, scope.place_of(name), hint=f"did you mean {meant}?"))

@@ -22,6 +22,8 @@ _LAW_PARTS = {
     Kind.FAST: {"FAST RATE": 0},
     Kind.GENERAL: {"MEAN": 1, "ST. DEV.": 2, "PROBABILITY": 3},
     Kind.LEE: {"PROBABILITY": 3},
+    Kind.TEST: {},
+    Kind.AT_ONCE: {"AT ONCE, PROBABILITY": 3},
 }
 
 
@@ -29,11 +31,16 @@ def show(model: Model, item: tuple[Word, ...], source: Excerpt, guard: Node | No
     scope, name = model.scope, item[0].text
     if name[0].isalpha():
         scope.defines.used.add(name)
-        if (node := scope.find(name)) is None:
-            hint = did_you_mean(name, scope.names)
-            yield f"{name} NOT FOUND" + (f" ({hint})" if hint else "")
-        else:
+        if (node := scope.find(name)) is not None:
             yield from _shown(scope, "", {name: node}, [guard])
+        if (test := model.service.tests.get(name)) is not None:
+            yield from _shown(scope, f"TEST {name}: ", {"INTERVAL": test.interval, "FIRST": test.first}, [guard])
+        elif node is None and name == "MEASURE":
+            measure = model.service.measure
+            yield from _shown(scope, f"MEASURE {measure.name.upper()}{' LONG RUN' * measure.is_long_run}", {}, [guard])
+        elif node is None:
+            hint = did_you_mean(name, [*scope.names, *model.service.tests])
+            yield f"{name} NOT FOUND" + (f" ({hint})" if hint else "")
         return
     states = [state_number(word, source) for word in item]
     if len(states) == 1:
@@ -47,12 +54,16 @@ def show(model: Model, item: tuple[Word, ...], source: Excerpt, guard: Node | No
             law = model.laws[laws[index]]
             if law.is_distribution:
                 yield f"{title}: {law.text}"
+            own_guard = model.transitions.origins.guarded.get(index)
+            if law.test:
+                yield from _shown(scope, f"{title}: AT {law.test}", {}, [guard, own_guard])
+            mark = "UNCOUNTED " * law.is_uncounted
             nodes = (
                 {}
                 if law.is_distribution
-                else {part: law.nodes[column] for part, column in _LAW_PARTS[law.kind].items()}
+                else {mark + part: law.nodes[column] for part, column in _LAW_PARTS[law.kind].items()}
             )
-            entries.append((nodes, model.transitions.origins.guarded.get(index)))
+            entries.append((nodes, own_guard))
     if not entries:
         yield f"{title} NOT FOUND"
     for nodes, own_guard in entries:

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from toolchain.core.measures import PRUNERATE
 from toolchain.sure.modelling.model import Model
 from toolchain.sure.reading import syntax
 from toolchain.sure.reading.parser import parse_law
@@ -38,6 +39,7 @@ class RunDependencies:
         variable = [self._scope.sweep.name] if self._scope.sweep else []
         # A new range applies to what was entered before it too.
         names = [*_PART_OF_THE_MODEL, *(name for name in variable if name in self._scope.used)]
+        names += [PRUNERATE] if self.model.service.measure.is_frequency else []
         return self._transitions.union(self._rest, *map(self._of_name, names))
 
     def behind(self, expressions: Iterable[syntax.Expression]) -> RunNumbers:
@@ -91,6 +93,8 @@ class RunDependencies:
                 self._transitions |= runs
             case syntax.PruneStates() | syntax.InitialProbabilities() | syntax.Read() | syntax.Clear():
                 self._rest |= runs
+            case syntax.Measure() | syntax.Test() | syntax.Down():
+                self._rest |= runs
 
     def _of_name(self, name: str) -> RunNumbers:
         given = self._scope.defines.given
@@ -111,5 +115,7 @@ def _expressions(statement: syntax.Statement) -> Iterator[syntax.Expression]:
             yield from statement.law.parts
         case syntax.HoldingTime():
             yield from statement.parts
+        case syntax.Test():
+            yield from filter(None, (statement.interval, statement.first))
         case syntax.InitialProbabilities(entries):
             yield from (bound for _, lower, upper in entries for bound in (lower, upper))

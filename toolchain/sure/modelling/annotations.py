@@ -10,10 +10,13 @@ from numpy.typing import NDArray
 from toolchain.core import annotations, reals
 from toolchain.core.arithmetic import NoValueError
 from toolchain.core.diagnostics import Errors, Place, ToolchainError, error
+from toolchain.core.measures import Measure, Requirement
 from toolchain.sure.modelling.formulas import ExactValue, Node, NoValue
 from toolchain.sure.modelling.scope import Scope
 from toolchain.sure.reading.document import Excerpt
 from toolchain.sure.reading.reader import SpecialComment
+
+_REQUIREMENT = re.compile(r"((?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:E[+-]?[0-9]+)?)( ?/ ?h)?", re.IGNORECASE)
 
 
 @dataclass
@@ -25,6 +28,9 @@ class Annotations:
     variables: tuple[str, ...] = ()
     settings_to_raise: list[str] = field(default_factory=list)
     void: list[str] = field(default_factory=list)  # reasons why the upper bound does not hold
+    units: dict[str, str] = field(default_factory=dict)
+    assumptions: list[str] = field(default_factory=list)
+    _requirement: tuple[Requirement, SpecialComment] | None = None
     _labels: list[tuple[int, int, str]] = field(default_factory=list)
     fixed: dict[str, SpecialComment] = field(default_factory=dict)
     others: dict[str, list[SpecialComment]] = field(default_factory=dict)  # by key, for the module that reads each
@@ -46,6 +52,12 @@ class Annotations:
             self.precision = _precision(comment)
         elif key == annotations.GENERATED:
             self.generated = True
+        elif key == annotations.UNIT:
+            self._add_unit(comment)
+        elif key == annotations.REQUIRE:
+            self._set_requirement(comment)
+        elif key == annotations.ASSUME:
+            self.assumptions += [text] if text and text not in self.assumptions else []
         else:
             self.others.setdefault(key, []).append(comment)
 
@@ -53,6 +65,19 @@ class Annotations:
     def is_trimmed(self) -> bool:
         """Whether `assist` wrote the model with TRIM on."""
         return any(text == annotations.TRIMMED_PATHS for _, _, text in self._labels)
+
+    def requirement(self, measure: Measure) -> Requirement | None:
+        """The requirement that the model states, checked against the measure that it is to limit."""
+        if self._requirement is None:
+            return None
+        requirement, comment = self._requirement
+        if requirement.is_per_hour and measure.goes_on and not measure.is_frequency:
+            message = f"{measure.name.upper()} is a probability, so its requirement cannot be per hour"
+            raise error(message, comment.where.whole, hint="remove the /h, or use MEASURE FAILURE_FREQUENCY;")
+        if requirement.value > 1 and not measure.is_frequency:
+            message = f"{measure.name.upper()} is a probability, so its requirement cannot be above 1"
+            raise error(message, comment.where.whole, hint="give the highest value that is allowed, such as 1E-9")
+        return requirement
 
     def labels(self, numbers: NDArray[np.int64]) -> list[str | None]:
         """The label of each state, by its number."""
@@ -90,6 +115,30 @@ class Annotations:
                         errors.add(_refusal(scope, name, fixed, comment, place))
                         break
         errors.raise_any()
+
+    def _add_unit(self, comment: SpecialComment) -> None:
+        names, unit = comment.annotation.subject.upper().replace(",", " ").split(), comment.annotation.text
+        unit, place = unit.replace(" ", "").lower(), comment.where
+        if not names or not all(re.fullmatch(r"[A-Z][A-Z0-9_]*", name) for name in names):
+            raise error("this comment must name its constants, as in (*@ unit L, MU: /h *)", place.whole)
+        if unit not in ("h", "/h"):
+            hint = "give times in hours, and rates per hour"
+            raise error(f"the unit here must be h or /h, not '{comment.annotation.text[:40]}'", place.whole, hint=hint)
+        for name in names:
+            if (known := self.units.setdefault(name, "h" if name == "TIME" else unit)) != unit:
+                raise error(f"the unit of {name} is {known}, so it cannot be {unit}", place.whole)
+
+    def _set_requirement(self, comment: SpecialComment) -> None:
+        match = _REQUIREMENT.fullmatch(comment.annotation.text)
+        if match is None or not 0 < float(match[1]) < np.inf:
+            message = "a requirement must be a number above 0, as in (*@ require: 1E-9 *) or (*@ require: 1E-9/h *)"
+            raise error(message, comment.where.whole)
+        requirement = Requirement(float(match[1]), bool(match[2]))
+        if self._requirement is not None and self._requirement[0] != requirement:
+            details = [f"the first is at {self._requirement[1].where.whole}"]
+            message = "this model already has another requirement"
+            raise error(message, comment.where.whole, hint="remove one of them", details=details)
+        self._requirement = requirement, comment
 
     def _add_label(self, comment: SpecialComment) -> None:
         if (ranges := annotations.state_ranges(comment.annotation.subject)) is None:

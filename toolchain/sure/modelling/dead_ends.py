@@ -48,7 +48,7 @@ def _only_loops(graph: Graph, is_zero: Flags) -> Flags:
 
 
 def _loops(structure: Structure, is_zero: Flags) -> Diagnostic | None:
-    states = np.flatnonzero(_only_loops(structure.graph, is_zero))
+    states = np.flatnonzero(_only_loops(structure.graph, is_zero) & ~structure.is_down)
     if not len(states):
         return None
     others = f" (as do {len(states) - 1:,} more)" if len(states) > 1 else ""
@@ -59,15 +59,17 @@ def _loops(structure: Structure, is_zero: Flags) -> Diagnostic | None:
 
 def _closed_cycles(structure: Structure, is_zero: Flags) -> Diagnostic | None:
     graph = structure.graph
-    if not graph.absorbing.any():  # that has a warning of its own
+    if not (ends := graph.absorbing | structure.is_down).any():  # that has a warning of its own
         return None
-    ends = graph.absorbing | _only_loops(graph, is_zero)
+    ends |= _only_loops(graph, is_zero)
     ends[graph.source[is_zero[graph.law]]] = True
     states = np.flatnonzero(~_leading_to(graph, ends))
     if not len(states):
         return None
     message = f"state {graph.numbers[states[0]]} and {len(states) - 1:,} more lead only to each other"
     hint = "if they are failures, remove their exits. If they are safe for good, give one an exit of rate 0"
+    if structure.down:
+        hint = "if they are failures, list them under DOWN. If they are safe for good, give one an exit of rate 0"
     return warning(f"{message}, so none of them is a failure", structure.first_exit(states[0]).whole, hint=hint)
 
 

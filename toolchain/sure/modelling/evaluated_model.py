@@ -1,30 +1,34 @@
 """A finished model: the problem at each point of its sweep, and the same problem with a constant changed."""
 
+import math
 import re
 from collections.abc import Sequence
 from dataclasses import fields, replace
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
 
 from toolchain.core import reals
 from toolchain.core.annotations import EVENT
-from toolchain.core.diagnostics import Diagnostic, Place, Reporter, ToolchainError, error, warning
+from toolchain.core.diagnostics import Diagnostic, Place, Reporter, ToolchainError, error, note, warning
 from toolchain.core.dialect import COMMENT, SPECIALS
 from toolchain.results.swept_model import ParametricModel
-from toolchain.solvers.chain import Chain, HoldingTimes, Indices, Laws, Reals, StateBounds, UnderWay
+from toolchain.solvers.chain import Chain, HoldingTimes, Indices, Kind, Laws, Reals, StateBounds, UnderWay
 from toolchain.solvers.solution import Problem, Settings
 from toolchain.sure.modelling import clocks
 from toolchain.sure.modelling.discontinuities import has_jumped
-from toolchain.sure.modelling.events import event_states
+from toolchain.sure.modelling.events import ANY_DEATH, event_states
 from toolchain.sure.modelling.formulas import Change, NoValue, Valuation
 from toolchain.sure.modelling.laws import LawTable, holding_times, refusal
-from toolchain.sure.modelling.model import Model, StateEntry
+from toolchain.sure.modelling.model import BoundLaw, Model, StateEntry
 from toolchain.sure.modelling.pruning_advice import PruningAdvisor, declared_prune_states
 from toolchain.sure.modelling.start import distribution, start_state
 from toolchain.sure.modelling.structure import Structure, build_structure
 from toolchain.sure.modelling.trimming import TrimmingCheck
 from toolchain.sure.modelling.underflow import UNDERFLOW, any_underflows, can_underflow_matter
+
+if TYPE_CHECKING:
+    from toolchain.sure.modelling.service import ServiceTable
 
 _Arrays = TypeVar("_Arrays", Laws, StateBounds, HoldingTimes)
 
@@ -42,6 +46,7 @@ class EvaluatedModel(ParametricModel):
 
     def __init__(self, model: Model, end: Place, warn: Reporter) -> None:
         self._scope = model.scope
+        self._service = _service_table(model, end)
         self._laws = LawTable(model.laws, model.scope.formulas)
         self._holding = [entry for entries in model.holding_times.values() for entry in entries] if model.lee else None
         self._initial = model.initial
@@ -52,6 +57,10 @@ class EvaluatedModel(ParametricModel):
         self.annotations = model.annotations
         self.state_variables = model.annotations.variables
         self.law_texts = self._laws.texts
+        self.measure = model.service.measure
+        self.down_labels = {n: model.service.down_labels.get(n, f"DOWN {n}") for n in sorted(model.service.down)}
+        self.units, self.assumptions = model.annotations.units, model.annotations.assumptions
+        self.requirement = model.annotations.requirement(self.measure)
         self._points = self._scope.points()  # with their true values
         self.values = [None if value is None else float(value) for value in self._points]
         self.variable = self._scope.sweep.name if self._scope.sweep else None
@@ -69,7 +78,10 @@ class EvaluatedModel(ParametricModel):
             if flaw is None and (flaw := trimming.flaw(chain, values) or self._underflow_flaw(chain, values)):
                 self.annotations.void.append(" ".join((flaw, *self.details(point))))
         self.has_one_graph = len(set(self.structures)) == 1
-        for diagnostic in self._laws.warnings.values():
+        if self._service is not None:
+            is_uncounted = self._service.is_uncounted
+            self.counts_every_failure = not any(is_uncounted[each.laws_in_use].any() for each in known.values())
+        for diagnostic in (*self._laws.warnings.values(), *self._idle_time()):
             warn(diagnostic)
 
     def numbers(self, point: int, states: Indices) -> list[int]:
@@ -106,13 +118,21 @@ class EvaluatedModel(ParametricModel):
         return [warning(message, self._end)] if EVENT in self.annotations.others else []
 
     def event_states(self, event: int) -> Indices | None:
-        return event_states(self.annotations, self.problems[0].chain.graph, self._prune_states, event)
+        """The states of a DOWN or another event. `ANY_DEATH` holds wherever the model has failed, if only for now."""
+        structure = self.structures[0]
+        if event in structure.down:
+            return structure.down[event]
+        states = event_states(self.annotations, structure.graph, self._prune_states, event)
+        if states is not None and event == ANY_DEATH and structure.down:
+            return np.union1d(states, np.flatnonzero(structure.is_down)).astype(np.int32)
+        return None if states is None else states[~structure.passing[states]]
 
     def rough_rates(self, point: int, texts: Sequence[str]) -> Reals:
         """A rate for each of some right sides that the model need not have, as if each were exponential."""
         laws = list(map(Model(self._scope).law_of, texts))
         values, time = self._scope.formulas.at(self._points[point]), self.problems[point].chain.time
-        return np.array([law.rough_rate(values, time) if law else 0.0 for law in laws])
+        rough_rate = BoundLaw.rough_rate if self._service is None else self._service.rough_rate
+        return np.array([rough_rate(law, values, time) if law else 0.0 for law in laws])
 
     def unrounded_problems(self) -> list[Problem]:
         from toolchain.solvers.reachable import ReachableStates
@@ -129,6 +149,8 @@ class EvaluatedModel(ParametricModel):
     def constants(self, point: int) -> dict[str, float]:
         scope, values = self._scope, self._scope.formulas.at(self._points[point])
         names = [name for name in scope.names if name == "TIME" or (name in scope.used and name not in SPECIALS)]
+        if self.measure.is_long_run and "TIME" not in scope.used:
+            names.remove("TIME")
         return {name: float(value) for name in names if not isinstance(value := values[scope.names[name]], NoValue)}
 
     def scaled(self, point: int, name: str, step: float) -> Chain | None:
@@ -144,7 +166,7 @@ class EvaluatedModel(ParametricModel):
     def comments(self, point: int, transition: int) -> tuple[str, str]:
         match = _ENDS.search(self.structures[point].statement(transition).text)
         source, dest = (" ".join(text.strip("(*){}").split()) for text in match.groups()) if match else ("", "")
-        return source, dest
+        return source if transition < self.structures[point].written else dest, dest
 
     def built_in(self) -> set[str]:
         formulas, names = self._scope.formulas, self._scope.names
@@ -156,8 +178,16 @@ class EvaluatedModel(ParametricModel):
         values = formulas.at(value, Change(name, reals.apply("+", reals.ONE, step.as_integer_ratio())))
         return None if has_jumped(formulas, formulas.at(value), values) else values
 
+    def _idle_time(self) -> list[Diagnostic]:
+        """The note on a TIME that the user has set in vain."""
+        scope = self._scope
+        is_set = "TIME" in (scope.defines.given if self.annotations.generated else scope.given)
+        if not (self.measure.is_long_run and is_set) or "TIME" in scope.used:
+            return []
+        return [note("TIME has no effect in the long run", scope.place_of("TIME"), hint="remove LONG RUN to use it")]
+
     def _underflow_flaw(self, chain: Chain, values: Valuation) -> str | None:
-        if any_underflows([self._scope.names["TIME"]], values):
+        if any_underflows([self._scope.names["TIME"], *(self._service.nodes if self._service else ())], values):
             return UNDERFLOW
         nodes = (node for entries in (self._holding or [], *self._initial) for entry in entries for node in entry.nodes)
         has_underflow = self._laws.underflows(values) or any_underflows(nodes, values)
@@ -183,6 +213,8 @@ class EvaluatedModel(ParametricModel):
             raise error("the model has no transitions", self._end, details=self.details(point))
         if key not in known:
             known[key] = build_structure(model, absent, prunes, initial, warn)
+            if self._service is not None:
+                self._service.check(model, known[key])
         return known[key]
 
     def _holds(self, entry: StateEntry, point: int, values: Valuation) -> bool:
@@ -198,6 +230,8 @@ class EvaluatedModel(ParametricModel):
         structure, details = self.structures[point], self.details(point)
         time = float(self._scope.special("TIME", values, details))
         autofast = self._scope.special("AUTOFAST", values, details)
+        if self.measure.is_long_run:
+            time, autofast = math.inf, 0
         if autofast and self._holding is not None:
             raise error("AUTOFAST cannot be used with LEE", self._scope.place_of("AUTOFAST"))
         laws = self._laws.at(structure, values, details, time, autofast=bool(autofast))
@@ -215,6 +249,8 @@ class EvaluatedModel(ParametricModel):
         cancels = like.chain.cancels if like else self._scope.formulas.cancels(values)
         under_way = self._under_way[structure]
         chain = Chain(structure.graph, laws, initial, time, holding, self._clocks_run_on, under_way, cancels)
+        if self._service is not None and self._service.is_used:
+            chain = replace(chain, service=self._service.at(structure, chain, values, details))
         return replace(like, chain=chain) if like else Problem(chain, self._settings(values, details))
 
     def _settings(self, values: Valuation, details: tuple[str, ...]) -> Settings:
@@ -223,6 +259,8 @@ class EvaluatedModel(ParametricModel):
             self._scope.special(name, values, details)
             for name in ("LIST", "QTCALC", "TRUNC", "PRUNE", "AUTOPRUNE", "WARNDIG")
         )
+        if level >= 3 and self._service is not None and self._service.is_used:
+            raise self._service.no_list(int(level), details)
         forced = [name for name in ("AUTOPRUNE", "PRUNE") if name in self._scope.defines.given]
         latest = [name for name in given if name in ("PRUNE", "AUTOPRUNE")] + forced
         return Settings(
@@ -240,6 +278,14 @@ class EvaluatedModel(ParametricModel):
         if entries:
             return distribution(self._scope, entries, structure, values, details, warn)
         return start_state(self._scope, structure, values, details, warn, generated=self.annotations.generated)
+
+
+def _service_table(model: Model, end: Place) -> "ServiceTable | None":
+    if not model.service.are_used and not any(law.kind >= Kind.TEST for law in model.laws):
+        return None
+    from toolchain.sure.modelling.service import ServiceTable
+
+    return ServiceTable(model, end)
 
 
 def _shared(new: _Arrays, old: _Arrays) -> _Arrays:

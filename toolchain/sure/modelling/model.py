@@ -13,6 +13,7 @@ from toolchain.solvers.chain import Kind
 from toolchain.sure.modelling.annotations import Annotations
 from toolchain.sure.modelling.formulas import OF_TIME, Node, NoValue, Valuation
 from toolchain.sure.modelling.scope import DISTRIBUTIONS, Scope
+from toolchain.sure.modelling.service_statements import ServiceStatements
 from toolchain.sure.modelling.transitions import Origin, Transitions
 from toolchain.sure.reading import syntax
 from toolchain.sure.reading.document import Excerpt
@@ -20,6 +21,7 @@ from toolchain.sure.reading.parser import parse_law, state_number
 from toolchain.sure.reading.reader import TransitionBatch
 
 _NOWHERE = Source("", "")
+_AT_ONCE_RATE = 1e30
 
 
 class BoundLaw(NamedTuple):
@@ -27,11 +29,14 @@ class BoundLaw(NamedTuple):
     nodes: tuple[Node, Node, Node, Node]  # rate, mean, deviation, probability
     text: str
     is_distribution: bool  # then it counts as FAST, and stands in the place of the rate
+    test: str = ""  # its name
+    is_uncounted: bool = False
 
     def rough_rate(self, values: Valuation, time: float) -> float:
         """Its rate if it were exponential. A distribution counts as one that ends within the mission."""
         rate, mean, _, probability = (0.0 if isinstance(v := values[n], NoValue) else float(v) for n in self.nodes)
         rate = probability / max(mean, 1e-100) if self.kind is Kind.GENERAL else rate
+        rate = probability * _AT_ONCE_RATE if self.kind is Kind.AT_ONCE else rate
         return min(max(1 / max(time, 1e-100) if self.is_distribution else rate, 0), 1e200)
 
 
@@ -52,11 +57,12 @@ class Model:
         self.annotations = Annotations()
         self.transitions = Transitions()
         self.laws: list[BoundLaw] = []
-        self.lee = False
+        self.service = ServiceStatements()
+        self.lee: Excerpt | None = None  # the statement LEE
         self.holding_times: dict[int, list[StateEntry]] = {}
         self.prune_states: list[StateEntry] = []
         self.initial: list[list[StateEntry]] = []  # the last list whose guard holds stands
-        self._rows: dict[tuple[Kind, tuple[Node, ...]], int] = {}
+        self._rows: dict[tuple[Kind, tuple[Node, ...], str, bool], int] = {}
         self._rows_by_text: dict[bytes, int] = {}
         self._revision = 0
 
@@ -108,11 +114,15 @@ class Model:
     def use_lee(self, source: Excerpt) -> None:
         if any(law.kind in (Kind.FAST, Kind.GENERAL) for law in self.laws):
             raise error("LEE must come before the first fast transition", source.whole)
-        self.lee = True
+        self.lee = source
 
     def clear_transitions(self) -> None:
         self.transitions, self.holding_times = Transitions(), {}
         self.laws, self._rows, self._rows_by_text = [], {}, {}
+
+    def idle_row(self) -> int:
+        """The row of the rate 0, which is added if need be. A loop with it keeps a state from being a death state."""
+        return self._row_of_text(b"0")
 
     def law_of(self, text: str) -> BoundLaw | None:
         """The law that a right side gives, or None if it is wrong."""
@@ -145,14 +155,15 @@ class Model:
         zero = self.scope.formulas.number(0)
         if kind is Kind.GENERAL:
             nodes = (zero, parts[0], parts[1], parts[2] if len(parts) == 3 else self.scope.formulas.number(1))
+        elif kind in (Kind.LEE, Kind.TEST, Kind.AT_ONCE):
+            nodes = (zero, zero, zero, parts[0] if parts else self.scope.formulas.number(1))
         else:
-            nodes = (zero, zero, zero, parts[0]) if kind is Kind.LEE else (parts[0], zero, zero, zero)
-        if (kind, nodes) not in self._rows:
-            self.laws.append(
-                BoundLaw(Kind.FAST if is_distribution else kind, nodes, " ".join(text.split()), is_distribution)
-            )
-            self._rows[kind, nodes] = len(self.laws) - 1
-        return self._rows[kind, nodes]
+            nodes = (parts[0], zero, zero, zero)
+        if (key := (kind, nodes, law.test, law.is_uncounted)) not in self._rows:
+            kind, text = Kind.FAST if is_distribution else kind, " ".join(text.split())
+            self.laws.append(BoundLaw(kind, nodes, text, is_distribution, law.test, law.is_uncounted))
+            self._rows[key] = len(self.laws) - 1
+        return self._rows[key]
 
     def _bind_distribution(
         self, expression: syntax.Expression, source: Source, *, lazy: bool, numbers: Iterator[str] | None
@@ -174,6 +185,8 @@ class Model:
         return formulas.operation("ERLANG", *nodes, formulas.number(OF_TIME))
 
     def _kind(self, law: syntax.Law, source: Source) -> Kind:
+        if law.form in ("at test", "at once"):
+            return Kind.TEST if law.test else Kind.AT_ONCE
         last = law.parts[0].steps[-1]
         is_distribution = last.kind == "call" and last.text in DISTRIBUTIONS and law.form != "bracketed"
         if law.form == "slow" and not is_distribution:

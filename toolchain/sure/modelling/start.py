@@ -6,7 +6,7 @@ Here `warn` is None if the same warnings were given at an earlier point of the s
 import numpy as np
 
 from toolchain.core.diagnostics import Reporter, error, note, warning
-from toolchain.solvers.chain import StateBounds
+from toolchain.solvers.chain import Flags, StateBounds
 from toolchain.sure.modelling.formulas import Valuation
 from toolchain.sure.modelling.laws import entry_columns
 from toolchain.sure.modelling.model import StateEntry
@@ -28,7 +28,9 @@ def start_state(
     generated: bool,
 ) -> StateBounds:
     graph, unentered = structure.graph, structure.unentered
-    start: int | None = int(unentered[0] if len(unentered) else graph.source[0])
+    candidates = unentered[~structure.passing[unentered]]
+    first = 0 if len(candidates) else _first_written(structure)
+    start: int | None = int(candidates[0] if len(candidates) else graph.source[first])
     if "START" in scope.given:
         number = int(scope.special("START", values, details))
         start = structure.index_of(min(number, 2**62))
@@ -38,9 +40,18 @@ def start_state(
             outcome = "the model is cut short" if start in graph.prune_states else "the system has failed"
             message = f"the start state {number} has no exits, so {outcome} from the start"
             warn(warning(message, scope.place_of("START")))
-    elif warn and not len(unentered) and not generated:
-        message = f"the start state is assumed to be {graph.numbers[start]}, the first written: every state is entered"
-        warn(note(message, structure.statement(0).whole, hint="set START to choose"))
+    elif warn and not len(candidates) and not generated:
+        which = "the first working state written" if first else "the first written"
+        message = f"the start state is assumed to be {graph.numbers[start]}, {which}: every state is entered"
+        warn(note(message, structure.statement(first).whole, hint="set START to choose"))
+    if structure.passing[start]:
+        place = scope.place_of("START") if "START" in scope.given else structure.statement(first).whole
+        message = f"state {graph.numbers[start]} is left AT ONCE, so it cannot be the start state"
+        raise error(message, place, hint="set START to a state in which time passes", details=details)
+    if warn and structure.is_down[start] and not generated:
+        place = scope.place_of("START") if "START" in scope.given else structure.first_exit(start or 0).whole
+        message = f"the start state {graph.numbers[start]} is down, so the system has failed at the start"
+        warn((note if "START" in scope.given else warning)(message, place, hint="set START to choose another"))
     if warn and len(unentered) > 1:
         listed = ", ".join(map(str, graph.numbers[unentered[:_MAX_LISTED]]))
         more = ", ..." if len(unentered) > _MAX_LISTED else ""
@@ -48,6 +59,12 @@ def start_state(
         stray = unentered[unentered != start][0]
         warn(warning(message, structure.first_exit(stray).whole, hint="check the states' numbers, and START"))
     return StateBounds(np.array([start], dtype=np.int32), np.ones(1), np.ones(1))
+
+
+def _first_written(structure: Structure) -> int:
+    """The first transition out of a state that is neither down nor passing, or else the first of all."""
+    is_unfit: Flags = structure.passing | structure.is_down
+    return int(is_unfit[structure.graph.source].argmin()) if is_unfit[structure.graph.source[0]] else 0
 
 
 def distribution(

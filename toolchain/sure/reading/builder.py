@@ -55,6 +55,16 @@ class Builder(Transformer[Token, Any]):
     def initial_probabilities(self, *children: Any) -> syntax.InitialProbabilities:
         return syntax.InitialProbabilities(children[1:-1])
 
+    def measure(self, name: Token, long: Token | None) -> syntax.Measure:
+        return syntax.Measure(_word(name), bool(long))
+
+    def test(self, name: Token, interval: _Node, first: _Node | None) -> syntax.Test:
+        return syntax.Test(_word(name), _postfix(interval), _postfix(first) if first else None)
+
+    def down(self, number: Token, label: Token | None, *pieces: Token) -> syntax.Down:
+        states = (pieces[0].start_pos or 0, pieces[-1].end_pos or 0) if pieces else None
+        return syntax.Down(_word(number), _file(label) if label else None, states)
+
     def conditional(self, left: _Node, relation: Token, right: _Node, then: syntax.Statement) -> syntax.Conditional:
         return syntax.Conditional(_postfix(self.binary(left, relation, right)), then)
 
@@ -102,6 +112,17 @@ class Builder(Transformer[Token, Any]):
 
     def bracketed(self, less: Token, parts: tuple[_Node, ...], greater: Token) -> syntax.Law:
         return syntax.Law("bracketed", tuple(map(_postfix, parts)), _word(less).start, _word(greater).end)
+
+    def uncounted(self, law: syntax.Law, keyword: Token) -> syntax.Law:
+        return law._replace(end=_word(keyword).end, is_uncounted=True)
+
+    def at_test(self, keyword: Token, name: Token) -> syntax.Law:
+        return syntax.Law("at test", (), _word(keyword).start, _word(name).end, name.upper())
+
+    def at_once(self, keyword: Token, once: Token, probability: _Node | None) -> syntax.Law:
+        if probability is None:
+            return syntax.Law("at once", (), _word(keyword).start, _word(once).end)
+        return syntax.Law("at once", (_postfix(probability),), _word(keyword).start, probability.step.end)
 
     def states(self, *numbers: Token) -> tuple[Word, ...]:
         return tuple(map(_word, numbers))

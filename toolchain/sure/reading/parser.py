@@ -22,8 +22,15 @@ _WORDS = {
     **{"_SEMICOLON": "';'", "_COMMA": "','", "_EQUALS": "'='", "_COLON": "':'", "GREATER": "'>'"},
     **{"RPAR": "')'", "RSQB": "']'", "_THEN": "THEN", "_TO": "TO", "_BY": "BY", "SLASH": "an operator"},
     **{"NUMBER": "a number", "NAME": "a name", "LPAR": "'('", "LESS": "'<'", "FILE": "a file's name"},
-    "LABEL": "a label in quotes",
+    **{"LABEL": "a label in quotes", "_EVERY": "EVERY", "_FROM": "FROM", "LONG": "LONG RUN", "_RUN": "RUN"},
+    "STATE_LIST": "a list of states",
 }
+_FORMS = {
+    "DOWN": 'DOWN 1 "no pump": 5, 7..9;',
+    "MEASURE": "MEASURE PFDAVG; or MEASURE UNAVAILABILITY LONG RUN;",
+    "TEST": "TEST VALVE EVERY 8760; or TEST VALVE EVERY 8760 FROM 4380;",
+}
+"""The statements whose first word may also be the name of a constant."""
 _TOKEN = re.compile(r"((?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[Ee][+-]?[0-9]+)?)|([A-Za-z#]\w*|\*\*|[^\x01-\x20])", re.ASCII)
 # An operator, unless it is in a comment or is the sign of an exponent.
 _OPERATOR = re.compile(COMMENT.pattern + r"|[0-9.]E[-+]|(\*\*|[-+*/]|\b(?:DIV|MOD|CYC)\b)", re.DOTALL | re.IGNORECASE)
@@ -96,8 +103,8 @@ def _explained(failure: UnexpectedInput, source: Source) -> ToolchainError:
         word, place = first[1].upper(), source.place(*first.span(1))
         if word in SURE_COMMANDS and failure.token == "=":
             return error(f"{word} is a command, and cannot be the name of a constant", place)
-        if word not in (*SURE_COMMANDS, "PRUNESTATES") and not ended and text[at].isascii():
-            hint = did_you_mean(word, SURE_COMMANDS) or f"to define a constant, write {word} = VALUE;"
+        if word not in (*SURE_COMMANDS, "PRUNESTATES", *_FORMS) and not ended and text[at].isascii():
+            hint = did_you_mean(word, [*SURE_COMMANDS, *_FORMS]) or f"to define a constant, write {word} = VALUE;"
             return error(f"{word} is not a command, and no '=' follows it", place, hint=hint)
     if "_SEMICOLON" in accepted and before and not ended and "\n" in text[len(before) : at]:
         return error("expected ';' at the end of this statement", source.place(len(before)))
@@ -110,4 +117,6 @@ def _explained(failure: UnexpectedInput, source: Source) -> ToolchainError:
     [diagnostic] = syntax_error(failure, source, words).diagnostics
     if re.search(r"=\s*[0-9]+,$", text[: at + 1]):
         diagnostic = replace(diagnostic, hint="write numbers with a decimal point, and with no commas in them")
+    if (opening := re.match(r"\s*(\w+)\b(?!\s*=)", COMMENT.sub(" ", text))) and opening[1].upper() in _FORMS:
+        diagnostic = replace(diagnostic, hint=f"write it as in {_FORMS[opening[1].upper()]}")
     return ToolchainError(diagnostic)

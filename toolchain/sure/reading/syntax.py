@@ -39,10 +39,12 @@ class Expression(NamedTuple):
 class Law(NamedTuple):
     """The right side of a transition."""
 
-    form: Literal["slow", "fast", "bracketed"]
+    form: Literal["slow", "fast", "bracketed", "at test", "at once"]
     parts: tuple[Expression, ...]
     start: int
     end: int
+    test: str = ""  # its name
+    is_uncounted: bool = False
 
 
 class Constant(NamedTuple):
@@ -75,6 +77,23 @@ class PruneStates(NamedTuple):
 
 class InitialProbabilities(NamedTuple):
     entries: tuple[tuple[Word, Expression, Expression], ...]  # state, lower, upper
+
+
+class Measure(NamedTuple):
+    name: Word
+    is_long_run: bool
+
+
+class Test(NamedTuple):
+    name: Word
+    interval: Expression
+    first: Expression | None
+
+
+class Down(NamedTuple):
+    number: Word
+    label: Word | None
+    states: tuple[int, int] | None  # where their list starts and ends
 
 
 class Conditional(NamedTuple):
@@ -135,6 +154,9 @@ Statement = (
     | HoldingTime
     | PruneStates
     | InitialProbabilities
+    | Measure
+    | Test
+    | Down
     | Conditional
     | Input
     | Read
