@@ -12,6 +12,7 @@ FORMAT = 1
 Kind = Literal[
     "text", "name", "names", "count", "value", "time", "rate", "recovery", "probability", "word", "switch", "line"
 ]  # fmt: skip
+NUMERIC = ("count", "value", "time", "rate", "recovery", "probability")
 Shape = Literal["settings", "pairs", "records", "lines"]
 
 
@@ -53,10 +54,18 @@ def key_of(text: str) -> str:
 DEGRADE_WORDS = {"3-2-1": "by-one", "3-1": "to-simplex", "2-0": "to-zero"}
 """Spellings that no spreadsheet takes for a date."""
 
+MEANS = {"failure_rate": ("mtbf", "mttf"), "repair_rate": ("mttr",)}
+"""The columns that give a rate as the mean time, which is 1 divided by it."""
+
 _SWITCH = ("true", "false")
 _DETECTION = ("full", "never")
 _NOTICED = "The probability that a spare's failure is noticed: full, never or a number. Needed once spares can fail."
 _REPAIRERS = "How many repairs go on at once: a number, or the name of a crew. Empty means no limit."
+_MEAN_LIVES = (
+    Column("mtbf", "time", "The mean time to a failure, in place of failure_rate.", prefix="MTBF_"),
+    Column("mttf", "time", "Another name for mtbf.", prefix="MTTF_"),
+)
+_MTTR = Column("mttr", "time", "The mean time that one repair takes, in place of repair_rate.", prefix="MTTR_")
 _NAME = Column("name", "name", "Letters, digits and underscores, starting with a letter.", required=True)
 
 # fmt: off
@@ -64,8 +73,10 @@ SYSTEM = Table("system", "settings", "The system as a whole.", (
     Column("format", "count", "The version of this format.", default=str(FORMAT)),
     Column("name", "text", "The system's name, for comments and reports."),
     Column("remarks", "text", "Any text, for comments and reports."),
-    Column("time", "value", "The mission time, in the unit of the rates. It may be a range.", default="10"),
+    Column("time", "value", "The mission time, such as 10 years; a range; or long run. With no unit, it is in the unit "
+           "of the rates.", default="10"),
     Column("measure", "word", "What the result is a bound on.", tuple(MEASURES), "unreliability"),
+    Column("require", "value", "The highest value of the measure that is allowed, such as 1e-3 or 1e-9/h."),
 ))
 CONSTANTS = Table("constants", "pairs", "Names for numbers or expressions.", (
     _NAME,
@@ -75,9 +86,11 @@ POOLS = Table("pools", "records", "Spares that several components share.", (
     _NAME,
     Column("count", "count", "How many spares the pool starts with.", required=True),
     Column("failure_rate", "rate", "The rate at which each working spare fails. Empty means never.", prefix="L_S_"),
+    *_MEAN_LIVES,
     Column("detection", "probability", _NOTICED, _DETECTION, prefix="DET_"),
     Column("repair_rate", "rate", "The rate at which one missing spare is brought back. Empty means never.",
            prefix="R_R_"),
+    _MTTR,
     Column("repairers", "count", _REPAIRERS),
 ))
 CREWS = Table("crews", "records", "Repairers that several components or pools share.", (
@@ -90,6 +103,7 @@ COMPONENTS = Table("components", "records", "Groups of like parts. Every rate is
     Column("repeat", "count", "How many copies there are (name.1, name.2 and so on), each with its own spares.",
            default="1"),
     Column("failure_rate", "rate", "The rate at which an active part fails permanently.", prefix="L_P_"),
+    *_MEAN_LIVES,
     Column("degrade", "word", "How a failed part is removed once no spare is available. 3-2-1 or by-one: alone. "
            "3-1 or to-simplex: of exactly three, one of the others goes too. 2-0 or to-zero: of exactly two, both go.",
            ("none", *DEGRADE_WORDS, *DEGRADE_WORDS.values()), "none"),
@@ -97,8 +111,8 @@ COMPONENTS = Table("components", "records", "Groups of like parts. Every rate is
            prefix="R_D_"),
     Column("spares", "count", "How many spares are dedicated to the component.", default="0"),
     Column("pools", "names", "The pools that it draws on after its own spares, in order."),
-    Column("spare_rate", "recovery", "The rate at which a spare replaces a failed part, or <mean, sd> of the time.",
-           prefix="R_S_"),
+    Column("spare_rate", "recovery", "The rate at which a spare replaces a failed part, <mean, sd> of the time, or "
+           "instant.", ("instant",), prefix="R_S_"),
     Column("spare_failure_rate", "rate", "The rate at which each working dedicated spare fails. Empty means never.",
            prefix="L_S_"),
     Column("spare_detection", "probability", _NOTICED, _DETECTION, prefix="DET_"),
@@ -124,6 +138,7 @@ COMPONENTS = Table("components", "records", "Groups of like parts. Every rate is
            prefix="TC_"),
     Column("repair_rate", "rate", "The rate at which one part or dedicated spare is repaired. Empty means never.",
            prefix="R_R_"),
+    _MTTR,
     Column("repairers", "count", _REPAIRERS),
 ))
 VARIABLES = Table("variables", "records", "Counters and flags that dependencies set and conditions read.", (
@@ -142,7 +157,8 @@ FAILURE_CONDITIONS = Table("failure_conditions", "lines", "The system has failed
 ))
 OPTIONS = Table("options", "settings", "How the model is generated.", (
     Column("prune_after", "count", "States reached by more faults than this are pruned: they count in the upper "
-           "bound only. Unless you write a number, total run chooses the states itself.",
+           "bound only. Unless you write a number, total run chooses the states itself. With repair, tests or a "
+           "measure other than unreliability, nothing is pruned unless you write one.",
            ("none",), "4"),
     Column("count_spare_failures", "switch", "Whether a spare's failure counts toward prune_after.", _SWITCH, "true"),
     Column("trim", "word", "Whether to trim faults that arrive during a recovery. auto trims where a <mean, sd> "

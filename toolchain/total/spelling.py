@@ -4,6 +4,7 @@ import re
 
 from toolchain.core.decoding import plain_punctuation
 from toolchain.core.diagnostics import Place, ToolchainError, error
+from toolchain.core.units import UNITS
 from toolchain.total.columns import DEGRADE_WORDS
 from toolchain.total.tables import Cell
 
@@ -14,12 +15,20 @@ _MONTH = r"(jan|feb|m[aä]r|mrz|apr|ma[iy]|jun|jul|aug|sep|o[ck]t|nov|de[cz])[a-
 _YEAR = r"(19|20)\d\d"
 FULL_DATE = re.compile(rf"(\d\d?([-/.])\d\d?\2{_YEAR}|{_YEAR}([-/.])\d\d?\5\d\d?)([ T][\d:]+)?")
 _SHORT_DATE = re.compile(rf"\d+[-/. ]+{_MONTH}.*|{_MONTH}[-/. ]+\d+.*|\d\d?[/.]\d\d?[/.](\d\d)?|0\d[-/]\d\d.*|\d{{5}}")
+_LAST_UNIT = re.compile(r"(?<=[\d%]) *(/ *|per +)?([a-z]+)$", re.IGNORECASE)
+_ONE_PER = re.compile(r"(?<=[\d%] )1(?=/[A-Za-z])")  # as in 2e-5 1/h
 _RAISED = re.compile("[⁺⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
 _ON_THE_LINE = str.maketrans("⁺⁻⁰¹²³⁴⁵⁶⁷⁸⁹×·", "+-0123456789**")
 
 
 def word_of(cell: Cell) -> str:
     return plain_punctuation(cell.text).strip().lower()
+
+
+def split_unit(text: str) -> tuple[str, str]:
+    """A text without the unit that ends it, and that unit, which may be empty."""
+    found = _LAST_UNIT.search(text, max(0, len(text) - 30))
+    return (text[: found.start()], found[0]) if found and found[2].lower() in UNITS else (text, "")
 
 
 def quantity_text(cell: Cell) -> str:
@@ -29,9 +38,11 @@ def quantity_text(cell: Cell) -> str:
         raise _raised_digits(cell)
     if FULL_DATE.fullmatch(text):
         raise date_error(cell.text, cell.place)
-    if _THOUSANDS.fullmatch(text):
-        raise ambiguous_number(cell)
-    if DECIMAL_COMMA.fullmatch(text):
+    text = _ONE_PER.sub(" ", text)
+    number, unit = split_unit(text)
+    if _THOUSANDS.fullmatch(number):
+        raise ambiguous_number(Cell(number, cell.place) if unit else cell)
+    if DECIMAL_COMMA.fullmatch(number):
         return text.replace(",", ".")
     if text.startswith("<") and ";" in text:
         return text.replace(",", ".").replace(";", ",")

@@ -1,5 +1,6 @@
 """Parsing the text of a cell by grammars/total.lark."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cache
@@ -8,9 +9,10 @@ from typing import Any, Literal, NamedTuple
 from lark import Lark, Token, Transformer, UnexpectedInput, v_args
 
 from toolchain.core.decoding import plain_punctuation
-from toolchain.core.diagnostics import Place, ToolchainError, error
+from toolchain.core.diagnostics import Place, ToolchainError, error, nearest
 from toolchain.core.parsing import check_nesting, load_parser, syntax_error
 from toolchain.core.source import Source, Span
+from toolchain.core.units import UNIT_NAMES, UNITS
 from toolchain.total.limits import MAX_DEPTH
 from toolchain.total.nasa_names import OF_PARTS
 from toolchain.total.tables import Cell
@@ -19,7 +21,7 @@ KEYWORDS = frozenset(["AND", "BY", "DIV", "FALSE", "IF", "MOD", "NOT", "OR", "TH
 
 Kind = Literal[
     "number", "name", "each", "call", "prefix", "power", "product", "sum", "comparison", "logic",
-    "range", "measured", "step", "assignment", "dependency",
+    "amount", "range", "measured", "step", "assignment", "dependency",
 ]  # fmt: skip
 
 _WORDS = {
@@ -28,12 +30,13 @@ _WORDS = {
     "AND": "AND", "OR": "OR",
 }  # fmt: skip
 _FOREIGN = {"^": "**", "\u00d7": "*", "≥": ">=", "≤": "<=", "≠": "<>", "&": "AND", "|": "OR", "!": "NOT"}
+_AFTER_NUMBER = re.compile(r"(?:(?<=\d)|(?<=\d ))[A-Za-z]+\b")
 
 
 @dataclass(frozen=True)
 class Node:
     kind: Kind
-    text: str  # the number, name or operator
+    text: str  # the number, name, operator or unit
     start: int
     end: int
     parts: tuple["Node", ...] = ()  # operands, arguments, or a name's index
@@ -78,11 +81,18 @@ def parse(cell: Cell, start: Literal["quantity", "condition", "dependency"], tex
         column = max(1, min(column, len(source.text)))
         ours = _FOREIGN.get(source.text[column - 1 : column])
         place, hint = cell.place_of(column - 1, column - 1 + width), f"write {ours}" if ours else complaint.hint
+        if start == "quantity" and (word := _AFTER_NUMBER.match(source.text, column - 1)):
+            hint = hint or unit_hint(word[0])
         raise ToolchainError(replace(complaint, place=place, hint=hint)) from None
     assert isinstance(root, Node)
     if root.depth > MAX_DEPTH:
         raise error(f"operators nest more than {MAX_DEPTH} deep here, which is the limit", cell.place)
     return Parsed(root, cell)
+
+
+def unit_hint(word: str) -> str:
+    meant = nearest(word, UNITS, 0.75)
+    return f"did you mean {meant}?" if meant else f"the units are {UNIT_NAMES}; multiply with *"
 
 
 @cache
@@ -134,7 +144,11 @@ class _Builder(Transformer[Token, Node]):
         return base if exponent is None else _node("power", "**", base, exponent)
 
     def product(self, *items: Any) -> Node:
-        return _node("product", "", *items, operators=tuple(item.upper() for item in items[1::2]))
+        operators = tuple("/" if item.type == "PER" else item.upper() for item in items[1::2])
+        return _node("product", "", *items, operators=operators)
+
+    def amount(self, number: Node, unit: Token) -> Node:
+        return _node("amount", unit, number, unit)
 
     def sum(self, *items: Any) -> Node:
         return _node("sum", "", *items, operators=tuple(str(item) for item in items[1::2]))

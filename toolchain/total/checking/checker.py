@@ -4,13 +4,15 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from toolchain.core.diagnostics import Diagnostic, Errors, Place, Reporter, ToolchainError, error, warning
-from toolchain.core.measures import Measure, measure_named
+from toolchain.core.measures import UNRELIABILITY, Measure
 from toolchain.total import columns
 from toolchain.total.checking.components import check_component, check_pool
 from toolchain.total.checking.dependencies import check_dependency, check_failure_condition, refuse_random_circles
+from toolchain.total.checking.mission import check_measure, check_requirement, first_unit, is_long_run
 from toolchain.total.checking.quantities import Quantities
 from toolchain.total.checking.rows import RowReader
 from toolchain.total.checking.scope import Scope
+from toolchain.total.checking.service import Mission, refuse_trip_without_repair
 from toolchain.total.columns import FORMAT, Table
 from toolchain.total.limits import MAX_COUNT, MAX_GROUPS, MAX_SIZE, MAX_VALUE, MAX_WHOLE
 from toolchain.total.system import Crew, Dependency, FailureCondition, Group, Options, System, Variable
@@ -31,7 +33,9 @@ class _Checker:
         self.description, self.defines = description, defines
         self._report, self._reported = warn, set[Diagnostic]()
         self.errors = Errors()
-        self.quantities = Quantities(defines, replace(description.place, line=None, column=None))
+        self.unit_place = first_unit(description)
+        whole_file = replace(description.place, line=None, column=None)
+        self.quantities = Quantities(defines, whole_file, self.unit_place is not None, self.warn)
         self.scope = Scope(self.quantities, self.warn)
         # Values and hardware never stand in the same position, so each has its own names.
         self.value_names: dict[str, Place | None] = {_TIME: None}
@@ -51,9 +55,14 @@ class _Checker:
         if (version := head.count("format", MAX_WHOLE)) not in (FORMAT, None):
             message = f"this description has format {version}, but this version reads format {FORMAT}"
             raise error(message, head.row.place_of("format"))
-        groups = self._hardware()
+        measure, requirement = UNRELIABILITY, None
+        with errors.gather():
+            measure = self._measure(head)
+            requirement = check_requirement(head, measure)
+        crews = self._crews()
+        groups = self._hardware(Mission(measure, quantities.constants.get(_TIME), crews))
         self._variables()
-        options = self._options()
+        options = self._options(measure, groups)
         dependencies, failure_conditions = self._dependencies(), self._failure_conditions()
         errors.raise_any()
         quantities.check_defines(errors)
@@ -62,12 +71,17 @@ class _Checker:
         for name, constant in quantities.constants.items():
             if name not in quantities.used and name != _TIME:
                 self.warn(warning(f"nothing uses the constant {constant.name}", constant.place))
+        at_work = [*(group.repairers for group in groups), *(p.repairers for p in self.scope.pools.values() if p)]
+        for crew in crews.values():
+            if crew and crew not in at_work:
+                message, hint = f"nothing uses the crew {crew.name}", "write its name under repairers"
+                self.warn(warning(message, crew.origin.place, hint=hint))
         return System(
             head.text("name"),
             head.text("remarks"),
             quantities.constants[_TIME],
             "time" in head or _TIME in self.defines,
-            tuple(quantities.constants.values()),
+            (*quantities.constants.values(), *quantities.means),
             tuple(quantities.rates),
             tuple(quantities.fixed),
             tuple(pool for pool in self.scope.pools.values() if pool),
@@ -78,7 +92,8 @@ class _Checker:
             tuple(failure_conditions),
             options,
             self.scope.reads_faults,
-            measure=Measure(measure_named(head.word("measure")) or "unreliability", head.word("time") == "long run"),
+            measure=measure,
+            requirement=requirement,
         )
 
     def _settings(self, table: Table) -> RowReader:
@@ -102,28 +117,50 @@ class _Checker:
 
     def _constants(self, head: RowReader) -> None:
         cells = {_TIME: head.row.cells.get("time", Cell(head.word("time"), self.description.place))}
-        if head.word("time") == "long run":
-            cells[_TIME] = Cell("1", cells[_TIME].place)
         for _, row in self._named_rows(columns.CONSTANTS, self.value_names):
             cells[row.text("name")] = row.row.cells.get("value", Cell("1", row.row.place))  # already reported
-        self.quantities.define_constants(cells, self.errors)
-        if (time := self.quantities.constants.get(_TIME)) and (min(time.values) < 0 or max(time.values) == 0):
+        quantities = self.quantities
+        quantities.is_long_run = is_long_run(quantities.defined(_TIME) or cells[_TIME], set(map(str.upper, cells)))
+        quantities.define_constants(cells, self.errors)
+        if (time := quantities.constants.get(_TIME)) is None or quantities.is_long_run:
+            return
+        if min(time.values) < 0 or max(time.values) == 0:
             self.errors.add(error("the mission time must be above 0", time.place))
+        if self.unit_place and quantities.dimensions[_TIME].power is None:
+            is_given = "time" in head or time.defined
+            message = "time needs a unit" if is_given else "time must be given"
+            details = [f"the first unit is at {self.unit_place}"]
+            hint = "write it as 10 h or 10 years, say; other bare numbers are then in hours"
+            self.errors.add(
+                error(f"{message}, since the description has units", time.place, details=details, hint=hint)
+            )
+            del quantities.constants[_TIME]  # so that nothing is held against a time that was not meant
 
-    def _hardware(self) -> list[Group]:
+    def _measure(self, head: RowReader) -> Measure:
+        measure = Measure(check_measure(head), self.quantities.is_long_run)
+        if measure.is_long_run and not measure.goes_on:
+            hint = "give a mission time, or make the measure unavailability or failure_frequency"
+            raise error("unreliability has no long run", self.quantities.constants[_TIME].place, hint=hint)
+        return measure
+
+    def _crews(self) -> dict[str, Crew | None]:
+        crews: dict[str, Crew | None] = {}
+        # A crew's name stands where a constant's can.
+        for name, row in self._named_rows(columns.CREWS, dict(self.value_names)):
+            count = row.count("count", MAX_COUNT, 1)
+            crews[name] = Crew(row.text("name"), count, row.origin) if count else None
+        return crews
+
+    def _hardware(self, mission: Mission) -> list[Group]:
         scope, groups = self.scope, list[Group]()
-        crews = {
-            name: Crew(row.text("name"), row.count("count", MAX_COUNT, 1) or 1, row.origin)
-            for name, row in self._named_rows(columns.CREWS, {})
-        }
         for name, row in self._named_rows(columns.POOLS, self.hardware_names):
             scope.pools[name] = None
             with self.errors.gather():
-                scope.pools[name] = check_pool(row, crews, self.quantities, self.warn)
+                scope.pools[name] = check_pool(row, mission, self.quantities, self.warn)
         for name, row in self._named_rows(columns.COMPONENTS, self.hardware_names):
             scope.components[name] = None
             with self.errors.gather():
-                scope.components[name] = copies = check_component(row, scope.pools, crews, self.quantities, self.warn)
+                scope.components[name] = copies = check_component(row, scope.pools, mission, self.quantities, self.warn)
                 groups += copies
             if len(groups) > MAX_GROUPS:
                 message = f"there are more than {MAX_GROUPS:,} components and copies, which is the limit"
@@ -155,11 +192,16 @@ class _Checker:
                 conditions += check_failure_condition(cell, row.origin, self.scope)
         return conditions
 
-    def _options(self) -> Options:
+    def _options(self, measure: Measure, groups: list[Group]) -> Options:
         row = self._settings(columns.OPTIONS)
         level = row.word("sure_prune")
         most = None
-        if row.word("prune_after") != "none":
+        repairs = [owner.repair_rate for owner in (*groups, *filter(None, self.scope.pools.values()))]
+        self.scope.is_serviced = measure.goes_on or any(repairs) or any(group.test_interval for group in groups)
+        if row.word("prune_after") != "none" and ("prune_after" in row or not self.scope.is_serviced):
+            if measure.is_long_run:
+                message = "nothing can be pruned in the long run, where a pruned state would be down for good"
+                row.reject(error(message, row.row.place_of("prune_after"), hint="leave prune_after out"))
             most = row.count("prune_after", MAX_VALUE - 1) or 0
             self.scope.faults = Variable("NCF", 0, most + 1, 0, None, row.origin)
         return Options(
@@ -170,8 +212,18 @@ class _Checker:
             row.switch("assertions"),
             row.switch("state_comments"),
             None if level == "auto" else 0 if level == "none" else row.level("sure_prune"),
-            row.switch("trip_on_detection"),
+            row.switch("trip_on_detection") and self._trips(row, measure, groups),
         )
+
+    def _trips(self, row: RowReader, measure: Measure, groups: list[Group]) -> bool:
+        if not measure.is_frequency:
+            message = f"trip_on_detection changes nothing: it is for a frequency, and the measure is {measure.name}"
+            self.warn(warning(message, row.row.place_of("trip_on_detection")))
+            return False
+        for group in groups:
+            with self.errors.gather():
+                refuse_trip_without_repair(group)
+        return True
 
     def _check_whole(self, groups: list[Group], failure_conditions: list[FailureCondition]) -> None:
         place = self.description.place

@@ -8,34 +8,32 @@ from typing import Any
 from toolchain.core.diagnostics import Reporter, error, warning
 from toolchain.total.checking.quantities import Quantities
 from toolchain.total.checking.rows import RowReader
-from toolchain.total.columns import COMPONENTS, DEGRADE_WORDS
+from toolchain.total.checking.service import Mission, check_repairers, check_service
+from toolchain.total.columns import COMPONENTS, DEGRADE_WORDS, MEANS
 from toolchain.total.limits import MAX_COUNT, MAX_GROUPS
-from toolchain.total.system import Constant, Crew, GeneralRecovery, Group, SparePool
+from toolchain.total.system import Constant, GeneralRecovery, Group, SparePool
 from toolchain.total.tables import already_reported, unknown
 
 _DIGITS = {word: digits for digits, word in DEGRADE_WORDS.items()}
 _SPARES_OWN = ("spare_failure_rate", "spare_detection")
-_RATES = [column for column in COMPONENTS.columns if column.prefix and column.name not in _SPARES_OWN]
+_BETAS = ("common_cause", "common_cause_detected")
+_READ_APART = (*_SPARES_OWN, *(mean for means in MEANS.values() for mean in means))
+_RATES = [column for column in COMPONENTS.columns if column.prefix and column.name not in _READ_APART]
 
 
-def check_pool(row: RowReader, crews: Mapping[str, Crew], quantities: Quantities, warn: Reporter) -> SparePool:
+def check_pool(row: RowReader, mission: Mission, quantities: Quantities, warn: Reporter) -> SparePool:
     pool = _spare_pool(row, row.count("count", MAX_COUNT) or 0, ("failure_rate", "detection"), quantities, warn)
-    pool = replace(pool, repair_rate=row.rate("repair_rate"), repairers=_repairers(row, crews))
+    pool = replace(
+        pool, repair_rate=row.rate("repair_rate"), repairers=check_repairers(row, mission, quantities.declared)
+    )
     row.finish()
     return pool
-
-
-def _repairers(row: RowReader, crews: Mapping[str, Crew]) -> Crew | None:
-    if crew := crews.get(row.text("repairers").upper()):
-        return crew
-    count = row.count("repairers", MAX_COUNT, 1)
-    return Crew(row.text("name"), count, row.origin) if count else None
 
 
 def check_component(
     row: RowReader,
     pools: Mapping[str, SparePool | None],
-    crews: Mapping[str, Crew],
+    mission: Mission,
     quantities: Quantities,
     warn: Reporter,
 ) -> tuple[Group, ...]:
@@ -43,8 +41,8 @@ def check_component(
     name = row.text("name")
     count, repeat = row.count("count", MAX_COUNT, 1), row.count("repeat", MAX_GROUPS, 1)
     degrade = row.choice("degrade")
-    is_instant = row.word("spare_rate") == "instant" and "INSTANT" not in quantities.declared
-    repairers = _repairers(row, crews)
+    is_instant = row.says_instant("spare_rate")
+    repairers = check_repairers(row, mission, quantities.declared)
     rates: dict[str, Any] = {
         column.name: row.recovery(column.name) if column.kind == "recovery" else row.rate(column.name)
         for column in _RATES
@@ -60,6 +58,7 @@ def check_component(
         "benign_rate": ("intermittent_rate", "intermittent_rate" in row),
         "active_rate": ("intermittent_rate", "intermittent_rate" in row),
     }
+    fails = bool(row.gives("failure_rate"))
     for rate, (feature, chosen) in features.items():
         if chosen and rate not in row and (rate, spares) != ("spare_rate", None):
             hint = COMPONENTS.column(rate).help
@@ -67,9 +66,14 @@ def check_component(
         elif not chosen and rate in row:
             warn(warning(f"nothing uses this {rate}: {name} has no {feature}", row.row.place_of(rate)))
             rates[rate] = None
-    if "common_cause" in row and "failure_rate" not in row:
-        row.reject(error(f"{name} has common_cause but no failure_rate", row.row.place_of("common_cause")))
-    if "coverage" in row and not any(f"{kind}_rate" in row for kind in ("failure", "transient", "intermittent")):
+    for column in _BETAS:
+        if column in row and not fails:
+            row.reject(error(f"{name} has {column} but no failure_rate", row.row.place_of(column)))
+    if "diagnostic_coverage" in row and not fails:
+        message = f"nothing uses this diagnostic_coverage: {name} has no failure_rate"
+        warn(warning(message, row.row.place_of("diagnostic_coverage"), hint="a dependency's FAIL is always noticed"))
+        rates["diagnostic_coverage"] = None
+    if "coverage" in row and not (fails or "transient_rate" in row or "intermittent_rate" in row):
         message = f"nothing uses this coverage: {name} has no faults of its own"
         warn(warning(message, row.row.place_of("coverage"), hint="a dependency's effect is always covered"))
     if spares == 0 and "spare_failure_rate" in row:
@@ -80,10 +84,12 @@ def check_component(
     assert count is not None and repeat is not None
     if count == 1 and rates["degrade_rate"]:
         warn(warning("nothing uses this degrade_rate: a last part always stays", row.row.place_of("degrade_rate")))
-    if count == 1 and (beta := rates["common_cause"]) and any(beta.values):
-        message = f"this common_cause changes nothing: {name} has one part, and it reaches no spare and no other copy"
-        hint = "give the parts that share the cause one row, with their number as count"
-        warn(warning(message, row.row.place_of("common_cause"), hint=hint))
+    for column in _BETAS:
+        if count == 1 and (beta := rates[column]) and any(beta.values):
+            message = f"this {column} changes nothing: {name} has one part, and it reaches no spare and no other copy"
+            hint = "give the parts that share the cause one row, with their number as count"
+            warn(warning(message, row.row.place_of(column), hint=hint))
+    is_instant = is_instant and features["spare_rate"][1]
 
     def copy(name: str) -> Group:
         spare_pools = tuple(pool for pool in (replace(own, name=name), *shared) if pool.count)
@@ -91,7 +97,9 @@ def check_component(
         kind = _DIGITS.get(degrade, degrade)
         return Group(name, count, spare_pools, kind, row.origin, is_instant=is_instant, repairers=crew, **rates)
 
-    return (copy(name),) if repeat == 1 else tuple(copy(f"{name}.{number + 1}") for number in range(repeat))
+    copies = (copy(name),) if repeat == 1 else tuple(copy(f"{name}.{number + 1}") for number in range(repeat))
+    check_service(row, copies[0], mission, warn)
+    return copies
 
 
 def _spare_pool(
@@ -101,7 +109,7 @@ def _spare_pool(
     rate = row.rate(rate_column)
     word = row.word(detection_column)
     detection: Constant | bool | None = word == "full" if word in ("full", "never") else row.rate(detection_column)
-    if detection_column in row and rate_column not in row:
+    if detection_column in row and not row.gives(rate_column):
         message = f"nothing uses this {detection_column}: without {rate_column}, the spares never fail"
         warn(warning(message, row.row.place_of(detection_column)))
     elif rate is not None and detection_column not in row and count:
@@ -112,7 +120,7 @@ def _spare_pool(
         else:
             message = f"these spares can fail, so {row.text('name')} needs {detection_column}"
             hint = "write full, never, or the probability that a spare's failure is noticed"
-            row.reject(error(message, row.row.place_of(rate_column), hint=hint))
+            row.reject(error(message, row.row.place_of(row.gives(rate_column)[0]), hint=hint))
     return SparePool(row.text("name"), count, rate, True if detection is None else detection, row.origin)
 
 

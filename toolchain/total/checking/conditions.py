@@ -192,7 +192,7 @@ class Resolver:
         raise self.scope.unknown_name(self.parsed, node)
 
     def _call(self, node: Node) -> Term | Ratio:
-        if node.word not in _FUNCTIONS:
+        if node.word not in _FUNCTIONS and not node.text[0].isdigit():
             place = self.parsed.cell.place_of(node.start, node.start + len(node.text))
             raise unknown("function", node.text, _FUNCTIONS, place)
         if node.word == "COUNT":
@@ -202,7 +202,22 @@ class Resolver:
             return total([Ratio(terms.count_of(conditions), len(conditions)), *counts])
         if len(node.parts) != 1 or node.parts[0].kind != "name":
             raise self.parsed.error(f"{node.word} takes the name of one component", node)
+        if node.text[0].isdigit():
+            return self._vote(node, node.parts[0])
         return self._measure(node.word, node.parts[0], node.parts[0].text)
+
+    def _vote(self, node: Node, owner: Node) -> Term:
+        """The failure of a group that needs M of its N parts, as in 2oo3(c)."""
+        needed, parts = map(int, node.word.split("OO"))
+        if not 1 <= needed <= parts:
+            raise self.parsed.error(f"{node.text} cannot be: a group needs from one to all of its parts", node)
+        if owner.parts:
+            raise self.parsed.error(f"{node.text} is about a whole component, so it takes no index", owner)
+        group = self.scope.group(self.parsed, owner, owner.text, self.copy)
+        if group.count != parts:
+            message = f"{node.text} is for a count of {parts}, but that of {group.stem} is {group.count}"
+            raise self.parsed.error(message, node, f"WORKING({owner.text}) < {needed} holds for any count")
+        return terms.compare(Observable("WORKING", group), "<", needed)
 
     def _listed(self, node: Node) -> list[Term | Ratio]:
         """The conditions that an argument of COUNT stands for, or for W_c and its like, how many of them hold."""

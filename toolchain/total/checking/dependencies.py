@@ -34,6 +34,9 @@ def check_dependency(cell: Cell, origin: Origin, scope: Scope) -> list[Dependenc
 
     def for_copy(copy: int) -> Dependency:
         group = scope.group(parsed, part, part.text, copy)
+        if cause.word == "REC" and group.is_instant:
+            message = f"{group.stem} has no recovery to be a cause, since its spare_rate is instant"
+            raise parsed.error(message, cause, f"write FAIL({part.text}), or give spare_rate as a rate")
         index = Resolver(scope, parsed, copy).index(part, group)
         assert not isinstance(index, str)
         resolver = Resolver(scope, parsed, copy, has_cause=True)

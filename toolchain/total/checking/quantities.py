@@ -1,13 +1,17 @@
 """Evaluates and checks the cells that hold quantities: constants, rates, times and counts."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from fractions import Fraction
 from graphlib import CycleError, TopologicalSorter
 
 from toolchain.core.arithmetic import FUNCTIONS, NoValueError, Number, as_whole, show
-from toolchain.core.diagnostics import Errors, Place, did_you_mean, error
+from toolchain.core.diagnostics import Errors, Place, Reporter, ToolchainError, did_you_mean, error, note
+from toolchain.core.units import UNIT_NAMES, UNITS
 from toolchain.core.wording import counted
 from toolchain.total import exact_arithmetic
+from toolchain.total.checking.dimensions import BARE, PURE, RATE, TIME, Converter, Dimension, has_scale, units_in
+from toolchain.total.checking.wanted import Wanted
 from toolchain.total.columns import OPTIONS
 from toolchain.total.exact_arithmetic import nearest
 from toolchain.total.numerals import value_of
@@ -25,8 +29,12 @@ _SAMPLES = 9
 class Quantities:
     """Evaluates cells, with the values that `-D` gives in place of those that it names."""
 
-    def __init__(self, defines: Mapping[str, str], place: Place) -> None:
+    def __init__(self, defines: Mapping[str, str], place: Place, has_units: bool, warn: Reporter) -> None:
+        self.has_units = has_units
+        self.is_long_run = False
         self.constants: dict[str, Constant] = {}
+        self.dimensions: dict[str, Dimension] = {}  # of the constants, where the description has units
+        self.means: list[Constant] = []  # the mean times that rates are defined by
         self.rates: list[Constant] = []
         self.used: set[str] = set()
         self.fixed: dict[Constant, None] = {}
@@ -34,7 +42,7 @@ class Quantities:
         self._defines = defines
         self._settable: dict[str, str] = {}
         self._range: str | None = None
-        self._place = place
+        self._place, self._warn = place, warn
 
     def define_constants(self, cells: Mapping[str, Cell], errors: Errors) -> None:
         """Evaluates the constants, which may use each other in any order."""
@@ -42,42 +50,72 @@ class Quantities:
         parsed: dict[str, Parsed] = {}
         for name, cell in cells.items():
             with errors.gather():
-                parsed[name.upper()] = _parse(self._defined(name) or cell)
+                given = self.defined(name)
+                is_void = self.is_long_run and name == "TIME"
+                parsed[name.upper()] = parse_quantity(Cell("1", (given or cell).place) if is_void else given or cell)
+                if name != "TIME":
+                    self._doubt_bare(given, cell)
         uses = {name: [n.word for n in text.root.walk() if n.kind == "name"] for name, text in parsed.items()}
         for name in _in_order_of_use(uses, parsed, errors):
             with errors.gather():
-                self.constants[name] = self._constant(self.declared[name], parsed[name], parsed[name].root)
+                wanted = Wanted("time", TIME) if name == "TIME" else None
+                self.constants[name] = self._constant(self.declared[name], parsed[name], parsed[name].root, wanted)
 
-    def rate(self, name: str, cell: Cell) -> Constant:
-        parsed = _parse(self._rate_cell(name) or cell)
-        return self._rate(name, parsed, parsed.root)
+    def rate(self, name: str, cell: Cell, wanted: Wanted) -> Constant:
+        parsed = parse_quantity(self._in_force(name, cell))
+        return self._rate(name, parsed, parsed.root, wanted)
 
-    def recovery(self, name: str, cell: Cell) -> Constant | GeneralRecovery:
-        parsed = _parse(self._rate_cell(name) or cell)
+    def rate_of_mean(self, name: str, mean_name: str, cell: Cell, column: str) -> Constant:
+        """The rate that is 1 divided by the time in a cell. `-D` may give either of the two."""
+        if given := self._rate_cell(name):
+            if self._rate_cell(mean_name):
+                raise error(f"-D gives both {name} and {mean_name}, which is 1 divided by it", given.place)
+            return self.rate(name, given, Wanted(name, RATE))
+        parsed = parse_quantity(self._in_force(mean_name, cell))
+        while mean_name.upper() in self.declared and (parsed.root.kind, parsed.root.word) != (
+            "name",
+            mean_name.upper(),
+        ):
+            mean_name += "_"
+        mean = self._rate(mean_name, parsed, parsed.root, Wanted(column, TIME), self.means)
+        if not all(mean.values):
+            raise error(f"{column} must be above 0", parsed.cell.place, hint="leave it empty if it never happens")
+        span = parsed.root.start, parsed.root.end
+        node = Node("product", "", *span, (Node("number", "1", *span), Node("name", mean.name, *span)), ("/",))
+        try:
+            values = _apply("/", (Fraction(1),), mean.exact)
+        except NoValueError as failure:
+            raise parsed.error(str(failure), parsed.root) from None
+        self.rates.append(Constant(name, node, values, parsed.cell.place, mean.defined, self._unit(Dimension(RATE))))
+        return self.rates[-1]
+
+    def recovery(self, name: str, cell: Cell, column: str) -> Constant | GeneralRecovery:
+        parsed = parse_quantity(self._in_force(name, cell))
         if parsed.root.kind != "measured":
-            return self._rate(name, parsed, parsed.root)
-        moments = []
+            return self._rate(name, parsed, parsed.root, Wanted(column, RATE))
+        self._converter(parsed).doubt_bare_parts(parsed.root, parsed.root.parts)
+        moments, time = [], Wanted("each part of <mean, sd>", TIME)
         for prefix, node in zip(("MU", "SD"), parsed.root.parts, strict=True):
             own_name = prefix + name.removeprefix("R")
             given = self._rate_cell(own_name)
-            moments.append(self.rate(own_name, given) if given else self._rate(own_name, parsed, node))
+            moments.append(self.rate(own_name, given, time) if given else self._rate(own_name, parsed, node, time))
         if min(moments[0].values) == 0:
             raise error("the mean time of a recovery must be above 0", moments[0].place)
         return GeneralRecovery(*moments)
 
-    def number(self, cell: Cell) -> Number:
+    def number(self, cell: Cell, what: str) -> Number:
         """The value of a cell that is built into the generated file, so that SURE cannot change it."""
-        parsed = _parse(cell)
-        return self._built_in(parsed, parsed.root)
+        parsed = parse_quantity(cell)
+        return self._built_in(parsed, parsed.root, what)
 
     def whole(self, parsed: Parsed, node: Node, what: str) -> int:
-        value = self._built_in(parsed, node)
+        value = self._built_in(parsed, node, what)
         if (whole := as_whole(value)) is None or whole < 0:
             raise parsed.error(f"{what} must be a whole number that is not negative, but this is {show(value)}", node)
         return whole
 
     def count(self, cell: Cell, what: str) -> int:
-        parsed = _parse(cell)
+        parsed = parse_quantity(cell)
         return self.whole(parsed, parsed.root, what)
 
     def check_defines(self, errors: Errors) -> None:
@@ -88,7 +126,8 @@ class Quantities:
                     hint = f"set {name.lower()} under options"
                 errors.add(error(f"-D {name}: the description has no such constant or rate", self._place, hint=hint))
 
-    def _defined(self, name: str) -> Cell | None:
+    def defined(self, name: str) -> Cell | None:
+        """The value that `-D` gives to a name, if any."""
         self._settable[name.upper()] = name
         if name.upper() not in self._defines:
             return None
@@ -96,22 +135,60 @@ class Quantities:
         return Cell(text, Place(self._place.file, None, None, cell=f"-D {name}"))
 
     def _rate_cell(self, name: str) -> Cell | None:
-        return None if name.upper() in self.declared else self._defined(name)
+        return None if name.upper() in self.declared else self.defined(name)
 
-    def _rate(self, name: str, parsed: Parsed, node: Node) -> Constant:
-        rate = self._constant(name, parsed, node)
+    def _in_force(self, name: str, cell: Cell) -> Cell:
+        self._doubt_bare(given := self._rate_cell(name), cell)
+        return given or cell
+
+    def _doubt_bare(self, given: Cell | None, cell: Cell) -> None:
+        """Says so if `-D` puts a bare number in the place of one in years, FIT or the like."""
+        if given and self.has_units:
+            with suppress(ToolchainError):
+                is_bare = not any(node.kind in ("name", "amount") for node in parse_quantity(given).root.walk())
+                if is_bare and has_scale(parse_quantity(cell).root, self.declared):
+                    message = f"{given.text} has no unit, so it counts in hours, where the tables have {cell.text}"
+                    self._warn(note(message, given.place))
+
+    def _rate(
+        self, name: str, parsed: Parsed, node: Node, wanted: Wanted, among: list[Constant] | None = None
+    ) -> Constant:
+        rate = self._constant(name, parsed, node, wanted)
         if min(rate.values) < 0:
             raise parsed.error(f"this must not be negative, but it is {min(rate.values):g}", node)
         if node.kind == "name" and node.word == name.upper():
             return self.constants[node.word]
-        self.rates.append(rate)
+        (self.rates if among is None else among).append(rate)
         return rate
 
-    def _constant(self, name: str, parsed: Parsed, node: Node) -> Constant:
+    def _constant(self, name: str, parsed: Parsed, node: Node, wanted: Wanted | None) -> Constant:
+        node, dimension = self._in_hours(parsed, node)
+        if wanted:
+            wanted.check(parsed, node, dimension)
+        if wanted is None or name == "TIME":
+            self.dimensions[name.upper()] = dimension
         values = self._sweep(name, parsed, node) if node.kind == "range" else self._values(parsed, node)
-        return Constant(name, node, values, parsed.cell.place, name.upper() in self._defines)
+        unit = self._unit(Dimension(wanted.power) if wanted else dimension)
+        return Constant(name, node, values, parsed.cell.place, name.upper() in self._defines, unit)
 
-    def _built_in(self, parsed: Parsed, node: Node) -> Number:
+    def _unit(self, dimension: Dimension) -> str:
+        return dimension.unit if self.has_units and not dimension.may_cancel else ""
+
+    def _in_hours(self, parsed: Parsed, node: Node) -> tuple[Node, Dimension]:
+        if not self.has_units:
+            if (unit := next(units_in(node, self.declared), None)) is None:
+                return node, BARE
+            if (parsed.cell.place.cell or "").startswith("-D "):
+                hint = "write a bare number, in the unit of the description; or give its time a unit"
+                raise parsed.error("this has a unit, but the description has none to convert it to", unit, hint)
+        return self._converter(parsed).convert(node)
+
+    def _converter(self, parsed: Parsed) -> Converter:
+        return Converter(parsed, self.declared, self.dimensions, lambda node: self._values(parsed, node), self._warn)
+
+    def _built_in(self, parsed: Parsed, node: Node, what: str) -> Number:
+        node, dimension = self._in_hours(parsed, node)
+        Wanted(what, PURE).check(parsed, node, dimension._replace(may_cancel=False))
         values = () if node.kind == "range" else self._values(parsed, node)
         if len(values) != 1:
             hint = "this value shapes the model: generate it once for each value, with -D"
@@ -166,15 +243,21 @@ class Quantities:
 
     def _named(self, parsed: Parsed, node: Node) -> Constant:
         self.used.add(node.word)
+        if node.word == "TIME" and self.is_long_run:
+            raise parsed.error("TIME has no value in the long run", node, "write the time that is meant here")
         if node.word in self.constants:
             return self.constants[node.word]
         if node.word in self.declared:
             raise already_reported()
         hint = did_you_mean(node.text, self.declared.values()) or "write a number, or define the name under constants"
+        if node.text.lower() in UNITS:
+            hint = f"as a unit, {node.text} follows a number or a /: write 1 {node.text}"
+        elif self.has_units and parsed.cell.text[: node.start].rstrip().lower().endswith(("/", " per")):
+            hint += f"; the units are {UNIT_NAMES}"
         raise error(f"unknown constant '{node.text[:60]}'", parsed.place(node), hint=hint, code="unknown-constant")
 
 
-def _parse(cell: Cell) -> Parsed:
+def parse_quantity(cell: Cell) -> Parsed:
     return parse(cell, "quantity", quantity_text(cell))
 
 

@@ -6,8 +6,10 @@ from typing import TypeVar
 
 from toolchain.core.arithmetic import show
 from toolchain.core.diagnostics import Errors, ToolchainError, code_of, error
+from toolchain.total.checking.dimensions import PURE, RATE, TIME
 from toolchain.total.checking.quantities import Quantities
-from toolchain.total.columns import Table
+from toolchain.total.checking.wanted import Wanted
+from toolchain.total.columns import DEGRADE_WORDS, MEANS, Table
 from toolchain.total.spelling import date_error, looks_like_date, word_of
 from toolchain.total.syntax import KEYWORDS
 from toolchain.total.system import Constant, GeneralRecovery, Origin
@@ -16,6 +18,7 @@ from toolchain.total.tables import Cell, Row, already_reported, unknown
 Value = TypeVar("Value")
 
 _SWITCHES = dict.fromkeys(("true", "yes", "on", "1"), True) | dict.fromkeys(("false", "no", "off", "0"), False)
+_POWERS = {"rate": RATE, "time": TIME, "probability": PURE}
 
 
 class RowReader:
@@ -33,6 +36,10 @@ class RowReader:
 
     def __contains__(self, column: str) -> bool:
         return column in self.row.cells
+
+    def gives(self, column: str) -> list[str]:
+        """The columns in which the row gives a value: the column itself and, for a rate, those of its mean time."""
+        return [each for each in (column, *MEANS.get(column, ())) if each in self]
 
     def reject(self, failure: ToolchainError) -> None:
         self._sound = False
@@ -60,6 +67,8 @@ class RowReader:
                 return "on" if _SWITCHES[word] else "off"
             if word in definition.choices:
                 return word
+            if column == "degrade" and _is_countdown(word):
+                return DEGRADE_WORDS["3-2-1"]
             if looks_like_date(word):
                 raise date_error(cell.text, cell.place, column)
             raise unknown(f"kind of {column}", cell.text, definition.choices, cell.place)
@@ -85,25 +94,42 @@ class RowReader:
 
     def level(self, column: str) -> float | None:
         def read(cell: Cell) -> float:
-            if not 0 <= (value := self._quantities.number(cell)) < 1:
+            if not 0 <= (value := self._quantities.number(cell, column)) < 1:
                 raise error(f"{column} must be at least 0 and below 1", cell.place)
             return value
 
         return self._read(column, read)
 
     def rate(self, column: str) -> Constant | None:
+        kind = self._table.column(column).kind
+        given, *others = self.gives(column) or [column]
+        if others:
+            message = f"{self.text('name')} has both {given} and {others[0]}, which say the same thing"
+            self.reject(error(message, self.row.place_of(others[0]), hint="keep one of them"))
+
         def read(cell: Cell) -> Constant:
-            rate = self._quantities.rate(self._symbol(column), cell)
-            if self._table.column(column).kind == "probability" and (excess := float(max(rate.exact) - 1)) > 0:
+            if given != column:
+                return self._quantities.rate_of_mean(self._symbol(column), self._symbol(given), cell, given)
+            rate = self._quantities.rate(self._symbol(column), cell, Wanted(column, _POWERS[kind]))
+            if kind == "probability" and (excess := float(max(rate.exact) - 1)) > 0:
                 shown = show(max(rate.values)) if max(rate.values) > 1 else f"1 + {excess:g}"
                 message = f"{column} is a probability, so it cannot be {shown}"
                 raise error(message, rate.place, hint="write a number from 0 to 1, or a percentage such as 99%")
             return rate
 
-        return self._read(column, read)
+        return self._read(given, read)
 
     def recovery(self, column: str) -> Constant | GeneralRecovery | None:
-        return self._read(column, lambda cell: self._quantities.recovery(self._symbol(column), cell))
+        def read(cell: Cell) -> Constant | GeneralRecovery:
+            if self.says_instant(column):
+                hint = "give it as a rate, such as 1/(1 s)"
+                raise error(f"only spare_rate can be instant, and {column} cannot", cell.place, hint=hint)
+            return self._quantities.recovery(self._symbol(column), cell, column)
+
+        return self._read(column, read)
+
+    def says_instant(self, column: str) -> bool:
+        return self.word(column) == "instant" and "INSTANT" not in self._quantities.declared
 
     def _symbol(self, column: str) -> str:
         return self._table.column(column).prefix + self.text("name")
@@ -120,6 +146,11 @@ class RowReader:
                 failure = error(f"{column} cannot be '{cell.text[:60]}'", cell.place, hint=hint)
             self.reject(failure)
             return None
+
+
+def _is_countdown(word: str) -> bool:
+    steps = word.split("-")
+    return len(steps) > 1 and steps == [str(number) for number in range(len(steps), 0, -1)]
 
 
 def _name(cell: Cell) -> str:

@@ -26,6 +26,7 @@ class Scope:
     variables: dict[str, Variable | None] = field(default_factory=dict)
     faults: Variable | None = None
     reads_faults: bool = False
+    is_serviced: bool = False  # there are repairs or tests, or a failed system goes on
     _terms: int = 0
 
     def count_term(self, parsed: Parsed) -> None:

@@ -38,6 +38,9 @@ def manual_spares(scope: Scope, parsed: Parsed, node: Node, copy: int) -> Ratio:
 def of_the_system(scope: Scope, parsed: Parsed, node: Node) -> Ratio:
     """The value of a count over the whole system, such as `NTOT`."""
     if node.word in ("NCF", "PRUNE_AFTER"):
+        if scope.is_serviced and (node.word == "NCF" or not scope.faults):
+            message = f"{node.text} has no value with repair, tests or a measure other than unreliability"
+            raise parsed.error(message, node, "read FAILED(c), or count in a variable: FAIL(c) -> faults++")
         if not scope.faults:
             hint = "give prune_after a number, or count in a variable: FAIL(c) -> faults++"
             raise parsed.error(f"{node.text} has no value under prune_after: none", node, hint)
