@@ -37,6 +37,7 @@ FAILED = ACTIVE - WORKING
 LATENT = frozenset({Status.LATENT, Status.UNTESTABLE})
 PERMANENT = LATENT | {Status.PERMANENT}
 NOTICED = FAILED - LATENT  # what starts a recovery
+REPAIRABLE = frozenset({Status.PERMANENT, Status.REMOVED})  # what is a job for a repairer
 CAN_FAIL = ACTIVE - PERMANENT  # what a permanent fault can still strike
 COUNTED: dict[str, Statuses] = {
     "WORKING": WORKING,
@@ -117,6 +118,10 @@ class SparePool:
     def shows_failures(self) -> bool:
         return self.failure_rate is not None and self.detection is not False
 
+    @property
+    def most_jobs(self) -> int:
+        return self.count
+
 
 @dataclass(frozen=True, eq=False)
 class Group:
@@ -155,6 +160,19 @@ class Group:
     def arrivals(self) -> list[Constant]:
         """The rates at which its faults arrive."""
         return [rate for rate in (self.failure_rate, self.transient_rate, self.intermittent_rate) if rate]
+
+    @property
+    def own_spares(self) -> SparePool | None:
+        return next((pool for pool in self.spare_pools if pool.origin == self.origin), None)
+
+    @property
+    def most_jobs(self) -> int:
+        return self.count + (self.own_spares.count if self.own_spares else 0)
+
+    @property
+    def has_latent_faults(self) -> bool:
+        """Whether it has rules for them, which stay even where their rate is 0."""
+        return bool(self.failure_rate and self.diagnostic_coverage)
 
     @property
     def degrades(self) -> bool:
@@ -274,8 +292,41 @@ class System:
         own = (pool for group in self.groups for pool in group.spare_pools)
         return tuple(dict.fromkeys([*own, *(pool for pool in self.pools if pool.count)]))
 
+    @property
+    def repaired(self) -> list[Group | SparePool]:
+        owners: tuple[Group | SparePool, ...] = (*self.groups, *(pool for pool in self.pools if pool.count))
+        return [owner for owner in owners if owner.repair_rate]
+
+    @property
+    def busy_crews(self) -> dict[Crew, list[Group | SparePool]]:
+        """The users of each crew that may have more jobs than repairers."""
+        users: dict[Crew, list[Group | SparePool]] = {}
+        for user in self.repaired:
+            if user.repairers:
+                users.setdefault(user.repairers, []).append(user)
+        return {crew: own for crew, own in users.items() if sum(user.most_jobs for user in own) > crew.count}
+
+    @property
+    def serviced(self) -> list[Group | SparePool]:
+        """What is repaired or tested."""
+        return [*self.repaired, *(group for group in self.groups if group.test_interval and not group.repair_rate)]
+
+    @property
+    def runs_on(self) -> bool:
+        """Whether it has repair, tests, or a measure under which a failed system goes on."""
+        return self.measure.goes_on or bool(self.serviced)
+
+    @property
+    def is_extended(self) -> bool:
+        """Whether it runs on, or has instant spares or latent faults."""
+        return self.runs_on or any(group.is_instant or group.has_latent_faults for group in self.groups)
+
     def is_fast(self, rate: Constant) -> bool:
         return max(rate.exact) * max(self.time.exact) > FAST_PRODUCT
+
+    def writes_fast(self, rate: Constant) -> bool:
+        """Only the bounds on unreliability tell fast transitions from slow ones."""
+        return not self.measure.goes_on and self.is_fast(rate)
 
 
 def observables(condition: Term) -> Iterator[Observable]:

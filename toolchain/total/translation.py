@@ -8,18 +8,20 @@ from toolchain.core.translation import Splitter, Translation
 from toolchain.total.checking.checker import check
 from toolchain.total.columns import OPTIONS
 from toolchain.total.deriving.names import Names
+from toolchain.total.deriving.pruning import without_fault_count
 from toolchain.total.deriving.rules import Section, make_sections
 from toolchain.total.deriving.state_encoding import StateEncoding
-from toolchain.total.deriving.trimming import Trimming, plan_trimming
+from toolchain.total.deriving.trimming import Trimming, plan_trimming, refuse_general_recovery
 from toolchain.total.lint.review import review, review_rules
 from toolchain.total.system import System
 from toolchain.total.tables import Description
+from toolchain.total.writing.assumptions import assumptions_of
 from toolchain.total.writing.writer import write_assist
 
 
 def to_assist(description: Description, defines: Mapping[str, str], warn: Reporter) -> Translation:
     """Translates a description, with `defines` from `-D`. Raises `ToolchainError` if it is wrong."""
-    return write_assist(description, *_derived(_checked(description, defines, warn), warn))
+    return _whole(description, _checked(description, defines, warn), warn)
 
 
 def to_subsystems(description: Description, defines: Mapping[str, str], warn: Reporter) -> Splitter | Translation:
@@ -30,21 +32,32 @@ def to_subsystems(description: Description, defines: Mapping[str, str], warn: Re
     from toolchain.total.splitting.splitter import SystemSplitter
 
     system = _checked(description, defines, warn)
-    is_set = system.options.prune_after is not None and "prune_after" in description.settings(OPTIONS).cells
-    if is_set or system.reads_faults:
-        return write_assist(description, *_derived(system, warn))
+    if _is_limit_set(description, system) or system.reads_faults:
+        return _whole(description, system, warn)
     whole, _, _ = _derived(replace(system, faults=None, options=replace(system.options, prune_after=None)), warn)
+    assumptions = assumptions_of(system)
 
     def translate(subsystem: System) -> Translation:
+        refuse_general_recovery(subsystem)
         encoding = StateEncoding(subsystem, Names(subsystem, _ignore, like=whole.names))
         sections, trimming = make_sections(encoding, _ignore), plan_trimming(encoding, _ignore)
-        return write_assist(description, encoding, sections, trimming, is_part=True)
+        return write_assist(description, encoding, sections, trimming, assumptions, is_part=True)
 
     return SystemSplitter(whole, translate)
 
 
 def _checked(description: Description, defines: Mapping[str, str], warn: Reporter) -> System:
-    return check(description, {name.upper(): value for name, value in defines.items()}, warn)
+    system = check(description, {name.upper(): value for name, value in defines.items()}, warn)
+    return without_fault_count(system, _is_limit_set(description, system)) if system.runs_on else system
+
+
+def _is_limit_set(description: Description, system: System) -> bool:
+    return system.options.prune_after is not None and "prune_after" in description.settings(OPTIONS).cells
+
+
+def _whole(description: Description, system: System, warn: Reporter) -> Translation:
+    refuse_general_recovery(system)
+    return write_assist(description, *_derived(system, warn), assumptions_of(system))
 
 
 def _derived(system: System, warn: Reporter) -> tuple[StateEncoding, list[Section], Trimming]:

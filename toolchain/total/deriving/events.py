@@ -1,4 +1,4 @@
-"""The events that can befall a component's parts (faults, recoveries), and the change that each makes."""
+"""The events that can befall a component's parts (faults, recoveries, repairs), and the change that each makes."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -10,7 +10,17 @@ from toolchain.total import terms
 from toolchain.total.deriving.cascade import Cascade
 from toolchain.total.deriving.group_update import GroupUpdate, Part
 from toolchain.total.deriving.state_encoding import StateEncoding
-from toolchain.total.system import ACTIVE, CAN_FAIL, FAILED, Constant, GeneralRecovery, Group, Status, Statuses
+from toolchain.total.system import (
+    ACTIVE,
+    CAN_FAIL,
+    NOTICED,
+    REPAIRABLE,
+    Constant,
+    GeneralRecovery,
+    Group,
+    Status,
+    Statuses,
+)
 from toolchain.total.terms import Term
 
 # The number of active parts at which a second one goes with the failed one.
@@ -32,6 +42,9 @@ class Kind(Enum):
     PASSING = auto()  # a fault disappears, or turns benign or active
     REPLACEMENT = auto()
     DEGRADATION = auto()
+    REPAIR = auto()
+    INSTANT = auto()  # a replacement that takes no time
+    TEST = auto()
 
 
 class Event(NamedTuple):
@@ -40,6 +53,7 @@ class Event(NamedTuple):
     statuses: Statuses  # of the parts that it can befall
     change: Callable[[Cascade, GroupUpdate, Part], None] | None  # None for a common cause, which strikes them all
     kind: Kind = Kind.ARRIVAL
+    fault: Status | None = None  # which permanent fault arrives
 
     @property
     def arrival(self) -> bool:
@@ -48,12 +62,11 @@ class Event(NamedTuple):
 
 def events_of(group: Group) -> Iterator[Event]:
     good = frozenset({Status.GOOD})
-    if rate := group.failure_rate:
-        beta = group.common_cause
-        alone: Factors = (Complement(beta), rate) if beta else (rate,)
-        yield Event("a part fails permanently", alone, CAN_FAIL, _to(Status.PERMANENT, "FAIL", "PERM"))
+    for fault, remark, factors, beta in _permanent_faults(group):
+        alone = (Complement(beta), *factors) if beta else factors
+        yield Event(f"a part fails permanently{remark}", alone, CAN_FAIL, _to(fault, "FAIL", "PERM"), fault=fault)
         if beta:
-            yield Event("all parts fail from a common cause", (beta, rate), CAN_FAIL, None)
+            yield Event(f"all parts fail from a common cause{remark}", (beta, *factors), CAN_FAIL, None, fault=fault)
     if rate := group.transient_rate:
         yield Event("a part fails transiently", (rate,), good, _to(Status.TRANSIENT, "FAIL", "TRANS"))
     if rate := group.intermittent_rate:
@@ -66,10 +79,29 @@ def events_of(group: Group) -> Iterator[Event]:
         if rate:
             yield Event(title, (rate,), frozenset({start}), _to(end), Kind.PASSING)
     if group.spare_pools and group.spare_rate:
-        yield Event("a spare replaces a failed part", _recovery(group.spare_rate), FAILED, _replace, Kind.REPLACEMENT)
+        yield Event("a spare replaces a failed part", _recovery(group.spare_rate), NOTICED, _replace, Kind.REPLACEMENT)
     if group.degrades and group.degrade_rate:
         title = f"a failed part is removed ({group.degrade})"
-        yield Event(title, _recovery(group.degrade_rate), FAILED, _degrade, Kind.DEGRADATION)
+        yield Event(title, _recovery(group.degrade_rate), NOTICED, _degrade, Kind.DEGRADATION)
+    if rate := group.repair_rate:
+        yield Event("a part is repaired", (rate,), REPAIRABLE, _to(Status.GOOD), Kind.REPAIR)
+
+
+def _permanent_faults(group: Group) -> Iterator[tuple[Status, str, Factors, Constant | None]]:
+    """Each kind of permanent fault, with what its titles add, its rate for one part, and its beta."""
+    if not (rate := group.failure_rate):
+        return
+    noticed, testable, beta = group.diagnostic_coverage, group.test_coverage, group.common_cause
+    if not noticed:
+        yield Status.PERMANENT, "", (rate,), group.common_cause_detected or beta
+        return
+    yield Status.PERMANENT, ", and that is noticed", (noticed, rate), group.common_cause_detected or beta
+    latent = Complement(noticed), rate
+    if testable:
+        yield Status.LATENT, ", unnoticed until a test", (testable, *latent), beta
+        yield Status.UNTESTABLE, ", unnoticed even by a test", (Complement(testable), *latent), beta
+    else:
+        yield Status.LATENT, ", unnoticed", latent, beta
 
 
 def start(event: Event, cascade: Cascade, group: Group, index: int | None) -> None:
@@ -84,7 +116,7 @@ def start(event: Event, cascade: Cascade, group: Group, index: int | None) -> No
     else:
         cascade.branch.path_condition.add(group_update.any_has(event.statuses))
         cascade.raise_for_all(group_update, ("FAIL", "PERM"), event.statuses)
-        group_update.common_cause_hit = True
+        group_update.common_cause = event.fault
     if event.arrival and encoding.faults:
         cascade.own_updates.append((encoding.faults, terms.plus(encoding.faults, 1)))
 

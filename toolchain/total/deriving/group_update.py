@@ -11,7 +11,7 @@ from toolchain.total import terms
 from toolchain.total.deriving.state_encoding import StateEncoding
 from toolchain.total.deriving.state_variables import Slot, StatusCode, in_order
 from toolchain.total.deriving.symbolic_execution import Branch
-from toolchain.total.system import ACTIVE, FAILED, Dependency, Group, Status, Statuses
+from toolchain.total.system import ACTIVE, CAN_FAIL, LATENT, NOTICED, Dependency, Group, Status, Statuses
 from toolchain.total.terms import Term
 
 Assignment = tuple[Slot, Term]
@@ -34,7 +34,7 @@ class GroupUpdate:
     def __init__(self, group: Group, encoding: StateEncoding, branch: Branch) -> None:
         self.group, self._encoding, self._branch = group, encoding, branch
         self.counted = group not in encoding.parts
-        self.common_cause_hit = False
+        self.common_cause: Status | None = None  # what one has made of each part that it could strike
         self.actions: set[str] = set()  # on every part
         self._possible = encoding.possible[group]
         self._touched: dict[int, Part] = {}
@@ -106,17 +106,18 @@ class GroupUpdate:
         return (update for part in self._affected() for update in self._part_updates(part))
 
     def newly_failed(self) -> list[Status]:
-        """The status of each part that the event may leave with a new fault, or with a failed spare in its place."""
+        """The status of each part that the event may leave with a new noticed fault, or with a failed spare."""
         statuses = []
         for part in self._affected():
-            ends = (end for start, end in self._moves(part).items() if end in FAILED and (part.changed or end != start))
+            moves = self._moves(part).items()
+            ends = (end for start, end in moves if end in NOTICED and (part.changed or end != start))
             statuses += list(ends)[:1]
         if self.counted and self._end(Status.GOOD, set()) is Status.PERMANENT:
             statuses += [Status.PERMANENT] * min(2, self.group.count - len(self._touched))
         return statuses
 
     def _affected(self) -> list[Part]:
-        return self.each() if self.actions or self.common_cause_hit else list(self._touched.values())
+        return self.each() if self.actions or self.common_cause else list(self._touched.values())
 
     def _was(self, part: Part, statuses: Statuses) -> Term:
         return self._encoding.part_is(self.group, part.index, statuses)
@@ -138,15 +139,17 @@ class GroupUpdate:
 
     def _leading_to(self, statuses: Statuses) -> Statuses:
         """The statuses before the event that become one of these in the intermediate state."""
-        return frozenset(
-            s for s in self._possible if (Status.PERMANENT if self.common_cause_hit and s in ACTIVE else s) in statuses
-        )
+        return frozenset(status for status in self._possible if self._struck(status) in statuses)
+
+    def _struck(self, status: Status) -> Status:
+        return self.common_cause if self.common_cause and status in CAN_FAIL else status
 
     def _end(self, status: Status, own_actions: set[str]) -> Status:
         actions = self.actions | own_actions
         if status is Status.REMOVED or "REM" in actions:
             return Status.REMOVED
-        if self.common_cause_hit or "FAIL" in actions:
+        status = self._struck(status)
+        if "FAIL" in actions and status in CAN_FAIL:
             return Status.PERMANENT
         return Status.GOOD if status is Status.TRANSIENT and "CLEAR" in actions else status
 
@@ -168,10 +171,14 @@ class GroupUpdate:
             return
         if len(set(moves.values())) == 1:
             yield slot, StatusCode(*moved_to)
-        elif moved_to == {Status.PERMANENT}:
+        elif moved_to == {Status.PERMANENT} and LATENT.isdisjoint(moves):
             yield slot, terms.build("MIN", slot, StatusCode(Status.PERMANENT))
-        else:
+        elif moved_to == {Status.GOOD}:
             yield slot, terms.minus(slot, terms.count_of([self._was(part, frozenset({Status.TRANSIENT}))]))
+        else:
+            (end,) = moved_to  # Whatever fails a part fails it in one way, and leaves nothing to clear.
+            is_moved = terms.count_of([self._was(part, CAN_FAIL)])
+            yield slot, terms.plus(slot, terms.times(is_moved, terms.minus(StatusCode(end), slot)))
 
     def _count_updates(self) -> Iterator[Assignment]:
         statuses = in_order(self._possible & ACTIVE)

@@ -2,6 +2,7 @@
 
 from toolchain.core.diagnostics import Reporter, note
 from toolchain.core.dialect import RESERVED
+from toolchain.core.measures import PRUNERATE
 from toolchain.total.system import Constant, System
 
 _KEPT_BY_ASSIST = 28
@@ -9,13 +10,16 @@ _KEPT_BY_SURE = 12
 
 LOOP_INDEX = "I"
 
+# Other files may use these as names, so only a system that may need their statements keeps clear of them.
+_LATER_WORDS = frozenset(["AT", "DOWN", "DOWNIF", "EVERY", "FROM", "MEASURE", "ONCE", "TEST", "UNCOUNTED", PRUNERATE])
+
 
 class Names:
     """Hands out unique names. The user's constants and the rates choose first, since `sure -D` has to find them."""
 
     def __init__(self, system: System, warn: Reporter, like: "Names | None" = None) -> None:
         """A subsystem gives its constants the names that they have in the whole system, which is `like`."""
-        self._taken = set(RESERVED)
+        self._taken = set(RESERVED | _LATER_WORDS if system.is_extended else RESERVED)
         self._taken_in_sure = {name[:_KEPT_BY_SURE] for name in self._taken}
         self._renamed = 0
         self.constants: dict[Constant, str] = {system.time: "TIME"}
@@ -31,6 +35,7 @@ class Names:
                     warn(note(f"{constant.name} is called {name} in the generated file", constant.place, hint=hint))
         self.of_users = {constant.name.upper(): self.constants[constant] for constant in system.constants}
         self.loop_index = self.claim(LOOP_INDEX)
+        self.tests: dict[str, str] = like.tests if like else _test_names(system)
 
     def claim(self, wanted: str, *, reaches_sure: bool = False) -> str:
         wanted = wanted.replace(".", "_")
@@ -42,3 +47,16 @@ class Names:
         if reaches_sure:
             self._taken_in_sure.add(name.upper()[:_KEPT_BY_SURE])
         return name
+
+
+def _test_names(system: System) -> dict[str, str]:
+    """The name of each component's test. Tests have names of their own, which need only differ from keywords."""
+    names, taken = {}, set(RESERVED | _LATER_WORDS)
+    for stem in dict.fromkeys(group.stem for group in system.groups if group.test_interval):
+        name, number = stem[:_KEPT_BY_ASSIST], 0
+        while name.upper() in taken:
+            number += 1
+            name = f"X{number}_{stem}"[:_KEPT_BY_ASSIST]
+        taken.add(name.upper())
+        names[stem] = name
+    return names

@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Iterator
 from fractions import Fraction
-from typing import NamedTuple
 
 from toolchain.core.diagnostics import Diagnostic, Reporter, error, warning
 from toolchain.total import terms
@@ -11,46 +10,25 @@ from toolchain.total.deriving.cascade import Cascade
 from toolchain.total.deriving.count_bounds import may_come_to_rest
 from toolchain.total.deriving.events import Complement, Event, Factors, Kind, events_of, start
 from toolchain.total.deriving.group_update import Assignment
+from toolchain.total.deriving.proof_tests import blocks_of_test
+from toolchain.total.deriving.repairs import Repairs
+from toolchain.total.deriving.rule_blocks import Block, Rule, Section
+from toolchain.total.deriving.standby import instant_blocks
 from toolchain.total.deriving.state_encoding import StateEncoding
 from toolchain.total.deriving.state_variables import Slot
 from toolchain.total.deriving.symbolic_execution import Branch, Budget, Share, TooManyCasesError, every_branch
 from toolchain.total.system import WORKING, Constant, Dependency, GeneralRecovery, Group, Origin, SparePool, Status
-from toolchain.total.terms import Term
 
-
-class Rule(NamedTuple):
-    guard: Term
-    updates: tuple[Assignment, ...]
-    rate: Factors | GeneralRecovery
-    shares: tuple[Share, ...] = (Share(),)  # their sum multiplies the rate, or is a general recovery's probability
-    fast: bool = False
-    rows: tuple[Origin, ...] = ()  # the dependencies that fire
-
-
-class Block(NamedTuple):
-    """The rules of one event.
-
-    `rules` is keyed by the part's index where parts are told apart, and has the single key None otherwise.
-    """
-
-    title: str
-    rules: dict[int | None, list[Rule]]
-    kind: Kind | None = None  # of an event that changes a group's parts
-
-
-class Section(NamedTuple):
-    title: str
-    origin: Origin | None
-    blocks: list[Block]
-    group: Group | None = None
+__all__ = ["Block", "Rule", "Section", "make_sections"]
 
 
 def make_sections(encoding: StateEncoding, warn: Reporter) -> list[Section]:
     system, builder = encoding.system, _RuleBuilder(encoding)
     sections = [Section(group.name, group.origin, list(builder.blocks(group)), group) for group in system.groups]
-    sections += [
-        Section(f"spares of {s.name}", s.origin, list(_spare_failures(encoding, s))) for s in system.spare_pools
-    ]
+    users = {group.own_spares: group for group in system.groups}
+    for pool in system.spare_pools:
+        blocks = [*_spare_failures(encoding, pool), *builder.repairs.of_spares(pool, users.get(pool) or pool)]
+        sections.append(Section(f"spares of {pool.name}", pool.origin, blocks))
     sections = [section for section in sections if section.blocks]
     if may_come_to_rest(encoding):
         sections.append(Section("states with no exit", None, [_rest(encoding)]))
@@ -68,7 +46,7 @@ class _RuleBuilder:
     """Executes each event symbolically, and makes a rule of each way in which it can turn out."""
 
     def __init__(self, encoding: StateEncoding) -> None:
-        self.encoding, self.budget = encoding, Budget()
+        self.encoding, self.budget, self.repairs = encoding, Budget(), Repairs(encoding)
         self.conflicts: dict[Diagnostic, None] = {}
         self.fired: set[Origin] = set()
         self.listeners: dict[tuple[Group, str], list[Dependency]] = {}
@@ -90,6 +68,8 @@ class _RuleBuilder:
                 yield Block(event.title, rules, event.kind)
             if event.arrival and group.coverage:
                 yield self._uncovered(group, event, group.coverage)
+        yield from blocks_of_test(self.encoding, group)
+        yield from instant_blocks(self.encoding, group)
 
     def _rules(self, group: Group, event: Event, index: int | None) -> list[Rule]:
         merged: dict[object, Rule] = {}
@@ -112,14 +92,17 @@ class _RuleBuilder:
         for first, second in cascade.conflicts:
             message = f"one event can have two different effects on {first.target.name}, and then this one is dropped"
             self.conflicts[warning(message, second.place, details=[f"the one at {first.place} stands"])] = None
-        rate, fast = event.rate, False
+        system, rate, fast = self.encoding.system, event.rate, False
         if not isinstance(rate, GeneralRecovery):
             if event.arrival:
                 rate = (group.coverage, *rate) if group.coverage else rate
             else:
                 assert isinstance(rate[0], Constant)
-                fast = self.encoding.system.is_fast(rate[0])
-        return Rule(guard, tuple(updates) or _no_change(self.encoding), rate, (share,), fast, rows)
+                fast = system.writes_fast(rate[0])
+        if event.kind is Kind.REPAIR:
+            share = self.repairs.slowed(share, group.repairers)
+        trips = event.fault is Status.PERMANENT and system.options.trip_on_detection and system.measure.is_frequency
+        return Rule(guard, tuple(updates) or _no_change(self.encoding), rate, (share,), fast, rows, trips)
 
     def _uncovered(self, group: Group, event: Event, coverage: Constant) -> Block:
         assert self.encoding.uncovered and not isinstance(event.rate, GeneralRecovery)
@@ -147,7 +130,7 @@ def _refuse_race(cascade: Cascade, group: Group, event: Event, rows: tuple[Origi
         other
         for other, group_update in cascade.group_updates.items()
         for status in group_update.newly_failed()
-        if other.spare_pools or other.degrades or status is not Status.PERMANENT
+        if (other.spare_pools and not other.is_instant) or other.degrades or status is not Status.PERMANENT
     ]
     if len(started) > 1 and (first := next((other for other in started if other.general_recovery), None)):
         assert first.general_recovery

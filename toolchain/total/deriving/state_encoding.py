@@ -12,7 +12,10 @@ from toolchain.total.system import (
     ACTIVE,
     CAN_FAIL,
     FAILED,
+    LATENT,
+    NOTICED,
     PART_COUNTS,
+    PERMANENT,
     WORKING,
     Dependency,
     Effect,
@@ -42,6 +45,11 @@ _COUNTS: dict[Statuses, tuple[str, str]] = {
     FAILED: ("TFA", "failed parts"),
     ACTIVE: ("TA", "active parts"),
     CAN_FAIL: ("TM", "active parts with no permanent fault"),
+    frozenset({Status.LATENT}): ("NL", "parts with a latent fault"),
+    frozenset({Status.UNTESTABLE}): ("NU", "latent, and no test reveals it"),
+    LATENT: ("TL", "parts with any latent fault"),
+    PERMANENT: ("TP", "parts with any permanent fault"),
+    NOTICED: ("TN", "parts known to have failed"),
 }
 
 
@@ -58,7 +66,7 @@ class StateEncoding:
         self.counters: dict[tuple[Group, Status], Slot] = {}
         self.good_spares: dict[SparePool, Slot] = {}
         self.bad_spares: dict[SparePool, Slot] = {}
-        self.lost_spares: dict[SparePool, Slot] = {}  # known to have failed; kept only where a condition reads them
+        self.lost_spares: dict[SparePool, Slot] = {}  # known to have failed; kept only where something reads them
         self._totals: dict[tuple[Group, Statuses], Term] = {}
         told_apart = set(_told_apart(system))
         for group in system.groups:
@@ -148,6 +156,8 @@ class StateEncoding:
         reasons = {
             Status.GOOD: True,
             Status.PERMANENT: group.failure_rate or (group, "FAIL") in self.actions or (strikes and bad_spares),
+            Status.LATENT: group.has_latent_faults,
+            Status.UNTESTABLE: group.has_latent_faults and group.test_coverage,
             Status.TRANSIENT: group.transient_rate,
             Status.INTERMITTENT: group.intermittent_rate,
             Status.BENIGN: group.intermittent_rate,
@@ -167,6 +177,8 @@ class StateEncoding:
     def _add_counters(self, group: Group) -> None:
         for status in in_order(self.possible[group] & ACTIVE):
             prefix, meaning = _COUNTS[frozenset({status})]
+            if status is Status.PERMANENT and group.has_latent_faults:
+                meaning = "noticed permanent faults"
             start = group.count if status is Status.GOOD else 0
             variable = self._add(f"{prefix}_{group.name}", 0, group.count, start, meaning, group.origin)
             self.counters[group, status] = Slot(variable)
@@ -210,11 +222,21 @@ def _read_for_failure(system: System) -> list[Term]:
 def _noticed(system: System) -> Iterator[SparePool]:
     conditions = [*_read_for_failure(system), *(row.condition for row in system.dependencies)]
     read = (observable for condition in conditions for observable in observables(condition))
-    return (m.owner for m in read if isinstance(m.owner, SparePool) and m.function == "NOTICED")
+    yield from (m.owner for m in read if isinstance(m.owner, SparePool) and m.function == "NOTICED")
+    if system.options.prune_after is not None and not system.faults and not system.options.count_spare_failures:
+        yield from (pool for pool in system.spare_pools if pool.failure_rate)  # to tell them from the used ones
+
+
+def _is_replaced_by_index(group: Group) -> bool:
+    """Whether a spare that comes back can find two kinds of passing fault waiting, of which the index picks one."""
+    restocked = group.own_spares and (group.repair_rate or group.test_interval)
+    returning = restocked or any(pool.repair_rate for pool in group.spare_pools)
+    return bool(group.is_instant and group.transient_rate and group.intermittent_rate and returning)
 
 
 def _told_apart(system: System) -> Iterator[Group]:
     mentions = [mention for condition in _read_for_failure(system) for mention in _mentions(condition)]
+    mentions += [(group, "=") for group in system.groups if _is_replaced_by_index(group)]
     for row in system.dependencies:
         mentions += [*_mentions(row.condition, row.effects), (row.group, "=" if reads_index(row) else row.index)]
     return (o for o, index in mentions if isinstance(o, Group) and o.count > 1 and index not in (None, "*"))

@@ -5,11 +5,14 @@ from dataclasses import dataclass
 from toolchain.total.system import Origin, Status, Statuses
 from toolchain.total.terms import Leaf, Term
 
-CODES = (Status.REMOVED, Status.PERMANENT, Status.GOOD, Status.TRANSIENT, Status.INTERMITTENT, Status.BENIGN)
+CODES = (
+    *(Status.REMOVED, Status.PERMANENT, Status.GOOD, Status.TRANSIENT, Status.INTERMITTENT, Status.BENIGN),
+    *(Status.LATENT, Status.UNTESTABLE),
+)
 """The statuses of a single part, in the order of the numbers that stand for them.
 
-The order keeps the rules short. MIN(part, PERMANENT) fails a part unless it is removed, and subtracting 1 turns
-TRANSIENT into GOOD.
+The order keeps the rules short. MIN(part, PERMANENT) fails a part that cannot be latent unless it is removed, and
+subtracting 1 turns TRANSIENT into GOOD.
 """
 
 

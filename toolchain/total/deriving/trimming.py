@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from toolchain.core.diagnostics import Reporter, warning
+from toolchain.core.diagnostics import Reporter, error, warning
 from toolchain.total import terms
 from toolchain.total.deriving.events import TAKES_ANOTHER, can_degrade, can_replace, events_of
 from toolchain.total.deriving.state_encoding import StateEncoding
-from toolchain.total.system import FAILED, Constant, GeneralRecovery, Group, Observable, SparePool, Status, System
+from toolchain.total.system import NOTICED, Constant, GeneralRecovery, Group, Observable, SparePool, Status, System
 from toolchain.total.terms import Op, Term
 
 Trend = frozenset[int]
@@ -34,6 +34,24 @@ def plan_trimming(encoding: StateEncoding, warn: Reporter) -> Trimming:
     return Trimming(race=_race(encoding)) if general_recovery else Trimming()
 
 
+def refuse_general_recovery(system: System) -> None:
+    """Refuses a <mean, sd> recovery in one model with repair or tests, which would race it or cut it short."""
+    timed = next((group for group in system.groups if group.general_recovery), None)
+    if timed is None or not (serviced := system.serviced):
+        return
+    assert timed.general_recovery
+    other = timed if timed in serviced else serviced[0]
+    hint = "give it as a rate, 1/mean"
+    if other is not timed:
+        hint += "; total run keeps the two apart unless prune_after, a pool, a dependency or a condition joins them"
+    raise error(
+        f"a <mean, sd> recovery of {timed.stem} cannot be in one model with repair or tests",
+        timed.general_recovery.mean.place,
+        details=[f"{other.name} is {'repaired' if other.repair_rate else 'tested'} ({other.origin})"],
+        hint=hint,
+    )
+
+
 def _fault_rates(system: System) -> list[tuple[int, Constant]]:
     parts: dict[Constant, int] = {}
     pairs = [(group.count, rate) for group in system.groups for rate in group.arrivals]
@@ -45,7 +63,7 @@ def _fault_rates(system: System) -> list[tuple[int, Constant]]:
 def _race(encoding: StateEncoding) -> Term:
     general_recovery, pending = [], []
     for group in encoding.system.groups:
-        failed = encoding.count(group, FAILED)
+        failed = encoding.count(group, NOTICED)
         ways = ((group.spare_rate, can_replace(encoding, group)), (group.degrade_rate, can_degrade(encoding, group)))
         timed = terms.any_of(condition for rate, condition in ways if isinstance(rate, GeneralRecovery))
         general_recovery.append(terms.all_of([terms.compare(failed, ">", 0), timed]))
@@ -62,7 +80,13 @@ def _race(encoding: StateEncoding) -> Term:
 
 def _doubts(system: System) -> Iterator[str]:
     """Gives the reasons why the system might fail, or a race begin, without a further fault."""
+    if system.measure.goes_on:
+        yield f"the measure is {system.measure.name}"
+    if system.serviced:
+        yield f"{system.serviced[0].name} is repaired or tested"
     for group in system.groups:
+        if group.is_instant and group.spare_pools:
+            yield f"the spares of {group.name} are put in at once"
         if group.intermittent_rate:
             yield f"a benign fault of {group.name} can turn active"
         for event in events_of(group):

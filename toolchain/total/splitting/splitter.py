@@ -16,6 +16,8 @@ from toolchain.total.terms import Term
 
 FEW_STATES = 500
 """Subsystems that a condition joins are solved as one if they have no more, which gives closer rows."""
+FEW_STATES_GOING_ON = 200
+"""The same where a failed system goes on, since such a model is followed through time as a dense matrix."""
 
 _MAX_EVENTS = 48
 
@@ -89,11 +91,12 @@ class SystemSplitter:
         for owner in owners_of(self._system):
             if (root := self._ties.find(owner)) in atoms:
                 members.setdefault(clusters.find(root), []).append(owner)
+        few = FEW_STATES_GOING_ON if self._system.measure.goes_on else FEW_STATES
         # Measured recoveries stay apart, since in one model they would race.
         small = {
             cluster
             for cluster, owners in members.items()
-            if most_states(owners, self._encoding) <= FEW_STATES
+            if most_states(owners, self._encoding) <= few
             and not any(isinstance(owner, Group) and owner.general_recovery for owner in owners)
         }
         for root, own in atoms.items():

@@ -15,10 +15,12 @@ def owners_of(system: System) -> list[Owner]:
 
 
 def ties_of(system: System) -> DisjointSets[Owner]:
-    """Ties each group to its spares, and all that one dependency names to each other."""
+    """Ties each group to its spares, the users of a crew that can be short, and all that one dependency names."""
     ties: DisjointSets[Owner] = DisjointSets()
     for group in system.groups:
         ties.join([group, *group.spare_pools])
+    for users in system.busy_crews.values():
+        ties.join(users)
     for row in system.dependencies:
         if row.condition is not False:
             ties.join([row.group, *(e.target for e in row.effects), *(m.owner for m in observables(row.condition))])

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from toolchain.core.arithmetic import COMPARISONS
 from toolchain.total import terms
 from toolchain.total.deriving.events import Complement
-from toolchain.total.deriving.rules import Rule
+from toolchain.total.deriving.rule_blocks import At, Rule
 from toolchain.total.deriving.state_encoding import StateEncoding
 from toolchain.total.deriving.state_variables import Is, Slot, StatusCode, Total, in_order
 from toolchain.total.deriving.symbolic_execution import Share
@@ -35,10 +35,10 @@ class Notation:
         return _within(self._quantity(node), level)
 
     def rule(self, rule: Rule) -> list[str]:
-        """The clauses of a rule: IF, TRANTO and BY."""
+        """The clauses of a rule: IF, TRANTO, and BY or AT."""
         updates = ", ".join(self._update(slot, value) for slot, value in rule.updates)
         guard = [] if rule.guard is True else [f"IF {self.term(rule.guard)}"]
-        return [*guard, f"TRANTO {updates}", f"BY {self._rate(rule)};"]
+        return [*guard, f"TRANTO {updates}", f"{self._timing(rule)};"]
 
     def _update(self, slot: Slot, value: Term) -> str:
         rest, step = terms.split_constant(value)
@@ -46,19 +46,22 @@ class Notation:
             return self.term(slot) + ("++" if step > 0 else "--")
         return f"{self.term(slot)} = {self.term(value)}"
 
-    def _rate(self, rule: Rule) -> str:
+    def _timing(self, rule: Rule) -> str:
         names = self.encoding.names.constants
         shares = " + ".join(map(self._share, rule.shares))
+        if isinstance(rule.rate, At):
+            if rule.rate.tested:
+                return f"AT {self.encoding.names.tests[rule.rate.tested.stem]}"
+            return "AT ONCE" if shares == "1" else f"AT ONCE WITH {shares}"
         if isinstance(rule.rate, GeneralRecovery):
             moments = [names[rule.rate.mean], names[rule.rate.deviation]]
             if shares != "1":
                 moments.append(shares)
-            return f"<{', '.join(moments)}>"
+            return f"BY <{', '.join(moments)}>"
         factors = [f"(1 - {names[f.of]})" if isinstance(f, Complement) else names[f] for f in rule.rate]
         if shares != "1":
             factors.insert(0, f"({shares})" if len(rule.shares) > 1 or "/" in shares else shares)
-        product = " * ".join(factors)
-        return f"FAST {product}" if rule.fast else product
+        return f"BY {'FAST ' * rule.fast}{' * '.join(factors)}{' UNCOUNTED' * rule.uncounted}"
 
     def _share(self, share: Share) -> str:
         top, bottom = share.coefficient.as_integer_ratio()

@@ -19,12 +19,14 @@ from toolchain.core.dialect import TRIMOMEGA
 from toolchain.core.translation import SourceMap, Translation
 from toolchain.total import terms
 from toolchain.total.columns import OPTIONS, SYSTEM, TABLES
-from toolchain.total.deriving.rules import Block, Section
+from toolchain.total.deriving.events import Kind
+from toolchain.total.deriving.pruning import greatest_rate, out_of_service
+from toolchain.total.deriving.rule_blocks import Block, Section
 from toolchain.total.deriving.state_encoding import StateEncoding
 from toolchain.total.deriving.state_variables import Is, Slot, Total
 from toolchain.total.deriving.trimming import Trimming
 from toolchain.total.numerals import literal
-from toolchain.total.system import FAILED, WORKING, Origin, Status, System
+from toolchain.total.system import FAILED, WORKING, Group, Origin, Status, System
 from toolchain.total.tables import Description
 from toolchain.total.terms import Term
 from toolchain.total.writing.notation import Notation
@@ -47,6 +49,7 @@ def write_assist(
     encoding: StateEncoding,
     sections: Sequence[Section],
     trimming: Trimming,
+    assumptions: Sequence[str],
     *,
     is_part: bool = False,
 ) -> Translation:
@@ -66,7 +69,10 @@ def write_assist(
     deaths = [(failure, encoding.condition(failure.condition)) for failure in system.failure_conditions]
     assertions = list(_assertions(encoding)) if system.options.assertions else []
     events = [encoding.condition(event) for event in system.events]
-    formulas = [*(term for _, term in deaths), *events, *assertions, trimming.race, *_formulas(sections)]
+    is_pruned = system.options.prune_after is not None
+    outages = out_of_service(encoding) if is_pruned and not system.faults else None
+    formulas = [*(term for _, term in deaths), *events, *assertions, outages or 0, trimming.race, *_formulas(sections)]
+    needs_prune_rate = system.measure.is_frequency and not system.measure.is_long_run
     marked = _template().render(
         system=system,
         encoding=encoding,
@@ -79,6 +85,11 @@ def write_assist(
         assertions=assertions,
         sections=sections,
         trimming=trimming,
+        outages=outages,
+        prune_rate=greatest_rate(system) if needs_prune_rate else None,
+        tested=_tested(sections),
+        units=_units(encoding),
+        assumptions=assumptions,
         term=notation.term,
         quantity=notation.quantity,
         loops=lambda block: _loops(encoding, block),
@@ -93,8 +104,23 @@ def write_assist(
     constants = {name.upper(): constant.place for constant, name in encoding.names.constants.items()}
     source_map = SourceMap(Place(description.place.file), origins, constants | {TRIMOMEGA: system.options.trim_place})
     return Translation(
-        _unmarked(marked), source_map, legend[0], "lower prune_after" if system.faults else "ask for less precision"
+        _unmarked(marked), source_map, legend[0], "lower prune_after" if is_pruned else "ask for less precision"
     )
+
+
+def _tested(sections: Sequence[Section]) -> list[Group]:
+    """One copy of each component whose test has something to do."""
+    groups = (s.group for s in sections if s.group and any(block.kind is Kind.TEST for block in s.blocks))
+    return list({group.stem: group for group in groups}.values())
+
+
+def _units(encoding: StateEncoding) -> dict[str, list[str]]:
+    """The names of the constants that have each unit."""
+    names: dict[str, list[str]] = {}
+    for constant, name in encoding.names.constants.items():
+        if constant.unit:
+            names.setdefault(constant.unit, []).append(name)
+    return names
 
 
 def _unmarked(text: str) -> str:
@@ -175,6 +201,8 @@ def _rows_of(system: System) -> dict[str, set[int]]:
     for rows in (system.groups, system.pools, system.variables, system.dependencies, system.failure_conditions):
         for row in rows:
             numbers[row.origin.table].add(row.origin.number)
+    for crew in (user.repairers for user in system.repaired if user.repairers):
+        numbers[crew.origin.table].add(crew.origin.number)
     return numbers
 
 
@@ -220,6 +248,7 @@ def _ranges(indices: Iterable[int]) -> str:
 def _formulas(sections: Sequence[Section]) -> Iterator[Term]:
     for rule in (r for s in sections for block in s.blocks for rules in block.rules.values() for r in rules):
         yield rule.guard
+        yield from (value for _, value in rule.updates)
         yield from (term for share in rule.shares for term in (*share.above, *share.below))
 
 
