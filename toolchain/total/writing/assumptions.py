@@ -8,6 +8,8 @@ _MAX_NAMES = 6
 
 
 def assumptions_of(system: System) -> list[str]:
+    if not system.is_extended:
+        return []
     sentences = [sentence.format(names) for sentence, owners in _about_rows(system) if (names := _listed(owners))]
     if system.measure.goes_on:
         sentences.append("A failed system goes on: its parts fail, and are tested and repaired, as they were before.")
@@ -21,14 +23,14 @@ def assumptions_of(system: System) -> list[str]:
 
 
 def _about_rows(system: System) -> Iterator[tuple[str, Iterable[Group | SparePool]]]:
-    groups, repaired = system.groups, system.repaired
+    groups, repaired, runs_on = system.groups, system.repaired, system.runs_on
     tested = [group for group in groups if group.test_interval]
     hiding = [group for group in groups if group.has_latent_faults and min(_noticed_share(group)) < 1]
     instant = [group for group in groups if group.is_instant and group.spare_pools]
     yield "Spares of {} are switched in at once, by a switch that never fails.", instant
     yield (
         "The common cause of {} reaches no spare.",
-        (g for g in groups if system.is_extended and g.spare_pools and (g.common_cause or g.common_cause_detected)),
+        (g for g in groups if g.spare_pools and (g.common_cause or g.common_cause_detected)),
     )
     yield "Repair times of {} are exponentially distributed, and a repair always succeeds.", repaired
     yield "Repairers are unlimited for {}, so no job waits.", (user for user in repaired if not user.repairers)
@@ -49,7 +51,7 @@ def _about_rows(system: System) -> Iterator[tuple[str, Iterable[Group | SparePoo
     )
     yield (
         "Failed parts of {} are never repaired.",
-        (g for g in groups if system.runs_on and g.failure_rate and not (g.repair_rate or g.test_interval)),
+        (g for g in groups if runs_on and g.failure_rate and not (g.repair_rate or g.test_interval)),
     )
 
 

@@ -4,7 +4,7 @@ import re
 import textwrap
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
-from functools import cache, partial
+from functools import cache, lru_cache, partial
 from itertools import groupby
 from pathlib import Path
 from pickle import UnpicklingError
@@ -155,6 +155,7 @@ def _comment(text: str, depth: int = 0) -> str:
     return textwrap.indent(annotations.comment(_plain(text)), _INDENT * depth)
 
 
+@lru_cache(maxsize=64)  # Every subsystem has the same assumptions.
 def _special(text: str, key: str, subject: str = "") -> str:
     return str(Annotation(key, subject, _plain(text)))
 
