@@ -9,6 +9,7 @@ from toolchain.assist.exploring.warnings import graph_warnings
 from toolchain.assist.limits import DEFAULT_MAX_STATES, MAX_STATES, deep_recursion
 from toolchain.assist.resolving.program import Program
 from toolchain.assist.resolving.resolve import resolve
+from toolchain.assist.resolving.service import refuse_service
 from toolchain.assist.resolving.special_comments import with_key
 from toolchain.assist.settings import Ask, Defines, Settings
 from toolchain.assist.writing.modfile import ModFile
@@ -33,7 +34,9 @@ def build(
 ) -> ModFile:
     """Explores the model, `batch` states at a time at most. After this, `ModFile.blocks` cannot fail on the input."""
     program = resolve(source, Settings(defines, ask), warn)
-    if max_failures is None and any(note.key in _REDUCING for note in program.script.annotations):
+    if max_failures is not None:
+        refuse_service(program.script, "--max-failures")
+    elif program.proof_tests or program.at_once or any(note.key in _REDUCING for note in program.script.annotations):
         return _as_commented(program, min(max_states, MAX_STATES), warn)
     policies = policies_of(program)
     if max_failures is not None:
@@ -52,7 +55,7 @@ def build(
 
 
 def _as_commented(program: Program, max_states: int, warn: Reporter) -> ModFile:
-    """Generates a program as its special comments say: with copies merged, only in part, or with events."""
+    """Generates a program that has untimed rules, or whose comments ask for merged copies, a part, or events."""
     from toolchain.assist.growing.growing_model import GrowingModel
     from toolchain.assist.writing.grown_file import GrownFile
 

@@ -40,6 +40,10 @@ class PartialGeneration:
         """Expands the likeliest states until `share` of the frontier's probability is left, within a range of sizes."""
         expand_likeliest(self.model, Estimates(*arrivals, time, rates), Growth(share, *states, most_transitions))
 
+    def grow_nearest(self, states: int) -> None:
+        """Expands in the order of finding, until about this many states are expanded or the model is complete."""
+        self.model.expand_nearest(states)
+
     def file(self) -> tuple[GrownFile, list[Diagnostic]]:
         """The model as it stands, and the warnings about it."""
         audits, warnings = self.model.audit(DEFAULT_MAX_STATES)

@@ -20,6 +20,7 @@ from toolchain.assist.exploring.state_graph import StateGraph
 from toolchain.assist.exploring.successors import Moves
 from toolchain.assist.limits import MAX_DISTANCE, deep_recursion, past_limit
 from toolchain.assist.resolving.program import Program
+from toolchain.assist.resolving.service import refuse_service
 from toolchain.core.annotations import MAX_FAILURES
 from toolchain.core.diagnostics import Errors, error
 from toolchain.core.wording import counted
@@ -113,5 +114,6 @@ class Truncation(DestinationPolicy):
 
 
 def minimal_cuts(program: Program) -> Cuts:
+    refuse_service(program.script, "--cuts")
     with deep_recursion():
         return Cuts(program, fault_tree(program, failed_variables(program)))

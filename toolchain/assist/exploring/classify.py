@@ -1,4 +1,4 @@
-"""Tests batches of states against DEATHIF, PRUNEIF and ASSERT."""
+"""Tests batches of states against DEATHIF, DOWNIF, PRUNEIF and ASSERT."""
 
 from collections.abc import Sequence
 from itertools import groupby
@@ -28,6 +28,28 @@ def tests_in_turn(program: Program, keyword: str) -> list[tuple[int, Node]]:
     numbers = {statement: number for number, statement in enumerate(statements_of(program, keyword), 1)}
     runs = groupby(program.deaths if keyword == "DEATHIF" else program.prunes, lambda test: numbers[test.written])
     return [(number, program.expressions.gate("OR", [test.holds for test in tests])) for number, tests in runs]
+
+
+def down_conditions(program: Program) -> list[Node]:
+    """The condition of each DOWNIF as written, which holds where any of its repetitions does."""
+    repetitions: dict[syntax.Test, list[Node]] = {statement: [] for statement in statements_of(program, "DOWNIF")}
+    for test in program.downs:
+        repetitions[test.written].append(test.holds)
+    return [program.expressions.gate("OR", nodes) for nodes in repetitions.values()]
+
+
+def where_down(program: Program, packing: Packing, keys: Keys) -> Column:
+    """A row for each DOWNIF, which marks the states in which it holds. Raises `EvaluationError` if it has no value."""
+    expressions, conditions = program.expressions, down_conditions(program)
+    checks = [Check(test, expressions.true, test.holds) for test in program.downs]
+    undefined = expressions.any_undefined((check.when, check.node) for check in checks) or expressions.false
+    holds = np.zeros((len(conditions), keys.shape[1]), bool)
+    for part, (fails, *columns) in Plan([undefined, *conditions], packing).batches(keys):
+        if fails.any():
+            raise EvaluationError(part.start + int(fails.argmax()), checks)
+        for row, column in zip(holds, columns, strict=True):
+            row[part] = column
+    return holds
 
 
 class Classifier:

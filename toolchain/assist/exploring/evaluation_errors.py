@@ -1,5 +1,6 @@
 """Says why an expression has no value in one state."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -28,6 +29,22 @@ class EvaluationError(Exception):
 
     def __init__(self, position: int, checks: list[Check]) -> None:
         self.position, self.checks = position, checks
+
+
+class UntimedError(Exception):
+    """A test or a rule AT ONCE goes wrong in the state `key`, on the way from the state at `position` in a batch.
+
+    `report` makes the error, given the words that say where it is. `rule` is the timed rule on that way, if any.
+    """
+
+    def __init__(self, position: int, key: Keys, report: Callable[[str], ToolchainError]) -> None:
+        self.position, self.key, self.report = position, key, report
+        self.rule: int | None = None
+
+    @classmethod
+    def of(cls, failure: EvaluationError, position: int, keys: Keys, packing: Packing) -> "UntimedError":
+        key = keys[:, [failure.position]]
+        return cls(position, key, lambda where: explain(failure.checks, key, packing, where))
 
 
 def explain(checks: list[Check], key: Keys, packing: Packing, where: str) -> ToolchainError:

@@ -6,7 +6,7 @@ import numpy as np
 
 from toolchain.assist.exploring.classify import LIVE
 from toolchain.assist.exploring.destinations import OWN_STATE, DestinationPolicy, next_number
-from toolchain.assist.exploring.evaluation_errors import EvaluationError, explain
+from toolchain.assist.exploring.evaluation_errors import EvaluationError, UntimedError, explain
 from toolchain.assist.exploring.packing import Column, Keys
 from toolchain.assist.exploring.state_graph import StateGraph
 from toolchain.assist.exploring.state_limit import too_many_states
@@ -40,6 +40,11 @@ class Explorer:
             program.rules, program.expressions, self.graph.packing, program.expressions.negation(dead)
         )
         self.graph.assigns_twice = self._successors.assigns_twice
+        self._all_moves = None
+        if program.proof_tests or program.at_once:
+            from toolchain.assist.exploring.all_moves import AllMoves
+
+            self._all_moves = AllMoves(self.graph, self._successors)
 
     def run(self, max_states: int, batch: int | None = None) -> StateGraph:
         """Expands every state, at most `batch` at a time. Raises `ToolchainError` past `max_states`."""
@@ -66,6 +71,8 @@ class Explorer:
         graph, program = self.graph, self.graph.program
         key = graph.packing.pack(program.start)
         graph.states.number(key)
+        if self._all_moves:
+            self._all_moves.check_start(key)
         try:
             state_class = int(graph.classifier.classify(key)[0])
         except EvaluationError as failure:
@@ -81,22 +88,30 @@ class Explorer:
     def _expand_first(self, states: Column, keys: Keys) -> int:
         """Expands as many of these states as one batch has room for, and gives their number."""
         try:
-            moves = self._successors(keys)
+            moves = (self._all_moves or self._successors)(keys)
         except EvaluationError as failure:
             raise self._explained(failure, keys[:, [failure.position]], int(states[failure.position])) from None
+        except UntimedError as failure:
+            way = self.graph.trace(int(states[failure.position]), *([] if failure.rule is None else [failure.rule]))
+            raise failure.report(f"in state {self.graph.packing.describe(failure.key)}, {way}") from None
         if self._normalise:
             self._normalise(moves.keys)
         sources = states[moves.sources]
         self.graph.transitions.add(sources, moves.rules, self._destinations(sources, moves))
+        if moves.shares is not None:
+            self.graph.transition_shares.add(moves.shares)
         return moves.taken
 
     def _destinations(self, sources: Column, moves: Moves) -> Column:
         """The number of each move's destination. New states join the end of the queue."""
         graph = self.graph
+        # A passing state is not read: it keeps a number of its own, whatever holds in it.
+        read = np.flatnonzero(graph.packing.marks(moves.keys) == 0) if graph.program.proof_tests else slice(None)
+        classes = np.full(len(sources), LIVE, np.int32)
         try:
-            classes = graph.classifier.classify(moves.keys)
+            classes[read] = graph.classifier.classify(moves.keys[:, read])
         except EvaluationError as failure:
-            move = failure.position
+            move = np.arange(len(sources))[read][failure.position]
             source, rule = sources[move], moves.rules[move]
             raise self._explained(failure, moves.keys[:, [move]], source, rule) from None
         targets = np.zeros(len(classes), np.int32)

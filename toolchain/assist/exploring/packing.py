@@ -16,12 +16,14 @@ class Packing:
     """The encoding of a state, in which each variable is a field of bits that counts from the low end of its range.
 
     A variable that some rule steps has a spare bit on top. So all of a rule's steps are one addition to a word,
-    and a step out of range shows in the result.
+    and a step out of range shows in the result. After the variables comes the *mark*, which no rule reads or changes.
+    It is 0, or in a passing state the number of the test that has led to it, from 1.
     """
 
     def __init__(self, program: Program) -> None:
         self.variables = program.variables
-        stepped = {update.target.value for rule in program.rules for update in rule.updates if update.step}
+        rules = (*program.rules, *program.untimed_rules)
+        stepped = {update.target.value for rule in rules for update in rule.updates if update.step}
         fields, spare, bias, used = [], [0], [0], 0
         for offset, variable in enumerate(self.variables):
             bits = (variable.high - variable.low).bit_length()
@@ -33,6 +35,10 @@ class Packing:
                 bias[-1] |= (2**bits - 1 - (variable.high - variable.low)) << used
             fields.append((len(spare) - 1, used, 2**width - 1))
             used += width
+        mark_bits = len(program.proof_tests).bit_length()
+        if used + mark_bits > 64:
+            spare, bias, used = [*spare, 0], [*bias, 0], 0
+        self._mark_shift, self._mark_mask = np.uint64(used % 64), np.uint64(2**mark_bits - 1)
         self.width = len(spare)
         self.words = np.array([field[0] for field in fields], np.intp)
         self.shifts = np.array([field[1] for field in fields], np.uint64)
@@ -52,6 +58,17 @@ class Packing:
         shifts = self.shifts[offsets]
         fields = (values.astype(np.int64) - self.lows[offsets]).astype(np.uint64) << shifts
         keys[where] = keys[where] & ~(self.masks[offsets] << shifts) | fields
+
+    def marks(self, keys: Keys) -> Column:
+        marks: Column = (keys[-1] >> self._mark_shift & self._mark_mask).astype(np.intp)
+        return marks
+
+    def marked(self, keys: Keys, marks: Column | int) -> Keys:
+        """The same states with other marks."""
+        keys = keys.copy()
+        keys[-1] &= ~(self._mark_mask << self._mark_shift)
+        keys[-1] |= np.asarray(marks, np.uint64) << self._mark_shift
+        return keys
 
     def out_of_range(self, keys: Keys) -> Keys:
         """A word for each state, which is not zero if a step has left a variable's range."""

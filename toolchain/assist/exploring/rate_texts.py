@@ -13,13 +13,17 @@ from toolchain.assist.resolving.numerals import number_text
 from toolchain.assist.resolving.program import Program
 from toolchain.assist.resolving.terms import Template
 
+AT_ONCE = "AT ONCE"
+
 
 class RateTexts:
     """Makes a rate's text once for each different set of the values that it reads in a batch."""
 
     def __init__(self, program: Program, packing: Packing) -> None:
         numbers: dict[Template, int] = {}
-        of_rule = [numbers.setdefault(rule.rate, len(numbers)) for rule in program.rules]
+        untimed = [*(Template(f"AT {test.name}") for test in program.proof_tests), Template(AT_ONCE)]
+        rates = [*(rule.rate for rule in program.rules), *(untimed if program.proof_tests else ())]
+        of_rule = [numbers.setdefault(rate, len(numbers)) for rate in rates]
         self._templates = list(numbers)
         self._of_rule = np.array(of_rule, np.min_scalar_type(len(numbers)))
         self._slots = list(dict.fromkeys(slot for template in numbers for slot in template.slots))

@@ -23,6 +23,7 @@ class Moves(NamedTuple):
     sources: Column
     rules: Column
     keys: Keys
+    shares: Column | None = None  # of each rule's rate, as indices into `Shares.values`. None if each is whole
 
 
 class Successors:
@@ -52,6 +53,8 @@ class Successors:
 
     def __call__(self, keys: Keys) -> Moves:
         """The transitions from these states. Raises `EvaluationError` if a rule has no value in one of them."""
+        if not keys.shape[1]:
+            return Moves(0, np.arange(0), np.arange(0), keys)
         undefined, *values = self._plan(keys)
         if np.count_nonzero(undefined):
             raise EvaluationError(int(undefined.argmax()), self._checks)
@@ -71,6 +74,18 @@ class Successors:
             return Moves(1, sources, rules, reached)
         order = sources.astype(np.uint16).argsort(kind="stable")
         return Moves(fires.shape[1], sources[order], rules[order], reached.take(order, axis=1))
+
+    def every(self, keys: Keys) -> Moves:
+        """The transitions from all these states, however many there are."""
+        parts, done = list[Moves](), 0
+        while done < keys.shape[1] or not parts:
+            try:
+                moves = self(keys[:, done : done + self.batch])
+            except EvaluationError as failure:
+                raise EvaluationError(done + failure.position, failure.checks) from None
+            parts.append(moves._replace(sources=moves.sources + done))
+            done += moves.taken
+        return parts[0] if len(parts) == 1 else Moves(done, *map(np.hstack, zip(*(p[1:4] for p in parts), strict=True)))
 
     def _prepare(self, number: int, rule: Rule, expressions: ExpressionGraph) -> None:
         packing = self._packing

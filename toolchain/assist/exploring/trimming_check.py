@@ -5,7 +5,7 @@ import numpy as np
 from toolchain.assist.exploring.classify import LIVE, Classifier
 from toolchain.assist.exploring.destinations import Audit
 from toolchain.assist.exploring.evaluation import Plan
-from toolchain.assist.exploring.evaluation_errors import EvaluationError
+from toolchain.assist.exploring.evaluation_errors import EvaluationError, UntimedError
 from toolchain.assist.exploring.packing import Keys
 from toolchain.assist.exploring.state_graph import StateGraph
 from toolchain.assist.exploring.state_table import StateTable
@@ -123,14 +123,19 @@ def _follow(graph: StateGraph, seen: StateTable, max_states: int, *, pruning: bo
     if not fast or not len(seen):
         return None
     successors = Successors(fast, program.expressions, packing, program.expressions.true)
+    at_once = None
+    if program.at_once:
+        from toolchain.assist.exploring.at_once import AtOnce
+
+        at_once = AtOnce(program, packing, graph.shares, graph.applied)
     classifier, done = Classifier(program, packing, assertions=False), 0
     origin = "a trimmed state" if pruning else "a state that TRIM FULL prunes"
     while done < len(seen) <= max_states:
         batch = seen.keys[:, done : done + successors.batch]
         try:
-            moves = successors(batch)
+            moves = at_once.after(successors(batch)) if at_once else successors(batch)
             classes = classifier.classify(moves.keys)
-        except EvaluationError:
+        except (EvaluationError, UntimedError):
             return _void(f"a rule or a test has no value in a state that follows {origin}", fast[0].written.span)
         if (fatal := (classes != LIVE) & (pruning | (classes <= classifier.deaths))).any():
             move = int(fatal.argmax())

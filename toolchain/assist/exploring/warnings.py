@@ -21,9 +21,10 @@ _MAX_LINES = 10
 def graph_warnings(graph: StateGraph, audits: Sequence[Audit]) -> Iterator[Diagnostic]:
     """The warnings, each kind once, with a count and an example."""
     program = graph.program
-    fired = np.zeros(len(program.rules), bool)
+    fired = np.zeros(len(program.rules) + len(program.proof_tests) + 1, bool)
     fired[graph.transitions.filled[1]] = True
-    if not graph.classifier.deaths and not program.events:
+    fired = fired[: len(program.rules)]
+    if not graph.classifier.deaths and not program.events and not program.downs:
         hint = "without one, only a state with no exit counts as a failure"
         yield warning("the model has no DEATHIF", program.start_span.place, hint=hint)
     yield from _deadlocks(graph, graph.exitless.deadlocks)
@@ -57,10 +58,12 @@ def _looping(graph: StateGraph) -> Iterator[Diagnostic]:
     is_loop = destinations - graph.start == sources
     if not is_loop.any():
         return
-    is_loop &= np.array([not _is_zero(rule) for rule in graph.program.rules])[rules]
+    untimed = [False] * (len(graph.program.proof_tests) + 1)
+    is_loop &= np.array([*(not _is_zero(rule) for rule in graph.program.rules), *untimed])[rules]
     trapped = np.zeros(len(graph.states), bool)
     trapped[sources[is_loop]] = True
-    trapped[sources[~is_loop]] = False
+    for states in (sources[~is_loop], *graph.down_states):
+        trapped[states] = False
     if trapped.any():
         trapped[_moving(graph, np.flatnonzero(trapped))] = False
     if count := int(trapped.sum()):
@@ -92,9 +95,12 @@ def _is_zero(rule: Rule) -> bool:
 
 def _never_fired(graph: StateGraph, fired: Column, left_out: Keys) -> Iterator[Diagnostic]:
     used = {rule.written for rule, fires in zip(graph.program.rules, fired, strict=True) if fires}
+    used |= {rule.written for rule, _ in graph.applied}
     if left_out.shape[1] and (others := [rule for rule in graph.program.rules if rule.written not in used]):
         for _, guards in Plan([rule.guard for rule in others], graph.packing).batches(left_out):
             used |= {rule.written for rule, fires in zip(others, guards, strict=True) if fires.any()}
+    if left_out.shape[1]:  # What follows the slow transitions out of those states is not known.
+        used |= {rule.written for rule in graph.program.at_once}
     if idle := [rule for rule in graph.program.script.rules if rule not in used]:
         lines: list[int | str] = [rule.span.line for rule in idle[:_MAX_LINES]]
         if len(idle) > _MAX_LINES:
@@ -107,6 +113,7 @@ def _assigned_twice(graph: StateGraph, fired: Column) -> Iterator[Diagnostic]:
     twice = [
         (graph.program.rules[number], update) for number, update in sorted(graph.assigns_twice.items()) if fired[number]
     ]
+    twice += [(rule, update) for rule, update in graph.applied if update]
     if twice:
         (rule, update), count = twice[0], len({rule.written for rule, _ in twice})
         yield warning(

@@ -1,6 +1,5 @@
 """The transitions of a growing model, each with the text of its rate, and with like transitions added up."""
 
-import re
 from collections import defaultdict
 from collections.abc import Sequence
 from fractions import Fraction
@@ -15,6 +14,7 @@ from toolchain.assist.exploring.packing import Column, Keys
 from toolchain.assist.exploring.rate_texts import RateTexts
 from toolchain.assist.exploring.state_graph import StateGraph
 from toolchain.assist.exploring.state_table import GrowingRows
+from toolchain.assist.growing.scaled_rates import scaled_rate
 from toolchain.assist.symmetry.death_shares import shares
 
 if TYPE_CHECKING:
@@ -56,6 +56,7 @@ class Edges:
         """Takes the transitions that the graph has gained by expanding these states, which are ascending."""
         graph = self._graph
         sources, rules, dests = graph.transitions.filled[:, self._done :]
+        parts = graph.transition_shares.filled[0, self._done :]
         self._done = graph.transitions.count
         if not len(sources):
             return
@@ -63,6 +64,9 @@ class Edges:
         is_aggregate = dests < graph.start
         shown = np.where(is_aggregate, self._aggregated + is_aggregate.cumsum() - 1, -1)
         self._aggregated = graph.aggregated.count
+        if parts.any():
+            rows, which = distinct([which, parts])
+            texts = [scaled_rate(graph.shares.values[part], texts[base]) for base, part in rows]
         text = np.array([self._number(text) for text in texts])[which]
         if not (self._merges or self._events):
             self.table.add(sources, dests, text, shown)
@@ -78,7 +82,7 @@ class Edges:
             (sizes.cumsum() - sizes)[way[kept]] + np.arange(len(kept)) - (repeats.cumsum() - repeats).repeat(repeats)
         )
         rows, which = distinct([text[kept], count, share])
-        scaled = np.array([self._number(_times(times * factors[k], self.texts[base])) for base, times, k in rows])
+        scaled = np.array([self._number(scaled_rate(n * factors[k], self.texts[base])) for base, n, k in rows])
         dests = np.where(way[kept] < 0, dests[kept], np.array(ends)[share])
         self.table.add(sources[kept], dests, scaled[which], shown[kept])
 
@@ -89,8 +93,9 @@ class Edges:
         if not len(dying) or not (self._deaths or self._events):
             return [], way
         keys = graph.aggregated.filled[:, shown[dying]]
-        # An event that has held counts, even if the last step takes it back.
-        columns = [dests[dying], self.events(keys) | self.events(graph.states.keys[:, sources[dying]])]
+        # An event that has held counts, even if the last step takes it back. Nothing holds in a passing state.
+        left = graph.states.keys[:, sources[dying]]
+        columns = [dests[dying], self.events(keys) | self.events(left) * (graph.packing.marks(left) == 0)]
         if self._deaths:
             holds = np.zeros((len(self._tests), len(dying)), np.int8)
             for part, values in self._deaths.batches(keys):
@@ -125,17 +130,3 @@ def _alike(sources: Column, ends: Column, texts: Column, *, merges: bool) -> tup
     firsts = np.flatnonzero(np.append(True, np.diff(np.array([texts, ends, sources])[:, order]).any(axis=0)))
     back = order[firsts].argsort()
     return order[firsts][back], np.diff(firsts, append=len(order))[back]
-
-
-def _times(factor: Fraction, law: str) -> str:
-    """The text of a rate that is multiplied by a factor, or of a recovery whose probability is."""
-    if factor == 1:
-        return law
-    if law.startswith("FAST "):
-        return f"FAST {_times(factor, law.removeprefix('FAST '))}"
-    if not law.startswith("<"):
-        return f"{factor}*{law}" if re.fullmatch(r"[\w.*/]+", law) else f"{factor}*({law})"
-    commas = [m.start() for m in re.finditer(",", law) if law.count("(", 0, m.start()) == law.count(")", 0, m.start())]
-    if len(commas) == 1:
-        return f"{law[:-1]},{factor}>"
-    return f"{law[: commas[1] + 1]}{_times(factor, law[commas[1] + 1 : -1])}>"

@@ -68,9 +68,11 @@ class GrowingModel:
 
     def expand_nearest(self, states: int, transitions: float = np.inf) -> None:
         """Expands in the order of finding, until there are about this many states or transitions."""
+        first = 0  # no state before it is open
         while not self.is_complete and self.size < states and self.graph.transitions.count < transitions:
             room = min(states - self.size, self.room_for(transitions))
-            self.expand(np.arange(self.size, min(len(self.graph.states), self.size + room)))
+            self.expand(wave := first + np.flatnonzero(self.is_open[first:])[:room])
+            first = int(wave[-1]) + 1
 
     def room_for(self, transitions: float) -> int:
         """About how many more states can be expanded before there are this many transitions."""
@@ -97,10 +99,11 @@ class GrowingModel:
 def _may_merge(program: Program) -> bool:
     """Whether any two variables are alike, in a program of the kind whose copies can be merged."""
     kinds = [(v.low, v.high, start) for v, start in zip(program.variables, program.start, strict=True)]
+    rules = (*program.rules, *program.untimed_rules)
     return (
         len(set(kinds)) < len(kinds)
         and bool(program.options.onedeath)
-        and all(update.target.is_literal for rule in program.rules for update in rule.updates)
+        and all(update.target.is_literal for rule in rules for update in rule.updates)
         and not any(rule.fast and rule.written.pace == "slow" for rule in program.rules)  # a distribution has no share
-        and not any(test.holds.undefined_when for test in (*program.deaths, *program.prunes))
+        and not any(test.holds.undefined_when for test in (*program.deaths, *program.prunes, *program.downs))
     )

@@ -76,20 +76,27 @@ class Builder:
             case "test":
                 return syntax.Test(span, _word(tree.children[0]), self.expr(parts[0]))
             case "rule":
-                return self._rule(span, parts)
+                return self._rule(tree)
+            case "measure":
+                return syntax.Measure(span, self._own_name(tree), bool(_tokens(tree, "LONG")))
+            case "schedule":
+                return syntax.Schedule(span, self._own_name(tree), *(self.expr(part) for part in parts))
         return syntax.Marker(span, _word(tree.children[0]))
 
-    def _rule(self, span: Span, parts: list[Branch]) -> syntax.Rule:
-        *condition, destination, rate = parts
+    def _rule(self, tree: Branch) -> syntax.Rule:
+        *condition, destination, rate = _branches(tree)
         numbers = tuple(self.expr(part) for part in _branches(rate))
+        pace: syntax.Pace = "general" if len(numbers) > 1 else "fast" if _tokens(rate, "FAST") else "slow"
         return syntax.Rule(
-            span,
+            self._span(tree),
             self.expr(condition[0]) if condition else None,
             tuple(self._assignment(part) for part in _branches(destination))
             if destination.data == "assignments"
             else self.expr(destination),
-            "general" if len(numbers) > 1 else "fast" if _tokens(rate, "FAST") else "slow",
+            "test" if rate.data == "at_test" else "once" if rate.data == "at_once" else pace,
             numbers,
+            self._own_name(rate) if rate.data == "at_test" else None,
+            next(map(self._span, _tokens(tree, "UNCOUNTED")), None),
         )
 
     def _assignment(self, tree: Branch) -> syntax.Assignment:
@@ -123,6 +130,11 @@ class Builder:
 
     def _names(self, tree: Branch) -> tuple[Expr, ...]:
         return tuple(self._name(token) for token in _tokens(tree, "NAME"))
+
+    def _own_name(self, tree: Branch) -> Expr:
+        """The name of a test or a measure, which is apart from the names of values."""
+        token = _tokens(tree, "NAME")[0]
+        return Expr("name", self._span(token), str(token))
 
     def _name(self, token: Token) -> Expr:
         self.names.append(Expr("name", self._span(token), str(token)))

@@ -32,13 +32,13 @@ _CLOSERS = {"(*": "*)", "{": "}", '"': '"'}
 
 OPENING_WORDS = (
     *("ASSERT", "DEATHIF", "ELSE", "ENDFOR", "ENDIF", "FOR", "FUNCTION", "IF", "IMPLICIT", "INPUT", "PRUNEIF"),
-    *("SPACE", "START", "TRANTO", "VARIABLE", "FAILED", "FAILURE_RATES"),
+    *("SPACE", "START", "TRANTO", "VARIABLE", "FAILED", "FAILURE_RATES", "DOWNIF", "MEASURE", "TEST"),
 )
 _WORDS = {
-    **{word: word for word in ("THEN", "TRANTO", "BY", "IN", "ARRAY", "OF")},
+    **{word: word for word in ("THEN", "TRANTO", "BY", "IN", "ARRAY", "OF", "EVERY", "FROM", "ONCE", "RUN")},
     **{"NUMBER": "a value", "NAME": "a name", "EQUAL": "'='", "INCREMENT": "'++'", "DECREMENT": "'--'"},
     **{"RANGE": "'..'", "COLON": "':'", "COMMA": "','", "LPAR": "'('", "RPAR": "')'", "LSQB": "'['", "RSQB": "']'"},
-    **{"MORETHAN": "'>'", "SEMICOLON": "';'"},
+    **{"MORETHAN": "'>'", "LONG": "LONG RUN", "SEMICOLON": "';'"},
 }
 
 

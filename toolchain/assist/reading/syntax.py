@@ -67,6 +67,21 @@ class Enumeration(NamedTuple):
     items: tuple[Expr, ...]
 
 
+class Measure(NamedTuple):
+    span: Span
+    name: Expr
+    is_long_run: bool
+
+
+class Schedule(NamedTuple):
+    """A TEST statement."""
+
+    span: Span
+    name: Expr
+    interval: Expr
+    first: Expr | None = None
+
+
 @dataclass(frozen=True, eq=False)
 class Function:
     keyword: str  # FUNCTION, IMPLICIT or VARIABLE
@@ -84,7 +99,7 @@ class Assignment:
     value: Expr
 
 
-Pace = Literal["slow", "fast", "general"]
+Pace = Literal["slow", "fast", "general", "test", "once"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,13 +108,19 @@ class Rule:
     condition: Expr | None
     destination: tuple[Assignment, ...] | Expr
     pace: Pace
-    rate: tuple[Expr, ...]
+    rate: tuple[Expr, ...]  # or what follows WITH in a rule AT ONCE
+    test: Expr | None = None  # the name after AT
+    uncounted: Span | None = None
+
+    @property
+    def is_timed(self) -> bool:
+        return self.pace not in ("test", "once")
 
 
 @dataclass(frozen=True, eq=False)
 class Test:
     span: Span
-    keyword: str  # DEATHIF, PRUNEIF or ASSERT
+    keyword: str  # DEATHIF, DOWNIF, PRUNEIF or ASSERT
     condition: Expr
 
 
@@ -133,7 +154,7 @@ class Broken(NamedTuple):
     names: frozenset[str]
 
 
-Definition = Constant | Question | Space | Start | Enumeration | Function
+Definition = Constant | Question | Space | Start | Enumeration | Measure | Schedule | Function
 Statement = Definition | Text | Rule | Test | If | For | Broken
 
 
@@ -141,7 +162,7 @@ class Script(NamedTuple):
     source: Source
     statements: tuple[Statement, ...]
     rules: tuple[Rule, ...]  # as written, whatever block they stand in
-    labels: dict[Test, str]  # likewise, each DEATHIF and PRUNEIF
+    labels: dict[Test, str]  # likewise, each DEATHIF, DOWNIF and PRUNEIF
     annotations: tuple[Annotation, ...]
     annotation_starts: tuple[int, ...]
     names: tuple[Expr, ...]  # every mention of a name

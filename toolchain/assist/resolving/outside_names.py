@@ -8,6 +8,7 @@ from toolchain.assist.resolving.scope import CONSTANT, Scope
 from toolchain.assist.resolving.terms import Term
 from toolchain.core.diagnostics import Errors, Place, Reporter, ToolchainError, did_you_mean, error, nearest, warning
 from toolchain.core.dialect import PASSED_TO_SURE, TRIMOMEGA
+from toolchain.core.measures import PRUNERATE
 
 _NEARLY = 0.75
 # Each search for a near name reads all the known ones.
@@ -17,10 +18,12 @@ _MAX_COMPARISONS = 200_000
 def take_remaining_defines(script: syntax.Script, constants: Constants, errors: Errors) -> None:
     """Applies each `-D` that replaced no definition, and asks for TRIMOMEGA if nothing has given it."""
     scope, settings = constants.scope, constants.settings
+    has_measure = any(isinstance(statement, syntax.Measure) for statement in script.statements)
     for name in sorted(settings.unused, key=lambda name: name not in OPTIONS):
         with errors.gather():
             joined = any(_is_joined(name, stem) for stem in scope.stems)
             open_name = joined or name in scope.passed or (name == TRIMOMEGA and constants.options.trim)
+            open_name = open_name or (name == PRUNERATE and has_measure)
             takes = name in PASSED_TO_SURE or (open_name and name not in scope.quoted)
             if name not in OPTIONS and (name in scope.definitions or not takes):
                 raise _unknown_define(name, scope, Place(script.source.name))

@@ -10,6 +10,7 @@ from toolchain.assist.resolving.scope import Scope
 from toolchain.assist.resolving.terms import Template, Term
 from toolchain.core.annotations import Annotation
 from toolchain.core.diagnostics import Place
+from toolchain.core.measures import UNRELIABILITY, Measure
 from toolchain.core.source import Span
 
 OFF, ON, FULL = range(3)
@@ -50,9 +51,31 @@ class Rule(NamedTuple):
     rate: Template
     rate_terms: tuple[Term, ...]  # the numbers in it; a slow rate is one
 
+    @property
+    def nodes(self) -> list[Node]:
+        """All that it works out from the state, but for the targets of its updates."""
+        return [self.guard, *self.rate.slots, *(update.value for update in self.updates)]
+
+    @property
+    def chance(self) -> Node | None:
+        """What follows WITH in a rule AT ONCE."""
+        return self.rate_terms[0].value if self.written.pace == "once" and self.rate_terms else None
+
+
+class ProofTest(NamedTuple):
+    """A TEST, with the rules that act when it comes."""
+
+    written: syntax.Schedule
+    statement: str  # as SURE reads it
+    rules: tuple[Rule, ...] = ()
+
+    @property
+    def name(self) -> str:
+        return self.written.name.word
+
 
 class Test(NamedTuple):
-    """One repetition of a DEATHIF, PRUNEIF or ASSERT. `holds` includes the conditions of the blocks around it."""
+    """One repetition of a DEATHIF, DOWNIF, PRUNEIF or ASSERT. `holds` includes the conditions of its blocks."""
 
     written: syntax.Test
     indices: tuple[tuple[str, int], ...]
@@ -70,11 +93,25 @@ class Program(NamedTuple):
     variables: tuple[Variable, ...]
     start: tuple[int, ...]
     start_span: Span
-    rules: tuple[Rule, ...]  # the fast ones first
+    rules: tuple[Rule, ...]  # those with a rate, the fast ones first
     deaths: tuple[Test, ...]
     prunes: tuple[Test, ...]
     assertions: tuple[Test, ...]
     events: dict[int, Node]  # what the comments `event` name, by number
+    downs: tuple[Test, ...] = ()
+    proof_tests: tuple[ProofTest, ...] = ()
+    at_once: tuple[Rule, ...] = ()
+    measure: Measure = UNRELIABILITY
+
+    @property
+    def is_serviced(self) -> bool:
+        """Whether it has a TEST, a DOWNIF or a measure other than unreliability."""
+        return bool(self.proof_tests or self.downs) or self.measure.goes_on
+
+    @property
+    def untimed_rules(self) -> tuple[Rule, ...]:
+        """The rules AT a test and AT ONCE."""
+        return (*(rule for test in self.proof_tests for rule in test.rules), *self.at_once)
 
     @property
     def expressions(self) -> ExpressionGraph:

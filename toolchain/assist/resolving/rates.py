@@ -1,4 +1,4 @@
-"""Resolves what follows BY into text for SURE."""
+"""Resolves what follows BY into text for SURE, and what follows AT ONCE WITH."""
 
 import re
 from dataclasses import replace
@@ -12,6 +12,7 @@ from toolchain.assist.resolving.terms import Template, Term, compose
 from toolchain.core.diagnostics import error
 
 _BRACKETS = {"slow": ("", ""), "fast": ("FAST ", ""), "general": ("<", ">")}
+UNCOUNTED = " UNCOUNTED"
 _TIME = "@"  # stands for a CDF's own variable until its name is settled
 _SLOT = r"\{\d+\}"
 
@@ -23,8 +24,12 @@ def is_distribution(resolver: Resolver, rule: syntax.Rule) -> bool:
 def resolve_rate(resolver: Resolver, rule: syntax.Rule, context: Context) -> tuple[Template, tuple[Term, ...]]:
     """The text of a rule's rate, and the numbers in it."""
     first, context = rule.rate[0], replace(context, in_rate=True)
+    if rule.uncounted and (rule.pace == "general" or is_distribution(resolver, rule)):
+        hint = "a frequency needs exponential rates: write BY rate or BY FAST rate"
+        raise error("UNCOUNTED cannot follow a distribution", rule.uncounted.place, hint=hint)
     if not is_distribution(resolver, rule):
-        return _written(resolver, rule.rate, context, *_BRACKETS[rule.pace])
+        rate, terms = _written(resolver, rule.rate, context, *_BRACKETS[rule.pace])
+        return replace(rate, text=rate.text + UNCOUNTED) if rule.uncounted else rate, terms
     if first.form == "call":
         check_arity(first, 2)
         return _written(resolver, first.operands, context, "ERLANG(", ")")
@@ -35,6 +40,12 @@ def resolve_rate(resolver: Resolver, rule: syntax.Rule, context: Context) -> tup
     inside = replace(context, local={**context.local, time.word: own})
     rate, terms = _written(resolver, (body,), inside, f"CDF({_TIME}: ", ")")
     return replace(rate, text=rate.text.replace(_TIME, _unused(time.word, rate.text))), terms
+
+
+def resolve_chance(resolver: Resolver, rule: syntax.Rule, context: Context) -> tuple[Template, tuple[Term, ...]]:
+    """The probability of a rule AT ONCE, if it has one, in the form of a rate that has no text."""
+    nodes = tuple(resolver.value(chance, context, boolean=False) for chance in rule.rate)
+    return Template("", nodes), tuple(map(Term, nodes))
 
 
 def _written(

@@ -14,6 +14,7 @@ from toolchain.assist.resolving.nodes import Node
 from toolchain.assist.resolving.outside_names import check_passed_names, take_remaining_defines
 from toolchain.assist.resolving.program import Program, Test
 from toolchain.assist.resolving.scope import STATE_VARIABLE, AlreadyReportedError, Scope
+from toolchain.assist.resolving.service import Service
 from toolchain.assist.resolving.space import StateSpace
 from toolchain.assist.resolving.special_comments import resolve_events, with_key
 from toolchain.assist.resolving.unrolling import Unroller
@@ -23,7 +24,10 @@ from toolchain.core.annotations import Annotation
 from toolchain.core.diagnostics import Errors, Place, Reporter, ToolchainError, error
 from toolchain.core.source import Source, Span
 
-_CARRIED = (annotations.FIXED, annotations.RAISE, annotations.VOID, annotations.CLOCKS)
+_CARRIED = (
+    *(annotations.FIXED, annotations.RAISE, annotations.VOID, annotations.CLOCKS),
+    *(annotations.UNIT, annotations.REQUIRE, annotations.ASSUME),
+)
 
 
 def resolve(source: Source, settings: Settings, warn: Reporter) -> Program:
@@ -65,6 +69,7 @@ class _Reading:
             settings.add_default(note.subject, note.text)
         self.constants, self.space = Constants(resolver, settings), StateSpace(resolver)
         self.unroller = Unroller(self.space, errors, self.constants.quote)
+        self.service = Service(resolver)
         self.spans: dict[str, Span] = {}
         self.start: tuple[int, ...] = ()
         self.events: dict[int, Node] = {}
@@ -85,9 +90,11 @@ class _Reading:
         with self.errors.gather():
             self.events = resolve_events(self.script, self.resolver, onedeath=bool(self.constants.options.onedeath))
         self._refuse_built_in_defines()
+        self.service.check(self.script, self.constants, self.errors, warn)
         check_passed_names(self.scope, self.errors, warn)
 
     def program(self) -> Program:
+        rules = self.unroller.rules
         return Program(
             self.script,
             self.scope,
@@ -97,11 +104,15 @@ class _Reading:
             tuple(self.space.variables),
             self.start,
             self.spans["START"],
-            tuple(sorted(self.unroller.rules, key=lambda rule: not rule.fast)),
+            tuple(sorted((rule for rule in rules if rule.written.is_timed), key=lambda rule: not rule.fast)),
             self._tests("DEATHIF"),
             self._tests("PRUNEIF"),
             self._tests("ASSERT"),
             self.events,
+            self._tests("DOWNIF"),
+            self.service.proof_tests(rules),
+            tuple(rule for rule in rules if rule.written.pace == "once"),
+            self.service.measure,
         )
 
     def _carried(self) -> tuple[Annotation, ...]:
@@ -130,6 +141,11 @@ class _Reading:
                 self.start = self.space.start(statement)
             case syntax.Enumeration():
                 self._once(statement.keyword, statement.span)
+            case syntax.Measure():
+                self._once("MEASURE", statement.span)
+                self.service.set_measure(statement)
+            case syntax.Schedule():
+                self.service.add_test(statement)
             case _:
                 if isinstance(statement, syntax.Rule | syntax.Test | syntax.If | syntax.For):
                     self._need_space(statement.span)

@@ -19,13 +19,14 @@ def with_key(script: syntax.Script, key: str) -> Sequence[Annotation]:
 
 
 def resolve_events(script: syntax.Script, resolver: Resolver, *, onedeath: bool) -> dict[int, Node]:
-    """The condition of each comment `event`, by its number. The DEATHIFs are the events with the first numbers."""
+    """The condition of each comment `event`, by its number. The DEATHIFs and then the DOWNIFs come before them."""
     events: dict[int, Node] = {}
-    deaths = sum(test.keyword == "DEATHIF" for test in script.labels)
+    earlier = [test.keyword for test in script.labels if test.keyword != "PRUNEIF"]
     for note in with_key(script, annotations.EVENT):
-        place, number = script.place_of(note), deaths + len(events) + 1
+        place, number = script.place_of(note), len(earlier) + len(events) + 1
         if note.subject != str(number):
-            raise error(f"this event must have the number {number}: they follow the DEATHIFs in turn", place)
+            before = "DEATHIFs and DOWNIFs" if "DOWNIF" in earlier else "DEATHIFs"
+            raise error(f"this event must have the number {number}: they follow the {before} in turn", place)
         if not onedeath or len(events) == MAX_EVENTS:
             raise error(f"a program with events needs ONEDEATH ON, and may have up to {MAX_EVENTS} of them", place)
         try:

@@ -8,7 +8,7 @@ from toolchain.assist.reading import syntax
 from toolchain.assist.resolving.expressions import Context
 from toolchain.assist.resolving.nodes import Node
 from toolchain.assist.resolving.program import Rule, Test
-from toolchain.assist.resolving.rates import is_distribution, resolve_rate
+from toolchain.assist.resolving.rates import is_distribution, resolve_chance, resolve_rate
 from toolchain.assist.resolving.scope import CONSTANT
 from toolchain.assist.resolving.space import StateSpace
 from toolchain.assist.resolving.terms import Template, Term
@@ -69,8 +69,8 @@ class Unroller:
                     self._quote(statement)
             case syntax.Broken():
                 self.scope.spoiled |= statement.names
-            case syntax.Space(span) | syntax.Start(span) | syntax.Enumeration(span):
-                raise error("this cannot stand inside an IF or a FOR", span.place)
+            case syntax.Space() | syntax.Start() | syntax.Enumeration() | syntax.Measure() | syntax.Schedule():
+                raise error("this cannot stand inside an IF or a FOR", statement.span.place)
             case _:
                 self.scope.spoiled.add(statement.name.word)
                 hint = "move it above the block; an assignment needs TRANTO before it"
@@ -90,10 +90,10 @@ class Unroller:
         guard = self._under(block, self._condition(rule.condition, block)).guard if rule.condition else block.guard
         rate: tuple[Template, tuple[Term, ...]] = Template(""), ()
         with self._errors.gather():
-            rate = resolve_rate(self.resolver, rule, block.context)
+            rate = (resolve_rate if rule.is_timed else resolve_chance)(self.resolver, rule, block.context)
         updates = resolve_destination(self.space, rule, block.context)
         if guard is not self.expressions.false:
-            fast = rule.pace != "slow" or is_distribution(self.resolver, rule)
+            fast = rule.pace in ("fast", "general") or is_distribution(self.resolver, rule)
             self.rules.append(Rule(rule, block.indices, guard, updates, fast, *rate))
 
     def _test(self, test: syntax.Test, block: _Block) -> None:

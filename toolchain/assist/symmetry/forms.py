@@ -1,10 +1,11 @@
 """A program as one graph of forms, in which the order of rules, and of the terms of a sum or an AND, plays no part."""
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 
-from toolchain.assist.exploring.classify import tests_in_turn
+from toolchain.assist.exploring.classify import down_conditions, tests_in_turn
 from toolchain.assist.resolving.nodes import Kind, Node, in_order
 from toolchain.assist.resolving.program import Program, Rule
+from toolchain.assist.symmetry.commuting import independent_lists, stages
 from toolchain.core.graphs import reachable
 
 Form = int
@@ -28,17 +29,18 @@ class Forms:
         self.variables = len(self.heads)
         self._known: dict[tuple[Hashable, tuple[Form, ...]], Form] = {}
         deaths, prunes = ([holds for _, holds in tests_in_turn(program, keyword)] for keyword in ("DEATHIF", "PRUNEIF"))
-        fixed, assertions = [*prunes, *program.events.values()], [test.holds for test in program.assertions]
+        fixed = [*prunes, *down_conditions(program), *program.events.values()]
+        assertions, rules = [test.holds for test in program.assertions], (*program.rules, *program.untimed_rules)
         self._of: dict[Node, Form] = {}
-        for node in in_order(
-            [*deaths, *fixed, *assertions, *(node for rule in program.rules for node in _nodes(rule))]
-        ):
+        for node in in_order([*deaths, *fixed, *assertions, *(node for rule in rules for node in rule.nodes)]):
             self._of[node] = self._of_node(node)
         self.deaths = [self._of[node] for node in deaths]
         wholes = [
             self._form("rules", map(self._of_rule, program.rules), is_ordered=False),
             self._form("deaths", self.deaths, is_ordered=False),
             self._form("assertions", map(self._of.__getitem__, assertions), is_ordered=False),
+            *(self._of_test(test.rules) for test in program.proof_tests),
+            *([self._of_decisions(program.at_once)] if program.at_once else ()),
         ]
         self._root = self._form("program", [*wholes, *map(self._of.__getitem__, fixed)])
         self.users: dict[Form, list[Form]] = {form: [] for form in range(self.variables)}
@@ -69,6 +71,16 @@ class Forms:
             self.is_ordered.append(is_ordered)
         return self._known[key]
 
+    def _of_test(self, rules: Sequence[Rule]) -> Form:
+        """Stage follows stage, but the rules within one may act in any order."""
+        forms = [self._form("stage", map(self._of_rule, stage), is_ordered=False) for stage in stages(rules)]
+        return self._form("test", forms)
+
+    def _of_decisions(self, rules: Sequence[Rule]) -> Form:
+        """The rules AT ONCE keep their order within each list, but the lists may come in any order."""
+        forms = [self._form("decisions", map(self._of_rule, listed)) for listed in independent_lists(rules)]
+        return self._form("at once", forms, is_ordered=False)
+
     def _of_rule(self, rule: Rule) -> Form:
         updates = (
             self._form("update", (int(update.target.low), self._of[update.value]))
@@ -96,7 +108,3 @@ class Forms:
 
     def _terms(self, head: str, form: Form) -> tuple[Form, ...]:
         return self.parts[form] if self.heads[form] == (head, False) else (form,)
-
-
-def _nodes(rule: Rule) -> list[Node]:
-    return [rule.guard, *rule.rate.slots, *(update.value for update in rule.updates)]

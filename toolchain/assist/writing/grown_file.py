@@ -110,6 +110,7 @@ class GrownFile(ModFile):
                 yield Annotation(annotations.LABEL, state_list(own), program.script.labels[test])
             yield Annotation(annotations.EVENT, str(death), state_list(np.append(death, own)))
         expanded = np.flatnonzero(~self._is_open)
+        expanded = expanded[graph.packing.marks(graph.states.keys[:, expanded]) == 0]
         numbers = np.append(expanded + graph.start, numbers)
         with np.errstate(all="ignore"):
             bits = np.append(self._model.edges.events(graph.states.keys[:, expanded]), bits)

@@ -7,6 +7,7 @@ import numpy as np
 from toolchain.assist.exploring.destinations import Audit, DestinationPolicy
 from toolchain.assist.exploring.packing import Column
 from toolchain.assist.exploring.state_graph import StateGraph
+from toolchain.assist.writing.service_statements import service_statements
 from toolchain.assist.writing.transition_lines import transition_lines
 from toolchain.core import annotations
 from toolchain.core.annotations import Annotation
@@ -18,6 +19,9 @@ class ModFile:
     def __init__(self, graph: StateGraph, policies: Sequence[DestinationPolicy], audits: Sequence[Audit]) -> None:
         self.graph, self._policies, self._audits = graph, policies, audits
         self._exits = [transition for policy in policies for transition in policy.exits(graph)]
+        self._down_states = graph.down_states
+        if not graph.transitions.count and any(map(len, self._down_states)):
+            self._exits.append((graph.start, graph.start, "0"))  # SURE knows a state only by its transitions.
         self._aggregates = [aggregate for policy in policies for aggregate in policy.aggregates()]
         self._words = {number: word for states, _, word in self._aggregates for number in states}
 
@@ -76,7 +80,7 @@ class ModFile:
         lines = list(self.graph.program.preamble)
         if prunes := ",".join(map(str, self._prune_states())):
             lines.append(f"PRUNESTATES = ({prunes});" if "," in prunes else f"PRUNESTATES = {prunes};")
-        return lines
+        return [*lines, *service_statements(self.graph, self._down_states)]
 
     def _counts(self) -> list[str]:
         lines = [f"NUMBER OF STATES IN MODEL = {self.states}", f"NUMBER OF TRANSITIONS IN MODEL = {self.transitions}"]

@@ -21,6 +21,9 @@ def cross_reference(program: Program) -> str:
     for word in sorted(uses.keys() - {*OPTIONS, *LEVELS, *BUILT_IN, "ERLANG"}.difference(definitions)):
         role, line = (definitions[word][0], definitions[word][1].line) if word in definitions else ("for SURE", "-")
         table.append((word, role, str(line), ", ".join(map(str, sorted(uses[word]))) or "-"))
+    for test in program.proof_tests:
+        rules = [rule.test.span.line for rule in program.script.rules if rule.test and rule.test.word == test.name]
+        table.append((test.name, "test", str(test.written.span.line), ", ".join(map(str, sorted(set(rules)))) or "-"))
     widths = [max(len(row[column]) for row in table) for column in range(3)]
     return "\n".join("  ".join([*map(str.ljust, row, widths), row[3]]) for row in table)
 
