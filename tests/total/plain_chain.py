@@ -1,4 +1,4 @@
-"""A small Markov chain that starts in state 0, solved by adding only what is positive, so small values keep their digits."""
+"""A small Markov chain that starts in state 0. Only what is positive is added, so small values keep their digits."""
 
 from collections import defaultdict
 from fractions import Fraction
@@ -59,12 +59,16 @@ def uniformised(step, pace, span, now):
     return end, integral / pace
 
 
+def closed_classes(flow):
+    count, labels = connected_components(flow, connection="strong")
+    ends, sources = flow.nonzero()
+    left = labels[sources][labels[sources] != labels[ends]]
+    return [labels == label for label in np.setdiff1d(range(count), left)]
+
+
 def limit(flow):
     """The distribution in the long run: that of each closed class, times the probability of ending there."""
-    rates = flow.T.toarray()
-    count, labels = connected_components(flow, connection="strong")
-    classes = [labels == label for label in range(count)]
-    closed = [members for members in classes if not rates[members][:, ~members].any()]
+    rates, closed = flow.T.toarray(), closed_classes(flow)
     passing = ~np.any(closed, axis=0)
     shares = np.ones(1)
     if size := int(passing.sum()):
