@@ -52,9 +52,10 @@ def _by_counts(encoding: StateEncoding, copies: Sequence[Group], conditions: lis
             break
         working, failed = state = pending.pop()
         census = dict.fromkeys(copies, state)
-        if working == copies[0].count or all(holds(term, encoding, census) == NEVER for term in conditions):
-            if not working:
-                return failed
+        is_up = working == copies[0].count or all(holds(term, encoding, census) == NEVER for term in conditions)
+        if is_up and not working:
+            return failed
+        if working and (is_up or encoding.system.measure.goes_on):
             pending += (new := sorted(set(_losses(encoding, copies[0], working, failed)) - seen))
             seen.update(new)
     return None
@@ -63,7 +64,7 @@ def _by_counts(encoding: StateEncoding, copies: Sequence[Group], conditions: lis
 def _losses(encoding: StateEncoding, group: Group, working: int, failed: int) -> Iterator[tuple[int, int]]:
     if encoding.possible[group] & FAILED:
         yield working - 1, failed + 1
-    if group.common_cause:
+    if group.common_cause or group.common_cause_detected:
         yield 0, working + failed
     if (group, "REM") in encoding.actions:
         yield working - 1, failed
@@ -82,7 +83,7 @@ def _part_by_part(rules: Rules, group: Group, conditions: list[Term]) -> int | N
     changing, noticed = rules.changing(own), encoding.condition(terms.any_of(conditions))
 
     def exits(state: State) -> Iterator[Rule]:
-        if not state.values or state.read(noticed) is False:
+        if not state.values or encoding.system.measure.goes_on or state.read(noticed) is False:
             yield from filter(state.allows, changing)
 
     for _, state in Walk(rules, own).transitions(exits):

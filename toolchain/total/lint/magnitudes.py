@@ -1,15 +1,12 @@
 """Finding a time or a rate that is missing, in the wrong unit, or rounded away."""
 
-import math
 import re
-import sys
 from collections.abc import Iterable, Iterator
-from fractions import Fraction
 
-from toolchain.core.diagnostics import Diagnostic, Place, Reporter, warning
+from toolchain.core.diagnostics import Diagnostic, Reporter, warning
+from toolchain.total.lint.sure_failures import sure_failures
 from toolchain.total.system import Constant, GeneralRecovery, System
 
-_SURE_ABOVE = 20  # rate × time, at which a part survives with probability 2e-9
 _MIN_COVERAGE = 0.01
 _ZERO = re.compile(r"[0.]+(E.*|[ %]*)")
 _ONE = re.compile(r"1\.00+(E.*)?|100\.0+ ?%", re.IGNORECASE)
@@ -20,48 +17,8 @@ def review_magnitudes(system: System, warn: Reporter) -> None:
     if not system.time_given:
         message = f"the description gives no mission time, so {system.time.values[0]} is assumed"
         warn(warning(message, system.time.place, hint="add time, in the unit of the rates: 8760 hours are a year"))
-    for diagnostic in dict.fromkeys([*_sure_failures(system), *_rounded(system), *_reversed_coverages(system)]):
+    for diagnostic in dict.fromkeys([*sure_failures(system), *_rounded(system), *_reversed_coverages(system)]):
         warn(diagnostic)
-
-
-def _sure_failures(system: System) -> Iterator[Diagnostic]:
-    for group, *_ in system.components:
-        lasting = [group.failure_rate, group.intermittent_rate]
-        if group.disappearance_rate and not any(group.disappearance_rate.values):
-            lasting.append(group.transient_rate)
-        spares = sum(pool.count for pool in group.spare_pools)
-        for rate in filter(None, lasting):
-            faults, value = _most_faults(rate, system.time)
-            if faults > _SURE_ABOVE and _outnumber(faults * group.count, spares):
-                yield _sure_to_fail(f"a part of {group.stem}", faults, value, rate.place)
-    for pool in system.spare_pools:
-        if pool.failure_rate:
-            faults, value = _most_faults(pool.failure_rate, system.time)
-            if faults > _SURE_ABOVE:
-                name = pool.name.partition(".")[0]
-                yield _sure_to_fail(f"a spare of {name}", faults, value, pool.failure_rate.place)
-
-
-def _most_faults(rate: Constant, time: Constant) -> tuple[float, float]:
-    """The largest rate × time in a range, and the rate there."""
-    pairs = zip(rate.exact * len(time.exact), time.exact * len(rate.exact), strict=True)
-    faults, value = max((value * span, value) for value, span in pairs)
-    return float(min(faults, Fraction(sys.float_info.max))), float(value)
-
-
-def _outnumber(faults: float, spares: int) -> bool:
-    """Whether so many faults on average are all but sure to use up the spares, by Chernoff's bound."""
-    if not spares or math.isinf(faults):
-        return True
-    return faults > spares and faults - spares - spares * math.log(faults / spares) > _SURE_ABOVE
-
-
-def _sure_to_fail(subject: str, faults: float, rate: float, place: Place) -> Diagnostic:
-    hint = "give the rate in the unit of the time, with its exponent"
-    if rate >= 1:
-        hint += f": {rate:g} FIT is {rate * 1e-9:g} per hour, and a mean life of {rate:g} is the rate 1/{rate:g}"
-    message = f"{subject} is all but sure to fail: this rate times the mission time is {faults:g}"
-    return warning(message, place, hint=hint)
 
 
 def _reversed_coverages(system: System) -> Iterator[Diagnostic]:
@@ -77,14 +34,19 @@ def _rounded(system: System) -> Iterator[Diagnostic]:
 
     People and programs write 0.0 and 1.0 on purpose, so these are suspect only as a rate in the tables.
     """
-    shares = [share for group in system.groups for share in (group.coverage, group.common_cause) if share]
+    shares = [
+        share
+        for g in system.groups
+        for share in (g.coverage, g.common_cause, g.diagnostic_coverage, g.common_cause_detected, g.test_coverage)
+        if share
+    ]
     shares += [pool.detection for pool in system.spare_pools if isinstance(pool.detection, Constant)]
     deviations = [
         r.deviation for g in system.groups for r in (g.spare_rate, g.degrade_rate) if isinstance(r, GeneralRecovery)
     ]
     arrivals = [rate for group in system.groups for rate in group.arrivals]
     rates = dict.fromkeys([*system.rates, *arrivals, *(s.failure_rate for s in system.spare_pools if s.failure_rate)])
-    for other in (*shares, *deviations):
+    for other in (*shares, *deviations, *(group.first_test for group in system.groups if group.first_test)):
         rates.pop(other, None)
     zero_rates = _written_with(system, (rate for rate in rates if not any(rate.values)))
     for constant in _written_with(system, [*rates, *shares]):
@@ -107,7 +69,8 @@ def _written_with(system: System, constants: Iterable[Constant]) -> dict[Constan
     behind = dict.fromkeys(constants)
     pending = list(behind)
     while pending:
-        used = dict.fromkeys(by_name[node.word] for node in pending.pop().expression.walk() if node.kind == "name")
+        names = (node.word for node in pending.pop().expression.walk() if node.kind == "name")
+        used = dict.fromkeys(by_name[name] for name in names if name in by_name)
         pending += [constant for constant in used if constant not in behind]
         behind |= used
     return behind

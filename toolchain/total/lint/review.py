@@ -13,9 +13,10 @@ from toolchain.total.lint.last_part import review_last_parts
 from toolchain.total.lint.losses import review_losses
 from toolchain.total.lint.magnitudes import review_magnitudes
 from toolchain.total.lint.reachability import Rules
-from toolchain.total.lint.removals import review_removals
+from toolchain.total.lint.removals import review_latent_faults, review_removals
+from toolchain.total.lint.restoration import review_restorations
 from toolchain.total.lint.standby import review_standby
-from toolchain.total.system import Group, Origin, System, observables
+from toolchain.total.system import Crew, Group, Origin, SparePool, System, observables
 
 
 def review(encoding: StateEncoding, warn: Reporter) -> None:
@@ -29,6 +30,8 @@ def review(encoding: StateEncoding, warn: Reporter) -> None:
     _review_conditions(encoding, warn)
     _review_uses(encoding, warn)
     review_removals(encoding, warn)
+    review_latent_faults(encoding, warn)
+    review_restorations(encoding, warn)
     cures = {
         effect.place: effect.target.stem
         for row in system.dependencies
@@ -64,6 +67,7 @@ def _review_uses(encoding: StateEncoding, warn: Reporter) -> None:
     decisive = _bearing_on(system, named)
     for row in system.dependencies:
         named |= {row.group, *(e.target for e in row.effects), *(m.owner for m in observables(row.condition))}
+    named |= {owner for sharers in _sharing_crews(system) if not decisive.isdisjoint(sharers) for owner in sharers}
     drawn_on = named | {pool for group in system.groups for pool in group.spare_pools}
     for pool in system.pools:
         if pool.count and pool not in drawn_on:
@@ -96,7 +100,20 @@ def _bearing_on(system: System, owners: set[object]) -> set[object]:
     for row in system.dependencies:
         for effect in row.effects:
             sources.setdefault(effect.target, []).extend([row.group, *(m.owner for m in observables(row.condition))])
+    for sharers in _sharing_crews(system):
+        for owner, other in zip(sharers, [*sharers[1:], sharers[0]], strict=True):
+            sources.setdefault(owner, []).append(other)
     if system.faults:
         sources[system.faults] = [*system.groups]
     with_coverage = {group for group in system.groups if group.coverage}
     return reachable(owners | with_coverage, lambda owner: sources.get(owner, ()))
+
+
+def _sharing_crews(system: System) -> list[list[Group | SparePool]]:
+    """For each crew that several share, those whose jobs hold up each other's."""
+    sharers: dict[Crew, list[Group | SparePool]] = {}
+    owners: list[Group | SparePool] = [*system.groups, *system.pools]
+    for owner in owners:
+        if owner.repairers and owner.repair_rate:
+            sharers.setdefault(owner.repairers, []).append(owner)
+    return [each for each in sharers.values() if len(each) > 1]

@@ -13,13 +13,17 @@ Recovery = SparePool | None
 
 
 def review_standby(rules: Rules, warn: Reporter) -> None:
+    if rules.encoding.system.measure.goes_on:
+        return
     for copies in rules.encoding.system.components:
         too_late: dict[Group, dict[Recovery, FailureCondition]] = {}
         with rules.within_limits():
             for group in copies:
                 too_late[group] = _too_late(rules, group)
         if first := next((group for group, late in too_late.items() if late), None):
-            warn(_warning(first, first.stem if all(too_late.values()) else first.name, too_late[first]))
+            name = first.stem if all(too_late.values()) else first.name
+            is_awaited = any(row.cause == "REC" and row.group in copies for row in rules.encoding.system.dependencies)
+            warn(_warning(first, name, too_late[first], may_be_instant=not (is_awaited or first.is_instant)))
 
 
 def _too_late(rules: Rules, group: Group) -> dict[Recovery, FailureCondition]:
@@ -78,7 +82,7 @@ def _never_taken(
     return {recovery: failure for recovery, failure in comes_first.items() if recovery in untaken}
 
 
-def _warning(group: Group, name: str, late: dict[Recovery, FailureCondition]) -> Diagnostic:
+def _warning(group: Group, name: str, late: dict[Recovery, FailureCondition], may_be_instant: bool) -> Diagnostic:
     spare_pools = [pool for pool in late if pool]
     failure = late[spare_pools[0] if spare_pools else None]
     direct = any(observable.owner in (group, *group.spare_pools) for observable in observables(failure.condition))
@@ -97,4 +101,6 @@ def _warning(group: Group, name: str, late: dict[Recovery, FailureCondition]) ->
         else:
             remedy = f"count the spares too: WORKING({name}) + SPARES({name}) < {group.count}"
         hint = f"if it survives the switch, {remedy}"
+        if direct and may_be_instant:
+            hint = f"if the switch takes no time, write spare_rate: instant; if the system rides it out, {remedy}"
     return warning(message, group.origin.place, details=[f"{failure.label} holds first ({failure.origin})"], hint=hint)
