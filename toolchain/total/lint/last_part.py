@@ -10,10 +10,10 @@ from toolchain.total.deriving.count_bounds import holds
 from toolchain.total.deriving.events import Kind, can_replace
 from toolchain.total.deriving.rules import Rule
 from toolchain.total.deriving.state_encoding import StateEncoding
-from toolchain.total.lint.reachability import Rules, State, Walk, changed_by, rules_of
+from toolchain.total.lint.reachability import Rules, State, Walk, changed_by, rules_of, takes_no_time
 from toolchain.total.system import ACTIVE, FAILED, WORKING, Dependency, Effect, Group, wrapped
 
-_RECOVERIES = (Kind.REPLACEMENT, Kind.DEGRADATION)
+_RECOVERIES = (Kind.REPLACEMENT, Kind.INSTANT, Kind.DEGRADATION)
 
 
 def review_last_parts(rules: Rules, warn: Reporter) -> None:
@@ -44,7 +44,9 @@ def _misses(rules: Rules, row: Dependency) -> bool:
     )
 
     def exits(state: State) -> Iterator[Rule]:
-        if not state.failure():
+        if instant := [rule for rule in pending + recoveries if takes_no_time(rule) and state.allows(rule)]:
+            yield from instant
+        elif encoding.system.measure.goes_on or not state.failure():
             # A fault during a recovery leads to no last part that faults one at a time do not.
             yield from [rule for rule in pending if state.allows(rule)] or filter(state.allows, recoveries + faults)
 

@@ -7,7 +7,7 @@ from functools import cached_property
 
 from toolchain.total import terms
 from toolchain.total.deriving.path_condition import ImpossibleError, PathCondition
-from toolchain.total.deriving.rules import Block, Rule, Section
+from toolchain.total.deriving.rule_blocks import At, Block, Rule, Section
 from toolchain.total.deriving.state_encoding import StateEncoding
 from toolchain.total.deriving.state_variables import CODES, Is, Slot, StateVariable, StatusCode, Total
 from toolchain.total.system import FailureCondition, Group
@@ -157,6 +157,11 @@ class State:
 
 def rules_of(blocks: Iterable[Block]) -> Iterator[Rule]:
     return (rule for block in blocks for rules in block.rules.values() for rule in rules)
+
+
+def takes_no_time(rule: Rule) -> bool:
+    """Whether it is part of a test or an instant replacement, before which the failure conditions are not read."""
+    return isinstance(rule.rate, At)
 
 
 def changed_by(rules: Iterable[Rule]) -> set[StateVariable]:

@@ -26,7 +26,9 @@ def _warnings(encoding: StateEncoding, row: Dependency) -> Iterator[Diagnostic]:
                 yield warning(message, effect.place, hint=hint)
         elif cause_returns:
             message = f"{_restorer(cause)} brings back {cause.stem}, but does not undo this change to {target.name}"
-            hint = f"if it should last only while {cause.stem} is out, let the failure condition read {cause.stem} itself"
+            hint = (
+                f"if it should last only while {cause.stem} is out, let the failure condition read {cause.stem} itself"
+            )
             yield warning(message, effect.place, hint=hint)
 
 

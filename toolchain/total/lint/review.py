@@ -16,7 +16,7 @@ from toolchain.total.lint.reachability import Rules
 from toolchain.total.lint.removals import review_latent_faults, review_removals
 from toolchain.total.lint.restoration import review_restorations
 from toolchain.total.lint.standby import review_standby
-from toolchain.total.system import Crew, Group, Origin, SparePool, System, observables
+from toolchain.total.system import Group, Origin, System, observables
 
 
 def review(encoding: StateEncoding, warn: Reporter) -> None:
@@ -67,7 +67,8 @@ def _review_uses(encoding: StateEncoding, warn: Reporter) -> None:
     decisive = _bearing_on(system, named)
     for row in system.dependencies:
         named |= {row.group, *(e.target for e in row.effects), *(m.owner for m in observables(row.condition))}
-    named |= {owner for sharers in _sharing_crews(system) if not decisive.isdisjoint(sharers) for owner in sharers}
+    # The jobs of one that no condition names still hold up those of the others.
+    named |= {user for users in system.busy_crews.values() if len(users) > 1 for user in users if user in decisive}
     drawn_on = named | {pool for group in system.groups for pool in group.spare_pools}
     for pool in system.pools:
         if pool.count and pool not in drawn_on:
@@ -100,20 +101,11 @@ def _bearing_on(system: System, owners: set[object]) -> set[object]:
     for row in system.dependencies:
         for effect in row.effects:
             sources.setdefault(effect.target, []).extend([row.group, *(m.owner for m in observables(row.condition))])
-    for sharers in _sharing_crews(system):
-        for owner, other in zip(sharers, [*sharers[1:], sharers[0]], strict=True):
-            sources.setdefault(owner, []).append(other)
+    for crew, users in system.busy_crews.items():
+        sources[crew] = [*users]
+        for user in users:
+            sources.setdefault(user, []).append(crew)
     if system.faults:
         sources[system.faults] = [*system.groups]
     with_coverage = {group for group in system.groups if group.coverage}
     return reachable(owners | with_coverage, lambda owner: sources.get(owner, ()))
-
-
-def _sharing_crews(system: System) -> list[list[Group | SparePool]]:
-    """For each crew that several share, those whose jobs hold up each other's."""
-    sharers: dict[Crew, list[Group | SparePool]] = {}
-    owners: list[Group | SparePool] = [*system.groups, *system.pools]
-    for owner in owners:
-        if owner.repairers and owner.repair_rate:
-            sharers.setdefault(owner.repairers, []).append(owner)
-    return [each for each in sharers.values() if len(each) > 1]

@@ -1,11 +1,12 @@
 """Finding spares that are never used, and parts that are never removed, because the system fails first."""
 
 from collections.abc import Iterator
+from itertools import filterfalse
 
 from toolchain.core.diagnostics import Diagnostic, Reporter, warning
 from toolchain.total.deriving.events import Kind
 from toolchain.total.deriving.rules import Rule
-from toolchain.total.lint.reachability import Rules, State, Walk, changed_by, rules_of
+from toolchain.total.lint.reachability import Rules, State, Walk, changed_by, rules_of, takes_no_time
 from toolchain.total.system import FailureCondition, Group, SparePool, observables
 
 Recovery = SparePool | None
@@ -23,7 +24,8 @@ def review_standby(rules: Rules, warn: Reporter) -> None:
         if first := next((group for group, late in too_late.items() if late), None):
             name = first.stem if all(too_late.values()) else first.name
             is_awaited = any(row.cause == "REC" and row.group in copies for row in rules.encoding.system.dependencies)
-            warn(_warning(first, name, too_late[first], may_be_instant=not (is_awaited or first.is_instant)))
+            is_noticed = not first.diagnostic_coverage or any(first.diagnostic_coverage.values)
+            warn(_warning(first, name, too_late[first], may_be_instant=is_noticed and not is_awaited))
 
 
 def _too_late(rules: Rules, group: Group) -> dict[Recovery, FailureCondition]:
@@ -35,6 +37,9 @@ def _too_late(rules: Rules, group: Group) -> dict[Recovery, FailureCondition]:
     spares = {variable for pool in group.spare_pools for variable in encoding.variables_of(pool)}
     # What the group's faults do through dependencies may be what fails the system, but takes longer to follow.
     reached = changed_by(rules.changing(own)) - encoding.tallies
+    # A test works out each count of a group from its others.
+    tested = (encoding.variables_of(other) for other in rules.groups_changing(reached) if other.test_interval)
+    reached = reached.union(*(variables for variables in tested if variables & reached))
     for followed in [own] if reached <= own else [own, own | reached]:
         walk = Walk(rules, followed, rules.failures_reading(followed | spares))
         if late := _never_taken(walk, rules.changing(followed), recoveries):
@@ -65,6 +70,7 @@ def _never_taken(
     """
     untaken = {recovery for recovery, _ in recoveries}
     comes_first: dict[Recovery, FailureCondition] = {}
+    timeless, timed = list(filter(takes_no_time, changing)), list(filterfalse(takes_no_time, changing))
 
     def exits(state: State) -> Iterator[Rule]:
         for recovery, rule in recoveries:
@@ -73,8 +79,9 @@ def _never_taken(
                     comes_first.setdefault(recovery, failure)
                 else:
                     untaken.remove(recovery)
+        yield from filter(state.allows, timeless)
         if not state.failure():
-            yield from (rule for rule in changing if state.allows(rule) and not state.failure(rule.guard))
+            yield from (rule for rule in timed if state.allows(rule) and not state.failure(rule.guard))
 
     for _ in walk.transitions(exits):
         if not untaken:
@@ -102,5 +109,5 @@ def _warning(group: Group, name: str, late: dict[Recovery, FailureCondition], ma
             remedy = f"count the spares too: WORKING({name}) + SPARES({name}) < {group.count}"
         hint = f"if it survives the switch, {remedy}"
         if direct and may_be_instant:
-            hint = f"if the switch takes no time, write spare_rate: instant; if the system rides it out, {remedy}"
+            hint = f"if the switch takes no time, use spare_rate: instant; or, {hint}"
     return warning(message, group.origin.place, details=[f"{failure.label} holds first ({failure.origin})"], hint=hint)

@@ -21,7 +21,7 @@ def sure_failures(system: System) -> Iterator[Diagnostic]:
             # In the long run it is no surprise that a part meets a fault of the other kinds.
             if rate and (rate is group.failure_rate or not system.measure.is_long_run or outage < math.inf):
                 yield from _warnings(system, subject, rate, outage, group.count, spares)
-    owners = {pool: group for group in system.groups for pool in group.spare_pools if pool.origin == group.origin}
+    owners = {group.own_spares: group for group in system.groups}
     for pool in system.spare_pools:
         if pool.failure_rate:
             subject = f"a spare of {pool.name.partition('.')[0]}"
@@ -80,8 +80,10 @@ def _warnings(
         hint = "give it an mttr, or give a mission time"
     elif value * outage < faults:
         faults = value * outage
-        message = f"{subject} is failed nearly all the time: an outage lasts {faults:.3g} times as long as its mean life"
-        hint += "; and check the times of its repair and tests"
+        message = (
+            f"{subject} is failed nearly all the time: an outage lasts {faults:.3g} times as long as its mean life"
+        )
+        hint += "; or check the times of its repair and tests"
     else:
         message = f"{subject} is all but sure to fail: this rate times the mission time is {faults:g}"
     if faults > _SURE_ABOVE and _outnumber(faults * parts, spares):
@@ -103,8 +105,10 @@ def _outnumber(faults: float, spares: int) -> bool:
 
 
 def _hint(rate: Constant, value: float) -> str:
+    if any(node.kind == "name" and node.word.startswith(("MTBF", "MTTF")) for node in rate.expression.walk()):
+        return f"this is a mean life of {1 / value:.3g}{' h' * bool(rate.unit)}: a rate belongs under failure_rate"
     if rate.unit:
-        return f"this means a mean life of {1 / value:.3g} h: give a rate its unit, as in 250 FIT, and mtbf a time"
+        return f"this makes the mean life {1 / value:.3g} h: give the rate its unit, as in 250 FIT"
     hint = "give the rate in the unit of the time, with its exponent"
     if value >= 1:
         hint += f": {value:g} FIT is {value * 1e-9:g} per hour, and a mean life of {value:g} is the rate 1/{value:g}"

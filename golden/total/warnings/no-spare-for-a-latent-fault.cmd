@@ -1,0 +1,1 @@
+total2assist no-spare-for-a-latent-fault

@@ -1,0 +1,1 @@
+total2assist repair-undoes-a-dependency
