@@ -20,7 +20,7 @@ def judged_as_wholes(items: Sequence[Item], *, is_given: bool) -> list[Item]:
         elif item.curve and not is_given:
             parts.update(run.number for run in item.curve.runs)
     return [
-        item._replace(result=replace(item.result, requirement=None, decisions=None))
+        item._replace(result=replace(item.result, requirement=None, decisions=None, is_part=True))
         if isinstance(item, Listing) and item.result.number in parts
         else item
         for item in items

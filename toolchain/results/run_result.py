@@ -46,6 +46,7 @@ class RunResult:
     earlier_warnings: tuple[Diagnostic, ...]  # all that came before the solving
     route: Route | None = None
     parts: tuple[int, ...] = ()  # the numbers of the runs that COMBINE has made this one of
+    is_part: bool = False  # a later statement has made a system of it, which is judged in its place
 
     @property
     def parametric_model(self) -> ParametricModel:

@@ -1,7 +1,7 @@
 """The report: one page that needs no other file, and runs no script."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from markupsafe import Markup
@@ -28,6 +28,7 @@ class BoundsRow:
     lower: str
     upper: str
     remark: str = ""
+    sil: str = ""  # its band, at a point of a sweep
 
 
 @dataclass(frozen=True)
@@ -48,11 +49,28 @@ class Details:
 
 
 @dataclass(frozen=True)
+class Words:
+    """How a section speaks of its measure."""
+
+    symbol: str  # between the bounds
+    noun: str  # after "the"
+    unit: str  # after a figure, with its blank
+    conditions: str  # how the rows share the total
+    plot_heading: str
+    plot_caption: str
+    column: str  # the swept variable, with its unit
+    where: str  # its value at the point that is explained
+    units: Mapping[str, str]  # of the constants
+
+
+@dataclass(frozen=True)
 class Section:
     """The part of the report on one run, or on one ORPROB, which has no details."""
 
     name: str
+    words: Words
     facts: str
+    notes: Sequence[str]  # on the measure
     verdict: str | None  # "met", "not met" or "undecided"
     verdict_text: str
     is_estimate: bool
@@ -63,6 +81,7 @@ class Section:
     points: Sequence[BoundsRow]
     plot: Plot | None
     details: Details | None
+    has_tests: bool = False
 
 
 @dataclass(frozen=True)
