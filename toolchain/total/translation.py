@@ -8,7 +8,6 @@ from toolchain.core.translation import Splitter, Translation
 from toolchain.total.checking.checker import check
 from toolchain.total.columns import OPTIONS
 from toolchain.total.deriving.names import Names
-from toolchain.total.deriving.pruning import without_fault_count
 from toolchain.total.deriving.rules import Section, make_sections
 from toolchain.total.deriving.state_encoding import StateEncoding
 from toolchain.total.deriving.trimming import Trimming, plan_trimming, refuse_general_recovery
@@ -32,7 +31,8 @@ def to_subsystems(description: Description, defines: Mapping[str, str], warn: Re
     from toolchain.total.splitting.splitter import SystemSplitter
 
     system = _checked(description, defines, warn)
-    if _is_limit_set(description, system) or system.reads_faults:
+    is_set = system.options.prune_after is not None and "prune_after" in description.settings(OPTIONS).cells
+    if is_set or system.reads_faults:
         return _whole(description, system, warn)
     whole, _, _ = _derived(replace(system, faults=None, options=replace(system.options, prune_after=None)), warn)
     assumptions = assumptions_of(system)
@@ -48,11 +48,8 @@ def to_subsystems(description: Description, defines: Mapping[str, str], warn: Re
 
 def _checked(description: Description, defines: Mapping[str, str], warn: Reporter) -> System:
     system = check(description, {name.upper(): value for name, value in defines.items()}, warn)
-    return without_fault_count(system, _is_limit_set(description, system)) if system.runs_on else system
-
-
-def _is_limit_set(description: Description, system: System) -> bool:
-    return system.options.prune_after is not None and "prune_after" in description.settings(OPTIONS).cells
+    # Where faults can go on arriving without end, prune_after limits what is out of service at one time.
+    return replace(system, faults=None) if system.runs_on else system
 
 
 def _whole(description: Description, system: System, warn: Reporter) -> Translation:

@@ -1,24 +1,11 @@
 """Pruning where parts come back or a failed system goes on, so that the number of faults so far has no end."""
 
 from collections import Counter
-from dataclasses import replace
 
-from toolchain.core.diagnostics import error
 from toolchain.total import terms
 from toolchain.total.deriving.state_encoding import StateEncoding
-from toolchain.total.system import WORKING, Constant, Dependency, FailureCondition, System, observables
+from toolchain.total.system import WORKING, Constant, System
 from toolchain.total.terms import Term
-
-
-def without_fault_count(system: System, is_limit_set: bool) -> System:
-    """The system with no count of faults. It keeps `prune_after` only if the tables set it, and the mission ends."""
-    rows: list[FailureCondition | Dependency] = [*system.failure_conditions, *system.dependencies]
-    for row in rows:
-        if any(observable.owner is system.faults for observable in observables(row.condition)):
-            message = "NCF, the number of faults so far, is not kept with repair, tests or this measure"
-            raise error(message, row.origin.place, hint="count in a variable: FAIL(c) -> faults++")
-    limit = system.options.prune_after if is_limit_set and not system.measure.is_long_run else None
-    return replace(system, faults=None, options=replace(system.options, prune_after=limit))
 
 
 def out_of_service(encoding: StateEncoding) -> Term:
