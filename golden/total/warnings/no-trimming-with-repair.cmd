@@ -1,0 +1,1 @@
+total2assist no-trimming-with-repair
