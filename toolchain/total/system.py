@@ -316,11 +316,6 @@ class System:
         """Whether it has repair, tests, or a measure under which a failed system goes on."""
         return self.measure.goes_on or bool(self.serviced)
 
-    @property
-    def is_extended(self) -> bool:
-        """Whether it runs on, or has instant spares or latent faults."""
-        return self.runs_on or any(group.is_instant or group.has_latent_faults for group in self.groups)
-
     def is_fast(self, rate: Constant) -> bool:
         return max(rate.exact) * max(self.time.exact) > FAST_PRODUCT
 

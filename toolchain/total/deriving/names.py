@@ -10,8 +10,7 @@ _KEPT_BY_SURE = 12
 
 LOOP_INDEX = "I"
 
-# Other files may use these as names, so only a system that may need their statements keeps clear of them.
-_LATER_WORDS = frozenset(["AT", "DOWN", "DOWNIF", "EVERY", "FROM", "MEASURE", "ONCE", "TEST", "UNCOUNTED", PRUNERATE])
+_NOT_FOR_TESTS = RESERVED | {"ONCE", "UNCOUNTED"}  # After AT, these two mean something else.
 
 
 class Names:
@@ -19,7 +18,7 @@ class Names:
 
     def __init__(self, system: System, warn: Reporter, like: "Names | None" = None) -> None:
         """A subsystem gives its constants the names that they have in the whole system, which is `like`."""
-        self._taken = set(RESERVED | _LATER_WORDS if system.is_extended else RESERVED)
+        self._taken = set(RESERVED | {PRUNERATE} if system.measure.is_frequency else RESERVED)
         self._taken_in_sure = {name[:_KEPT_BY_SURE] for name in self._taken}
         self._renamed = 0
         self.constants: dict[Constant, str] = {system.time: "TIME"}
@@ -51,7 +50,7 @@ class Names:
 
 def _test_names(system: System) -> dict[str, str]:
     """The name of each component's test. Tests have names of their own, which need only differ from keywords."""
-    names, taken = {}, set(RESERVED | _LATER_WORDS)
+    names, taken = {}, set(_NOT_FOR_TESTS)
     for stem in dict.fromkeys(group.stem for group in system.groups if group.test_interval):
         name, number = stem[:_KEPT_BY_ASSIST], 0
         while name.upper() in taken:

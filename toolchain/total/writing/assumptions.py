@@ -8,7 +8,7 @@ _MAX_NAMES = 6
 
 
 def assumptions_of(system: System) -> list[str]:
-    if not system.is_extended:
+    if not (system.runs_on or any(group.is_instant or group.has_latent_faults for group in system.groups)):
         return []
     sentences = [sentence.format(names) for sentence, owners in _about_rows(system) if (names := _listed(owners))]
     if system.measure.goes_on:
