@@ -139,7 +139,7 @@ class Serviced:
         model = self.model
         model.time, model.measure = math.inf if self.is_long_run else self.mission, MEASURES[self.measure_name]
         model.crews, model.trip_on_detection, model.prune_after = self.crews, self.trips, self.limit
-        model.count_spare_failures |= not model.counts_arrivals
+        model.count_spare_failures |= not model.counts_arrivals and self.chance(0.5)
         options = {"assertions": self.chance(0.5), "count_spare_failures": model.count_spare_failures}
         options |= {"trip_on_detection": True} if self.trips else {}
         options |= {} if self.limit is None else {"prune_after": self.limit}

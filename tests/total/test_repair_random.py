@@ -3,7 +3,6 @@
 `python -m tests.total.test_repair_random FIRST LAST` tries more seeds, on larger systems, and goes on after a failure.
 """
 
-import math
 import sys
 import traceback
 from collections import Counter
@@ -25,30 +24,21 @@ def compare(system, seed, most_states, wanted=lambda feature: False):
     """Says what became of the case, and which features it exercised."""
     model, story = replace(system.model, prune_after=None), f"seed {seed}\n{system.yaml}"
     try:
-        rules = translate(text=system.yaml)
-    except ToolchainError as failure:
-        is_expected = any(reason in str(failure) for reason in REFUSALS + ("<mean, sd>",) * bool(model.times))
-        assert is_expected, f"{failure}\n{story}"
-        return ["refused"]
-    try:
         expected = part_by_part.solve(model, most_states)
-        staged = replace(model, prune_after=4 if system.limit is None and model.counts_arrivals else system.limit)
-        cut = expected if staged == model else part_by_part.solve(staged, 4 * most_states)
+        means = check_run(system, seed, expected, f"run, {story}")
+        means += check_stages(system, expected, 4 * most_states, f"the three stages, {story}")
     except part_by_part.TooLargeError:
         return ["too large"]
-    generated = generate(text=rules)
-    assert not generated.warnings, f"{generated.warnings}\n{story}"
-    (found,) = solve(text=generated.text(), precision=1e-7).runs[0].points
-    check_enclosure(found, expected, model, f"the three stages, {story}")
-    if not model.times:
-        check_equality(found, cut, model, f"the three stages, {story}")
-    means = check_run(system, seed, expected, cut, story)
+    except ToolchainError as failure:
+        reasons = REFUSALS + ("in one model with repair or tests",) * bool(model.times)
+        assert any(reason in str(failure) for reason in reasons), f"{failure}\n{story}"
+        return ["refused"]
     total = sum(expected.values())
     features = exercised(system, model, total, most_states, wanted)
     return ["compared", *[system.measure_name] * bool(total), *means, *features]
 
 
-def check_run(system, seed, expected, cut, story):
+def check_run(system, seed, expected, story):
     """Small systems would be solved whole and at once, so the seed lowers the sizes from which they are not."""
     precision = (1e-2, 1e-3, 1e-3, 1e-6)[seed // 12 % 4]
     with (
@@ -57,11 +47,27 @@ def check_run(system, seed, expected, cut, story):
     ):
         [result] = run(text=system.yaml, precision=precision).runs
     [found] = result.points
-    check_enclosure(found, expected, system.model, f"run, {story}")
-    is_pruned = system.limit is not None and bool(cut.get("pruned"))
-    if not system.model.times and (system.limit is None or math.isinf(system.model.time)):
+    check_enclosure(found, expected, system.model, story)
+    if not system.model.times and (system.limit is None or system.is_long_run):
         assert found.upper - found.lower <= precision * found.upper or found.upper < 1e-250, f"{found}\n{story}"
-    return ["split"] * ((result.subsystems or 1) > 1) + ["pruned"] * is_pruned
+    return ["split"] * ((result.subsystems or 1) > 1)
+
+
+def check_stages(system, expected, most_states, story):
+    model = system.model
+    generated = generate(text=translate(text=system.yaml))
+    assert not generated.warnings, f"{generated.warnings}\n{story}"
+    (found,) = solve(text=generated.text(), method="auto" if model.times else "exact").runs[0].points
+    check_enclosure(found, expected, model, story)
+    # The manual does not say which missing spares count if failed ones do not.
+    if model.times or not (model.counts_arrivals or model.count_spare_failures or system.limit is None):
+        return []
+    if model.counts_arrivals and system.limit is None:
+        model = replace(model, prune_after=4)
+    if model.prune_after is not None:
+        expected = part_by_part.solve(model, most_states)
+    check_equality(found, expected, model, story)
+    return ["pruned"] * (system.limit is not None and bool(expected.get("pruned")))
 
 
 def rows(found, model):
