@@ -7,7 +7,7 @@ import numpy as np
 from toolchain.core import progress
 from toolchain.solvers.chain import Reals
 from toolchain.solvers.error_bounds import ROUNDING
-from toolchain.solvers.service.enclosures import around, outwards, product, summing_to_one
+from toolchain.solvers.service.enclosures import DUST, around, outwards, product, summing_to_one
 from toolchain.solvers.service.following import Stretch, own_tests
 from toolchain.solvers.service.process import Jump, Process
 from toolchain.solvers.service.timeline import Timeline, Whole
@@ -55,11 +55,12 @@ class DenseFollower:
 
     def _extremes(self, starts: Reals, kinds: Whole) -> Reals:
         """From the start x, a gauge f changes by xQ·∫P(s)f ds, and the integral only grows."""
-        inflow, outflow = product(starts, self._rates), outwards(starts * self._totals[::-1, None], 1)
-        slack = (2 * starts.shape[-1] + 16) * ROUNDING  # since each of the two was rounded the other's way
+        inflow, outflow = product(starts, self._rates), starts * self._totals[::-1, None]
+        slack = (2 * starts.shape[-1] + 16) * ROUNDING
         fall, rise = outflow[0] * (1 + slack) - inflow[0], inflow[1] - outflow[1] * (1 - slack)
-        integrals = outwards(self._means[[1, 1]] * self._timeline.lengths[1][:, None, None], 1)[[1, 1]]
-        change = _apply(np.maximum(np.array([fall, rise]), 0), kinds, integrals) * (1 + 2 * slack)
+        integrals = self._means[[1, 1]] * self._timeline.lengths[1][:, None, None]
+        # Both rows need an upper bound, and the first is rounded down.
+        change = _apply(np.maximum(np.array([fall, rise]), 0), kinds, integrals) * (1 + slack) + DUST
         first = product(starts, self._gauges)
         return outwards(np.array([np.maximum(first[0] - change[0], 0), first[1] + change[1]]), 1)
 

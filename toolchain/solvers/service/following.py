@@ -1,13 +1,24 @@
 """What the two ways of following a process along a timeline have in common."""
 
+from collections.abc import Iterator
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from toolchain.solvers.chain import Reals
+from toolchain.solvers.chain import Reals, TooCostlyError
 from toolchain.solvers.service.enclosures import product
 from toolchain.solvers.service.process import Process
 from toolchain.solvers.service.timeline import Timeline, Whole
+
+_BLOCK_ENTRIES = 2_000_000
+
+
+class OverrunError(TooCostlyError):
+    """The process has not settled within the steps that it was allowed."""
+
+    def __init__(self, process: Process) -> None:
+        super().__init__("the model is too large and too stiff to follow through the mission")
+        self.process = process
 
 
 class Stretch(NamedTuple):
@@ -27,6 +38,12 @@ class Stretch(NamedTuple):
 class Follower(Protocol):
     def advance(self, steps: Whole) -> Stretch:
         """Takes the next steps of the timeline."""
+
+
+def blocks(timeline: Timeline, entries: int) -> Iterator[slice]:
+    """Cuts the steps into runs that take little memory, if there are this many numbers for each step."""
+    count, length = len(timeline.steps), max(_BLOCK_ENTRIES // entries, 8)
+    return (slice(first, min(first + length, count)) for first in range(0, count, length))
 
 
 def own_tests(process: Process, timeline: Timeline) -> list[tuple[int, ...]]:

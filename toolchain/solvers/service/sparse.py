@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from toolchain.core import progress
-from toolchain.solvers.chain import Flags, Reals, TooCostlyError
+from toolchain.solvers.chain import Flags, Reals
 from toolchain.solvers.error_bounds import ROUNDING
 from toolchain.solvers.poisson import StepCounts, step_count
 from toolchain.solvers.reachable import matrices
 from toolchain.solvers.service.enclosures import around, outwards
-from toolchain.solvers.service.following import Stretch, own_tests
+from toolchain.solvers.service.following import OverrunError, Stretch, own_tests
 from toolchain.solvers.service.process import Process
 from toolchain.solvers.service.timeline import Timeline, Whole
 
@@ -27,14 +27,6 @@ class Aim(NamedTuple):
     matters: Reals  # from 0 to 1 in each state: the width is a share of the mean of this
     is_unknown: Flags  # marks the states that are pruned or lost
     seconds: float
-
-
-class OverrunError(TooCostlyError):
-    """The process has not settled within the steps that it was allowed."""
-
-    def __init__(self, process: Process) -> None:
-        super().__init__("the model is too large and too stiff to follow through the mission")
-        self.process = process
 
 
 def seconds(process: Process, timeline: Timeline) -> float:

@@ -1,0 +1,71 @@
+"""How one subsystem is followed: on how many states, and in which of the two ways. No bound rests on these choices."""
+
+import math
+from collections.abc import Callable
+from typing import TypeVar
+
+from toolchain.solvers.chain import Chain, Flags, Reals, TooCostlyError
+from toolchain.solvers.service import dense
+from toolchain.solvers.service.following import Follower, OverrunError
+from toolchain.solvers.service.process import Process, Stays
+from toolchain.solvers.service.timeline import Timeline
+
+Result = TypeVar("Result")
+
+_WHOLE, _FIRST, _GROWTH = 400, 250, 3  # states
+_QUICK, _MAX_SECONDS = 0.3, 120.0
+_FINEST = 1e-13
+
+
+class Effort:
+    """The choices for one subsystem, which grow more costly while its bounds are too wide."""
+
+    def __init__(self, chain: Chain, width: float) -> None:
+        self.stays, self._width = Stays(chain), width / 8
+        is_whole = len(self.stays.states) <= _WHOLE or math.isinf(chain.time)
+        self.process = self.stays.process(None if is_whole else _FIRST)
+        self.may_skip = False  # it was last followed in the way that skips steps
+        self._overrun: Process | None = None
+
+    def follower(
+        self, timeline: Timeline, gauges: Reals, matters: Reals, is_unknown: Flags, *, with_extremes: bool = False
+    ) -> Follower:
+        process, self.may_skip = self.process, False
+        seconds = dense.seconds(process, timeline)
+        if seconds > _QUICK and self._overrun is not process:
+            from toolchain.solvers.service import sparse
+
+            # Whether it settles cannot be foreseen, so it may take as long as the other way would.
+            if process.size > _WHOLE or sparse.seconds(process, timeline) < seconds or seconds > _MAX_SECONDS:
+                self.may_skip = True
+                aim = sparse.Aim(self._width, matters, is_unknown, min(seconds, _MAX_SECONDS))
+                return sparse.SparseFollower(process, timeline, gauges, aim, with_extremes=with_extremes)
+        if seconds > _MAX_SECONDS:
+            raise TooCostlyError("the model is too large and too stiff to follow through the mission")
+        return dense.DenseFollower(process, timeline, gauges, with_extremes=with_extremes)
+
+    def grow(self) -> bool:
+        """Takes in more states, if any is left out."""
+        if self.process.is_whole:
+            return False
+        most = _GROWTH * self.process.size
+        self.process = self.stays.process(most if 1.5 * most < len(self.stays.states) else None)
+        return True
+
+    def skip_less(self) -> bool:
+        self._width /= 100
+        return self.may_skip and self._width > _FINEST
+
+    def take_overrun(self, failure: OverrunError) -> None:
+        if failure.process is self.process:
+            self._overrun = self.process
+
+
+def despite_overruns(attempt: Callable[[], Result], efforts: list[Effort]) -> Result:
+    """Makes the attempt again whenever a subsystem has failed to settle, which is then followed in the other way."""
+    while True:
+        try:
+            return attempt()
+        except OverrunError as failure:
+            for effort in efforts:
+                effort.take_overrun(failure)

@@ -1,0 +1,179 @@
+"""Bounds on a measure of a system whose subsystems are tested or repaired, worked out to a precision."""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from toolchain.core.measures import Quantity
+from toolchain.core.structure_function import Condition
+from toolchain.solvers.chain import EPSILON, Chain, Reals, StateBounds, TooCostlyError
+from toolchain.solvers.combining.statuses import Statuses
+from toolchain.solvers.service.decisions import Decisions
+from toolchain.solvers.service.effort import Effort, despite_overruns
+from toolchain.solvers.service.gauges import Gauges
+from toolchain.solvers.service.tally import Member, Tallier, Tally
+from toolchain.solvers.service.timeline import Timeline, timeline_of
+from toolchain.solvers.solution import Solution
+
+FLOOR = 1e-40
+"""Bounds that are both below this are not made any closer."""
+
+_FINEST = 1e-12  # the relative width beyond which no verdict is sought
+_FIRST_SPANS, _MAX_WORK = 1500, 2e7  # spans; and spans × subsystems
+_DEPTH = 8
+_COURSE_POINTS = 600, 20_000
+
+
+class Part(NamedTuple):
+    """One subsystem at one point. Equal subsystems may be one object, which is followed once."""
+
+    chain: Chain
+    statuses: Statuses
+
+
+class Bounded(NamedTuple):
+    """The solution, whose death states are the conditions, and where the rest of its width comes from."""
+
+    solution: Solution
+    pruned: dict[int, Reals]  # what each prune state adds, by the first of each set of equal subsystems
+    lost: float  # what the states add that it was too costly to follow
+    down: float  # under a frequency, about the share of the time in which the system is down
+    is_coarse: bool  # more spans would narrow the bounds, but cost too much
+
+
+class Cut(NamedTuple):
+    """How the time between two tests is cut into spans: the arguments of `Timeline.split`."""
+
+    halvings: int = 0
+    depth: int = 0
+
+
+class SystemSolver:
+    """Solves one point. All the parts have the same measure and time."""
+
+    def __init__(self, parts: Sequence[Part], conditions: Sequence[Condition], precision: float) -> None:
+        self._parts, self._rows, self._precision = parts, len(conditions), precision
+        self._decisions = Decisions(conditions, [part.statuses.sets for part in parts])
+        firsts: dict[int, int] = {}
+        self._levels: dict[int, list[int]] = {}
+        for level, subsystem in enumerate(self._decisions.order):
+            self._levels.setdefault(firsts.setdefault(id(parts[subsystem]), subsystem), []).append(level)
+        self._efforts = {first: Effort(parts[first].chain, precision) for first in self._levels or [0]}
+        self._measure, self._time = next(iter(self._efforts.values())).stays.service.measure, parts[0].chain.time
+        is_mean = self._measure.quantity in (Quantity.AVERAGE_UNAVAILABILITY, Quantity.FAILURE_FREQUENCY)
+        self._needs_spans = is_mean and len(self._decisions.order) > 1 and not self._measure.is_long_run
+        schedules = [schedule for effort in self._efforts.values() for schedule in effort.stays.service.schedules]
+        self._timeline = timeline_of(schedules, [0.0 if self._measure.is_long_run else self._time])
+        self._gaps = int((self._timeline.steps < self._timeline.spans).sum())
+        self._cut = next((cut for cut in self._cuts() if self._spans(cut) <= _FIRST_SPANS), Cut())
+
+    def solve(self, limit: float | None = None) -> Bounded:
+        """Works until the precision is met and the bounds lie on one side of `limit`, or until nothing helps."""
+        best, last_gap = self._once(), math.inf
+        while (room := self._room(best.solution, limit)) is not None:
+            own = best.solution.upper - best.solution.lower - best.solution.pruned
+            has_grown = best.lost > room / 4 and self._grow(room / 4)
+            if not has_grown and (own <= room / 2 or own > 0.7 * last_gap or not self._refine(own / (room / 2))):
+                break
+            last_gap = math.inf if has_grown else own
+            try:
+                best = _narrower(best, self._once())
+            except TooCostlyError:
+                break
+        return best._replace(is_coarse=self._needs_spans and not self._affords(self._finer(2)))
+
+    def course(self) -> tuple[Reals, Reals]:
+        """Times that trace the mission, and bounds on the unavailability or the rate of failures at each."""
+        least, most = _COURSE_POINTS
+        timeline = self._timeline.split(max(math.ceil(math.log2(least / self._gaps)), 0), 4 * (self._gaps < least))
+        bounds = despite_overruns(lambda: self._tallier().course(timeline), list(self._efforts.values()))
+        times, kept = timeline.times, np.arange(len(timeline.times))
+        if len(times) > most:  # The highest and the lowest of each run of moments keep the outline.
+            runs = np.resize(kept, (most // 2, -(-len(times) // (most // 2))))
+            ends = (runs[np.arange(len(runs)), pick(bounds[1][runs], axis=1)] for pick in (np.argmin, np.argmax))
+            kept = np.flatnonzero(np.bincount(np.concatenate([*ends, kept[[0, -1]]])))
+        return times[kept], bounds[:, kept]
+
+    def _once(self) -> Bounded:
+        if self._measure.is_long_run:
+            tally = self._tallier().in_the_long_run(self._precision)
+        else:
+            timeline: Timeline = self._timeline.split(*self._cut)
+            tally = despite_overruns(lambda: self._tallier().over(timeline), list(self._efforts.values()))
+        self._lost = {first: float(own[-1]) for first, own in zip(self._efforts, tally.unknown, strict=True)}
+        pruned = {first: own[:-1] for first, own in zip(self._efforts, tally.unknown, strict=True)}
+        return Bounded(self._solution(tally), pruned, sum(self._lost.values()), float(tally.down.mean()), False)
+
+    def _solution(self, tally: Tally) -> Solution:
+        unknown, most = sum(float(own.sum()) for own in tally.unknown), math.inf if self._measure.is_frequency else 1.0
+        slack = (self._rows + sum(map(len, tally.unknown)) + 4) * EPSILON
+        lower, upper = float(tally.rows[0].sum()) * (1 - slack), min((float(tally.rows[1].sum()) + unknown) * (1 + slack), most)
+        rows = np.arange(self._rows, dtype=np.int32)
+        each = StateBounds(rows, tally.rows[0], np.minimum((tally.rows[1] + unknown) * (1 + slack), upper))
+        return Solution("exact", lower, upper, min(unknown, upper - lower), each, StateBounds(rows[:0], *tally.rows[:, :0]))
+
+    def _tallier(self) -> Tallier:
+        members = []
+        for first, effort in self._efforts.items():
+            levels, statuses = self._levels.get(first, []), self._parts[first].statuses
+            columns = [tuple(self._decisions.branch_of[level][s] for level in levels) for s in range(len(statuses.sets))]
+            kinds = {column: kind for kind, column in enumerate(dict.fromkeys(columns))}
+            branch_of = {level: [column[place] for column in kinds] for place, level in enumerate(levels)}
+            harmful = None
+            if self._measure.is_frequency:
+                harmful = {
+                    (old, new)
+                    for level, own in branch_of.items()
+                    for pairs in [self._decisions.harmful(level)]
+                    for old, before in enumerate(own)
+                    for new, after in enumerate(own)
+                    if (before, after) in pairs
+                }
+            gauges = Gauges(effort.process, statuses.of_state, [kinds[column] for column in columns], harmful)
+            members.append(Member(effort, gauges, branch_of))
+        return Tallier(self._decisions, members, self._rows, self._measure)
+
+    def _room(self, solution: Solution, limit: float | None) -> float | None:
+        """The width to aim for next, or None if the bounds will do."""
+        gap, upper = solution.upper - solution.lower, solution.upper
+        if upper < FLOOR:
+            return None
+        if gap > self._precision * upper:
+            return self._precision * max(solution.lower, FLOOR)
+        return gap / 16 if limit is not None and solution.lower <= limit < upper and gap > _FINEST * upper else None
+
+    def _grow(self, room: float) -> bool:
+        wide = [first for first, lost in self._lost.items() if lost > room / len(self._lost)]
+        return any([self._efforts[first].grow() for first in wide])  # noqa: C419 - each of them must grow
+
+    def _refine(self, factor: float) -> bool:
+        """Makes the next pass narrower by about this factor, and tells whether anything could be changed."""
+        if self._measure.is_long_run:
+            return False
+        skips_less = any([effort.skip_less() for effort in self._efforts.values()])  # noqa: C419
+        if not self._needs_spans:
+            return skips_less
+        # The width falls with the square of the spans' length.
+        more = next((n for n in range(min(math.ceil(math.log(factor, 4)), 6), 0, -1) if self._affords(self._finer(n))), 0)
+        self._cut = self._finer(more) if more else self._cut
+        return skips_less or more > 0
+
+    def _cuts(self) -> Iterator[Cut]:
+        if self._needs_spans and all(effort.process.size <= 100 for effort in self._efforts.values()):
+            yield from (Cut(halvings, _DEPTH) for halvings in (6, 5, 4, 3, 2))
+
+    def _finer(self, halvings: int) -> Cut:
+        return Cut(self._cut.halvings + halvings, min(self._cut.depth + 2 * halvings, 2 * _DEPTH))
+
+    def _spans(self, cut: Cut) -> int:
+        return int(self._gaps * (2**cut.halvings + cut.depth))
+
+    def _affords(self, cut: Cut) -> bool:
+        return self._spans(cut) * (len(self._efforts) + len(self._decisions.nodes) / 2 + 2) <= _MAX_WORK
+
+
+def _narrower(old: Bounded, new: Bounded) -> Bounded:
+    """The closer of two passes. They follow the same chain, so either holds."""
+    return min(new, old, key=lambda each: each.solution.upper - each.solution.lower)
