@@ -3,25 +3,18 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from toolchain.analysis.prepared_model import PreparedModel, heeding_voids, refusal_at
 from toolchain.analysis.remarks import remarks_on
 from toolchain.analysis.requirement import in_force
-from toolchain.core.diagnostics import Diagnostic, Place, ToolchainError, error
+from toolchain.core.diagnostics import Place, ToolchainError, error
 from toolchain.core.measures import Requirement
 from toolchain.results.run_result import RunResult
 from toolchain.results.swept_model import ParametricModel
-from toolchain.results.voids import Void, lower_bound_holds
+from toolchain.solvers import CLOSE
 from toolchain.solvers.chain import ChainError, TooCostlyError
-from toolchain.solvers.methods import solve_run
-from toolchain.solvers.solution import Decision, Solution, Verdict
+from toolchain.solvers.methods import check_method, solve_run
+from toolchain.solvers.solution import Decision, Solution
 from toolchain.solvers.verdict import decide
-
-
-class PreparedModel(NamedTuple):
-    """A model that is ready to be solved, and what is known against its bounds."""
-
-    model: ParametricModel
-    voids: tuple[Void, ...]
-    warnings: tuple[Diagnostic, ...]  # all that came before the solving
 
 
 class Aim(NamedTuple):
@@ -38,6 +31,9 @@ def solve_model(prepared: PreparedModel, number: int, end: Place, aim: Aim) -> R
     (model, voids, warnings), (method, given, precision, stated) = prepared, aim
     requirement = in_force(given, model, end)
     try:
+        if (service := model.problems[0].chain.service) and service.has_conditions:
+            check_method(method)
+            return _serviced(prepared, number, end, aim._replace(requirement=requirement))
         if method == "auto" and (wanted := precision or stated):
             from toolchain.solvers.precision import solve_within
 
@@ -51,15 +47,18 @@ def solve_model(prepared: PreparedModel, number: int, end: Place, aim: Aim) -> R
     return RunResult(number, end.file, model, solutions, requirement, decisions, method, remarks, voids, warnings)
 
 
+def _serviced(prepared: PreparedModel, number: int, end: Place, aim: Aim) -> RunResult:
+    from toolchain.analysis.serviced_result import serviced_result
+    from toolchain.analysis.serviced_system import on_its_own
+
+    system = on_its_own(prepared, f"run {number}", end)
+    system.solve(aim.precision or aim.stated or CLOSE, aim.requirement and system.limits(aim.requirement))
+    return serviced_result(system, number, aim.requirement, aim.precision)
+
+
 def _decisions(model: ParametricModel, solutions: Sequence[Solution], requirement: Requirement) -> list[Decision]:
     points = zip(model.problems, solutions, model.limits(requirement), strict=True)
     return [decide([problem], [solution], limit)[0] for problem, solution, limit in points]
-
-
-def heeding_voids(decisions: list[Decision], voids: Sequence[Void]) -> list[Decision]:
-    """The decisions, with those undecided that rest on a void bound."""
-    stands = Verdict.NOT_MET if lower_bound_holds(voids) else None
-    return [d if not voids or d.verdict is stands else Decision(Verdict.UNDECIDED, d.solution) for d in decisions]
 
 
 def located(failure: ChainError, model: ParametricModel, end: Place, method: str) -> ToolchainError:
@@ -73,6 +72,5 @@ def located(failure: ChainError, model: ParametricModel, end: Place, method: str
                 raise failure
             solve_run([problem], method)
         except ChainError as refusal:
-            place = end if refusal.transition is None else model.place_of(point, refusal.transition)
-            return error(refusal.message, place, hint=refusal.hint, details=model.details(point))
+            return refusal_at(refusal, model, point, end)
     return error(failure.message, end, hint=failure.hint)

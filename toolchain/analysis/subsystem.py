@@ -3,9 +3,10 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
-from toolchain.analysis.solve import PreparedModel, located
+from toolchain.analysis.prepared_model import PreparedModel
+from toolchain.analysis.solve import located
 from toolchain.core.diagnostics import Diagnostic, Place
-from toolchain.core.measures import Measure, Requirement
+from toolchain.results.swept_model import Stated
 from toolchain.results.voids import Void
 from toolchain.solvers.chain import ChainError, Indices
 from toolchain.solvers.combining.occupation import SolvedSubsystem
@@ -27,11 +28,7 @@ class Subsystem(NamedTuple):
     prune_advice: list[str]
     voids: tuple[Void, ...]
     warnings: tuple[Diagnostic, ...]
-    measure: Measure
-    units: Mapping[str, str]
-    requirement: Requirement | None
-    assumptions: Sequence[str]
-    counts_every_failure: bool
+    stated: Stated
 
 
 class Unfit(NamedTuple):
@@ -48,10 +45,13 @@ def solve_subsystem(
     model, voids, warnings = prepared
     graph = model.problems[0].chain.graph
     statuses = statuses_of(model.problems[0].chain, events)
+    of_live = {event for event, states in events.items() if not graph.absorbing[states].all()}
+    if of_live and model.problems[0].chain.service is not None:  # A passage cannot end between tests that coincide.
+        return Unfit(of_live, False)
     if undone := statuses.undone(graph):
         return Unfit(undone, False)
     if len(statuses.passed(graph)) > MAX_STATUSES:
-        return Unfit({event for event, states in events.items() if not graph.absorbing[states].all()}, True)
+        return Unfit(of_live, True)
     passages = passages_of(model.problems, statuses)
     try:
         solutions = list(map(solve, passages))
@@ -71,11 +71,7 @@ def solve_subsystem(
         [model.advice_on_pruning(0, state, 1.0) for state in graph.prune_states.tolist()],
         voids,
         warnings,
-        model.measure,
-        model.units,
-        model.requirement,
-        model.assumptions,
-        model.counts_every_failure,
+        model.stated,
     )
 
 

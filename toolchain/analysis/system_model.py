@@ -29,12 +29,8 @@ class SystemModel(SweptModel):
             raise error(failure.message, place, hint=failure.hint) from None
         first = subsystems[0]
         self.variable, self.values, self.problems = first.variable, first.values, first.problems
-        self.list_level, self.measure = first.list_level, first.measure
-        self.units = {name: unit for each in subsystems for name, unit in each.units.items()}
-        # A requirement that they do not all state is that of one subsystem, and not the system's.
-        self.requirement = first.requirement if len({each.requirement for each in subsystems}) == 1 else None
-        self.assumptions = list(dict.fromkeys(sentence for each in subsystems for sentence in each.assumptions))
-        self.counts_every_failure = all(each.counts_every_failure for each in subsystems)
+        self.list_level = first.list_level
+        self.take_over([subsystem.stated for subsystem in subsystems])
         # Equal subsystems are one object, and the first of them stands for all.
         firsts: dict[int, int] = {}
         self.first_of = [firsts.setdefault(id(subsystem), index) for index, subsystem in enumerate(subsystems)]

@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
+from toolchain.analysis.prepared_model import heeding_voids
 from toolchain.analysis.remarks import on_voids, remarks_on
 from toolchain.analysis.requirement import in_force
 from toolchain.analysis.shortfall import method_cause, pruning_cause, shortfall
-from toolchain.analysis.solve import heeding_voids
 from toolchain.analysis.system_model import SystemModel
 from toolchain.core.diagnostics import Diagnostic
 from toolchain.core.measures import Requirement

@@ -31,6 +31,7 @@ __all__ = [
     "GrownFile",
     "Model",
     "PartialGeneration",
+    "Program",
     "generate",
     "generate_mod_file",
     "list_cuts",

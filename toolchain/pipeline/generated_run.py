@@ -1,17 +1,43 @@
 """Solves an input that a front end translates: to a precision if the choice is ours, and else as one whole model."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from typing import Protocol, TypeVar
 
 from toolchain.core import progress
 from toolchain.core.diagnostics import Diagnostic, Reporter
-from toolchain.core.translation import Splitter, Translation
+from toolchain.core.translation import Split, Splitter, Translation
 from toolchain.pipeline.front_end import FrontEnd, StageDefines
 from toolchain.pipeline.generation import generate_model
 from toolchain.pipeline.precise_run import PreciseRun
 from toolchain.pipeline.sessions import Sessions
-from toolchain.pipeline.subsystem_builder import WholeModelNeededError
+from toolchain.pipeline.subsystem_builder import SubsystemBuilder, WholeModelNeededError
 from toolchain.results.items import Listing
+from toolchain.results.run_result import RunResult
 from toolchain.sure.api import PendingFiles, Transcript
+
+Solved = TypeVar("Solved")
+
+
+class Run(Protocol[Solved]):
+    """A run to a precision, of either kind."""
+
+    split: Split
+    precision: float
+
+    @property
+    def builders(self) -> Sequence[SubsystemBuilder]: ...
+
+    @property
+    def distinct(self) -> list[SubsystemBuilder]: ...
+
+    @property
+    def messages(self) -> list[Diagnostic]: ...
+
+    def solve(self) -> Solved: ...
+
+    def precision_of(self, builder: SubsystemBuilder) -> float: ...
+
+    def result(self, system: Solved, messages: Sequence[Diagnostic]) -> RunResult: ...
 
 
 class GeneratedRun:
@@ -44,6 +70,14 @@ class GeneratedRun:
 
     def _to_precision(self, front_end: FrontEnd, splitter: Splitter, defines: StageDefines, sessions: Sessions) -> None:
         run = PreciseRun(splitter, defines, sessions.request, sessions.workers)
+        if run.builders[0].has_conditions:
+            from toolchain.pipeline.serviced_run import ServicedRun
+
+            self._carry_out(ServicedRun(run.split, run.builders, sessions.request), front_end, defines, sessions)
+        else:
+            self._carry_out(run, front_end, defines, sessions)
+
+    def _carry_out(self, run: Run[Solved], front_end: FrontEnd, defines: StageDefines, sessions: Sessions) -> None:
         system = run.solve()
         for message in run.messages:
             self.report(message)
@@ -66,7 +100,7 @@ class GeneratedRun:
         sessions.solve(model, sessions.options_for_generated(defines.sure, self._messages))
 
 
-def _files_of(run: PreciseRun, defines: StageDefines) -> dict[str, Iterable[bytes]]:
+def _files_of(run: Run[Solved], defines: StageDefines) -> dict[str, Iterable[bytes]]:
     from toolchain.pipeline.kept_files import KeptModel, define_comments, kept_files, precision_comment
 
     builders, names = run.distinct, run.split.names
@@ -78,9 +112,8 @@ def _files_of(run: PreciseRun, defines: StageDefines) -> dict[str, Iterable[byte
             builder.file.blocks(notes=[stated]),
         )
         for builder in builders
-        for stated in [precision_comment(run.progress[builder].precision)]
+        for stated in [precision_comment(run.precision_of(builder))]
     ]
     subsystems = [(name, builders.index(builder)) for name, builder in zip(names, run.builders, strict=True)]
-    return kept_files(
-        models, subsystems, run.split.conditions, defines.sure, run.precision if run.split.conditions else None
-    )
+    precision, adds_up = run.precision if run.split.conditions else None, not builders[0].has_conditions
+    return kept_files(models, subsystems, run.split.conditions, defines.sure, precision, may_orprob=adds_up)

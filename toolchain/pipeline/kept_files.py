@@ -29,6 +29,8 @@ def kept_files(
     conditions: Sequence[Condition],
     defines: Mapping[str, str],
     precision: float | None,
+    *,
+    may_orprob: bool = True,
 ) -> dict[str, Iterable[bytes]]:
     """The contents by file name. Each subsystem has a name and an index into `models`. `defines` are those for SURE."""
     digits = len(str(len(models)))
@@ -45,7 +47,7 @@ def kept_files(
     ]
     stated = [str(precision_comment(precision))] if precision else []
     if conditions:
-        lines += _combining([(name, stems[model]) for name, model in subsystems], conditions, stated)
+        lines += _combining([(name, stems[model]) for name, model in subsystems], conditions, stated, may_orprob)
     else:
         lines += [f'READ "{stems[0]}.mod";', *stated]
     return files | {SYSTEM_FILE: ["".join(f"{line}\n" for line in lines).encode(errors="replace")]}
@@ -59,7 +61,9 @@ def precision_comment(precision: float) -> Annotation:
     return Annotation(annotations.PRECISION, "", repr(precision).upper())
 
 
-def _combining(runs: Sequence[tuple[str, str]], conditions: Sequence[Condition], stated: list[str]) -> list[str]:
+def _combining(
+    runs: Sequence[tuple[str, str]], conditions: Sequence[Condition], stated: list[str], may_orprob: bool
+) -> list[str]:
     clusters = clusters_of(conditions)
     alone = {cluster.subsystems[0] for cluster in clusters if cluster.is_plain}
     lines = []
@@ -69,7 +73,7 @@ def _combining(runs: Sequence[tuple[str, str]], conditions: Sequence[Condition],
             comment(f"Run {index + 1} is {name}."),
             f'READ "{stem}.mod"; {"" if index in alone else "LIST = 0; "}RUN;',
         ]
-    if len(alone) == len(runs):
+    if may_orprob and len(alone) == len(runs):
         return [*lines, "", comment("The system fails if any of these does."), "ORPROB;"]
     listed = [f'"{_label(condition.label)}":\n{_wrapped(_text(condition.formula))}' for condition in conditions]
     return [*lines, "", *stated, "LIST = 2;", "COMBINE\n   " + ",\n   ".join(listed) + ";"]

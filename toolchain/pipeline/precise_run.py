@@ -24,6 +24,7 @@ from toolchain.pipeline.subsystem_builder import (
     Round,
     SubsystemBuilder,
     advance_elsewhere,
+    limit_words,
 )
 from toolchain.results import rounding
 from toolchain.results.run_result import Route, RunResult
@@ -75,6 +76,9 @@ class PreciseRun:
             )
         return messages
 
+    def precision_of(self, builder: SubsystemBuilder) -> float:
+        return self.progress[builder].precision
+
     def result(self, system: SystemModel, messages: Sequence[Diagnostic]) -> RunResult:
         each = [self.progress[builder] for builder in self.distinct]
         route = Route(
@@ -85,15 +89,10 @@ class PreciseRun:
             any(own.has_merged for own in each),
             not all(own.is_complete for own in each),
         )
-        limits = {own.limit for own in each}
-        limit = (
-            "the limit of this machine's memory" if MEMORY in limits else f"the limit of {self._max_states:,} states"
-        )
+        limit = limit_words((own.limit for own in each), self._max_states)
         warnings = [message for message in messages if message.severity == "warning"]
         requirement, is_one = self._request.requirement, len(self.builders) == 1
-        return system_result(
-            system, 1, route, requirement, warnings, limit if any(limits) else None, as_one_model=is_one
-        )
+        return system_result(system, 1, route, requirement, warnings, limit, as_one_model=is_one)
 
     def _take(self, split: Split) -> None:
         self.split = split

@@ -1,26 +1,29 @@
 """Generates and solves one subsystem, round by round. Each round can be done here, or by a worker."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterable, Sequence
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from toolchain.analysis.solve import PreparedModel
+from toolchain.analysis.prepared_model import PreparedModel
 from toolchain.analysis.subsystem import Subsystem, Unfit, solve_subsystem
 from toolchain.assist.api import resolve_program, start_generation
 from toolchain.core import progress
 from toolchain.core.annotations import Annotation
 from toolchain.core.diagnostics import Diagnostic, ToolchainError, code_of
+from toolchain.core.measures import PRUNERATE
 from toolchain.core.translation import Translation
 from toolchain.pipeline.front_end import StageDefines
 from toolchain.pipeline.generation import GeneratedModel, Rules
+from toolchain.solvers.chain import Indices
 from toolchain.solvers.precision import solve_within
 from toolchain.sure.api import ANY_DEATH, EvaluatedModel, Options, load_arrays
 
 if TYPE_CHECKING:
-    from toolchain.assist.api import GrownFile, PartialGeneration
+    from toolchain.assist.api import GrownFile, PartialGeneration, Program
 
 # Each round multiplies the states by at least the first, so that all rounds together cost a few times the last.
 _LEAST_GROWTH, _MOST_GROWTH = 1.5, 8
@@ -91,6 +94,59 @@ class SubsystemBuilder:
     def file(self) -> "GrownFile":
         return self._built.file
 
+    @property
+    def prepared(self) -> PreparedModel:
+        return self._built.prepared
+
+    @property
+    def messages(self) -> list[Diagnostic]:
+        return self._built.messages
+
+    @property
+    def size(self) -> int:
+        """The number of states that have been expanded."""
+        return self._generation.model.size
+
+    @property
+    def is_complete(self) -> bool:
+        return self._generation.model.is_complete
+
+    @property
+    def has_merged(self) -> bool:
+        return bool(self._generation.model.families)
+
+    @property
+    def has_conditions(self) -> bool:
+        """Whether it can be down and work again, so that it is solved together with the other subsystems."""
+        return self._program.measure.goes_on or bool(self._program.downs)
+
+    @property
+    def must_be_whole(self) -> bool:
+        """Whether its measure has no bound while any state is missing."""
+        measure, is_defined = self._program.measure, re.compile(rf"\b{PRUNERATE}\s*=", re.IGNORECASE).search
+        return measure.is_long_run or (measure.is_frequency and not any(map(is_defined, self._program.preamble)))
+
+    def events(self) -> dict[int, Indices]:
+        """The states in which each event holds that the failure conditions read."""
+        events = {event: states for event in self.plan.events if (states := self.model.event_states(event)) is not None}
+        assert len(events) == len(self.plan.events)
+        return events
+
+    def start(self, most_states: int) -> None:
+        self._most_states = most_states
+
+    def grow_nearest(self, factor: float, most_states: int, workers: int = 1) -> str | None:
+        """Multiplies its states, in the order in which they are found. Gives the limit that forbids it, if one does."""
+        size, transitions = self.size, self._generation.model.graph.transitions.count
+        if transitions * factor > _SMALL and (factor := min(factor, self._affordable(workers) / transitions)) < 1.1:
+            return MEMORY
+        if size >= (most_states := most_states - self._generation.model.graph.start):
+            return STATES
+        vars(self).pop("_built", None)
+        with self._rules.tracing_errors():
+            self._generation.grow_nearest(min(int(factor * size) + 1, most_states))
+        return None
+
     def comments(self) -> list[Annotation]:
         return self._generation.comments()
 
@@ -100,7 +156,7 @@ class SubsystemBuilder:
     def go_back_to(self, waves: Sequence[NDArray[np.intp]]) -> None:
         """Forgets the states, and stands for the model of these waves from now on."""
         self.plan = self.plan._replace(waves=waves)
-        for name in ("_generation", "_built"):
+        for name in ("_program", "_generation", "_built"):
             vars(self).pop(name, None)
 
     def advance(self, step: Round) -> Progress | None:
@@ -116,12 +172,18 @@ class SubsystemBuilder:
         return None
 
     @cached_property
-    def _generation(self) -> "PartialGeneration":
+    def _program(self) -> "Program":
         self._resolved = []
         with self._rules.tracing_errors():
             program = resolve_program(self._rules, self.plan.defines.assist, self._resolved.append)
-            if not program.options.onedeath:
-                raise WholeModelNeededError
+        if not program.options.onedeath:
+            raise WholeModelNeededError
+        return program
+
+    @cached_property
+    def _generation(self) -> "PartialGeneration":
+        program = self._program
+        with self._rules.tracing_errors():
             return start_generation(program, self.plan.waves, self._most_states)
 
     @cached_property
@@ -148,6 +210,8 @@ class SubsystemBuilder:
 
     def _grow(self, share: float, step: Round) -> str | None:
         """Expands the likeliest states. Gives the limit that has stopped it, if one has."""
+        if self._program.is_serviced:  # The estimates below know nothing of tests.
+            return self.grow_nearest(_MOST_GROWTH / 2, step.most_states, step.workers)
         from toolchain.solvers.frontier import arrivals
 
         generation, (file, _, model, _) = self._generation, self._built
@@ -177,15 +241,20 @@ class SubsystemBuilder:
         return _USABLE * free_bytes() / workers / each
 
     def _solved(self, precision: float) -> Progress:
-        (file, prepared, model, messages), grown = self._built, self._generation.model
-        events = {event: states for event in self.plan.events if (states := model.event_states(event)) is not None}
-        assert len(events) == len(self.plan.events)
+        (file, prepared, _, messages), grown, events = self._built, self._generation.model, self.events()
         place = self.plan.translation.source_map.whole
         outcome = solve_subsystem(prepared, events, place, lambda passage: solve_within(passage.problems, precision))
         self.plan = self.plan._replace(waves=list(grown.waves))
         return Progress(
             outcome, self.plan.waves, precision, file.states, bool(grown.families), grown.is_complete, messages
         )
+
+
+def limit_words(limits: Iterable[str | None], max_states: int) -> str | None:
+    """What has stopped the generation of some subsystems, if anything has."""
+    if not (reached := set(filter(None, limits))):
+        return None
+    return "the limit of this machine's memory" if MEMORY in reached else f"the limit of {max_states:,} states"
 
 
 def advance_elsewhere(_: None, task: tuple[Plan, Round]) -> Progress | ToolchainError | WholeModelNeededError | None:

@@ -76,7 +76,7 @@ class RunResult:
     def lists_conditions(self) -> bool:
         """Whether the rows of a solution are conditions under which the system is down, and not death states."""
         service = self.model.problems[0].chain.service
-        return self.model.measure.goes_on or bool(service and service.down)
+        return service is not None and service.has_conditions
 
     def why_no_sil(self, point: int) -> str | None:
         """What forbids naming a SIL band at a point, whatever the figure."""

@@ -2,12 +2,23 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 from toolchain.core.arithmetic import brief
 from toolchain.core.diagnostics import Place
 from toolchain.core.measures import UNRELIABILITY, Measure, Requirement
 from toolchain.solvers.chain import Chain, Indices
 from toolchain.solvers.solution import Problem
+
+
+class Stated(NamedTuple):
+    """What a model says of its result. `SweptModel` has the meaning of each."""
+
+    measure: Measure
+    units: Mapping[str, str]
+    requirement: Requirement | None
+    assumptions: Sequence[str]
+    counts_every_failure: bool
 
 
 class SweptModel(ABC):
@@ -35,6 +46,19 @@ class SweptModel(ABC):
     def is_plain(self) -> bool:
         """Whether it gives an unreliability and has no units, so that a result need name neither."""
         return not (self.measure.goes_on or self.units)
+
+    @property
+    def stated(self) -> Stated:
+        return Stated(self.measure, self.units, self.requirement, self.assumptions, self.counts_every_failure)
+
+    def take_over(self, subsystems: Sequence[Stated]) -> None:
+        """Takes the measure, the units, the requirement and the assumptions that a system's subsystems state."""
+        first = subsystems[0]
+        self.measure, self.units = first.measure, {n: unit for each in subsystems for n, unit in each.units.items()}
+        # A requirement that they do not all state is that of one subsystem, and not the system's.
+        self.requirement = first.requirement if len({each.requirement for each in subsystems}) == 1 else None
+        self.assumptions = list(dict.fromkeys(sentence for each in subsystems for sentence in each.assumptions))
+        self.counts_every_failure = all(each.counts_every_failure for each in subsystems)
 
     def unit_of(self, constant: str | None) -> str | None:
         """The unit of a constant, "h" or "/h", if it has one."""

@@ -149,6 +149,11 @@ class Service:
     down: Mapping[int, Indices]  # the states in which each condition holds, by its number, ascending
     prune_rate: float | None  # PRUNERATE, under a frequency
 
+    @property
+    def has_conditions(self) -> bool:
+        """Whether a result has a row for each condition, and not for each death state."""
+        return self.measure.goes_on or bool(self.down)
+
 
 @dataclass(frozen=True, eq=False)
 class Chain:

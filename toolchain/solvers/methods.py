@@ -15,15 +15,20 @@ from toolchain.solvers.parallel import Solver, solve_groups
 from toolchain.solvers.restarts import is_moved, with_running_clocks
 from toolchain.solvers.solution import Problem, Solution
 
-__all__ = ["by_exact", "by_paths", "by_states", "narrowest", "rank", "solve_run", "width"]
+__all__ = ["by_exact", "by_paths", "by_states", "check_method", "narrowest", "rank", "solve_run", "width"]
 
 PATH_STEPS = 20_000
 _TRIAL_SECONDS = 1.0
 _MARGIN = 1e-7
+_TESTED = 1e-9  # the precision for a chain with tests, if none is asked for
+_BESIDE_TIME = ("graph", "laws", "initial", "under_way", "service")
 
 
 def solve_run(problems: Sequence[Problem], method: str, precision: float | None = None) -> list[Solution]:
     """One solution for each point, all by the same method. `exact` and `states` may stop at `precision`."""
+    if problems[0].chain.service is not None:
+        check_method(method)
+        return by_exact(problems, precision=precision or (CLOSE if method == "auto" else None))
     if method == "paths":
         return by_paths(problems)
     if method == "states":
@@ -35,11 +40,21 @@ def solve_run(problems: Sequence[Problem], method: str, precision: float | None 
     return advised(problems, _choose(problems), _trial)
 
 
+def check_method(method: str) -> None:
+    """Refuses a method that cannot take a chain with a service."""
+    if method not in ("auto", "exact"):
+        message = f"--method {method} takes no tests, no DOWN states and no measure but unreliability"
+        raise ChainError(message, hint="leave the flag out, or use --method exact")
+
+
 def by_paths(problems: Sequence[Problem], step_limit: int | None = None) -> list[Solution]:
     return _solve_groups(partial(_paths, step_limit), [[problem] for problem in problems])
 
 
 def by_states(problems: Sequence[Problem], *, persistent: bool = True, precision: float = CLOSE) -> list[Solution]:
+    """Solves by `states`. For a chain with tests, `exact` stands in."""
+    if problems and problems[0].chain.service is not None:
+        return by_exact(problems, precision=precision)
     return _solve_groups(partial(_states, persistent, precision), _by_chain(problems))
 
 
@@ -57,7 +72,8 @@ def _solve_groups(solve: Solver, groups: Sequence[Sequence[Problem]]) -> list[So
 def _by_chain(problems: Sequence[Problem]) -> list[list[Problem]]:
     """Groups the points that differ in their time alone, which are solved together."""
     runs = groupby(
-        problems, lambda p: (p.chain.graph, p.chain.laws, p.chain.initial, p.chain.under_way, p.settings.operational)
+        problems,
+        lambda p: (*(getattr(p.chain, part) for part in _BESIDE_TIME), p.settings.operational),
     )
     return [list(points) for _, points in runs]
 
@@ -66,6 +82,8 @@ def _paths(step_limit: int | None, points: Sequence[Problem]) -> list[Solution]:
     from toolchain.solvers.paths.solve import solve_paths
 
     [problem] = points
+    if problem.chain.service is not None:
+        check_method("paths")
     return _bounded(points, lambda chain: [solve_paths(replace(problem, chain=chain), step_limit=step_limit)])
 
 
@@ -94,6 +112,10 @@ def _bounded(points: Sequence[Problem], solve: Callable[[Chain], list[Solution]]
 
 
 def _exact(seconds_each: float | None, precision: float | None, points: Sequence[Problem]) -> list[Solution]:
+    if points[0].chain.service is not None:
+        from toolchain.solvers.service.survival import solve_tested
+
+        return solve_tested(points[0].chain, _times(points), precision or _TESTED)
     from toolchain.solvers.exact.solve import MAX_SECONDS, solve_exact
 
     chain, times, operational = points[0].chain, _times(points), points[0].settings.operational

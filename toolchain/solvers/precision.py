@@ -21,6 +21,8 @@ def solve_within(problems: Sequence[Problem], precision: float, *, with_pruned: 
 
     What the prune states surely hold counts toward the gap only `with_pruned`.
     """
+    if problems[0].chain.service is not None:
+        return solve_run(problems, "auto", precision)
     if any(p.chain.holding is not None or p.settings.list_paths or p.settings.operational for p in problems):
         return solve_run(problems, "auto")  # These leave no choice of method.
 

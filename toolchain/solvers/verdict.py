@@ -17,7 +17,9 @@ def decide(problems: Sequence[Problem], solutions: Sequence[Solution], requireme
 
 def _decide(problem: Problem, given: Solution, requirement: float) -> Decision:
     others: dict[str, Callable[[], list[Solution]]] = {}
-    if problem.chain.holding is None:
+    if problem.chain.service is not None:
+        others["exact"] = lambda: by_exact([problem])
+    elif problem.chain.holding is None:
         others["states"] = lambda: by_states([problem])
         if is_markov(problem.chain):
             others["exact"] = lambda: by_exact([problem])

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
-from toolchain.analysis.solve import PreparedModel
+from toolchain.analysis.prepared_model import PreparedModel
 from toolchain.core.diagnostics import Reporter
 from toolchain.core.terminal import Terminal
 from toolchain.sure.ini_provenance import Phase, failed_phase

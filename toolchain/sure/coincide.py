@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 from itertools import groupby
 from pathlib import Path
 
+from toolchain.analysis.prepared_model import PreparedModel
 from toolchain.analysis.remarks import remarks_on
-from toolchain.analysis.solve import PreparedModel
 from toolchain.core.arithmetic import show
 from toolchain.core.diagnostics import Diagnostic, Errors, Place, Reporter, code_of, error
 from toolchain.results.items import Listing

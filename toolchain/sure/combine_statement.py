@@ -3,16 +3,19 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from toolchain.analysis.prepared_model import PreparedModel
 from toolchain.analysis.refinement import FINEST
-from toolchain.analysis.solve import PreparedModel
+from toolchain.analysis.requirement import in_force
 from toolchain.analysis.subsystem import Subsystem, Unfit, solve_subsystem
 from toolchain.analysis.system_model import SystemModel
 from toolchain.analysis.system_result import system_result
 from toolchain.core.diagnostics import Diagnostic, Place, Reporter, error, warning
 from toolchain.core.structure_function import Condition, Event, Formula, Gate
 from toolchain.results.run_result import Route, RunResult
+from toolchain.results.swept_model import SweptModel
 from toolchain.solvers import DEFAULT_PRECISION
-from toolchain.solvers.combining.statuses import MAX_STATUSES, Passage
+from toolchain.solvers.chain import Indices
+from toolchain.solvers.combining.statuses import MAX_STATUSES, Passage, Statuses
 from toolchain.solvers.methods import solve_run
 from toolchain.solvers.precision import solve_within
 from toolchain.solvers.solution import Problem, Solution, Verdict
@@ -50,12 +53,16 @@ class Combiner:
             )
         states = sum(run.model.problems[0].chain.graph.size for run in runs)
         route = Route(options.precision or stated or DEFAULT_PRECISION, len(runs), len(runs), states)
+        if len({(run.model.measure.quantity, run.model.measure.is_long_run) for run in runs}) > 1:
+            raise error("COMBINE needs runs with the same measure", self._source.whole)
+        if runs[0].model.measure.goes_on:
+            return replace(self._serviced(runs, route, list_level, behind, warn), parts=tuple(self._runs))
         for precision in (options.precision, FINEST):
             subsystems = [self._subsystem(run, precision) for run in runs]
             names, place = [f"run {run.number}" for run in runs], self._source.whole
             system = SystemModel(subsystems, self._conditions, names, lambda index: runs[index].parametric_model, place)
             system.list_level = list_level
-            unused = [message for run, own in zip(runs, subsystems, strict=True) for message in self._unused(run, own)]
+            unused = [m for run, own in zip(runs, subsystems, strict=True) for m in self._unused(run, own.statuses)]
             result = system_result(
                 system,
                 len(self._results) + 1,
@@ -70,17 +77,45 @@ class Combiner:
             warn(message)
         return replace(result, parts=tuple(self._runs))
 
-    def _subsystem(self, run: RunResult, precision: float | None) -> Subsystem:
-        model, places, method = run.model, self._runs[run.number], self._options.method
+    def _serviced(
+        self, runs: Sequence[RunResult], route: Route, list_level: int, behind: Sequence[Diagnostic], warn: Reporter
+    ) -> RunResult:
+        """The result under a measure for which a failed system goes on, so that no event needs to last."""
+        from toolchain.analysis.serviced_result import serviced_result
+        from toolchain.analysis.serviced_system import ServicedSubsystem, ServicedSystem
+
+        def subsystem(run: RunResult) -> ServicedSubsystem:
+            own = run.model.model_of(0) if isinstance(run.model, ServicedSystem) and not run.parts else run.model
+            model, events = self._events(run, own)
+            return ServicedSubsystem(PreparedModel(model, run.voids, run.warnings), lambda _: events)
+
+        names, place = [f"run {run.number}" for run in runs], self._source.whole
+        system = ServicedSystem(list(map(subsystem, runs)), self._conditions, names, place)
+        system.list_level, requirement = list_level, in_force(self._options.requirement, system, place)
+        system.solve(route.precision, requirement and system.limits(requirement))
+        unused = [m for run, part in zip(runs, system.parts(0), strict=True) for m in self._unused(run, part.statuses)]
+        for message in unused:
+            warn(message)
+        return serviced_result(system, len(self._results) + 1, requirement, route.precision, [*behind, *unused], route)
+
+    def _events(self, run: RunResult, model: SweptModel) -> tuple[EvaluatedModel, dict[int, Indices]]:
+        places = self._runs[run.number]
         place = next(iter(places.values()))
         if not isinstance(model, EvaluatedModel) or not model.is_subsystem():
             hint = "it must be one model with one start state, no LEE, and the same transitions at every point"
+            if run.lists_conditions and not run.model.measure.goes_on:
+                hint = "under unreliability, a subsystem has death states in the place of DOWN states"
             raise error(f"run {run.number} cannot be a subsystem", place, hint=hint)
         events = {}
         for event, where in places.items():
             if (states := model.event_states(event)) is None:
                 raise error(f"run {run.number} has no event {event}, and no death state of that number", where)
             events[event] = states
+        return model, events
+
+    def _subsystem(self, run: RunResult, precision: float | None) -> Subsystem:
+        (model, events), places, method = self._events(run, run.model), self._runs[run.number], self._options.method
+        place = next(iter(places.values()))
 
         def solve(passage: Passage) -> list[Solution]:
             if method != "auto":
@@ -99,12 +134,11 @@ class Combiner:
                 f"the events of run {run.number} occur in more than {MAX_STATUSES} combinations, which is the limit"
             )
             raise error(message, place, hint=hint)
-        raise error(
-            f"event {event} of run {run.number} does not last: a transition undoes it", places[event], hint=hint
-        )
+        why = "a transition undoes it" if model.problems[0].chain.service is None else "a test might undo it"
+        raise error(f"event {event} of run {run.number} does not last: {why}", places[event], hint=hint)
 
-    def _unused(self, run: RunResult, subsystem: Subsystem) -> list[Diagnostic]:
-        graph, (sets, of_state) = subsystem.problems[0].chain.graph, subsystem.statuses
+    def _unused(self, run: RunResult, statuses: Statuses) -> list[Diagnostic]:
+        graph, (sets, of_state) = run.model.problems[0].chain.graph, statuses
         if sets[0] or not len(quiet := graph.death_states[of_state[graph.death_states] == 0]):
             return []
         message = f"no condition counts the death state {graph.numbers[quiet[0]]} of run {run.number}"

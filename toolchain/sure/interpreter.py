@@ -5,7 +5,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from toolchain.analysis.orprob import combine
-from toolchain.analysis.solve import Aim, PreparedModel, solve_model
+from toolchain.analysis.prepared_model import PreparedModel
+from toolchain.analysis.solve import Aim, solve_model
 from toolchain.core.diagnostics import Diagnostic, Place, Reporter, ToolchainError, error, nearest, note, warning
 from toolchain.core.dialect import SPECIALS
 from toolchain.core.measures import PRUNERATE

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TypeGuard
 
-from toolchain.analysis.solve import PreparedModel
+from toolchain.analysis.prepared_model import PreparedModel
 from toolchain.core import annotations
 from toolchain.core.diagnostics import Diagnostic, Errors, Place, Reporter, ToolchainError, error, warning
 from toolchain.results.voids import Void

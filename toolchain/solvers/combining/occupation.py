@@ -81,7 +81,8 @@ def _flow_of(solutions: Sequence[Solution]) -> Flow:
 
 def _history(problem: Problem, last: Solution, intervals: int) -> Flow:
     chain, graph = problem.chain, problem.chain.graph
-    if graph.size <= _DENSE_STATES and last.method == "exact" and is_markov(chain) and not chain.laws.distributions:
+    is_plain = is_markov(chain) and not chain.laws.distributions and chain.service is None
+    if graph.size <= _DENSE_STATES and last.method == "exact" and is_plain:
         from toolchain.solvers.exact.history import exact_history
 
         with suppress(TooCostlyError):

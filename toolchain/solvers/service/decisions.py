@@ -45,7 +45,9 @@ class Decisions:
             layers.append({each: [_after(each, rows, subsystem, s) for s in sets[subsystem]] for each in waiting})
             waiting = dict.fromkeys(child for children in layers[-1].values() for child in children)
             if sum(map(len, layers)) + len(waiting) > MAX_NODES:
-                message = f"the decision diagram of the conditions has more than {MAX_NODES:,} nodes, which is the limit"
+                message = (
+                    f"the decision diagram of the conditions has more than {MAX_NODES:,} nodes, which is the limit"
+                )
                 raise TooCostlyError(message, hint="list the components that a condition joins next to each other")
         self.nodes: list[Node] = []  # each comes after its children
         number = {each: -2 - each[0][0] if each else UP for each in waiting}

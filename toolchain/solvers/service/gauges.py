@@ -19,7 +19,9 @@ class Gauges:
     kind of its own after those, and the lost state is the last.
     """
 
-    def __init__(self, process: Process, status: Indices, kind_of: Sequence[int], harmful: Collection[Pair] | None) -> None:
+    def __init__(
+        self, process: Process, status: Indices, kind_of: Sequence[int], harmful: Collection[Pair] | None
+    ) -> None:
         """`status` has that of each state of the chain. `harmful` has the changes of kind that a frequency needs."""
         self.process, prunes = process, process.stays.chain.graph.prune_states
         self.count = max(kind_of) + 1

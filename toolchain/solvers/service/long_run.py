@@ -149,4 +149,6 @@ class _Balance:
 
 def _factors(matrix: csr_array, order: str) -> SuperLU:
     panel = 1 if order == "NATURAL" else 8
-    return splu(csc_array(matrix), order, diag_pivot_thresh=0, relax=1, panel_size=panel, options={"SymmetricMode": True})
+    return splu(
+        csc_array(matrix), order, diag_pivot_thresh=0, relax=1, panel_size=panel, options={"SymmetricMode": True}
+    )

@@ -38,15 +38,15 @@ def seconds(process: Process, timeline: Timeline) -> float:
 class SparseFollower:
     """Holds one row, and bounds on its error: a factor for each state, and a probability that may be anywhere."""
 
-    def __init__(
-        self, process: Process, timeline: Timeline, gauges: Reals, aim: Aim, *, with_extremes: bool
-    ) -> None:
+    def __init__(self, process: Process, timeline: Timeline, gauges: Reals, aim: Aim, *, with_extremes: bool) -> None:
         size, self._rate = process.size, _uniform_rate(process)
         self._process, self._timeline, self._tests = process, timeline, own_tests(process, timeline)
         self._gauges, self._aim, self._with_extremes = gauges, aim, with_extremes
         states = np.arange(size, dtype=np.int32)
         entries = np.append(process.rate / self._rate, 1 - process.totals / self._rate)
-        [self._step] = matrices(np.append(process.dest, states), np.append(process.source, states), (size, size), [entries])
+        [self._step] = matrices(
+            np.append(process.dest, states), np.append(process.source, states), (size, size), [entries]
+        )
         self._noise = 12 * process.rate_error + (int(np.bincount(process.dest).max(initial=0)) + 4) * ROUNDING
         self._slack = aim.width / max(self._rate * float(timeline.times[-1]), 1)  # what each skipped step may add
         self._steps_left = aim.seconds / _step_seconds(process)
@@ -86,7 +86,10 @@ class SparseFollower:
             end, average = end + exactly @ block, average + more @ block
             taken, shares = taken + len(block), shares + float(more.sum())
             if self._with_extremes:
-                least, most = np.minimum(least, (block @ gauges[0]).min(0)), np.maximum(most, (block @ gauges[1]).max(0))
+                least, most = (
+                    np.minimum(least, (block @ gauges[0]).min(0)),
+                    np.maximum(most, (block @ gauges[1]).max(0)),
+                )
             rest = counts.at_least(taken) if taken < last else 0.0
             if rest < _NEGLIGIBLE:
                 break

@@ -14,7 +14,7 @@ from toolchain.solvers.solution import UNDERFLOW_FLOOR, Solution
 
 def solve_tested(chain: Chain, times: Sequence[float], precision: float) -> list[Solution]:
     """A solution for each of the times. A large chain is solved on as many of its states as `precision` needs."""
-    assert chain.service is not None
+    assert chain.service is not None and not chain.service.has_conditions
     if len(times) > 1 and not shares_a_timeline(chain.service.schedules, times):
         return [solution for time in times for solution in solve_tested(chain, [time], precision)]
     effort, best = Effort(replace(chain, time=max(times)), precision), list[Solution]()
@@ -41,7 +41,10 @@ def _at(effort: Effort, times: Sequence[float]) -> tuple[Reals, Reals]:
     wanted, states, stray = timeline.before(times), np.zeros((2, len(times), process.size)), np.zeros(len(times))
     for block in blocks(timeline, process.size):
         stretch, own = follower.advance(timeline.steps[block]), (block.start <= wanted) & (wanted <= block.stop)
-        states[:, own], stray[own] = stretch.states[:, wanted[own] - block.start], stretch.stray[wanted[own] - block.start]
+        states[:, own], stray[own] = (
+            stretch.states[:, wanted[own] - block.start],
+            stretch.stray[wanted[own] - block.start],
+        )
     return states, stray
 
 
@@ -58,4 +61,6 @@ def _solution(effort: Effort, states: Reals, stray: float) -> Solution:
     (deaths, lower, upper), (prunes, _, pruned) = bounds(graph.death_states), bounds(graph.prune_states)
     upper = min((upper + pruned + lost + stray) * (1 + slack), 1)
     is_early = effort.may_skip or not process.is_whole
-    return Solution("exact", max(lower - stray, 0), upper, min(pruned + lost, upper), deaths, prunes, stopped_early=is_early)
+    return Solution(
+        "exact", max(lower - stray, 0), upper, min(pruned + lost, upper), deaths, prunes, stopped_early=is_early
+    )

@@ -39,7 +39,7 @@ class Bounded(NamedTuple):
     solution: Solution
     pruned: dict[int, Reals]  # what each prune state adds, by the first of each set of equal subsystems
     lost: float  # what the states add that it was too costly to follow
-    down: float  # under a frequency, about the share of the time in which the system is down
+    down: float  # about the share of the time in which the system is down
     is_coarse: bool  # more spans would narrow the bounds, but cost too much
 
 
@@ -72,7 +72,7 @@ class SystemSolver:
     def solve(self, limit: float | None = None) -> Bounded:
         """Works until the precision is met and the bounds lie on one side of `limit`, or until nothing helps."""
         best, last_gap = self._once(), math.inf
-        while (room := self._room(best.solution, limit)) is not None:
+        while (room := room_for(best.solution, self._precision, limit)) is not None:
             own = best.solution.upper - best.solution.lower - best.solution.pruned
             has_grown = best.lost > room / 4 and self._grow(room / 4)
             if not has_grown and (own <= room / 2 or own > 0.7 * last_gap or not self._refine(own / (room / 2))):
@@ -104,21 +104,28 @@ class SystemSolver:
             tally = despite_overruns(lambda: self._tallier().over(timeline), list(self._efforts.values()))
         self._lost = {first: float(own[-1]) for first, own in zip(self._efforts, tally.unknown, strict=True)}
         pruned = {first: own[:-1] for first, own in zip(self._efforts, tally.unknown, strict=True)}
-        return Bounded(self._solution(tally), pruned, sum(self._lost.values()), float(tally.down.mean()), False)
+        return Bounded(self._solution(tally), pruned, sum(self._lost.values()), float(tally.down[1]), False)
 
     def _solution(self, tally: Tally) -> Solution:
         unknown, most = sum(float(own.sum()) for own in tally.unknown), math.inf if self._measure.is_frequency else 1.0
         slack = (self._rows + sum(map(len, tally.unknown)) + 4) * EPSILON
-        lower, upper = float(tally.rows[0].sum()) * (1 - slack), min((float(tally.rows[1].sum()) + unknown) * (1 + slack), most)
+        lower, upper = (
+            float(tally.rows[0].sum()) * (1 - slack),
+            min((float(tally.rows[1].sum()) + unknown) * (1 + slack), most),
+        )
         rows = np.arange(self._rows, dtype=np.int32)
         each = StateBounds(rows, tally.rows[0], np.minimum((tally.rows[1] + unknown) * (1 + slack), upper))
-        return Solution("exact", lower, upper, min(unknown, upper - lower), each, StateBounds(rows[:0], *tally.rows[:, :0]))
+        return Solution(
+            "exact", lower, upper, min(unknown, upper - lower), each, StateBounds(rows[:0], *tally.rows[:, :0])
+        )
 
     def _tallier(self) -> Tallier:
         members = []
         for first, effort in self._efforts.items():
             levels, statuses = self._levels.get(first, []), self._parts[first].statuses
-            columns = [tuple(self._decisions.branch_of[level][s] for level in levels) for s in range(len(statuses.sets))]
+            columns = [
+                tuple(self._decisions.branch_of[level][s] for level in levels) for s in range(len(statuses.sets))
+            ]
             kinds = {column: kind for kind, column in enumerate(dict.fromkeys(columns))}
             branch_of = {level: [column[place] for column in kinds] for place, level in enumerate(levels)}
             harmful = None
@@ -135,15 +142,6 @@ class SystemSolver:
             members.append(Member(effort, gauges, branch_of))
         return Tallier(self._decisions, members, self._rows, self._measure)
 
-    def _room(self, solution: Solution, limit: float | None) -> float | None:
-        """The width to aim for next, or None if the bounds will do."""
-        gap, upper = solution.upper - solution.lower, solution.upper
-        if upper < FLOOR:
-            return None
-        if gap > self._precision * upper:
-            return self._precision * max(solution.lower, FLOOR)
-        return gap / 16 if limit is not None and solution.lower <= limit < upper and gap > _FINEST * upper else None
-
     def _grow(self, room: float) -> bool:
         wide = [first for first, lost in self._lost.items() if lost > room / len(self._lost)]
         return any([self._efforts[first].grow() for first in wide])  # noqa: C419 - each of them must grow
@@ -156,7 +154,9 @@ class SystemSolver:
         if not self._needs_spans:
             return skips_less
         # The width falls with the square of the spans' length.
-        more = next((n for n in range(min(math.ceil(math.log(factor, 4)), 6), 0, -1) if self._affords(self._finer(n))), 0)
+        more = next(
+            (n for n in range(min(math.ceil(math.log(factor, 4)), 6), 0, -1) if self._affords(self._finer(n))), 0
+        )
         self._cut = self._finer(more) if more else self._cut
         return skips_less or more > 0
 
@@ -172,6 +172,16 @@ class SystemSolver:
 
     def _affords(self, cut: Cut) -> bool:
         return self._spans(cut) * (len(self._efforts) + len(self._decisions.nodes) / 2 + 2) <= _MAX_WORK
+
+
+def room_for(solution: Solution, precision: float, limit: float | None) -> float | None:
+    """The width to aim for next, or None if the bounds meet the precision and lie on one side of the limit."""
+    gap, upper = solution.upper - solution.lower, solution.upper
+    if upper < FLOOR:
+        return None
+    if gap > precision * upper:
+        return precision * max(solution.lower, FLOOR)
+    return gap / 16 if limit is not None and solution.lower <= limit < upper and gap > _FINEST * upper else None
 
 
 def _narrower(old: Bounded, new: Bounded) -> Bounded:

@@ -28,7 +28,7 @@ class Tally(NamedTuple):
 
     rows: Reals
     unknown: list[Reals]  # for each member, from each of its prune states and then from its lost state
-    down: Reals  # bounds on the share of the time in which the system is down, under a frequency
+    down: Reals  # bounds on the share of the time in which the system is down
 
 
 class Tallier:
@@ -68,7 +68,9 @@ class Tallier:
         if not is_mean:
             readings = self._read(stretches, slice(-1, None))
             rows = self._by_row(readings)[0][..., 0]
-            unknown = [own[1, 0, m.gauges.unknown] * len(m.branch_of) for m, own in zip(self._members, readings, strict=True)]
+            unknown = [
+                own[1, 0, m.gauges.unknown] * len(m.branch_of) for m, own in zip(self._members, readings, strict=True)
+            ]
         slack = (len(timeline.steps) + len(self._at) + 32) * EPSILON
         return Tally(rows * np.array([[1 - slack], [1 + slack]]), [each * (1 + slack) for each in unknown], down)
 
@@ -142,7 +144,10 @@ class Tallier:
 
     def _at_tests(self, timeline: Timeline, steps: Whole, stretches: Sequence[Stretch]) -> Reals:
         """Bounds on the expected number of failures by each condition that these steps' tests bring about."""
-        total, tests = np.zeros((2, self._rows)), [own_tests(member.gauges.process, timeline) for member in self._members]
+        total, tests = (
+            np.zeros((2, self._rows)),
+            [own_tests(member.gauges.process, timeline) for member in self._members],
+        )
         for step in sorted(set(steps[steps >= timeline.spans].tolist())):
             moments, dues = np.flatnonzero(steps == step), [own[step - timeline.spans] for own in tests]
             across = [member.gauges.across(due) for member, due in zip(self._members, dues, strict=True)]

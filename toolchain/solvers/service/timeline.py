@@ -120,7 +120,10 @@ def _gaps(times: Reals, doubt: Reals) -> tuple[Whole, Reals]:
     is_new = np.append(True, np.diff(length[order]) > np.minimum(8 * _TIME_ERROR * times[-1], 1e-7 * length[order][1:]))
     kind, firsts = np.empty(len(length), np.intp), np.flatnonzero(is_new)
     kind[order] = is_new.cumsum() - 1
-    least, most = np.minimum.reduceat((length - error)[order], firsts), np.maximum.reduceat((length + error)[order], firsts)
+    least, most = (
+        np.minimum.reduceat((length - error)[order], firsts),
+        np.maximum.reduceat((length + error)[order], firsts),
+    )
     return kind, np.array([np.maximum(least, 0), most])
 
 
