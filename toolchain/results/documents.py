@@ -28,7 +28,7 @@ def as_run(result: RunResult, explanation: Explanation | None = None) -> Run:
     limits = model.limits(result.requirement) if result.requirement else None
     points = (
         Point(
-            **_totals(result, point) | {"time": model.problems[point].chain.time},
+            **_totals(result, point),
             **_total_formula(result, point),
             death_states=tuple(DeathState(**row) for row in _rows(result, point, solution.deaths)),
             verdict=result.decisions[point].verdict.value if result.decisions else None,
@@ -80,7 +80,7 @@ def as_csv(results: Sequence[RunResult]) -> Iterator[str]:
         head = {"file": file, "run": result.number, "method": result.method, "variable": result.model.variable}
         head |= _measure(result.model)
         for point in range(len(result.solutions)):
-            totals = _totals(result, point) | {"sil": result.sil(point)}
+            totals = _written_totals(result, point) | {"sil": result.sil(point)}
             verdict = {"verdict": result.decisions[point].verdict.value} if result.decisions else {}
             writer.writerow(head | totals | {"guaranteed": json.dumps(totals["guaranteed"])} | verdict)
     yield text.getvalue()
@@ -147,12 +147,17 @@ def _totals(result: RunResult, point: int) -> dict[str, Any]:
     solution = result.solutions[point]
     return {
         "value": result.model.values[point],
-        "time": None if result.model.measure.is_long_run else result.model.problems[point].chain.time,
+        "time": result.model.problems[point].chain.time,
         "lower": float(solution.lower),
         "upper": float(solution.upper),
         "pruned": result.pruned(point),
         "guaranteed": not (solution.is_estimate or result.void),
     }
+
+
+def _written_totals(result: RunResult, point: int) -> dict[str, Any]:
+    """The totals for a document, which cannot hold an infinite time."""
+    return _totals(result, point) | ({"time": None} if result.model.measure.is_long_run else {})
 
 
 def _total_formula(result: RunResult, point: int) -> dict[str, Any]:
@@ -171,7 +176,7 @@ def _rows(result: RunResult, point: int, bounds: StateBounds) -> list[dict[str, 
 
 
 def _point(result: RunResult, point: int) -> dict[str, Any]:
-    solution, entry = result.solutions[point], _totals(result, point) | _total_formula(result, point)
+    solution, entry = result.solutions[point], _written_totals(result, point) | _total_formula(result, point)
     if result.decisions:
         decisive = result.decisions[point].solution
         entry["verdict"] = result.decisions[point].verdict.value

@@ -1,5 +1,6 @@
 """Whether the requirement is met, in words."""
 
+import re
 from collections.abc import Iterable, Iterator
 
 from toolchain.results import rounding
@@ -54,7 +55,10 @@ def reason(judged: Judged, point: int) -> str:
     model = judged.model
     time = model.problems[point].chain.time
     limit = judged.requirement.limit(model.measure, time)
-    allowed = f", and {limit:.12G} is allowed in {time:.12g} h" * scales_with_time(judged.requirement, model.measure)
+    allowed = ""
+    if scales_with_time(judged.requirement, model.measure):
+        figure = re.sub(r"\.?0*E", "E", rounding.nearest(limit, 12))
+        allowed = f", and {figure} is allowed in {time:.12g} h"
     if isinstance(judged, Combination):
         judgement = judged.decisions[point]
         if not judged.is_guaranteed:

@@ -1,0 +1,2 @@
+TEST CHECK EVERY 5;
+1,2 = 1E-4;  2,3 = 1E-4;  2,1 = AT CHECK;
