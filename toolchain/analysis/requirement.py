@@ -14,7 +14,7 @@ def in_force(given: Requirement | None, model: SweptModel, place: Place) -> Requ
     if not requirement.is_per_hour:
         if requirement.value > 1 and not measure.is_frequency:
             message = f"the requirement {requirement.value:.15g} is not a probability, such as 1e-9"
-            raise error(message, place, code="no-probability" if given else None)
+            raise error(message, place, code="no-probability")
     elif measure.goes_on and not measure.is_frequency:
         message = f"the requirement is a figure per hour, but the {noun_of(measure)} is a probability"
         raise error(message, place, hint="give a figure with no unit, or choose the measure failure_frequency or PFH")

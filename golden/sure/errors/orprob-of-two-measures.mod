@@ -1,0 +1,3 @@
+1,2 = 1E-4;  RUN;
+MEASURE UNAVAILABILITY;  START = 1;  1,2 = 2E-4;  2,1 = 0.1;  DOWN 1 "off": 2;  RUN;
+ORPROB;
