@@ -1,11 +1,14 @@
 """The lower and upper curves of a plot. A run without a sweep is solved again at earlier times."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from toolchain.analysis.serviced_system import ServicedSystem
+from toolchain.analysis.subsystem import Subsystem
 from toolchain.analysis.system_model import SystemModel
 from toolchain.analysis.system_over_time import bounds_at
 from toolchain.core import progress
@@ -14,7 +17,7 @@ from toolchain.results.items import Curve, Item, Listing
 from toolchain.results.measure_words import handier_value, unit_words
 from toolchain.results.plot.model import Band
 from toolchain.results.run_result import RunResult
-from toolchain.results.swept_model import ParametricModel, SweptModel
+from toolchain.results.swept_model import SweptModel
 from toolchain.solvers import CLOSE
 from toolchain.solvers.chain import ChainError, Indices, Reals, Service
 from toolchain.solvers.combining.series import any_of
@@ -128,12 +131,15 @@ def _shown(lower: float, upper: float) -> float:
 
 def _has_service(result: RunResult) -> bool:
     """Whether the run has tests, states that are down or another measure, which the plain methods do not solve."""
-    model = result.model
-    return bool(_services(model)) or not isinstance(model, SystemModel | ParametricModel)
+    return bool(_services(result.model))
 
 
 def _services(model: SweptModel) -> list[Service]:
-    owners = model.distinct if isinstance(model, SystemModel) else [model]
+    owners: Sequence[SweptModel | Subsystem] = [model]
+    if isinstance(model, SystemModel):
+        owners = model.distinct
+    elif isinstance(model, ServicedSystem):
+        owners = list(map(model.model_of, model.firsts))
     return [service for each in owners if (service := each.problems[0].chain.service)]
 
 

@@ -18,7 +18,9 @@ def page_results(result: RunResult) -> Json:
     verdict = None
     if result.decisions:
         verdict = {"word": overall_verdict(result).value, "text": next(verdict_lines(result))}
-    points = [_point(point) | {"sil": sil_tag(result, index)} for index, point in enumerate(run.points)]
+    points = [
+        _point(point) | {"sil": sil_tag(result, index).replace(" band", "")} for index, point in enumerate(run.points)
+    ]
     for point, decision in zip(points, result.decisions or (), strict=False):
         point["verdict"] = decision.verdict.value
     return {

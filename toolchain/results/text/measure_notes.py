@@ -38,7 +38,7 @@ def sil_tag(result: RunResult, point: int) -> str:
         return ""
     upper = result.solutions[point].upper
     if (band := sil_band(result.model.measure, upper)) is None:
-        return "worse than the SIL 1 band"
+        return "no SIL band"
     return f"SIL {band.level} band" if upper >= band.low else f"SIL {band.level} band or better"
 
 
