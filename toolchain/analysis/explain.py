@@ -6,7 +6,7 @@ from toolchain.analysis.death_probability import Deaths
 from toolchain.analysis.explain_system import SystemExplainer
 from toolchain.analysis.likeliest_paths import ChainPath, failure_path, likeliest_paths
 from toolchain.analysis.mean_time import MeanTime, mean_time_to_failure
-from toolchain.analysis.sensitivity import Gap, Slope, effects_of, sensitivity
+from toolchain.analysis.sensitivity import Gap, Slope, effects_of, slope_in
 from toolchain.analysis.system_model import SystemModel
 from toolchain.core import progress
 from toolchain.results.explanation import Effect, Explanation, FailurePath
@@ -23,6 +23,10 @@ def explain(result: RunResult) -> Explanation:
     point = highest_point(result.solutions)
     if isinstance(result.model, SystemModel):
         return SystemExplainer(result, result.model, point).explanation(_MAX_PATHS, _MIN_SHARE)
+    if result.model.problems[point].chain.service is not None:
+        from toolchain.analysis.explain_serviced import explain_serviced
+
+        return explain_serviced(result, point, _MAX_PATHS, _MIN_SHARE)
     return _Explainer(result, point).explanation()
 
 
@@ -69,11 +73,7 @@ class _Explainer:
         model, point = self._model, self._point
 
         def slope(name: str) -> Slope | Gap:
-            if model.jumps(point, name):
-                return Gap.JUMPS
-            return sensitivity(
-                deaths.subject, lambda step: [chain] if (chain := model.scaled(point, name, step)) else None
-            )
+            return slope_in([model], point, name, deaths.subject)
 
         constants = model.constants(point) if deaths.can_fail else {}
         return effects_of(constants, model.built_in(), slope, self._notes, is_rough=deaths.is_rough)

@@ -4,7 +4,7 @@ from collections import ChainMap
 from collections.abc import Sequence
 
 from toolchain.analysis.mean_time import MeanTime
-from toolchain.analysis.sensitivity import Gap, Slope, Subject, effects_of, sensitivity
+from toolchain.analysis.sensitivity import Gap, Slope, Subject, constants_and_users, effects_of, slope_in
 from toolchain.analysis.system_model import SystemModel
 from toolchain.analysis.system_over_time import mean_time_of
 from toolchain.analysis.system_ways import SystemWays
@@ -54,27 +54,17 @@ class SystemExplainer:
 
     def _effects(self, notes: list[str], is_rough: bool) -> list[Effect]:
         models, point = {first: self._system.model_of(first) for first in self._copies}, self._point
-        constants: dict[str, float] = {}
-        users: dict[str, list[int]] = {}
-        for first, model in models.items():
-            for name, value in model.constants(point).items():
-                constants.setdefault(name, value)
-                users.setdefault(name, []).append(first)
+        constants, users = constants_and_users(models, point)
 
         def slope(name: str) -> Slope | Gap:
-            def scaled(step: float) -> list[Chain] | None:
-                chains = [chain for first in users[name] if (chain := models[first].scaled(point, name, step))]
-                return chains if len(chains) == len(users[name]) else None
-
             def solve(chains: Sequence[Chain]) -> tuple[float, float]:
                 return self._bounds(
                     {first: self._solved(first, c) for first, c in zip(users[name], chains, strict=True)}
                 )
 
-            if any(models[first].jumps(point, name) for first in users[name]):
-                return Gap.JUMPS
-            chains = [models[first].problems[point].chain for first in users[name]]
-            return sensitivity(Subject(chains, (self._lower, self._upper), solve), scaled)
+            own = [models[first] for first in users[name]]
+            chains = [model.problems[point].chain for model in own]
+            return slope_in(own, point, name, Subject(chains, (self._lower, self._upper), solve))
 
         fixed = set[str]().union(*(model.built_in() for model in models.values()))
         return effects_of(constants, fixed, slope, notes, is_rough=is_rough)

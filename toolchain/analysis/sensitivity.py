@@ -11,6 +11,7 @@ import numpy as np
 
 from toolchain.core import progress
 from toolchain.results.explanation import Effect
+from toolchain.results.swept_model import ParametricModel
 from toolchain.solvers.chain import Chain, ChainError, Reals
 
 Scaled = Callable[[float], Sequence[Chain] | None]
@@ -32,6 +33,7 @@ class Gap(Enum):
     BUILT_IN = "built into the states, and so without a sensitivity"
     JUMPS = "no sensitivity, since the least change decides an IF otherwise, or moves a whole number"
     NO_MODEL = "no sensitivity, since a small change gives no valid model"
+    ENDS_TESTS = "no sensitivity, since it decides which tests fall within the mission"
     UNSETTLED = "no sensitivity, since the bounds do not determine it closely"
 
 
@@ -47,6 +49,7 @@ class Subject(NamedTuple):
 class Slope:
     value: float
     is_rough: bool  # the two bounds respond differently
+    is_by_halving: bool = False
 
 
 @dataclass(frozen=True)
@@ -75,10 +78,51 @@ def effects_of(
             noted.setdefault(slope.value, []).append(name)
         else:
             effects.append(Effect(name, value, float(f"{round(slope.value, 5):.7g}") + 0.0))
-            if slope.is_rough and not is_rough:
+            if slope.is_by_halving:
+                noted.setdefault("a sensitivity from halving the constant, since it moves tests", []).append(name)
+            elif slope.is_rough and not is_rough:
                 noted.setdefault("a rough sensitivity, since the two bounds respond differently", []).append(name)
     notes += [f"{note}: {', '.join(names)}" for note, names in noted.items()]
     return sorted(effects, key=lambda effect: -abs(round(effect.sensitivity, 3)))
+
+
+def constants_and_users(
+    models: Mapping[int, ParametricModel], point: int
+) -> tuple[dict[str, float], dict[str, list[int]]]:
+    """The constants of some subsystems, and for each of them the subsystems that have it."""
+    constants: dict[str, float] = {}
+    users: dict[str, list[int]] = {}
+    for index, model in models.items():
+        for name, value in model.constants(point).items():
+            constants.setdefault(name, value)
+            users.setdefault(name, []).append(index)
+    return constants, users
+
+
+def slope_in(models: Sequence[ParametricModel], point: int, name: str, subject: Subject) -> Slope | Gap:
+    """The sensitivity to a constant that these models have. The subject has their chains."""
+
+    def scaled(step: float) -> list[Chain] | None:
+        chains = [chain for model in models if (chain := model.scaled(point, name, step))]
+        return chains if len(chains) == len(models) else None
+
+    if any(model.jumps(point, name) for model in models):
+        return Gap.JUMPS
+    if not any(schedules := _schedules(subject.chains)):
+        return sensitivity(subject, scaled)
+    if name == "TIME":
+        return Gap.ENDS_TESTS
+    if (nearby := scaled(-_AIM)) is None or _schedules(nearby) == schedules:
+        return sensitivity(subject, scaled)
+    # The measure has a kink wherever a test meets another, or the end of the mission, as it mostly does.
+    change = _change(subject, scaled(-0.5))
+    if change is None or not np.isfinite(change[1]):
+        return Gap.NO_MODEL
+    return Slope(float(change[1]) / math.log(0.5), False, is_by_halving=True)
+
+
+def _schedules(chains: Sequence[Chain]) -> list[object]:
+    return [chain.service and chain.service.schedules for chain in chains]
 
 
 def sensitivity(subject: Subject, scaled: Scaled) -> Slope | Gap:
@@ -182,5 +226,5 @@ def _relative_change(before: Reals, after: Reals) -> float:
 
 
 def _is_same(chain: Chain, other: Chain) -> bool:
-    parts = ("laws", "initial", "holding", "time")
+    parts = ("laws", "initial", "holding", "time", "service")
     return all(getattr(chain, part) == getattr(other, part) for part in parts)

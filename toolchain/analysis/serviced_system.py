@@ -10,6 +10,7 @@ from toolchain.analysis.prepared_model import PreparedModel, refusal_at
 from toolchain.core import progress
 from toolchain.core.diagnostics import Place
 from toolchain.core.structure_function import Condition, Event, events_in
+from toolchain.results.run_result import RunResult
 from toolchain.results.swept_model import ParametricModel, SweptModel
 from toolchain.solvers.chain import Chain, ChainError, Graph, Indices
 from toolchain.solvers.combining.statuses import Statuses, statuses_of
@@ -59,15 +60,15 @@ class ServicedSystem(SweptModel):
     def advice_on_pruning(self, point: int, state: int, upper: float) -> str:
         raise TypeError("only the subsystems have prune states")
 
-    def parts(self, point: int, changed: Mapping[int, Chain] | None = None) -> list[Part]:
-        """The subsystems at a point. `changed` has other chains, by the first of each set of equal subsystems."""
+    def parts(self, point: int) -> list[Part]:
+        """The subsystems at a point."""
 
         @cache
         def part(first: int) -> Part:
             chain = self.model_of(first).problems[point].chain
             if (first, chain.graph) not in self._statuses:
                 self._statuses[first, chain.graph] = statuses_of(chain, self.subsystems[first].events(chain))
-            return Part((changed or {}).get(first, chain), self._statuses[first, chain.graph])
+            return Part(chain, *self._statuses[first, chain.graph])
 
         return [part(first) for first in self.first_of]
 
@@ -87,6 +88,13 @@ class ServicedSystem(SweptModel):
         rows = self.bounded[point].solution.deaths.upper
         events = events_in(self.conditions[int(rows.argmax())].formula) if len(rows) else ()
         return next((event.subsystem for event in events), 0)
+
+
+def as_system(result: RunResult) -> ServicedSystem:
+    """The system behind a result whose chains have a service, be it one model with death states."""
+    if isinstance(result.model, ServicedSystem):
+        return result.model
+    return on_its_own(PreparedModel(result.parametric_model, (), ()), result.file, Place(result.file))
 
 
 def on_its_own(prepared: PreparedModel, name: str, place: Place) -> ServicedSystem:

@@ -29,6 +29,8 @@ def bounds_at(system: SystemModel, point: int, times: Sequence[float]) -> Bounds
 def mean_time_of(system: SystemModel, point: int) -> MeanTime:
     """Integrates the probability of survival, by the trapezoidal rule in the logarithm of the time."""
     subsystems = system.distinct
+    if any(each.problems[point].chain.service for each in subsystems):
+        return MeanTime(reason="it is not computed for a system with tests")
     if sum(len(each.problems[point].chain.graph.source) for each in subsystems) > _MAX_TRANSITIONS:
         return MeanTime(reason=f"it is not computed for subsystems with over {_MAX_TRANSITIONS:,} transitions in all")
     try:

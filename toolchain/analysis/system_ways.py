@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from toolchain.analysis.likeliest_paths import ChainPath, failure_path, likeliest_paths
+from toolchain.analysis.serviced_ways import serviced_ways
 from toolchain.analysis.system_model import SystemModel
 from toolchain.results.explanation import FailurePath, State, Step
 from toolchain.solvers.chain import with_idle_law
@@ -69,7 +70,7 @@ class SystemWays:
         subsystem = self._system.subsystems[index]
         chain, (sets, of_state) = subsystem.problems[self._point].chain, subsystem.statuses
         if subsystem.solved.passages[0].is_whole:
-            paths = likeliest_paths(chain, self._wanted)
+            paths = (likeliest_paths if chain.service is None else serviced_ways)(chain, self._wanted)
             return [(int(of_state[chain.graph.dest[path.transitions[-1]]]), path) for path in paths]
         found = []
         for status in range(1, len(sets)):

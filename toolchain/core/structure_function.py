@@ -1,6 +1,6 @@
 """The structure function of a system: its failure conditions as monotone formulas over its subsystems' events."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 from toolchain.core.graphs import DisjointSets
@@ -48,6 +48,12 @@ def events_in(formula: Formula) -> Iterator[Event]:
     else:
         for part in formula.parts:
             yield from events_in(part)
+
+
+def holds(formula: Formula, has_happened: Callable[[Event], bool]) -> bool:
+    if isinstance(formula, Event):
+        return has_happened(formula)
+    return sum(holds(part, has_happened) for part in formula.parts) >= formula.least
 
 
 def alternatives(formula: Formula) -> Iterator[Formula]:

@@ -93,7 +93,11 @@ class Combiner:
         system = ServicedSystem(list(map(subsystem, runs)), self._conditions, names, place)
         system.list_level, requirement = list_level, in_force(self._options.requirement, system, place)
         system.solve(route.precision, requirement and system.limits(requirement))
-        unused = [m for run, part in zip(runs, system.parts(0), strict=True) for m in self._unused(run, part.statuses)]
+        unused = [
+            m
+            for run, part in zip(runs, system.parts(0), strict=True)
+            for m in self._unused(run, Statuses(list(part.sets), part.status))
+        ]
         for message in unused:
             warn(message)
         return serviced_result(system, len(self._results) + 1, requirement, route.precision, [*behind, *unused], route)

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from toolchain.core import progress
-from toolchain.solvers.chain import Reals
+from toolchain.solvers.chain import Indices, Reals
 from toolchain.solvers.error_bounds import ROUNDING
 from toolchain.solvers.service.enclosures import DUST, around, outwards, product, summing_to_one
 from toolchain.solvers.service.following import Stretch, own_tests
@@ -21,7 +21,7 @@ _STEP_SECONDS = 4e-5
 
 def seconds(process: Process, timeline: Timeline) -> float:
     """A rough, fixed estimate of the cost, the same on every machine."""
-    size, gaps = process.size, timeline.gaps.shape[1]
+    size, gaps = process.size, len(timeline.gaps[0])
     if (timeline.spans + len(timeline.due) + 2 * gaps + 3) * size**2 > _MAX_ENTRIES * 1.5:
         return math.inf
     products = _TERMS + gaps * (_halvings(process, timeline) + 3)
@@ -126,7 +126,7 @@ def _apply(rows: Reals, kinds: Whole, matrices: Reals) -> Reals:
     return outwards(result, rows.shape[-1])
 
 
-def _matrix(source: Whole, dest: Whole, values: Reals, size: int) -> Reals:
+def _matrix(source: Indices, dest: Indices, values: Reals, size: int) -> Reals:
     return np.bincount(source.astype(np.intp) * size + dest, values, size * size).reshape(size, size).astype(np.float64)
 
 

@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Callable
+from copy import copy
 from typing import TypeVar
 
 from toolchain.solvers.chain import Chain, Flags, Reals, TooCostlyError
 from toolchain.solvers.service import dense
-from toolchain.solvers.service.following import Follower, OverrunError
+from toolchain.solvers.service.following import Follower, OverrunError, Recording
 from toolchain.solvers.service.process import Process, Stays
 from toolchain.solvers.service.timeline import Timeline
 
@@ -15,6 +16,7 @@ Result = TypeVar("Result")
 _WHOLE, _FIRST, _GROWTH = 400, 250, 3  # states
 _QUICK, _MAX_SECONDS = 0.3, 120.0
 _FINEST = 1e-13
+_REMEMBERED = 1e6  # steps × states
 
 
 class Effort:
@@ -25,10 +27,32 @@ class Effort:
         is_whole = len(self.stays.states) <= _WHOLE or math.isinf(chain.time)
         self.process = self.stays.process(None if is_whole else _FIRST)
         self.may_skip = False  # it was last followed in the way that skips steps
+        self.remembers = False  # its last pass, for a system that is solved again with another subsystem changed
         self._overrun: Process | None = None
+        self._last: tuple[Timeline, Process, Recording] | None = None
+
+    def like(self, chain: Chain) -> "Effort":
+        """The same choices for a chain that differs in its numbers alone."""
+        other = copy(self)
+        other.stays, other.remembers = Stays(chain), False
+        other.process = other.stays.process() if self.process.is_whole else Process(other.stays, self.process.states)
+        other._overrun = other.process if self._overrun is self.process else None
+        return other
 
     def follower(
         self, timeline: Timeline, gauges: Reals, matters: Reals, is_unknown: Flags, *, with_extremes: bool = False
+    ) -> Follower:
+        def fresh() -> Follower:
+            return self._follower(timeline, gauges, matters, is_unknown, with_extremes)
+
+        if not self.remembers or len(timeline.steps) * self.process.size > _REMEMBERED:
+            return fresh()
+        if self._last is None or self._last[0] is not timeline or self._last[1] is not self.process:
+            self._last = timeline, self.process, Recording(fresh())
+        return self._last[2].rewound()
+
+    def _follower(
+        self, timeline: Timeline, gauges: Reals, matters: Reals, is_unknown: Flags, with_extremes: bool
     ) -> Follower:
         process, self.may_skip = self.process, False
         seconds = dense.seconds(process, timeline)
@@ -58,7 +82,7 @@ class Effort:
 
     def take_overrun(self, failure: OverrunError) -> None:
         if failure.process is self.process:
-            self._overrun = self.process
+            self._overrun, self._last = self.process, None
 
 
 def despite_overruns(attempt: Callable[[], Result], efforts: list[Effort]) -> Result:

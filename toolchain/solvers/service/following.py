@@ -40,9 +40,27 @@ class Follower(Protocol):
         """Takes the next steps of the timeline."""
 
 
+class Recording:
+    """Follows a process once, and gives the same stretches again to whoever asks for the same steps."""
+
+    def __init__(self, follower: Follower) -> None:
+        self._follower, self._stretches, self._next = follower, list[Stretch](), 0
+
+    def rewound(self) -> "Recording":
+        self._next = 0
+        return self
+
+    def advance(self, steps: Whole) -> Stretch:
+        if self._next == len(self._stretches):
+            self._stretches.append(self._follower.advance(steps))
+        stretch, self._next = self._stretches[self._next], self._next + 1
+        assert len(stretch.stray) == len(steps) + 1
+        return stretch
+
+
 def blocks(timeline: Timeline, entries: int) -> Iterator[slice]:
     """Cuts the steps into runs that take little memory, if there are this many numbers for each step."""
-    count, length = len(timeline.steps), max(_BLOCK_ENTRIES // entries, 8)
+    count, length = len(timeline.steps), max(_BLOCK_ENTRIES >> entries.bit_length(), 8)
     return (slice(first, min(first + length, count)) for first in range(0, count, length))
 
 

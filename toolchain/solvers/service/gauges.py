@@ -58,7 +58,8 @@ class Gauges:
     def _flows(self, status: Indices, harmful: Collection[Pair]) -> list[Reals]:
         process, is_harmful = self.process, np.zeros((self.kinds.stop, self.kinds.stop), bool)
         is_harmful[tuple(np.array(list(harmful), np.intp).reshape(-1, 2).T)] = True
-        source, dest, rate = (each[process.is_counted] for each in (process.source, process.dest, process.rate))
+        counted = process.is_counted
+        source, dest, rate = process.source[counted], process.dest[counted], process.rate[counted]
         chosen = is_harmful[self.kind[source], self.kind[dest]]
         self.pairs, flows = self._by_pair(source[chosen], dest[chosen], rate[chosen])
         changes = (status[source] != status[dest]) & ~self.is_unknown[dest]

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from contextlib import suppress
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.sparse import csc_array, csr_array, diags_array, tril, triu
 from scipy.sparse.linalg import SuperLU, splu
 
@@ -42,7 +43,7 @@ def long_run(process: Process, width: float) -> Reals:
 
 
 def _within_classes(
-    process: Process, rates: csr_array, closed: Indices, group: Indices, anchors: Indices, width: float
+    process: Process, rates: csr_array, closed: Indices, group: NDArray[np.intp], anchors: Indices, width: float
 ) -> Reals:
     """Bounds on each state's share of its closed class: the time in it, for each unit of time in the class's anchor."""
     best = np.array([np.zeros(len(closed)), np.ones(len(closed))])

@@ -38,11 +38,11 @@ class Stays:
         is_timed = kind <= Kind.FAST
         self.is_move = is_possible & is_timed & (graph.source != graph.dest) & ~self._has_ended[graph.source]
         self._tests, self._at_once = (np.flatnonzero(is_possible & (kind == k)) for k in (Kind.TEST, Kind.AT_ONCE))
-        self._usable = self.is_move | (is_possible & ~is_timed)
+        self.usable = self.is_move | (is_possible & ~is_timed)
         self.rate = laws.rate[graph.law]
         if (too_fast := self.is_move & (self.rate > _MAX_RATE)).any():
             raise ChainError(f"with tests or repair, a rate may be {_MAX_RATE:.0E} at most", int(too_fast.argmax()))
-        found = search(graph.source[self._usable], graph.dest[self._usable], graph.size, chain.initial.states)
+        found = search(graph.source[self.usable], graph.dest[self.usable], graph.size, chain.initial.states)
         self.states: Indices = found[~self._is_passing[found]]
 
     def process(self, most: int | None = None) -> "Process":
@@ -79,7 +79,7 @@ class Stays:
     def _ranked(self) -> Indices:
         from toolchain.solvers.service.likeliest import likeliest_states
 
-        ranked = likeliest_states(self.chain, self._usable)
+        ranked = likeliest_states(self.chain, self.usable)
         return ranked[~self._is_passing[ranked]]
 
 

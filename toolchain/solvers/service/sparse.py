@@ -126,7 +126,7 @@ class SparseFollower:
     def _exponents(self, count: int) -> Reals:
         if self._spread > 100:
             raise OverrunError(self._process)
-        return np.array([-1.001, 1.001] * (count // 2)) * self._spread
+        return np.array([-1.001 * self._spread, 1.001 * self._spread] * (count // 2))
 
     def _bounds(self, row: Reals) -> Reals:
         return outwards(around(row, 0) * np.exp(self._exponents(2))[:, None], 3)

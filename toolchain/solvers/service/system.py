@@ -1,15 +1,15 @@
 """Bounds on a measure of a system whose subsystems are tested or repaired, worked out to a precision."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from copy import copy
 from typing import NamedTuple
 
 import numpy as np
 
 from toolchain.core.measures import Quantity
 from toolchain.core.structure_function import Condition
-from toolchain.solvers.chain import EPSILON, Chain, Reals, StateBounds, TooCostlyError
-from toolchain.solvers.combining.statuses import Statuses
+from toolchain.solvers.chain import EPSILON, Chain, Indices, Reals, StateBounds, TooCostlyError
 from toolchain.solvers.service.decisions import Decisions
 from toolchain.solvers.service.effort import Effort, despite_overruns
 from toolchain.solvers.service.gauges import Gauges
@@ -30,7 +30,8 @@ class Part(NamedTuple):
     """One subsystem at one point. Equal subsystems may be one object, which is followed once."""
 
     chain: Chain
-    statuses: Statuses
+    sets: Sequence[frozenset[int]]  # the events that hold in each status
+    status: Indices  # of each state
 
 
 class Bounded(NamedTuple):
@@ -55,18 +56,19 @@ class SystemSolver:
 
     def __init__(self, parts: Sequence[Part], conditions: Sequence[Condition], precision: float) -> None:
         self._parts, self._rows, self._precision = parts, len(conditions), precision
-        self._decisions = Decisions(conditions, [part.statuses.sets for part in parts])
+        self._decisions = Decisions(conditions, [part.sets for part in parts])
         firsts: dict[int, int] = {}
         self._levels: dict[int, list[int]] = {}
         for level, subsystem in enumerate(self._decisions.order):
             self._levels.setdefault(firsts.setdefault(id(parts[subsystem]), subsystem), []).append(level)
         self._efforts = {first: Effort(parts[first].chain, precision) for first in self._levels or [0]}
-        self._measure, self._time = next(iter(self._efforts.values())).stays.service.measure, parts[0].chain.time
+        self._measure = next(iter(self._efforts.values())).stays.service.measure
         is_mean = self._measure.quantity in (Quantity.AVERAGE_UNAVAILABILITY, Quantity.FAILURE_FREQUENCY)
         self._needs_spans = is_mean and len(self._decisions.order) > 1 and not self._measure.is_long_run
-        schedules = [schedule for effort in self._efforts.values() for schedule in effort.stays.service.schedules]
-        self._timeline = timeline_of(schedules, [0.0 if self._measure.is_long_run else self._time])
-        self._gaps = int((self._timeline.steps < self._timeline.spans).sum())
+        self._timelines: dict[object, Timeline] = {}
+        self._members: dict[int, Member] = {}
+        whole = self._timeline(Cut())
+        self._gaps = int((whole.steps < whole.spans).sum())
         self._cut = next((cut for cut in self._cuts() if self._spans(cut) <= _FIRST_SPANS), Cut())
 
     def solve(self, limit: float | None = None) -> Bounded:
@@ -84,10 +86,20 @@ class SystemSolver:
                 break
         return best._replace(is_coarse=self._needs_spans and not self._affords(self._finer(2)))
 
+    def again(self, changed: Mapping[int, Chain]) -> tuple[float, float]:
+        """The bounds without what is pruned, by the last pass, but with other numbers in some distinct subsystems."""
+        for effort in self._efforts.values():
+            effort.remembers = True
+        other = copy(self)
+        other._efforts = {k: own.like(changed[k]) if k in changed else own for k, own in self._efforts.items()}
+        other._members = self._members if not changed else dict(self._members)
+        solution = other._once().solution
+        return solution.lower, max(solution.upper - solution.pruned, solution.lower)
+
     def course(self) -> tuple[Reals, Reals]:
         """Times that trace the mission, and bounds on the unavailability or the rate of failures at each."""
         least, most = _COURSE_POINTS
-        timeline = self._timeline.split(max(math.ceil(math.log2(least / self._gaps)), 0), 4 * (self._gaps < least))
+        timeline = self._timeline(Cut(max(math.ceil(math.log2(least / self._gaps)), 0), 4 * (self._gaps < least)))
         bounds = despite_overruns(lambda: self._tallier().course(timeline), list(self._efforts.values()))
         times, kept = timeline.times, np.arange(len(timeline.times))
         if len(times) > most:  # The highest and the lowest of each run of moments keep the outline.
@@ -96,11 +108,20 @@ class SystemSolver:
             kept = np.flatnonzero(np.bincount(np.concatenate([*ends, kept[[0, -1]]])))
         return times[kept], bounds[:, kept]
 
+    def _timeline(self, cut: Cut) -> Timeline:
+        each = [effort.stays for effort in self._efforts.values()]
+        schedules = tuple(schedule for stays in each for schedule in stays.service.schedules)
+        time = 0.0 if self._measure.is_long_run else each[0].chain.time
+        if (key := (schedules, time, cut)) not in self._timelines:
+            whole = timeline_of(schedules, [time]) if cut == Cut() else self._timeline(Cut())
+            self._timelines[key] = whole.split(*cut)
+        return self._timelines[key]
+
     def _once(self) -> Bounded:
         if self._measure.is_long_run:
             tally = self._tallier().in_the_long_run(self._precision)
         else:
-            timeline: Timeline = self._timeline.split(*self._cut)
+            timeline = self._timeline(self._cut)
             tally = despite_overruns(lambda: self._tallier().over(timeline), list(self._efforts.values()))
         self._lost = {first: float(own[-1]) for first, own in zip(self._efforts, tally.unknown, strict=True)}
         pruned = {first: own[:-1] for first, own in zip(self._efforts, tally.unknown, strict=True)}
@@ -120,27 +141,27 @@ class SystemSolver:
         )
 
     def _tallier(self) -> Tallier:
-        members = []
         for first, effort in self._efforts.items():
-            levels, statuses = self._levels.get(first, []), self._parts[first].statuses
-            columns = [
-                tuple(self._decisions.branch_of[level][s] for level in levels) for s in range(len(statuses.sets))
-            ]
-            kinds = {column: kind for kind, column in enumerate(dict.fromkeys(columns))}
-            branch_of = {level: [column[place] for column in kinds] for place, level in enumerate(levels)}
-            harmful = None
-            if self._measure.is_frequency:
-                harmful = {
-                    (old, new)
-                    for level, own in branch_of.items()
-                    for pairs in [self._decisions.harmful(level)]
-                    for old, before in enumerate(own)
-                    for new, after in enumerate(own)
-                    if (before, after) in pairs
-                }
-            gauges = Gauges(effort.process, statuses.of_state, [kinds[column] for column in columns], harmful)
-            members.append(Member(effort, gauges, branch_of))
-        return Tallier(self._decisions, members, self._rows, self._measure)
+            if first not in self._members or self._members[first].gauges.process is not effort.process:
+                self._members[first] = self._member(first, effort)
+        return Tallier(self._decisions, list(self._members.values()), self._rows, self._measure)
+
+    def _member(self, first: int, effort: Effort) -> Member:
+        decisions, levels, part = self._decisions, self._levels.get(first, []), self._parts[first]
+        columns = [tuple(decisions.branch_of[level][status] for level in levels) for status in range(len(part.sets))]
+        kinds = {column: kind for kind, column in enumerate(dict.fromkeys(columns))}
+        branch_of = {level: [column[place] for column in kinds] for place, level in enumerate(levels)}
+        harmful = set[tuple[int, int]]()
+        for level, own in branch_of.items() if self._measure.is_frequency else ():
+            pairs = decisions.harmful(level)
+            harmful |= {(a, b) for a, old in enumerate(own) for b, new in enumerate(own) if (old, new) in pairs}
+        gauges = Gauges(
+            effort.process,
+            part.status,
+            [kinds[column] for column in columns],
+            harmful if self._measure.is_frequency else None,
+        )
+        return Member(effort, gauges, branch_of)
 
     def _grow(self, room: float) -> bool:
         wide = [first for first, lost in self._lost.items() if lost > room / len(self._lost)]

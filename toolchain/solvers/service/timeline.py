@@ -34,7 +34,7 @@ class Timeline(NamedTuple):
 
     @property
     def spans(self) -> int:
-        return self.gaps.shape[1] * self.levels
+        return len(self.gaps[0]) * self.levels
 
     @property
     def lengths(self) -> Reals:
@@ -57,7 +57,7 @@ class Timeline(NamedTuple):
 
     def before(self, stops: Sequence[float]) -> Whole:
         """The number of steps before each of the times, which were stops. A test at that very time is yet to come."""
-        return self.times.searchsorted(np.array(stops) * (1 - 2 * COINCIDING))
+        return np.asarray(self.times.searchsorted(np.array(stops) * (1 - 2 * COINCIDING)))
 
 
 def timeline_of(schedules: Sequence[Schedule], stops: Sequence[float]) -> Timeline:
