@@ -202,7 +202,7 @@ def _bars(empty: Band, lower: float, upper: float, parts: list[tuple[str, float,
     return replace(
         empty,
         form="bars",
-        variable="in the long run" if empty.measure.is_long_run else "for the whole mission",
+        variable="in the long run" if empty.measure.is_long_run else "for the mission",
         variable_unit=None,
         values=range(len(bars)),
         bar_names=[name for name, _, _ in bars],

@@ -123,6 +123,8 @@ def _set_height(axes: Axes, bands: Sequence[Band], limits: Sequence[float], is_l
         least = min((max(band.upper) for band in bands if max(band.upper) > 0), default=top)
         bottom = min([max(bottom / 2, least / (1e3 if first.form == "bars" else 100)), *(y / 2 for y in limits if y)])
         top = 2 * float(axes.dataLim.ymax)
+    elif first.form != "points":
+        top = max(top, 1.1 * float(axes.dataLim.ymax))
     if is_log and first.shows_sil:
         bottom, top = 10.0 ** math.floor(math.log10(bottom)), 10.0 ** math.ceil(math.log10(top))
     if first.is_probability and not is_log and (bottom <= top / 2 or first.form != "points"):

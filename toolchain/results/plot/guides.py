@@ -46,7 +46,7 @@ def draw_average(axes: Axes, band: Band, colour: str, is_alone: bool) -> list[En
     whose = "" if is_alone else f" of {shortened(band.name, 30)}"
     relation = "about" if band.is_estimate or band.is_void else "at most"
     figure = number(float(rounding.up(upper, 3)), 3)
-    return [(line, f"{noun_of(band.measure)}{whose}, the mean: {relation} {figure}{band.unit}")]
+    return [(line, f"{noun_of(band.measure)}{whose}: {relation} {figure}{band.unit}")]
 
 
 def draw_edge(axes: Axes, band: Band, size: float) -> list[Entry]:

@@ -96,7 +96,7 @@ class Plot:
             # A sawtooth keeps its shape only on even axes, which must give way if they would flatten a whole curve.
             x_suits, y_suits = False, _is_wide([max(band.upper) for band in bands] + limits, _FLATTENING)
         elif bands[0].form == "bars":
-            return False, max(ys) > 0 and self.scales.y is not False
+            return False, max(ys) > 0 and _is_wide([y for y in ys if y] + limits)
         elif bands[0].is_probability:
             x_suits = _is_wide(xs) and not all(_is_even(band.values) for band in bands)
             # Nothing has failed at time 0, and that point is no loss.
