@@ -101,7 +101,7 @@ def test_titles_and_notes_are_kept_as_comments(tmp_path):
         ("failure_conditions", "EXH(cpu)\ncondition\nMAJ(cpu)\n", "stands above the header"),
         *(
             ("system", f"{stray}\n{rest}", "system.csv:1:1 (system!A1): error: this looks like a setting")
-            for stray in ("tmie,5", "Mission time,24*365", "mission_time,T", "Time (h),5", "time = 5", "Time (h): 5")
+            for stray in ("tmie,5", "Mission time,24*365", "mission_time,T", "Time (laps),5", "time = 5", "Time (h): 5")
             for rest in ("name,x\nformat,1\n", "name,format\nx,1\n")
         ),
         ("options", "prune_after: 6\ntrim,assertions\non,true\n", "this looks like a setting"),
@@ -202,7 +202,7 @@ def test_one_file_that_cannot_be_written_leaves_all_as_they_were(tmp_path):
 def test_a_spreadsheet_finds_no_formula_and_no_date(tmp_path):
     text = "name: =1+1\ncomponents: [{name: cpu, degrade: 3-1}]"
     write_description(description_from_yaml(text, "a.yaml"), str(tmp_path))
-    assert (tmp_path / "system.csv").read_text().splitlines()[1] == "1,'=1+1,,"
+    assert (tmp_path / "system.csv").read_text().splitlines()[1] == "1,'=1+1,,,,"
     assert ",to-simplex," in (tmp_path / "components.csv").read_text()
 
 

@@ -29,6 +29,8 @@ def with_column(folder, header, cell, said):
         ("checked", "2024-03-01"),
         ("approved", "yes"),
         ("unit", "1/h"),
+        ("Requirement", "SRS-12"),
+        ("measure", "inspect weekly"),
         *((header, "text") for header in ("description", "location", "status", "type", "owner", "date", "reference")),
     ],
 )
@@ -89,15 +91,23 @@ def test_a_column_of_units_gets_a_warning(unit, tmp_path):
 @pytest.mark.parametrize(
     ("key", "hint"),
     [
-        *((key, "repair is not modelled") for key in ("repair_rate", "MTTR (h)", "repair time", "spare_repair_rate")),
+        ("repair time", "write mttr"),
+        ("Repair time (days)", r"write mttr \(days\)"),
+        ("mu", "write repair_rate"),
+        ("spare_repair_rate", "a component's mttr or repair_rate is for its spares too"),
+        ("proof_test_interval", "write test_interval"),
+        ("maintenance", "a row of components has mttr"),
+        ("beta", "write common_cause(?!_)"),
+        ("lambda", "write failure_rate"),
         *((key, r"did you mean failure_rate\?") for key in ("falure_rate", "FailureRate", "fail rate")),
         ("rate of failure", r"did you mean failure_rate\?"),
-        ("Failure rate (1/h)", r"did you mean failure_rate\?"),
+        ("failure_rate_fit", r"did you mean failure_rate \(FIT\)\?"),
+        ("Failure rate (1/lap)", "'1/lap' is no unit"),
         ("spare", r"did you mean spares\?"),
         ("cuont", r"did you mean count\?"),
         ("degradation_rate", r"did you mean degrade_rate\?"),
         ("detection", r"did you mean spare_detection\?"),
-        ("MTBF", "write failure_rate, as 1 divided by"),
+        ("lifetime", "write mtbf"),
         ("recovery_rate", "spare_rate is how fast a spare takes over"),
         ("inactive_rate", "a spare fails at spare_failure_rate"),
         ("qty", "write count"),
@@ -109,6 +119,28 @@ def test_advice_for_a_header_that_resembles_ours(key, hint, tmp_path):
         failure_rate(with_column(tmp_path, key, "text", []))
     with pytest.raises(ToolchainError, match=f"hint: {hint}"):
         failure_rate(description_from_yaml(SMALL.replace("count: 3", f"count: 3\n    {key}: 1"), "a.yaml"))
+
+
+@pytest.mark.parametrize(
+    ("key", "hint"),
+    [
+        ("dc", "write diagnostic_coverage"),
+        ("DC (%)", r"write diagnostic_coverage \(%\)"),
+        ("beta_d", "write common_cause_detected"),
+        ("β_D", "write common_cause_detected"),
+        ("lambda_du", "write failure_rate for all the dangerous faults"),
+        ("lambda_d", "write failure_rate, such as"),
+        ("T1", "write test_interval"),
+        ("PTC", "write test_coverage"),
+        ("repairer", r"did you mean repairers\?"),
+        ("voting", "write count, and the vote"),
+        ("availability", "what is worked out is chosen at the top level"),
+    ],
+)
+def test_advice_for_a_header_that_is_a_remark_unless_it_holds_values(key, hint, tmp_path):
+    with pytest.raises(ToolchainError, match=f"hint: {hint}"):
+        failure_rate(with_column(tmp_path, key, "1", []))
+    assert comments(with_column(tmp_path, key, "see the plan", [])) == [f"{key}: see the plan"]
 
 
 @pytest.mark.parametrize("key", ["test_rate", "demand_rate", "error_rate", "failure_mode", "cost", "report"])

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from toolchain.core.decoding import plain_punctuation
-from toolchain.core.measures import MEASURES
+from toolchain.core.measures import MEASURES, measure_named
 
 FORMAT = 1
 
@@ -50,6 +50,17 @@ def key_of(text: str) -> str:
     """A key, header or sheet name as the definition spells it."""
     return re.sub(r"[\s-]+", "_", plain_punctuation(text).strip().strip("\"'").lower())
 
+
+def measure_spelt(text: str) -> str | None:
+    """The measure that a cell names, in any case, and with or without spaces."""
+    return measure_named(key_of(text)) or measure_named(key_of(text).replace("_", ""))
+
+
+LATER_KEYS = frozenset([
+    "measure", "require", "mtbf", "mttf", "mttr", "repair_rate", "repairers", "diagnostic_coverage",
+    "common_cause_detected", "test_interval", "first_test", "test_coverage", "trip_on_detection",
+])  # fmt: skip
+"""The columns that the first release lacked. A title or a remark that only resembles one of them is left alone."""
 
 DEGRADE_WORDS = {"3-2-1": "by-one", "3-1": "to-simplex", "2-0": "to-zero"}
 """Spellings that no spreadsheet takes for a date."""
@@ -157,9 +168,8 @@ FAILURE_CONDITIONS = Table("failure_conditions", "lines", "The system has failed
 ))
 OPTIONS = Table("options", "settings", "How the model is generated.", (
     Column("prune_after", "count", "States reached by more faults than this are pruned: they count in the upper "
-           "bound only. Unless you write a number, total run chooses the states itself. With repair, tests or a "
-           "measure other than unreliability, nothing is pruned unless you write one.",
-           ("none",), "4"),
+           "bound only. Unless you write a number, total run chooses the states itself. Repair, tests or another "
+           "measure make none the default.", ("none",), "4"),
     Column("count_spare_failures", "switch", "Whether a spare's failure counts toward prune_after.", _SWITCH, "true"),
     Column("trim", "word", "Whether to trim faults that arrive during a recovery. auto trims where a <mean, sd> "
            "recovery needs it.", ("auto", "on", "off"), "auto"),

@@ -1,7 +1,7 @@
 """Parsing the text of a cell by grammars/total.lark."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any, Literal, NamedTuple
@@ -82,7 +82,7 @@ def parse(cell: Cell, start: Literal["quantity", "condition", "dependency"], tex
         ours = _FOREIGN.get(source.text[column - 1 : column])
         place, hint = cell.place_of(column - 1, column - 1 + width), f"write {ours}" if ours else complaint.hint
         if start == "quantity" and (word := _AFTER_NUMBER.match(source.text, column - 1)):
-            hint = hint or unit_hint(word[0])
+            hint = hint or _unit_hint(word[0])
         raise ToolchainError(replace(complaint, place=place, hint=hint)) from None
     assert isinstance(root, Node)
     if root.depth > MAX_DEPTH:
@@ -90,7 +90,25 @@ def parse(cell: Cell, start: Literal["quantity", "condition", "dependency"], tex
     return Parsed(root, cell)
 
 
-def unit_hint(word: str) -> str:
+def units_in(root: Node, declared: Container[str]) -> Iterator[Node]:
+    """The nodes whose text is a unit. A name that the description declares is never one."""
+    for node in root.walk():
+        if node.kind == "amount":
+            yield node
+        elif node.kind == "product":
+            yield from (
+                part
+                for sign, part in zip(node.operators, node.parts[1:], strict=True)
+                if is_per_unit(sign, part, declared)
+            )
+
+
+def is_per_unit(operator: str, node: Node, declared: Container[str]) -> bool:
+    is_word = node.kind == "name" and not node.parts
+    return operator == "/" and is_word and node.text.lower() in UNITS and node.word not in declared
+
+
+def _unit_hint(word: str) -> str:
     meant = nearest(word, UNITS, 0.75)
     return f"did you mean {meant}?" if meant else f"the units are {UNIT_NAMES}; multiply with *"
 

@@ -8,7 +8,7 @@ from toolchain.editor.saving.revision import Revision, texts
 from toolchain.editor.saving.workbook_editing import revised_workbook
 from toolchain.editor.saving.yaml_editing import revised_yaml
 from toolchain.total.api import TABLES, Column, Description, description_from_bytes, is_workbook
-from toolchain.total.formats_api import is_stored_as_number, padded
+from toolchain.total.formats_api import is_stored_as_number, padded, split_unit
 
 
 def revised_file(data: bytes, revision: Revision) -> tuple[bytes, Description]:
@@ -34,5 +34,7 @@ def _agree(column: Column, *rows: dict[str, str]) -> bool:
     wanted, got = (row.get(column.name, "") for row in rows)
     if column.kind == "names":
         return re.split("[ ,;]+", wanted) == re.split("[ ,;]+", got)
+    if column.kind != "text" and split_unit(wanted)[1] == split_unit(got)[1]:  # the file's header may hold the unit
+        wanted, got = split_unit(wanted)[0], split_unit(got)[0]
     are_numbers = is_stored_as_number(column, wanted) and is_stored_as_number(column, got)
     return float(wanted) == float(got) if are_numbers else padded(column, wanted) == padded(column, got)

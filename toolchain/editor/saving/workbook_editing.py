@@ -9,11 +9,12 @@ from toolchain.editor.saving.revision import Revision, changes
 from toolchain.editor.saving.workbook_formulas import Formulas, Position, position_of
 from toolchain.editor.saving.workbook_package import Package
 from toolchain.editor.saving.workbook_tables import ELSEWHERE, TableGrower
-from toolchain.total.api import TABLES, Row, Table, key_of
+from toolchain.total.api import TABLES, Cell, Row, Table, key_of
 from toolchain.total.formats_api import (
     At,
     Block,
     Book,
+    HeaderUnits,
     Sheet,
     cell_name,
     column_of,
@@ -82,12 +83,13 @@ class _SheetEditor:
         layout = find_layout(sheet, set(), lambda _: None)
         self.is_upright = layout.is_upright
         self.heads: dict[str | None, tuple[int, int]] = {}
+        self.headers = {column_of(entry.text, self.table): entry.text for entry in layout.header.entries.values()}
         for at, entry in layout.header.entries.items():
             is_written = entry.place != sheet.place  # a list of lines needs no header
             self.heads[column_of(entry.text, self.table)] = position_of(entry.place)[1:] if is_written else (0, at)
 
     def revise(self, revision: Revision) -> None:
-        old = revision.old.rows(self.table)
+        old, units = revision.old.rows(self.table), HeaderUnits(revision.new)
         if not self.heads:
             self.last_row += 1
             self.heads = {key: (self.last_row, at) for at, key in enumerate(self.table.keys, 1)}
@@ -100,9 +102,10 @@ class _SheetEditor:
             before = None if origin is None else old[origin]
             self.last_row += before is None and not self.is_upright
             line = self.last_row if before is None else _line_of(before)
-            for key, text in changes(self.table, before, new).items():
+            for key, shown in changes(self.table, before, new).items():
                 row, column = self.heads.get(key) or self._add_head(key, new.place_of(key))
                 definition = self.table.column(key)
+                text = units.stored(definition, Cell(shown, new.place_of(key)), self.headers.get(key, key))
                 value = float(text) if is_stored_as_number(definition, text) else padded(definition, text)
                 self._put(*((row, column + 1) if self.is_upright else (line, column)), value, new.place_of(key))
 

@@ -7,8 +7,8 @@ from toolchain.core.decoding import decode, tidy
 from toolchain.core.diagnostics import error
 from toolchain.editor.saving.revision import Revision, row_texts
 from toolchain.editor.saving.yaml_splicing import Splice, YamlText, items_of, listed
-from toolchain.total.api import SYSTEM, TABLES, Row, Table, key_of
-from toolchain.total.formats_api import YamlNode, value_text
+from toolchain.total.api import SYSTEM, TABLES, Cell, Row, Table, key_of
+from toolchain.total.formats_api import HeaderUnits, YamlNode, split_header, value_text
 
 _TOP_KEYS = [*SYSTEM.keys, *(name for name in TABLES if name != SYSTEM.name)]
 _ENCODINGS = ("utf-8", "utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be", "cp1252")
@@ -44,25 +44,29 @@ def _encoded_like(data: bytes, old: str, new: str) -> bytes:
     raise error("saving would garble this file's text, which is not in UTF-8", hint="convert the file to UTF-8 first")
 
 
+def _key(node: YamlNode) -> str:
+    return split_header(node.text)[0]
+
+
 def _entry(mapping: YamlNode, key: str) -> int | None:
-    return next((at for at, (own, _) in enumerate(items_of(mapping)) if key_of(own.text) == key), None)
+    return next((at for at, (own, _) in enumerate(items_of(mapping)) if _key(own) == key), None)
 
 
 def _last_before(mapping: YamlNode, key: str, order: list[str]) -> int:
     """The number of the entry behind which a new key goes."""
     earlier = ("<<", *order[: order.index(key)])
-    return max((at for at, (own, _) in enumerate(items_of(mapping)) if key_of(own.text) in earlier), default=-1)
+    return max((at for at, (own, _) in enumerate(items_of(mapping)) if _key(own) in earlier), default=-1)
 
 
-def _inherited(mapping: YamlNode, key: str) -> str:
-    """The value that a key gets through the merge key `<<`."""
+def _inherited(mapping: YamlNode, key: str) -> tuple[str, str]:
+    """The value that a key gets through the merge key `<<`, and the key as it is written there."""
     bases = [value for own, value in items_of(mapping) if own.text == "<<"]
     for base in (item for value in bases for item in (value.items if value.kind == "list" else [value])):
         if (at := _entry(base, key)) is not None:
-            return _text(items_of(base)[at][1])
-        if inherited := _inherited(base, key):
+            return _text(items_of(base)[at][1]), items_of(base)[at][0].text
+        if (inherited := _inherited(base, key))[0]:
             return inherited
-    return ""
+    return "", key
 
 
 def _text(node: YamlNode) -> str:
@@ -74,6 +78,7 @@ class _TableEditor:
 
     def __init__(self, document: YamlText, table: Table, revision: Revision) -> None:
         self.document, self.table, self.revision = document, table, revision
+        self.units = HeaderUnits(revision.new)
         self.slots: list[int] = []  # of each old row, its number among the items, some of which are no rows
 
     def _key_and_value(self) -> tuple[YamlNode, YamlNode] | None:
@@ -124,13 +129,15 @@ class _TableEditor:
     def _record_splices(self, node: YamlNode, row: Row, emptied: bool) -> Iterator[Splice]:
         document, wanted, items, gone = self.document, row_texts(row), items_of(node), set()
         for column in self.table.keys:
-            text, at, inherited = wanted.get(column, ""), _entry(node, column), _inherited(node, column)
+            text, at, (inherited, header) = wanted.get(column, ""), _entry(node, column), _inherited(node, column)
+            definition, cell = self.table.column(column), Cell(text, row.place_of(column))
             if emptied:
                 if at is not None and not text and not inherited and _text(items[at][1]).strip():
                     gone.add(at)
             elif at is not None:
+                text = self.units.stored(definition, cell, items[at][0].text, _text(items[at][1]).strip())
                 yield from self._set(node, *items[at], column, text) if text or inherited else ()
-            elif text.strip() != inherited.strip():
+            elif self.units.stored(definition, cell, header, inherited.strip()).strip() != inherited.strip():
                 entry = f"{column}: {self._value(column, text, node.closing is not None)}"
                 yield document.insert(node, _last_before(node, column, self.table.keys), [entry])
         yield from document.remove(node, gone, keep_comments=True)

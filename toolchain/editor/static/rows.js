@@ -4,6 +4,7 @@ import { notify } from "./dom.js";
 import { isBlank } from "./draft.js";
 
 const COMMENT = /^(comment|note|remark)s?$/;
+const BARE = /^[\d.,]+(e[+-]?\d+)?$/i;
 
 export const tableOf = (draft, cell) => draft.definition.find(({ name }) => name === cell.table);
 export const keysOf = (draft, cell) => tableOf(draft, cell).columns.map(({ name }) => name);
@@ -53,18 +54,29 @@ export function clipboardGrid(text) {
   return grid.slice(0, grid.findLastIndex((line) => line.some(Boolean)) + 1);
 }
 
+// A header such as "MTBF (h)" gives the unit of its numbers. The server says if that is no unit.
+function splitHeader(text) {
+  const [, name, unit] = text.match(/^(.+?)\s*[([]\s*(?:1\s*(?=\/))?([%/A-Za-z][%/A-Za-z ]*)[)\]]$/) ?? [, text, ""];
+  return { key: name.toLowerCase().replace(/[\s-]+/g, "_"), unit: unit.replace(/^(?=[A-Za-z])/, " ") };
+}
+
 export function paste(draft, cell, grid) {
   const keys = keysOf(draft, cell);
   const isSettings = tableOf(draft, cell).shape === "settings";
-  const names = grid[0].map((text) => text.toLowerCase().replace(/[\s-]+/g, "_"));
+  const heads = grid[0].map(splitHeader);
+  const names = heads.map(({ key }) => key);
   const known = names.filter((name) => keys.includes(name));
   const hasHeader = grid.length > 1 && known.length > 0 && (known.length > 1 || keys.includes(names[0]));
   const columns = hasHeader ? names : keys.slice(Math.max(0, keys.indexOf(cell.column)));
-  const lines = hasHeader ? grid.slice(1).filter((line) => line.some(Boolean)) : grid;
+  const withUnits = (line) => line.map((text, at) => (heads[at]?.unit && BARE.test(text) ? text + heads[at].unit : text));
+  const lines = hasHeader ? grid.slice(1).filter((line) => line.some(Boolean)).map(withUnits) : grid;
+  const isUnclear = (text, at) => text && heads[at]?.unit && !BARE.test(text) && !(heads[at].unit === "%" && text.endsWith("%"));
+  const unclear = hasHeader && grid.slice(1).flatMap((line) => line.filter(isUnclear))[0];
 
   const unknown = hasHeader && names.find((name) => name && !keys.includes(name) && !COMMENT.test(name));
   const obstacle =
     (unknown && `${cell.table} has no column “${unknown}”`) ||
+    (unclear && `“${unclear}” is no plain number, but its header gives a unit`) ||
     (hasHeader && new Set(known).size < known.length && "a column is named twice") ||
     (lines.some((line) => line.some((text, at) => text && !columns[at])) && "some cells would fall outside the table's columns") ||
     (isSettings && lines.length > 1 && `${cell.table} takes one row`);

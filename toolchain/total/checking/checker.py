@@ -196,8 +196,9 @@ class _Checker:
         row = self._settings(columns.OPTIONS)
         level = row.word("sure_prune")
         most = None
-        repairs = [owner.repair_rate for owner in (*groups, *filter(None, self.scope.pools.values()))]
-        self.scope.is_serviced = measure.goes_on or any(repairs) or any(group.test_interval for group in groups)
+        is_restocked = any(pool and pool.repair_rate for pool in self.scope.pools.values())
+        is_mended = any(group.repair_rate or group.test_interval for group in groups)
+        self.scope.is_serviced = measure.goes_on or is_restocked or is_mended
         if row.word("prune_after") != "none" and ("prune_after" in row or not self.scope.is_serviced):
             if measure.is_long_run:
                 message = "nothing can be pruned in the long run, where a pruned state would be down for good"

@@ -1,13 +1,13 @@
 """Works out the dimension of a quantity, and rewrites its units as exact factors, so that it is in hours."""
 
-from collections.abc import Callable, Container, Iterator, Mapping
+from collections.abc import Callable, Container, Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import NamedTuple
 
 from toolchain.core.diagnostics import Reporter, warning
 from toolchain.core.units import HOURS, PER_HOUR, UNITS, Unit
-from toolchain.total.syntax import Node, Parsed
+from toolchain.total.syntax import Node, Parsed, is_per_unit, units_in
 
 TIME, PURE, RATE = 1, 0, -1
 
@@ -31,25 +31,9 @@ class Dimension(NamedTuple):
 BARE = Dimension()
 
 
-def units_in(root: Node, declared: Container[str]) -> Iterator[Node]:
-    """The nodes whose text is a unit. A name that the description declares is never one."""
-    for node in root.walk():
-        if node.kind == "amount":
-            yield node
-        elif node.kind == "product":
-            yield from (
-                part for sign, part in zip(node.operators, node.parts[1:], strict=True) if _is_per(sign, part, declared)
-            )
-
-
 def has_scale(root: Node, declared: Container[str]) -> bool:
     """Whether a quantity is written with a unit other than the hour."""
     return any(UNITS[node.text.lower()][:2] != (1, 1) for node in units_in(root, declared))
-
-
-def _is_per(operator: str, node: Node, declared: Container[str]) -> bool:
-    is_word = node.kind == "name" and not node.parts
-    return operator == "/" and is_word and node.text.lower() in UNITS and node.word not in declared
 
 
 @dataclass(frozen=True)
@@ -76,6 +60,8 @@ class Converter:
             case "range":
                 return plain, self._range(node, dimensions)
             case "sum" | "prefix":
+                if any(dimension.power for dimension in dimensions):
+                    self.doubt_bare_parts(node, node.parts)
                 return plain, self._alike(node, dimensions, "added")
             case "power":
                 self._need_pure(node.parts[1], dimensions[1], "an exponent")
@@ -111,7 +97,7 @@ class Converter:
         power: Fraction | int | None = None
         has_bare = may_cancel = False
         for operator, part in zip(("*", *node.operators), node.parts, strict=True):
-            if _is_per(operator, part, self.declared):
+            if is_per_unit(operator, part, self.declared):
                 unit = UNITS[part.text.lower()]
                 factors += _factors(Unit(unit.bottom, unit.top, -unit.power), part)
                 power, has_bare = (power or 0) - unit.power, False

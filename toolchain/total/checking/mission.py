@@ -5,13 +5,13 @@ from collections.abc import Container
 from contextlib import suppress
 
 from toolchain.core.diagnostics import Place, ToolchainError, error
-from toolchain.core.measures import MEASURES, Measure, Requirement, measure_named
+from toolchain.core.measures import MEASURES, Measure, Requirement
 from toolchain.core.units import UNITS, read_requirement
-from toolchain.total.checking.dimensions import units_in
 from toolchain.total.checking.quantities import parse_quantity
 from toolchain.total.checking.rows import RowReader
-from toolchain.total.columns import CONSTANTS, NUMERIC, TABLES, key_of
-from toolchain.total.spelling import quantity_text, word_of
+from toolchain.total.columns import CONSTANTS, NUMERIC, TABLES, key_of, measure_spelt
+from toolchain.total.spelling import LONG_RUN, quantity_text, word_of
+from toolchain.total.syntax import units_in
 from toolchain.total.tables import Cell, Description, unknown
 
 _COMPLEMENTS = {
@@ -40,13 +40,13 @@ def first_unit(description: Description) -> Place | None:
 def is_long_run(cell: Cell, declared: Container[str]) -> bool:
     word = word_of(cell)
     is_own = any(name in declared for name in re.split(r"\s*-\s*", word.upper()))
-    return bool(re.fullmatch(r"long[\s_-]*run", word)) and not is_own
+    return bool(LONG_RUN.fullmatch(word)) and not is_own
 
 
 def check_measure(head: RowReader) -> str:
     """The key of `MEASURES` that the description names."""
     word = key_of(head.word("measure"))
-    if name := measure_named(word) or measure_named(word.replace("_", "")):
+    if name := measure_spelt(word):
         return name
     place = head.row.place_of("measure")
     if word in _COMPLEMENTS:

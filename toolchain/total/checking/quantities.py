@@ -10,13 +10,13 @@ from toolchain.core.diagnostics import Errors, Place, Reporter, ToolchainError, 
 from toolchain.core.units import UNIT_NAMES, UNITS
 from toolchain.core.wording import counted
 from toolchain.total import exact_arithmetic
-from toolchain.total.checking.dimensions import BARE, PURE, RATE, TIME, Converter, Dimension, has_scale, units_in
+from toolchain.total.checking.dimensions import BARE, PURE, RATE, TIME, Converter, Dimension, has_scale
 from toolchain.total.checking.wanted import Wanted
 from toolchain.total.columns import OPTIONS
 from toolchain.total.exact_arithmetic import nearest
 from toolchain.total.numerals import value_of
 from toolchain.total.spelling import quantity_text
-from toolchain.total.syntax import Node, Parsed, parse
+from toolchain.total.syntax import Node, Parsed, parse, units_in
 from toolchain.total.system import Constant, GeneralRecovery
 from toolchain.total.tables import Cell, already_reported, unknown
 

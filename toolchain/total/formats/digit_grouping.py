@@ -6,17 +6,18 @@ from dataclasses import replace
 
 from toolchain.core.diagnostics import Diagnostic, warning
 from toolchain.total.columns import TABLES, Column
-from toolchain.total.spelling import DECIMAL_COMMA
+from toolchain.total.spelling import DECIMAL_COMMA, split_unit
 from toolchain.total.tables import Cell, Description, Row
 
-_POINTED = re.compile(r"(?<![\w.])[1-9]\d{0,2}\.\d{3}(?![\w.]| ?%)")
+_POINTED = re.compile(r"(?<![\w.])[1-9]\d{0,2}\.\d{3}(?![\d.]|[Ee]| ?%)")
 _WITH_COMMA = re.compile(r"(?<![\w.])[1-9]\d{0,2},\d{3}(?![\w.,]| ?%)")
 _MEASURED_WITH_COMMAS = re.compile(r"<(?=.*;)(?=.*\d,\d).*>")
 _NO_NUMBERS = ("text", "name", "names", "word", "switch")
 
 
 def uses_decimal_commas(texts: Iterable[str]) -> bool:
-    return any(DECIMAL_COMMA.fullmatch(text) or _MEASURED_WITH_COMMAS.fullmatch(text) for text in texts)
+    numbers = (split_unit(text)[0] for text in texts if "," in text)
+    return any(DECIMAL_COMMA.fullmatch(text) or _MEASURED_WITH_COMMAS.fullmatch(text) for text in numbers)
 
 
 def values_of(description: Description) -> Iterator[tuple[Column, Cell]]:

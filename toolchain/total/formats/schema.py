@@ -3,12 +3,13 @@
 import json
 from typing import Any
 
-from toolchain.total.columns import FORMAT, SYSTEM, TABLES, Column, Table
+from toolchain.total.columns import FORMAT, NUMERIC, SYSTEM, TABLES, Column, Table
 
 Schema = dict[str, Any]
 
 _NAME: Schema = {"type": "string", "pattern": "^[A-Za-z][A-Za-z0-9_]*$"}
 _EXPRESSION: Schema = {"type": "string"}
+_WITH_UNIT: Schema = {"description": "A key that gives the unit of its value.", "type": ["number", "string"]}
 _NUMBERS: dict[str, Schema] = {
     "count": {"type": "integer", "minimum": 0},
     "value": {"type": "number"},
@@ -45,9 +46,11 @@ def _table(table: Table) -> Schema:
 
 
 def _record(table: Table) -> Schema:
+    numeric = [column.name for column in table.columns if column.kind in NUMERIC and column.kind != "count"]
     return {
         "type": "object",
         "properties": {column.name: _column(column) for column in table.columns},
+        **({"patternProperties": {rf"^({'|'.join(numeric)}) *[(\[].+[)\]]$": _WITH_UNIT}} if numeric else {}),
         "required": [column.name for column in table.columns if column.required],
         "additionalProperties": False,
     }
@@ -57,6 +60,8 @@ def _column(column: Column) -> Schema:
     choices = [_NUMBERS[column.kind], _EXPRESSION] if column.kind in _NUMBERS else list(_OTHERS.get(column.kind, ()))
     if words := [word for word in column.choices if word not in ("true", "false")]:
         choices.append({"enum": words})
+    if column.name == "degrade":
+        choices.append({"type": "string", "pattern": "^([0-9]+-)+1$"})
     if {"true", "on"} & set(column.choices):  # YAML 1.1 reads on and off as Boolean
         choices.append({"type": "boolean"})
     return {"description": column.explanation, **(choices[0] if len(choices) == 1 else {"anyOf": choices})}

@@ -5,13 +5,15 @@ from collections.abc import Set
 from dataclasses import dataclass
 
 from toolchain.core.diagnostics import Reporter, error, warning
-from toolchain.total.columns import key_of
+from toolchain.total.columns import LATER_KEYS, key_of
+from toolchain.total.formats.headers import split_header
 from toolchain.total.formats.sheets import COMMENT, Entry, Line, Sheet, column_of, comment_lines
 from toolchain.total.formats.user_columns import accept_own_column, remark
 from toolchain.total.spelling import NUMBER
 
 _RULE = re.compile(r"->|→|[\w)\]] *(<>|[<>=!]?=|[<>]) *[\w(]|\b(MAJ|EXH|COUNT|WORKING|FAILED) *\(", re.IGNORECASE)
 _PART_TEST = re.compile(r"\w *\(\w+(\.\d+)?\[")
+_LATER_SETTING = re.compile(r"(measure|require|trip.on.detection) *[:=]", re.IGNORECASE)
 _KEY_HEADERS = ("key", "setting", "option", "name")
 
 
@@ -59,14 +61,14 @@ def find_layout(sheet: Sheet, variables: Set[str], warn: Reporter) -> SheetLayou
 
 
 def _is_header(line: Line, sheet: Sheet, least: int) -> bool:
-    has_own_key = any(key_of(entry.text) in sheet.table.keys for entry in line.entries.values())
+    has_own_key = any(split_header(entry.text)[0] in sheet.table.keys for entry in line.entries.values())
     return has_own_key and line.known_keys(sheet.table) >= least
 
 
 def _upright(sheet: Sheet, filled: list[Line], warn: Reporter) -> SheetLayout | None:
     """The layout of settings that run down the sheet, each key beside its value, as a header and one row."""
     table = sheet.table
-    keyed = [line for line in filled if key_of(line.first.text) in table.keys]
+    keyed = [line for line in filled if split_header(line.first.text)[0] in table.keys]
     if not keyed or keyed[0].known_keys(table) > 1:
         return None
     headers = [line for line in filled if key_of(line.first.text) in _KEY_HEADERS and "value" in _keys(line)[1:2]]
@@ -122,6 +124,9 @@ def _title(lines: list[Line], sheet: Sheet, variables: Set[str], warn: Reporter)
             raise error(message, line.first.place, hint=hint)
         if len(line.entries) > 1:
             warn(warning("this stands above the header, so it is read as a title", line.first.place, hint=hint))
+        elif sheet.table.shape == "settings" and _LATER_SETTING.match(line.text):
+            remedy = "put the key and the value into a cell each, or start it with '# ' if it is a remark"
+            warn(warning("this looks like a setting, but it is read as a title", line.first.place, hint=remedy))
     return [text for line in lines for text in comment_lines(line.text)]
 
 
@@ -131,7 +136,8 @@ def _looks_like_setting(line: Line, sheet: Sheet) -> bool:
     If such a line were passed over, it would leave the default in force.
     """
     label, *values = (entry.text.strip() for entry in line.entries.values())
-    keys = "|".join(column.name.replace("_", ".") for column in sheet.table.columns if column.kind != "text")
+    columns = (column for column in sheet.table.columns if column.kind != "text" and column.name not in LATER_KEYS)
+    keys = "|".join(column.name.replace("_", ".") for column in columns)
     value = "" if values else r"( *\(\w+\))?[ :=]+\d"
     names_a_key = re.search(rf"(?<![a-z])({keys})(?![a-z]){value}", label, re.IGNORECASE)
     return bool(names_a_key) or any(map(NUMBER.fullmatch, values))

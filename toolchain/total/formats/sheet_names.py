@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 
 from toolchain.core.diagnostics import Place, Reporter, error, nearest, warning
-from toolchain.total.columns import TABLES, Table, key_of
+from toolchain.total.columns import CREWS, TABLES, Table, key_of
 from toolchain.total.formats.sheets import Sheet
 
 _NEARLY = 0.75
@@ -33,7 +33,8 @@ def table_named(name: str, place: Place, taken: Iterable[Sheet], warn: Reporter)
     if name.startswith("_"):
         return None
     if (table := TABLES.get(key_of(name))) is None:
-        if near := nearest(key_of(name), TABLES, _NEARLY):
+        # A sheet such as `screws` is the user's own. If it was meant for crews, the crews will be missed.
+        if near := nearest(key_of(name), TABLES.keys() - {CREWS.name}, _NEARLY):
             raise error(f"unknown table '{name}'", place, hint=f"did you mean {near}? Or {_ASIDE}")
         warn(warning(f"'{name}' is not read: the tables are {', '.join(TABLES)}", place, hint=_ASIDE))
     elif first := next((sheet for sheet in taken if sheet.table is table), None):
@@ -52,7 +53,7 @@ def without_default_tables(titles: list[str]) -> dict[str, str]:
 
 def exported_sheets(stems: list[str]) -> dict[str, str]:
     """The sheet behind each file's name. Spreadsheets that export every sheet add the workbook's name, or a table's."""
-    if any(map(_is_table, stems)):
+    if any(_is_table(stem) and key_of(stem) != CREWS.name for stem in stems):
         return without_default_tables(stems)
     splits = {stem: stem.rpartition("-") for stem in stems}
     sheets = {stem: sheet.strip() for stem, (_, _, sheet) in splits.items()}

@@ -2,14 +2,28 @@
 
 import re
 from dataclasses import replace
+from decimal import Decimal
 
 from toolchain.core.diagnostics import Errors, Place, Reporter, ToolchainError, error, warning
-from toolchain.total.columns import COMPONENTS, CONSTANTS, POOLS, SYSTEM, TABLES, VARIABLES, Column, Table
+from toolchain.total.columns import (
+    COMPONENTS,
+    CONSTANTS,
+    CREWS,
+    POOLS,
+    SYSTEM,
+    TABLES,
+    VARIABLES,
+    Column,
+    Table,
+    key_of,
+)
 from toolchain.total.formats.digit_grouping import ambiguous_numbers, uses_decimal_commas
+from toolchain.total.formats.header_units import with_header_units
+from toolchain.total.formats.headers import headed, split_header, unit_of
 from toolchain.total.formats.sheet_layout import SheetLayout, find_layout
 from toolchain.total.formats.sheets import COMMENT, Doubt, Entry, Line, Sheet, column_of, comment_lines
 from toolchain.total.formats.user_columns import EFFECT, accept_own_column, remark
-from toolchain.total.spelling import DECIMAL_COMMA, ambiguous_number, date_error
+from toolchain.total.spelling import DECIMAL_COMMA, ambiguous_number, date_error, split_unit
 from toolchain.total.tables import Cell, Description, Row
 
 _OWN = "own"  # stands for a column of the user's own
@@ -24,7 +38,7 @@ _QUOTE_IT = "put quotes round a value that holds a comma, and write decimals wit
 
 
 def read_sheets(sheets: list[Sheet], place: Place, warn: Reporter) -> Description:
-    return _Reader(sheets, warn).description(place)
+    return with_header_units(_Reader(sheets, warn).description(place))
 
 
 class _Reader:
@@ -46,10 +60,17 @@ class _Reader:
 
     def description(self, place: Place) -> Description:
         for sheet in self.sheets:
-            try:
-                self.layouts.append((sheet, find_layout(sheet, self._names(VARIABLES), self.warn)))
-            except ToolchainError as failure:
-                self._reject(failure)
+            if sheet.table is not CREWS:
+                self._lay_out(sheet)
+        # The first release passed over a sheet called crews, so one that nothing can refer to may be the user's own.
+        headers = (entry.text for _, layout in self.layouts for entry in layout.header.entries.values())
+        has_repairers = "repairers" in map(key_of, headers)
+        for sheet in (sheet for sheet in self.sheets if sheet.table is CREWS):
+            if has_repairers or _is_plain_crews(sheet, self._names(CONSTANTS)):
+                self._lay_out(sheet)
+            else:
+                hint = "start its name with _ if it is no part of the description"
+                self.warn(warning("crews is not read, since no table has the column repairers", sheet.place, hint=hint))
         tables: dict[str, tuple[Row, ...]] = {}
         opening: list[str] = []
         for sheet, layout in self.layouts:
@@ -60,6 +81,12 @@ class _Reader:
         if not self.is_sound:
             self.errors.raise_any()
         return Description(place, tables, tuple(opening), tuple(self.errors.diagnostics))
+
+    def _lay_out(self, sheet: Sheet) -> None:
+        try:
+            self.layouts.append((sheet, find_layout(sheet, self._names(VARIABLES), self.warn)))
+        except ToolchainError as failure:
+            self._reject(failure)
 
     def _names(self, *tables: Table) -> set[str]:
         layouts = [layout for sheet, layout in self.layouts if sheet.table in tables]
@@ -105,7 +132,7 @@ class _Reader:
         for at, entry in layout.header.entries.items():
             if (column := column_of(entry.text, sheet.table)) is None:
                 with self.errors.gather():
-                    names = self._names(CONSTANTS, POOLS, VARIABLES)
+                    names = self._names(CONSTANTS, POOLS, VARIABLES, CREWS)
                     accept_own_column(entry, layout.cells_at(at), sheet.table, names, self.warn, what)
                     columns[at] = _OWN
             elif column != COMMENT and column in columns.values():
@@ -123,7 +150,10 @@ class _Reader:
                     raise error("this cell is in a column with no header", entry.place, hint=hint)
                 if columns.get(at, COMMENT) not in _REMARKS:
                     column = sheet.table.column(columns[at])
-                    cells[column.name] = cell = self._cell(entry, column)
+                    cell, head = self._cell(entry, column), header.entries[at].text
+                    if entry.is_percentage and "%" in split_header(head)[1]:  # it shows 90%, and stores 0.9
+                        cell = Cell(f"{Decimal(cell.text).scaleb(2):f}%", cell.place)
+                    cells[column.name] = headed(cell, head)
                     self._doubt(header.entries[at], entry, column, cell)
             except ToolchainError as failure:
                 self._reject(failure)
@@ -133,7 +163,13 @@ class _Reader:
         if column.kind == "text" or column.name == "format":  # these change no number
             return
         marks = [(header, replace(doubt, extent=str(header.place))) for doubt in header.doubts if doubt.marks_header]
+        unit = split_header(header.text)[1]
         for source, doubt in (*marks, *((entry, doubt) for doubt in entry.doubts)):
+            if unit and doubt.shows:
+                message = f"this cell's format shows '{doubt.shows[:60]}', but its header gives {unit.strip()}"
+                if unit_of(doubt.shows) != unit:
+                    self.warn(warning(message, source.place, hint=doubt.hint))
+                continue
             if not doubt.extent or doubt not in self.doubted:
                 self.doubted.add(doubt)
                 self.warn(warning(doubt.message, source.place, hint=doubt.hint))
@@ -150,8 +186,8 @@ class _Reader:
             text = (marked[1] or marked[2] or text).strip()
         if entry.is_date or _SHORT_YEAR_DATE.fullmatch(text):
             raise date_error(text, entry.place, column.name)
-        if self.has_decimal_commas and not entry.is_number and _POINTED_THOUSAND.fullmatch(text):
-            raise ambiguous_number(Cell(text, entry.place))
+        if self.has_decimal_commas and not entry.is_number and _POINTED_THOUSAND.fullmatch(split_unit(text)[0]):
+            raise ambiguous_number(Cell(split_unit(text)[0], entry.place))
         return Cell(text, entry.place)
 
     def _refuse_split_values(self, sheet: Sheet, line: Line, header: Line, columns: dict[int, str]) -> None:
@@ -166,12 +202,20 @@ class _Reader:
             elif kind == "names":
                 is_split = columns[at] == COMMENT and after.isidentifier()
             else:
-                is_real = kind in ("value", "rate", "recovery", "probability") and before.text.strip().isdigit()
+                is_real = kind in ("value", "time", "rate", "recovery", "probability") and before.text.strip().isdigit()
                 is_odd = columns[at] == COMMENT or line.width > header.width > 0 or re.match(r"0\d", after)
-                is_split = bool(is_real and is_odd and _DECIMALS.fullmatch(after))
+                digits = after if columns[at] in _REMARKS and line.width <= header.width else split_unit(after)[0]
+                is_split = bool(is_real and is_odd and _DECIMALS.fullmatch(digits))
             if is_split:
                 hint = _QUOTE_IT + ("; start a comment like this with '# '" if columns[at] == COMMENT else "")
                 self._reject(error("a comma seems to have split this from the cell before it", entry.place, hint=hint))
+
+
+def _is_plain_crews(sheet: Sheet, constants: set[str]) -> bool:
+    """Whether a sheet holds a sound table of crews and no more, which changes nothing until a row names one."""
+    header, *rows = [line.text.upper() for line in sheet.lines if not line.is_comment] or ["NAME, COUNT"]
+    names = {found[1] for row in rows if (found := re.fullmatch(r"([A-Z]\w*), [1-9]\d{0,3}", row, re.ASCII))}
+    return header == "NAME, COUNT" and len(names - constants) == len(rows)
 
 
 def _ends_in_total(rows: list[Row]) -> bool:

@@ -4,7 +4,8 @@ import re
 from dataclasses import dataclass
 
 from toolchain.core.diagnostics import Place, ToolchainError
-from toolchain.total.columns import Table, key_of
+from toolchain.total.columns import Table
+from toolchain.total.formats.headers import split_header
 from toolchain.total.tables import Cell
 
 COMMENT = "comment"
@@ -21,6 +22,7 @@ class Doubt:
     hint: str
     extent: str = ""  # such as a row, if one warning stands for all of its cells
     marks_header: bool = False  # it is due for a header too, if there are values under it
+    shows: str = ""  # the words that the cell's format adds, if it is about those
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,7 @@ class Entry(Cell):
     is_number: bool = False  # stored as one, so that its point is surely a decimal point
     is_date: bool = False
     doubts: tuple[Doubt, ...] = ()
+    is_percentage: bool = False  # a number that its format shows as one
 
     @property
     def is_comment(self) -> bool:
@@ -70,7 +73,7 @@ class Sheet:
 
 
 def column_of(header: str, table: Table) -> str | None:
-    key = key_of(header)
+    key = split_header(header)[0]
     return key if key in table.keys else COMMENT if key in _COMMENT_HEADERS else None
 
 

@@ -9,6 +9,8 @@ from toolchain.total.formats.storage import description_from_yaml, is_yaml_name,
 _STARTER = """\
 # How likely is a voting triad with one spare to fail during a 10-hour mission?
 # Change this into your own system, and solve it with `total run`.
+# Numbers may have units, as in 10 years or 250 FIT. For a system that is repaired or tested, add mttr or
+# test_interval to a component, and a measure such as unavailability or PFDavg.
 format: 1
 name: Triad with a spare
 time: 10                   # the mission time; every rate is per this unit, here hours

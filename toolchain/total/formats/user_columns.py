@@ -7,7 +7,7 @@ from toolchain.core.decoding import plain_punctuation
 from toolchain.core.diagnostics import Reporter, error, note, warning
 from toolchain.total.columns import Table
 from toolchain.total.formats.sheets import COMMENT, Entry, comment_lines
-from toolchain.total.formats.suggestions import advice
+from toolchain.total.formats.suggestions import advice, is_never_a_remark
 from toolchain.total.spelling import FULL_DATE
 
 EFFECT = re.compile(r"(FAIL|REM|CLEAR) *\(.*\)|[\w\[\]=]+ *(\+\+|--|= *\w+)", re.IGNORECASE)
@@ -33,14 +33,16 @@ def accept_own_column(
     if title.startswith("_"):
         return
     unknown, aside = f"unknown {what} '{title[:60]}'", "start its name with _ if it is a remark of your own"
-    if hint := advice(title, [*table.keys, COMMENT]):
+    keys = [*table.keys, COMMENT]
+    value = next((entry for entry in (*cells, header) if _could_be_value(entry, table, names)), None)
+    if (value or is_never_a_remark(title, keys)) and (hint := advice(title, keys)):
         raise error(unknown, header.place, hint=hint)
-    if value := next((entry for entry in (*cells, header) if _could_be_value(entry, table, names)), None):
+    if value:
         details = [f"it is not taken for a remark, since '{value.text.strip()[:60]}' could be a value of the model"]
         raise error(unknown, header.place, details=details, hint=f"{aside}; the {what}s are {', '.join(table.keys)}")
     kept = f"the {what} '{title[:60]}' is kept as a remark, and changes nothing in the model"
     if unit := next((entry for entry in cells if _OTHER_UNIT.fullmatch(entry.text.strip())), None):
-        hint = f"give the time and all the rates in one unit, and then {aside}"
+        hint = f"write each unit behind its number, as in 250 FIT, or in the header, and then {aside}"
         warn(warning(f"the unit {unit.text.strip()} is not converted: {kept}", unit.place, hint=hint))
     elif cells:
         warn(note(kept, header.place))
@@ -58,7 +60,7 @@ def _could_be_value(entry: Entry, table: Table, names: Set[str]) -> bool:
         return True
     if table.shape == "lines" and (_RULE.search(text) or EFFECT.fullmatch(text)):
         return True
-    choices = {word for column in table.columns for word in column.choices} - {"none"}
+    choices = {word.lower() for column in table.columns for word in column.choices} - {"none"}
     if text.lower() in choices or ("on" in choices and text.lower() in ("yes", "no")):
         return True
     words = _WORD.findall(_EXPONENT.sub(" ", text))

@@ -15,6 +15,7 @@ from toolchain.total.formats.sheets import Entry, Line, Sheet, cell_name, commen
 from toolchain.total.formats.workbook_archive import is_on, refusing_damage
 from toolchain.total.formats.workbook_cells import Book, ExcelTable, StoredCell, StoredSheet
 from toolchain.total.formats.workbook_ranges import At
+from toolchain.total.formats.workbook_styles import display
 from toolchain.total.formats.workbook_warnings import doubts_about
 from toolchain.total.tables import Description
 
@@ -114,7 +115,8 @@ def _entry(cell: StoredCell, place: Place, book: Book) -> Entry:
         return Entry(text, place)
     if cell.style and is_date_format(cell.style.number_format):
         return Entry(_date_text(float(text), cell.style.number_format, book), place, is_date=True)
-    return Entry(_number_text(float(text)), place, is_number=True)
+    is_percentage = cell.style is not None and display(cell.style.number_format, float(text)).is_percentage
+    return Entry(_number_text(float(text)), place, is_number=True, is_percentage=is_percentage)
 
 
 def _date_text(days: float, number_format: str, book: Book) -> str:

@@ -30,6 +30,7 @@ class Display:
     words: str  # shown with it, such as a unit
     scale: int  # the value is shown divided by this
     is_blank: bool
+    is_percentage: bool
 
 
 def read_styles(root: Element) -> dict[int, Style]:
@@ -68,4 +69,5 @@ def display(number_format: str, value: float | str) -> Display:
         chosen = [sections[number if number < len(sections) else 0]]
     shown = next((words.strip() for _, words in chosen if re.search(r"[^\W_]|[%‰]", words)), "")
     commas = max(len(re.findall(r",(?=,*(?:[^0#?,]|$))", codes)) for codes, _ in chosen)
-    return Display(shown, 1000 ** min(commas, 9), value != 0 and not any(codes for codes, _ in chosen))
+    is_blank = value != 0 and not any(codes for codes, _ in chosen)
+    return Display(shown, 1000 ** min(commas, 9), is_blank, any("%" in codes for codes, _ in chosen))

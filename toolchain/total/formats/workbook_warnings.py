@@ -79,7 +79,8 @@ def _of_format(cell: StoredCell) -> Iterator[Doubt]:
     elif shown.scale > 1:
         yield Doubt(f"this cell's format shows it divided by {shown.scale:,}, but it is read as {read}", plain)
     elif shown.words:
-        hint = f"no unit is converted: give the time and all the rates in one unit, and {plain}"
-        yield Doubt(f"this cell's format shows '{shown.words[:60]}', but it is read as plain {read}", hint)
+        hint = f"a format gives no unit: type the unit into the cell or, in brackets, into the header, and {plain}"
+        message = f"this cell's format shows '{shown.words[:60]}', but it is read as plain {read}"
+        yield Doubt(message, hint, shows=shown.words)
     elif shown.is_blank:
         yield Doubt(f"this cell's format keeps its value hidden, but it is read as {read}", f"empty it, or {plain}")

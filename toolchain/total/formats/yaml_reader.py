@@ -6,8 +6,10 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from toolchain.core.diagnostics import Errors, Place, Reporter, error, warning
-from toolchain.total.columns import SYSTEM, TABLES, Table, key_of
+from toolchain.total.columns import SYSTEM, TABLES, Table
 from toolchain.total.formats.digit_grouping import ambiguous_numbers, has_decimal_commas, values_of
+from toolchain.total.formats.header_units import with_header_units
+from toolchain.total.formats.headers import headed, split_header
 from toolchain.total.formats.suggestions import advice
 from toolchain.total.formats.yaml_tree import YamlNode, YamlTree, parse_yaml
 from toolchain.total.formats.yaml_warnings import cut_by_comment, folded_item
@@ -27,7 +29,7 @@ def read_yaml(name: str, text: str, warn: Reporter) -> Description:
     distinct = dict.fromkeys(reader.warnings)  # what an alias repeats is read more than once
     for message in sorted(distinct, key=lambda message: (message.place and message.place.line) or 0):
         warn(message)
-    return description
+    return with_header_units(description)
 
 
 class _Reader:
@@ -88,7 +90,8 @@ class _Reader:
             if kind == "line":
                 self.warnings += folded_item(self.tree.source, value.start, value.end)
             if text.strip():
-                cells[column] = Cell(text, self._place(value))
+                cell = Cell(text, self._place(value))
+                cells[column] = headed(cell, key.text) if table.shape in ("settings", "records") else cell
         return Row(cells, replace(self._place(node), width=1))
 
     def _entries(self, node: YamlNode, what: str, depth: int = 0) -> Entries:
@@ -104,7 +107,7 @@ class _Reader:
             if key.text == "<<" and depth < MAX_YAML_DEPTH:
                 for base in value.items if value.kind == "list" else [value]:
                     merged = self._entries(base, "what << takes in", depth + 1) | merged
-            elif (name := key_of(key.text)) in own:
+            elif (name := split_header(key.text)[0]) in own:
                 first = f"first at {self._place(own[name][0])}"
                 self.errors.add(error(f"the key {key.text} stands twice", self._place(key), details=[first]))
             else:
