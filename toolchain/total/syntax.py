@@ -78,10 +78,11 @@ def parse(cell: Cell, start: Literal["quantity", "condition", "dependency"], tex
     except ToolchainError as failure:
         complaint = failure.diagnostics[0]
         column, width = (complaint.place.column or 1, complaint.place.width) if complaint.place else (1, 1)
+        word = _AFTER_NUMBER.match(source.text, column - 1) if start == "quantity" else None
         column = max(1, min(column, len(source.text)))
         ours = _FOREIGN.get(source.text[column - 1 : column])
         place, hint = cell.place_of(column - 1, column - 1 + width), f"write {ours}" if ours else complaint.hint
-        if start == "quantity" and (word := _AFTER_NUMBER.match(source.text, column - 1)):
+        if word and word[0].lower() not in UNITS:
             hint = hint or _unit_hint(word[0])
         raise ToolchainError(replace(complaint, place=place, hint=hint)) from None
     assert isinstance(root, Node)

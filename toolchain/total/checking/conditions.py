@@ -216,7 +216,7 @@ class Resolver:
         group = self.scope.group(self.parsed, owner, owner.text, self.copy)
         if group.count != parts:
             message = f"{node.text} is for a count of {parts}, but that of {group.stem} is {group.count}"
-            raise self.parsed.error(message, node, f"WORKING({owner.text}) < {needed} holds for any count")
+            raise self.parsed.error(message, node, f"mend one of them, or write WORKING({owner.text}) < {needed}")
         return terms.compare(Observable("WORKING", group), "<", needed)
 
     def _listed(self, node: Node) -> list[Term | Ratio]:

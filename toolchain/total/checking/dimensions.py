@@ -60,7 +60,7 @@ class Converter:
             case "range":
                 return plain, self._range(node, dimensions)
             case "sum" | "prefix":
-                if any(dimension.power for dimension in dimensions):
+                if any(dimension.power and not dimension.may_cancel for dimension in dimensions):
                     self.doubt_bare_parts(node, node.parts)
                 return plain, self._alike(node, dimensions, "added")
             case "power":

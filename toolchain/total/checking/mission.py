@@ -12,8 +12,9 @@ from toolchain.total.checking.rows import RowReader
 from toolchain.total.columns import CONSTANTS, NUMERIC, TABLES, key_of, measure_spelt
 from toolchain.total.spelling import LONG_RUN, quantity_text, word_of
 from toolchain.total.syntax import units_in
-from toolchain.total.tables import Cell, Description, unknown
+from toolchain.total.tables import Cell, Description
 
+_FOR_EVER = re.compile(r"steady[\s_-]*state|stationary|long[\s_-]*term|\.?inf(init[ey])?|∞|for ?ever")
 _COMPLEMENTS = {
     "reliability": "unreliability",
     "availability": "unavailability",
@@ -39,8 +40,11 @@ def first_unit(description: Description) -> Place | None:
 
 def is_long_run(cell: Cell, declared: Container[str]) -> bool:
     word = word_of(cell)
-    is_own = any(name in declared for name in re.split(r"\s*-\s*", word.upper()))
-    return bool(LONG_RUN.fullmatch(word)) and not is_own
+    if any(name in declared for name in re.split(r"\s*-\s*", word.upper())):
+        return False
+    if _FOR_EVER.fullmatch(word):
+        raise error(f"time cannot be '{cell.text}'", cell.place, hint="for the limit over time, write long run")
+    return bool(LONG_RUN.fullmatch(word))
 
 
 def check_measure(head: RowReader) -> str:
@@ -52,7 +56,8 @@ def check_measure(head: RowReader) -> str:
     if word in _COMPLEMENTS:
         hint = f"write {_COMPLEMENTS[word]}, which is 1 minus that, and keeps its digits"
         raise error(f"{word} is no measure here", place, hint=hint)
-    raise unknown("measure", head.text("measure"), MEASURES, place)
+    # The nearest spelling may be another measure altogether, as PFH is to PFD.
+    raise error(f"unknown measure '{head.text('measure')[:60]}'", place, hint=f"the choices are {', '.join(MEASURES)}")
 
 
 def check_requirement(head: RowReader, measure: Measure) -> Requirement | None:

@@ -122,6 +122,8 @@ class Quantities:
         for name in self._defines:
             if name not in self._settable:
                 hint = did_you_mean(name, self._settable.values()) or "-D replaces only a value that the tables give"
+                if rate := self._rate_behind(name):
+                    hint = f"the tables give the rate, so write -D '{rate}=1/({self._defines[name].strip()[:60]})'"
                 if name.lower() in OPTIONS.keys:
                     hint = f"set {name.lower()} under options"
                 errors.add(error(f"-D {name}: the description has no such constant or rate", self._place, hint=hint))
@@ -133,6 +135,11 @@ class Quantities:
             return None
         text = self._defines[name.upper()].strip()
         return Cell(text, Place(self._place.file, None, None, cell=f"-D {name}"))
+
+    def _rate_behind(self, mean_name: str) -> str | None:
+        prefix, _, owner = mean_name.partition("_")
+        prefixes = {"MTBF": ("L_P", "L_S"), "MTTF": ("L_P", "L_S"), "MTTR": ("R_R",)}.get(prefix, ())
+        return next(filter(None, (self._settable.get(f"{each}_{owner}") for each in prefixes)), None)
 
     def _rate_cell(self, name: str) -> Cell | None:
         return None if name.upper() in self.declared else self.defined(name)

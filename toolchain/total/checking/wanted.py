@@ -1,5 +1,6 @@
 """The dimension that a cell must have, and what to write instead where it has another."""
 
+import re
 from typing import NamedTuple
 
 from toolchain.total.checking.dimensions import PURE, RATE, Dimension
@@ -16,15 +17,15 @@ class Wanted(NamedTuple):
     def check(self, parsed: Parsed, node: Node, found: Dimension) -> None:
         if not found.fits(self.power):
             needs = "takes no unit" if self.power == PURE else f"is {Dimension(self.power)}"
-            raise parsed.error(f"{self.what} {needs}, but this is {found}", node, self._hint(node, found))
+            raise parsed.error(f"{self.what} {needs}, but this is {found}", node, self._hint(parsed.cell.text, found))
 
-    def _hint(self, node: Node, found: Dimension) -> str | None:
+    def _hint(self, text: str, found: Dimension) -> str | None:
         if self.power == PURE or found.power != -self.power:
             return None
         if self.power == RATE:
             instead = f"put it under {MEANS[self.what][0]}, or " if self.what in MEANS else ""
             return f"if this is the mean time, {instead}write 1/(...) round it"
         ways = [f"if this is the rate, put it under {_RATES[self.what]}"] if self.what in _RATES else []
-        if node.operators == ("/",):
+        if re.search(r"\d */ *\d", text):
             ways.append("a fraction of a unit needs brackets, as in (1/2) h")
         return "; ".join(ways) or None

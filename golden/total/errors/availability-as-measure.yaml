@@ -1,0 +1,4 @@
+time: 1 year
+measure: availability
+components: [{name: a, count: 1, mtbf: 1e5}]
+failure_conditions: [EXH(a)]

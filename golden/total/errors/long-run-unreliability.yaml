@@ -1,0 +1,3 @@
+time: long run
+components: [{name: a, count: 1, mtbf: 1e4}]
+failure_conditions: [EXH(a)]

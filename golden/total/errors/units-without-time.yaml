@@ -1,0 +1,2 @@
+components: [{name: a, count: 1, failure_rate: 2%/year}]
+failure_conditions: [EXH(a)]
