@@ -1,5 +1,6 @@
 """Damaged golden inputs give a result or a placed error, and never a crash. FUZZ_CASES makes it a long run."""
 
+import math
 import os
 import random
 import re
@@ -8,6 +9,7 @@ import pytest
 
 from tests.support import ROOT
 from toolchain import ToolchainError, generate, solve, translate
+from toolchain.core.measures import MEASURES, Quantity
 
 CASES = int(os.environ.get("FUZZ_CASES", 300))
 PIECE = re.compile(r"\s+|[\w.]+|.", re.DOTALL)
@@ -16,7 +18,11 @@ SIGNS = [*";,=<>()[]{}*-@#:\"'&!|%^", "(*", "*)", "**", "..", "\n", "\t", "\x00"
 WORDS = {
     "total": ["TO", "none", "never", "3-1", "2-0", "repeat", "NOT", "AND", "null", "true", "->", "[*]", "[=]", "- "],
     "assist": ["IF", "THEN", "ELSE", "FOR", "FAST", "NOT", "TRUE", "OF", "ARRAY", "++", "ONEDEATH OFF;", "TRIM ON;"],
-    "sure": ["FAST", "LEE;", "RUN;", "TO", "CLEAR;", "LIST=3;", "TIME=0;", "IF", "ERLANG(2, 1)", "CDF(T: 1-EXP(-T))"],
+    "sure": [
+        *["FAST", "LEE;", "RUN;", "TO", "CLEAR;", "LIST=3;", "TIME=0;", "IF", "ERLANG(2, 1)", "CDF(T: 1-EXP(-T))"],
+        *["MEASURE PFH;", "MEASURE PFDAVG;", "MEASURE UNAVAILABILITY LONG RUN;", "TEST PUMP EVERY 3;", "DOWN 1: 2..3;"],
+        *["AT", "AT PUMP", "AT ONCE", "UNCOUNTED", "FROM", "DOWN", "TEST", "PRUNERATE=1;", "PRUNESTATES=3;"],
+    ],
 }
 
 
@@ -34,7 +40,8 @@ def mutant(text, words, chance):
 
 def run_sure(text):
     for run in solve(text=text).runs:
-        assert all(0 <= point.lower <= point.upper <= 1 for point in run.points)
+        most = math.inf if MEASURES[run.measure] is Quantity.FAILURE_FREQUENCY else 1
+        assert all(0 <= point.lower <= point.upper <= most for point in run.points)
 
 
 def run_assist(text):

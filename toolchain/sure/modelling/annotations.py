@@ -16,8 +16,6 @@ from toolchain.sure.modelling.scope import Scope
 from toolchain.sure.reading.document import Excerpt
 from toolchain.sure.reading.reader import SpecialComment
 
-_REQUIREMENT = re.compile(r"((?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:E[+-]?[0-9]+)?)( ?/ ?h)?", re.IGNORECASE)
-
 
 @dataclass
 class Annotations:
@@ -129,11 +127,12 @@ class Annotations:
                 raise error(f"the unit of {name} is {known}, so it cannot be {unit}", place.whole)
 
     def _set_requirement(self, comment: SpecialComment) -> None:
-        match = _REQUIREMENT.fullmatch(comment.annotation.text)
-        if match is None or not 0 < float(match[1]) < np.inf:
-            message = "a requirement must be a number above 0, as in (*@ require: 1E-9 *) or (*@ require: 1E-9/h *)"
-            raise error(message, comment.where.whole)
-        requirement = Requirement(float(match[1]), bool(match[2]))
+        from toolchain.core.units import read_requirement
+
+        try:
+            requirement = read_requirement(comment.annotation.text)
+        except ValueError as failure:
+            raise error(str(failure), comment.where.whole) from None
         if self._requirement is not None and self._requirement[0] != requirement:
             details = [f"the first is at {self._requirement[1].where.whole}"]
             message = "this model already has another requirement"

@@ -10,7 +10,7 @@ import numpy as np
 
 from toolchain.core import reals
 from toolchain.core.annotations import EVENT
-from toolchain.core.diagnostics import Diagnostic, Place, Reporter, ToolchainError, error, note, warning
+from toolchain.core.diagnostics import Diagnostic, Place, Reporter, ToolchainError, error, warning
 from toolchain.core.dialect import COMMENT, SPECIALS
 from toolchain.results.swept_model import ParametricModel
 from toolchain.solvers.chain import Chain, HoldingTimes, Indices, Kind, Laws, Reals, StateBounds, UnderWay
@@ -81,7 +81,7 @@ class EvaluatedModel(ParametricModel):
         if self._service is not None:
             is_uncounted = self._service.is_uncounted
             self.counts_every_failure = not any(is_uncounted[each.laws_in_use].any() for each in known.values())
-        for diagnostic in (*self._laws.warnings.values(), *self._idle_time()):
+        for diagnostic in (*self._laws.warnings.values(), *(self._service.remarks if self._service else ())):
             warn(diagnostic)
 
     def numbers(self, point: int, states: Indices) -> list[int]:
@@ -177,14 +177,6 @@ class EvaluatedModel(ParametricModel):
         formulas, value = self._scope.formulas, self._points[point]
         values = formulas.at(value, Change(name, reals.apply("+", reals.ONE, step.as_integer_ratio())))
         return None if has_jumped(formulas, formulas.at(value), values) else values
-
-    def _idle_time(self) -> list[Diagnostic]:
-        """The note on a TIME that the user has set in vain."""
-        scope = self._scope
-        is_set = "TIME" in (scope.defines.given if self.annotations.generated else scope.given)
-        if not (self.measure.is_long_run and is_set) or "TIME" in scope.used:
-            return []
-        return [note("TIME has no effect in the long run", scope.place_of("TIME"), hint="remove LONG RUN to use it")]
 
     def _underflow_flaw(self, chain: Chain, values: Valuation) -> str | None:
         if any_underflows([self._scope.names["TIME"], *(self._service.nodes if self._service else ())], values):

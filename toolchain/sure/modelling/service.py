@@ -3,14 +3,14 @@
 import numpy as np
 
 from toolchain.core.arithmetic import brief
-from toolchain.core.diagnostics import Place, ToolchainError, error
+from toolchain.core.diagnostics import Diagnostic, Place, ToolchainError, error, note
 from toolchain.core.measures import MAX_TESTS, PRUNERATE
 from toolchain.core.source import Span
 from toolchain.solvers.chain import INPUT_ERROR, Chain, Kind, Schedule, Service
 from toolchain.sure.modelling.formulas import Node, NoValue, Valuation
 from toolchain.sure.modelling.laws import refusal
 from toolchain.sure.modelling.model import BoundLaw, Model
-from toolchain.sure.modelling.service_checks import check_statements, check_transitions
+from toolchain.sure.modelling.service_checks import check_statements, check_transitions, idle_tests
 from toolchain.sure.modelling.service_statements import BoundTest
 from toolchain.sure.modelling.structure import Structure
 
@@ -36,6 +36,7 @@ class ServiceTable:
         if self._measure.is_frequency:
             self._scope.defines.used.add(PRUNERATE)
             self._prune_rate = self._scope.find(PRUNERATE)
+        self.remarks = idle_tests(model) + _idle_time(model)
         self._known: dict[object, Service] = {}
 
     @property
@@ -95,6 +96,15 @@ class ServiceTable:
             hint = f"set {PRUNERATE} to the greatest total rate out of any state that was pruned"
             place = self._prune_spans[int(graph.numbers[graph.prune_states[0]])].place
             raise error(f"a frequency with prune states has no upper bound without {PRUNERATE}", place, hint=hint)
+
+
+def _idle_time(model: Model) -> list[Diagnostic]:
+    """The note on a TIME that the user has set in vain."""
+    scope = model.scope
+    is_set = "TIME" in (scope.defines.given if model.annotations.generated else scope.given)
+    if not (model.service.measure.is_long_run and is_set) or "TIME" in scope.used:
+        return []
+    return [note("TIME has no effect in the long run", scope.place_of("TIME"), hint="remove LONG RUN to use it")]
 
 
 def _value(node: Node, span: Span, values: Valuation, details: _Details) -> float:

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from toolchain.core.diagnostics import Place, ToolchainError, did_you_mean, error
+from toolchain.core.diagnostics import Diagnostic, Place, ToolchainError, did_you_mean, error, warning
 from toolchain.core.dialect import TRIMOMEGA
 from toolchain.solvers.chain import Flags, Indices, Kind
 from toolchain.sure.modelling.model import Model
@@ -46,6 +46,16 @@ def check_transitions(model: Model, structure: Structure, test: Indices) -> None
             raise _refusal(message, structure, found, _AS_RATE)
     if model.service.tests:
         _check_tests_are_maps(structure, test, list(model.service.tests))
+
+
+def idle_tests(model: Model) -> list[Diagnostic]:
+    """The warning for each test that no transition names. A program may well write such a test."""
+    named = {law.test for law in model.laws}
+    return [
+        warning(f"the test {name} changes nothing", test.name.place, hint=f"say what it does, as in 2,1 = AT {name};")
+        for name, test in model.service.tests.items()
+        if name not in named and not model.annotations.generated
+    ]
 
 
 def _first_with(structure: Structure, laws: Flags) -> int | None:

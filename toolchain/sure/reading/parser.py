@@ -87,11 +87,17 @@ def _may_nest_deeply(text: str) -> bool:
 
 
 def _is_too_long(text: str) -> bool:
-    return len(text) > MAX_OPERATORS and sum(map(bool, _OPERATOR.findall(text))) > MAX_OPERATORS
+    if len(text) <= MAX_OPERATORS:
+        return False
+    # Every operator has one of these characters, and counting them is far quicker on a long list of states.
+    could_be = sum(map(text.upper().count, "+-*/DC"))
+    return could_be > MAX_OPERATORS and sum(map(bool, _OPERATOR.findall(text))) > MAX_OPERATORS
 
 
 def _explained(failure: UnexpectedInput, source: Source) -> ToolchainError:
     text, at = source.text, failure.pos_in_stream or 0
+    if re.fullmatch(r'DOWN\s+[0-9]+\s*"', text[: at + 1], re.IGNORECASE):
+        return error("this label has no closing quote", source.place(at), hint="a label is one line, with no ';' in it")
     if not isinstance(failure, UnexpectedToken):
         return syntax_error(failure, source, _WORDS)
     if token := _TOKEN.match(text, at) if failure.token.type == "FILE" else None:

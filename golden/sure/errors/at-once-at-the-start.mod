@@ -1,0 +1,6 @@
+TEST PUMP EVERY 5;
+1,2 = 1E-4;
+2,3 = 1E-4;
+2,4 = AT PUMP;
+4,1 = AT ONCE;
+START = 4;

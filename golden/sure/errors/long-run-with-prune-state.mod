@@ -1,0 +1,7 @@
+MEASURE UNAVAILABILITY LONG RUN;
+1,2 = 1E-4;
+2,1 = 0.1;
+DOWN 1 "no pump": 2;
+START = 1;
+2,3 = 1E-4;
+PRUNESTATES = 3;

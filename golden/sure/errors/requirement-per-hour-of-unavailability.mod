@@ -1,0 +1,6 @@
+(*@ require: 1E-6/h *)
+MEASURE UNAVAILABILITY;
+1,2 = 1E-4;
+2,1 = 0.1;
+DOWN 1 "no pump": 2;
+START = 1;

@@ -1,0 +1,4 @@
+TEST PUMP EVERY 5;
+1,2 = 1E-4;
+2,3 = 1E-4;
+2,1 = ERLANG(2, 0.25);

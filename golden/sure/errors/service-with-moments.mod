@@ -1,0 +1,4 @@
+MEASURE UNAVAILABILITY;
+1,2 = 1E-4;
+2,3 = 1E-4;
+2,1 = <8, 2>;

@@ -1,0 +1,2 @@
+TEST PUMP EVERY 5 FROM -1;
+1,2 = 1E-4;

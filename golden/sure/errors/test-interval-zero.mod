@@ -1,0 +1,3 @@
+TI = 0 TO 4 BY 2;
+TEST PUMP EVERY TI;
+1,2 = 1E-4;

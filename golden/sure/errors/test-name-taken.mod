@@ -1,0 +1,2 @@
+TEST ONCE EVERY 5;
+1,2 = 1E-4;

@@ -1,0 +1,3 @@
+TIME = 8760;
+TEST PUMP EVERY 1E-3;
+1,2 = 1E-4;

@@ -1,0 +1,3 @@
+TI = 1 TO 3 BY 1;
+IF TI > 1 THEN TEST PUMP EVERY TI;
+1,2 = 1E-4;

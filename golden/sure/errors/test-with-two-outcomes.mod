@@ -1,0 +1,5 @@
+TEST PUMP EVERY 5;
+1,2 = 1E-4;
+2,3 = 1E-4;
+2,1 = AT PUMP;
+2,3 = AT PUMP;

@@ -1,0 +1,2 @@
+(*@ unit TIME: years *)
+1,2 = 1E-4;
