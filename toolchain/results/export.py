@@ -1,12 +1,14 @@
 """A Markov chain in the explicit formats of Storm and PRISM, so that a second tool can confirm a result."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import reduce
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
+from toolchain.results.export_questions import labelled_states, measure_of, question, rewards
+from toolchain.results.measure_words import noun_of
 from toolchain.solvers.chain import Chain, Reals
 
 Words = NDArray[np.bytes_]
@@ -40,29 +42,24 @@ def _drn(chain: Chain, rates: csr_array, start: int) -> Iterator[bytes]:
     Storm knows a label only if a state has it, so one more state, which nothing leads to, takes the unused labels.
     """
     graph = chain.graph
-    labelled = {"failed": graph.death_states, "pruned": graph.prune_states}
-    unused = " ".join(label for label, states in labelled.items() if not len(states))
+    labelled, earned = labelled_states(chain), rewards(chain)
+    # Storm tightens its error until it suits the least reward, so a state that earns nothing is added only at need.
+    unused = " ".join(label for label in (["failed"] if earned else labelled) if not len(labelled[label]))
     size = graph.size + 1 if unused else graph.size
-    yield _question(chain).encode()
+    yield f"// The {noun_of(measure_of(chain))} is {question(chain)}\n".encode()
     if unused:
         yield f"// State {graph.size} is never reached. It only declares the label(s): {unused}\n".encode()
-    yield f"@type: CTMC\n@parameters\n\n@reward_models\n\n@nr_states\n{size}\n@nr_choices\n{size}\n@model\n".encode()
-    labels = _labels(chain, start, b" init", b" failed", b" pruned")
+    yield f"@type: CTMC\n@parameters\n\n@reward_models\n{' '.join(earned)}\n".encode()
+    yield f"@nr_states\n{size}\n@nr_choices\n{size}\n@model\n".encode()
+    labels = _labels(chain, start, {name: name for name in ("init", *labelled)})
     for states, rows in _blocks(rates):
-        heads = _joined(
-            b"state ", states.astype("S"), b" !", _numbers(rows.sum(axis=1)), labels[states], b"\n\taction 0\n"
-        )
+        totals, earnings = _numbers(rows.sum(axis=1)), _listed([column[states] for column in earned.values()])
+        heads = _joined(b"state ", states.astype("S"), b" !", totals, earnings, labels[states], b"\n\taction 0\n")
         lines = _joined(b"\t\t", rows.indices.astype("S"), b" : ", _numbers(rows.data), b"\n")
         yield b"".join(np.insert(lines.astype(object), rows.indptr[:-1], heads.astype(object)))
     if unused:
-        yield f"state {graph.size} !1.0 {unused}\n\taction 0\n\t\t{graph.size} : 1.0\n".encode()
-
-
-def _question(chain: Chain) -> str:
-    within = f"P=? [F<={float(chain.time)!r}"
-    if not len(chain.graph.prune_states):
-        return f'// The probability of failure is {within} "failed"]\n'
-    return f'// The probability of failure is at least {within} "failed"] and at most {within} "failed" | "pruned"]\n'
+        nothing = f" [{', '.join('0' * len(earned))}]" if earned else ""
+        yield f"state {graph.size} !1.0{nothing} {unused}\n\taction 0\n\t\t{graph.size} : 1.0\n".encode()
 
 
 def _tra(rates: csr_array) -> Iterator[bytes]:
@@ -73,17 +70,25 @@ def _tra(rates: csr_array) -> Iterator[bytes]:
 
 
 def _lab(chain: Chain, start: int) -> Iterator[bytes]:
-    yield b'0="init" 1="deadlock" 2="failed" 3="pruned"\n'
-    labels = _labels(chain, start, b" 0", b" 2", b" 3")
+    numbers = {name: str(number) for number, name in enumerate(("init", "deadlock", *labelled_states(chain)))}
+    yield " ".join(f'{number}="{name}"' for name, number in numbers.items()).encode() + b"\n"
+    labels = _labels(chain, start, numbers)
     states = np.flatnonzero(labels != b"")
     yield b"".join(_joined(states.astype("S"), b":", labels[states], b"\n").tolist())
 
 
-def _labels(chain: Chain, start: int, init: bytes, failed: bytes, pruned: bytes) -> Words:
-    labels = np.zeros(chain.graph.size, dtype="S16")
-    labels[chain.graph.death_states], labels[chain.graph.prune_states] = failed, pruned
-    labels[start] = init + labels[start]
+def _labels(chain: Chain, start: int, words: Mapping[str, str]) -> Words:
+    """The labels of each state, each as its word after a blank."""
+    labels = np.zeros(chain.graph.size, dtype="S24")
+    for name, states in {"init": np.array([start]), **labelled_states(chain)}.items():
+        labels[states] = _joined(labels[states], f" {words[name]}".encode())
     return labels
+
+
+def _listed(columns: list[Reals]) -> Words | bytes:
+    """Each row of the columns in brackets, after a blank. Without columns there are no brackets either."""
+    parts = [part for column in columns for part in (b", ", _numbers(column))]
+    return _joined(b" [", *parts[1:], b"]") if parts else b""
 
 
 def _blocks(rates: csr_array) -> Iterator[tuple[NDArray[np.int64], csr_array]]:

@@ -1,0 +1,1 @@
+sure export-rewards-as-tra.mod --export out.tra

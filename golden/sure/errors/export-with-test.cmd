@@ -1,0 +1,1 @@
+sure export-with-test.mod --export out.drn
