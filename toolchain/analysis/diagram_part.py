@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from toolchain.analysis.likeliest_paths import likeliest_paths
+from toolchain.analysis.serviced_system import ServicedSystem
 from toolchain.analysis.system_model import SystemModel
 from toolchain.core import progress
 from toolchain.results.diagram.builder import Choice, DiagramBuilder, ShownPart
@@ -37,17 +38,26 @@ def diagram_of(title: str, model: ParametricModel, solutions: list[Solution], st
 
 def diagram_of_run(title: str, result: RunResult, style: DiagramStyle) -> Diagram:
     """The diagram of a run. That of a system shows the subsystem that is likeliest to take part in a failure."""
-    if not isinstance(system := result.model, SystemModel):
+    if not isinstance(system := result.model, SystemModel | ServicedSystem):
         return diagram_of(title, result.parametric_model, result.solutions, style)
-    point, combined = highest_point(result.solutions), system.combined
-    cluster, _ = max(zip(combined.clusters, combined.failures, strict=True), key=lambda pair: pair[1].upper[point])
-    index = max(cluster.subsystems, key=lambda index: combined.occupations[index].upper[1:, point].sum())
-    model, solved = system.model_of(index), system.subsystems[index].solved
-    part = _shown_part(model.problems[point].chain, solved.solutions[0][point] if solved.passages[0].is_whole else None)
-    diagram = DiagramBuilder(model, point, part).diagram(title, style)
-    name, count = system.names[index], len(system.subsystems)
+    point = highest_point(result.solutions)
+    index, solution = _foremost(system, point) if isinstance(system, SystemModel) else (system.foremost(point), None)
+    model = system.model_of(index)
+    diagram = DiagramBuilder(model, point, _shown_part(model.problems[point].chain, solution)).diagram(title, style)
+    name, count = system.names[index], len(system.names)
+    if count == 1 and isinstance(system, ServicedSystem):
+        return diagram
     which = f"This is {name}. Of the {count:,} subsystems, it is the likeliest to take part in a failure."
     return replace(diagram, notes=(which, *diagram.notes))
+
+
+def _foremost(system: SystemModel, point: int) -> tuple[int, Solution | None]:
+    """The subsystem to draw, and its solution if it was solved as it stands."""
+    combined = system.combined
+    cluster, _ = max(zip(combined.clusters, combined.failures, strict=True), key=lambda pair: pair[1].upper[point])
+    index = max(cluster.subsystems, key=lambda index: combined.occupations[index].upper[1:, point].sum())
+    solved = system.subsystems[index].solved
+    return index, solved.solutions[0][point] if solved.passages[0].is_whole else None
 
 
 def _shown_part(chain: Chain, solution: Solution | None) -> ShownPart:
@@ -55,6 +65,12 @@ def _shown_part(chain: Chain, solution: Solution | None) -> ShownPart:
     if _is_small(graph):
         states = list(range(graph.size))
         return ShownPart("whole", states, _transitions_within(graph, states), _starts_of(chain), None)
+    if chain.service is not None:
+        from toolchain.analysis.diagram_of_service import wanted_parts
+
+        first, *others = wanted_parts(chain, MAX_DRAWN_STATES)
+        states = _grown(graph, first, others)
+        return ShownPart("occupied", states, _transitions_within(graph, states), _starts_of(chain), None)
     likeliest = _likeliest_part(chain)
     states = likeliest or _nearest_part(chain)
     share = _share_within(chain, states, solution) if solution else None

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 from toolchain.core.diagnostics import printable
 from toolchain.results.diagram.geometry import Line, Point, lay_out
-from toolchain.results.diagram.model import Diagram
+from toolchain.results.diagram.model import Arrow, Diagram
 from toolchain.results.diagram.routing import Net
 from toolchain.results.labels import FONT_SIZE, LINE_HEIGHT, shortened, size_of
 from toolchain.results.templating import render
@@ -15,28 +15,39 @@ _MARGIN = 12
 _MIN_WIDTH = 640  # of the key
 _BEND = 6
 _HEAD_LENGTH, _HEAD_WIDTH = 8, 3.5
-_INK, _FAST_INK = "#222222", "#0060a0"
-_FILLS = {"live": "#ffffff", "death": "#8f1d1d", "prune": "#e4e4e4"}
+_KEY_GAP = 22
+_INK, _FAST_INK, _TEST_INK = "#222222", "#0060a0", "#1b6e2d"
+_FILLS = {"live": "#ffffff", "death": "#8f1d1d", "prune": "#e4e4e4", "down": "#f6c9a8", "passing": "#e3f2e4"}
+_DASHES = {"slow": "", "fast": "5 3", "test": "9 3 2 3", "at-once": "1.5 2.5"}
+_INKS = {"slow": _INK, "fast": _FAST_INK, "test": _TEST_INK, "at-once": _TEST_INK}
+_KEY_WORDS = {
+    **{"slow": "rate", "fast": "faster rate", "test": "test", "at-once": "at once"},
+    **{"down": "down state", "death": "death state", "prune": "prune state", "passing": "passing state"},
+}
 _DOT_NODES = {
     "live": 'style="rounded"',
     "death": f'style="filled", fillcolor="{_FILLS["death"]}", fontcolor="white"',
     "prune": f'style="filled,dashed", fillcolor="{_FILLS["prune"]}"',
+    "down": f'style="filled", fillcolor="{_FILLS["down"]}"',
+    "passing": f'style="filled,rounded,dotted", fillcolor="{_FILLS["passing"]}"',
 }
 
 
 def diagram_svg(diagram: Diagram, *, has_caption: bool = True) -> str:
     """The diagram as SVG. The report leaves out the caption, and sets the title and the notes in its own type."""
     drawing = lay_out(diagram)
-    width = max(drawing.width, _MIN_WIDTH)
+    entries, key_width = _key_of(diagram) if diagram.has_service else ([], 0)
+    width = max(drawing.width, _MIN_WIDTH, key_width)
     title = _filled([shortened(diagram.title, 200)], width) if has_caption else []
     notes = _filled(diagram.notes, width) if has_caption else []
     top = _MARGIN + ((len(title) + 1) * LINE_HEIGHT if title else 0)
     key = top + drawing.height + 2 * LINE_HEIGHT
     deaths = {node.number for node in diagram.nodes if node.role == "death"}
-    nets: dict[Net, list[tuple[Line, str, str, str]]] = {}
+    nets: dict[Net, list[tuple[Line, str, str, str, str]]] = {}
     for line in drawing.lines:
-        ink = _FAST_INK if line.arrow.is_fast else _FILLS["death"] if line.arrow.dest in deaths else _INK
-        nets.setdefault(line.net, []).append((line, _path(line.points), _head(line), ink))
+        look = _look(line.arrow)
+        ink = _FILLS["death"] if look == "slow" and line.arrow.dest in deaths else _INKS[look]
+        nets.setdefault(line.net, []).append((line, _path(line.points), _head(line), look, ink))
     return render(
         "diagram.svg",
         name=diagram.title,
@@ -51,7 +62,9 @@ def diagram_svg(diagram: Diagram, *, has_caption: bool = True) -> str:
         margin=_MARGIN,
         font_size=FONT_SIZE,
         line_height=LINE_HEIGHT,
-        inks=(_INK, _FAST_INK),
+        key_entries=entries,
+        inks=_INKS,
+        dashes=_DASHES,
         fills=_FILLS,
     )
 
@@ -69,9 +82,25 @@ def diagram_dot(diagram: Diagram) -> str:
         lines.append(f"  {node.number} [label={_quoted(node.lines(), 'n')}, {_DOT_NODES[node.role]}{weight}];")
     for arrow in diagram.arrows:
         # Graphviz would draw through the labels of recoveries that ran downward, within a rank.
-        style = f', style="dashed", color="{_FAST_INK}", fontcolor="{_FAST_INK}"' if arrow.is_fast else ""
+        ink, dashes = _INKS[_look(arrow)], "dotted" if arrow.timing == "at-once" else "dashed"
+        style = f', style="{dashes}", color="{ink}", fontcolor="{ink}"' if arrow.is_fast else ""
         lines.append(f"  {arrow.source} -> {arrow.dest} [label={_quoted(diagram.label(arrow), 'n')}{style}];")
     return "\n".join([*lines, "}", ""])
+
+
+def _look(arrow: Arrow) -> str:
+    return arrow.timing if arrow.timing != "rate" else "fast" if arrow.is_fast else "slow"
+
+
+def _key_of(diagram: Diagram) -> tuple[list[tuple[str, str, int]], int]:
+    """The key of a model with a service: each look that occurs, with its words and its place, and then the width."""
+    looks = {*map(_look, diagram.arrows), *(node.role for node in diagram.nodes)}
+    entries, x = [], 0
+    for look, words in _KEY_WORDS.items():
+        if look in looks:
+            entries.append((look, words, x))
+            x += (38 if look in _INKS else 28) + math.ceil(size_of([words])[0]) + _KEY_GAP
+    return entries, x - _KEY_GAP
 
 
 def _quoted(lines: list[str], justification: str) -> str:
