@@ -184,7 +184,7 @@ def _assumptions(result: RunResult, point: int, *, has_tests: bool) -> Iterator[
         yield "Times are in hours and rates per hour. A year is 8,760 hours, and a month 730."
     yield from result.model.assumptions
     if result.lists_conditions or has_tests:
-        yield from method_of(result.model.measure, has_tests=has_tests)
+        yield from method_of(result.model, has_tests=has_tests)
     elif result.method in _METHODS:
         yield _METHODS[result.method]
     if chain.holding is not None:

@@ -48,15 +48,16 @@ def definition_of(measure: Measure) -> list[str]:
     ]
 
 
-def method_of(measure: Measure, *, has_tests: bool) -> Iterator[str]:
+def method_of(model: SweptModel, *, has_tests: bool) -> Iterator[str]:
     """How a model with tests, states that are down or another measure is read and solved."""
-    if measure.goes_on:
-        yield "A system that has failed goes on: its parts fail as before, and a repair can make it work again."
+    measure = model.measure
+    # A model that states its assumptions says these two things itself, in the words of its system.
+    if measure.goes_on and not model.assumptions:
+        yield "A system that is down goes on, and can work again. In a death state it is down for good."
+    if has_tests and not model.assumptions:
+        yield "A test takes no time, and comes exactly when it is due."
     if has_tests:
-        yield (
-            "A test takes no time, and comes exactly when it is due; one that falls on the end of the mission does "
-            "not count. Tests that coincide all act before the failure conditions are read."
-        )
+        yield "Tests that coincide all act before any condition is read. A test at the mission's end does not count."
     if measure.is_long_run:
         yield (
             "The model is solved as a Markov chain for its limit from the start state. The bounds allow for rounding "
