@@ -217,7 +217,7 @@ def _numbers_of(chain: Chain) -> Reals:
     columns = [laws.rate, laws.mean, laws.deviation, laws.probability, chain.initial.lower, chain.initial.upper]
     # Only the complement of Lee's H matters when it is near 1.
     columns += [] if holding is None else [holding.mean, holding.quantile, 1 - holding.probability]
-    return np.concatenate([*columns, [chain.time]])
+    return np.concatenate([*columns, [chain.time] * math.isfinite(chain.time)])
 
 
 def _relative_change(before: Reals, after: Reals) -> float:

@@ -29,6 +29,7 @@ class ServicedRun:
         self.precision = request.precision or DEFAULT_PRECISION
         self._max_states = request.max_states or DEFAULT_MAX_STATES
         self._limits: dict[SubsystemBuilder, str] = {}
+        self._too_few = dict.fromkeys(builders, 0)
 
     @property
     def messages(self) -> list[Diagnostic]:
@@ -54,6 +55,7 @@ class ServicedRun:
                 if not (wanting := self._wanting(system, limits)):
                     return system
                 for builder in wanting:
+                    self._too_few[builder] = builder.size
                     if self._grow(builder) == STATES and self._request.max_states:
                         raise self._too_large(builder)
             solution = system.bounded[0].solution
@@ -72,8 +74,8 @@ class ServicedRun:
         if self._request.max_states and self._states() > self._max_states:
             raise self._too_large(max(self.distinct, key=lambda builder: builder.file.states))
         if not split.conditions:
-            return on_its_own(self.builders[0].prepared, split.names[0], place)
-        subsystems = {builder: _subsystem(builder) for builder in self.distinct}
+            return on_its_own(self.builders[0].prepared, split.names[0], place, self._too_few[self.builders[0]])
+        subsystems = {builder: _subsystem(builder, self._too_few[builder]) for builder in self.distinct}
         return ServicedSystem([subsystems[builder] for builder in self.builders], split.conditions, split.names, place)
 
     def _wanting(self, system: ServicedSystem, limits: Sequence[float] | None) -> list[SubsystemBuilder]:
@@ -108,6 +110,6 @@ class ServicedRun:
         return builder.too_large(self._max_states if self._limits.get(builder, STATES) == STATES else builder.size)
 
 
-def _subsystem(builder: SubsystemBuilder) -> ServicedSubsystem:
+def _subsystem(builder: SubsystemBuilder, too_few: int) -> ServicedSubsystem:
     events = builder.events()
-    return ServicedSubsystem(builder.prepared, lambda _: events)
+    return ServicedSubsystem(builder.prepared, lambda _: events, too_few)

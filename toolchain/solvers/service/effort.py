@@ -13,7 +13,8 @@ from toolchain.solvers.service.timeline import Timeline
 
 Result = TypeVar("Result")
 
-_WHOLE, _FIRST, _GROWTH = 400, 250, 3  # states
+_FIRST, _GROWTH = 250, 3  # states
+_NEARLY = 1.6  # times as many states are taken in, if those are all
 _QUICK, _MAX_SECONDS = 0.3, 120.0
 _FINEST = 1e-13
 _REMEMBERED = 1e6  # steps × states
@@ -22,10 +23,10 @@ _REMEMBERED = 1e6  # steps × states
 class Effort:
     """The choices for one subsystem, which grow more costly while its bounds are too wide."""
 
-    def __init__(self, chain: Chain, width: float) -> None:
-        self.stays, self._width = Stays(chain), width / 8
-        is_whole = len(self.stays.states) <= _WHOLE or math.isinf(chain.time)
-        self.process = self.stays.process(None if is_whole else _FIRST)
+    def __init__(self, chain: Chain, width: float, too_few: int = 0) -> None:
+        """`too_few` is a number of states that is known to give wide bounds."""
+        self.stays, self._width = Stays(chain), width / 16
+        self.process = self.stays.process() if math.isinf(chain.time) else self._process(max(_FIRST, 2 * too_few))
         self.may_skip = False  # it was last followed in the way that skips steps
         self.remembers = False  # its last pass, for a system that is solved again with another subsystem changed
         self._overrun: Process | None = None
@@ -60,7 +61,7 @@ class Effort:
             from toolchain.solvers.service import sparse
 
             # Whether it settles cannot be foreseen, so it may take as long as the other way would.
-            if process.size > _WHOLE or sparse.seconds(process, timeline) < seconds or seconds > _MAX_SECONDS:
+            if process.size > _NEARLY * _FIRST or sparse.seconds(process, timeline) < seconds or seconds > _MAX_SECONDS:
                 self.may_skip = True
                 aim = sparse.Aim(self._width, matters, is_unknown, min(seconds, _MAX_SECONDS))
                 return sparse.SparseFollower(process, timeline, gauges, aim, with_extremes=with_extremes)
@@ -72,9 +73,11 @@ class Effort:
         """Takes in more states, if any is left out."""
         if self.process.is_whole:
             return False
-        most = _GROWTH * self.process.size
-        self.process = self.stays.process(most if 1.5 * most < len(self.stays.states) else None)
+        self.process = self._process(_GROWTH * self.process.size)
         return True
+
+    def _process(self, states: int) -> Process:
+        return self.stays.process(states if _NEARLY * states < len(self.stays.states) else None)
 
     def skip_less(self) -> bool:
         self._width /= 100

@@ -51,6 +51,7 @@ class SparseFollower:
         self._slack = aim.width / max(self._rate * float(timeline.times[-1]), 1)  # what each skipped step may add
         self._steps_left = aim.seconds / _step_seconds(process)
         self._now, self._spread, self._stray = np.eye(1, size)[0], 0.0, 0.0
+        self._leaked = np.zeros(size)  # what the skipped steps may have added to each unknown state
 
     def advance(self, steps: Whole) -> Stretch:
         spans, lengths = self._timeline.spans, self._timeline.lengths
@@ -108,19 +109,23 @@ class SparseFollower:
         values = [average @ gauges[0], average @ gauges[1], *([least, most] if self._with_extremes else [])]
         bounds = outwards(np.array(values) * np.exp(self._exponents(len(values)))[:, None], len(row) + 2)
         bounds[0::2] = np.maximum(bounds[0::2] - 2 * self._stray * gauges[1].max(axis=0), 0)
-        bounds[1::2] += 2 * self._stray * gauges[1].max(axis=0)
+        bounds[1::2] += 2 * (self._stray * gauges[1].max(axis=0) + self._leaked @ gauges[1])
         return bounds
 
     def _skips(self, before: Reals, after: Reals, steps: float) -> bool:
         """Whether `before` may stand for all later rows. If so, the errors take in what that can cost."""
-        if self._slack < 2 * self._noise or steps * self._slack > 0.5:
+        is_unknown, noise = self._aim.is_unknown, 2 * self._noise
+        leaving = (np.maximum(after - before, 0) + noise * after) * is_unknown
+        # What leaves for the unknown widens the bounds far more than this share of it can.
+        slack = self._slack + 2 * float(leaving.sum())
+        if self._slack < noise or steps * slack > 4:
             return False
-        beyond = np.maximum(np.abs(after - before) - (self._slack - 2 * self._noise) * before, 0) * (1 + 1e-6)
-        moving, leaving = (float(beyond[flags].sum()) for flags in (~self._aim.is_unknown, self._aim.is_unknown))
-        if moving > max(self._slack * float(before @ self._aim.matters), leaving):
+        moving = float(np.maximum(np.abs(after - before) - (slack - noise) * before, 0)[~is_unknown].sum())
+        if moving > max(self._slack * float(before @ self._aim.matters), float(leaving.sum()) / 100):
             return False
-        self._stray += (moving + leaving) * steps * math.exp(min(self._spread + steps * self._slack, 100))
-        self._spread += steps * -math.log1p(-self._slack)
+        growth = steps * math.exp(min(self._spread + steps * slack, 100)) * (1 + 1e-6)
+        self._stray, self._leaked = self._stray + moving * growth, self._leaked + leaving * growth
+        self._spread += steps * -math.log1p(-slack)
         return True
 
     def _exponents(self, count: int) -> Reals:
@@ -129,7 +134,9 @@ class SparseFollower:
         return np.array([-1.001 * self._spread, 1.001 * self._spread] * (count // 2))
 
     def _bounds(self, row: Reals) -> Reals:
-        return outwards(around(row, 0) * np.exp(self._exponents(2))[:, None], 3)
+        bounds = around(row, 0) * np.exp(self._exponents(2))[:, None]
+        bounds[1] += 2 * self._leaked
+        return outwards(bounds, 4)
 
 
 def _uniform_rate(process: Process) -> float:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from copy import copy
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -23,6 +24,7 @@ FLOOR = 1e-40
 _FINEST = 1e-12  # the relative width beyond which no verdict is sought
 _FIRST_SPANS, _MAX_WORK = 1500, 2e7  # spans; and spans × subsystems
 _DEPTH = 8
+_SLIGHT = 0.1
 _COURSE_POINTS = 600, 20_000
 
 
@@ -32,6 +34,7 @@ class Part(NamedTuple):
     chain: Chain
     sets: Sequence[frozenset[int]]  # the events that hold in each status
     status: Indices  # of each state
+    too_few: int = 0  # a number of states that is known to give wide bounds
 
 
 class Bounded(NamedTuple):
@@ -61,7 +64,9 @@ class SystemSolver:
         self._levels: dict[int, list[int]] = {}
         for level, subsystem in enumerate(self._decisions.order):
             self._levels.setdefault(firsts.setdefault(id(parts[subsystem]), subsystem), []).append(level)
-        self._efforts = {first: Effort(parts[first].chain, precision) for first in self._levels or [0]}
+        self._efforts = {
+            first: Effort(parts[first].chain, precision, parts[first].too_few) for first in self._levels or [0]
+        }
         self._measure = next(iter(self._efforts.values())).stays.service.measure
         is_mean = self._measure.quantity in (Quantity.AVERAGE_UNAVAILABILITY, Quantity.FAILURE_FREQUENCY)
         self._needs_spans = is_mean and len(self._decisions.order) > 1 and not self._measure.is_long_run
@@ -73,18 +78,24 @@ class SystemSolver:
 
     def solve(self, limit: float | None = None) -> Bounded:
         """Works until the precision is met and the bounds lie on one side of `limit`, or until nothing helps."""
-        best, last_gap = self._once(), math.inf
-        while (room := room_for(best.solution, self._precision, limit)) is not None:
-            own = best.solution.upper - best.solution.lower - best.solution.pruned
-            has_grown = best.lost > room / 4 and self._grow(room / 4)
-            if not has_grown and (own <= room / 2 or own > 0.7 * last_gap or not self._refine(own / (room / 2))):
+        latest, last_own = self._once(), math.inf
+        best = latest.solution
+        while (room := room_for(best, self._precision, limit)) is not None:
+            # Beside what the model's own prune states hold, a small gain is not worth its work.
+            room = max(room, _SLIGHT * (latest.solution.pruned - latest.lost))
+            own = latest.solution.upper - latest.solution.lower - latest.solution.pruned
+            if latest.lost > room / 2 and self._grow(room / 2):
+                last_own = math.inf
+            elif room / 2 < own < 0.7 * last_own and self._refine(own / (room / 2)):
+                last_own = own
+            else:
                 break
-            last_gap = math.inf if has_grown else own
             try:
-                best = _narrower(best, self._once())
+                latest = self._once()
             except TooCostlyError:
                 break
-        return best._replace(is_coarse=self._needs_spans and not self._affords(self._finer(2)))
+            best = _intersection(best, latest.solution)
+        return latest._replace(solution=best, is_coarse=self._needs_spans and not self._affords(self._finer(2)))
 
     def again(self, changed: Mapping[int, Chain]) -> tuple[float, float]:
         """The bounds without what is pruned, by the last pass, but with other numbers in some distinct subsystems."""
@@ -205,6 +216,7 @@ def room_for(solution: Solution, precision: float, limit: float | None) -> float
     return gap / 16 if limit is not None and solution.lower <= limit < upper and gap > _FINEST * upper else None
 
 
-def _narrower(old: Bounded, new: Bounded) -> Bounded:
-    """The closer of two passes. They follow the same chain, so either holds."""
-    return min(new, old, key=lambda each: each.solution.upper - each.solution.lower)
+def _intersection(old: Solution, new: Solution) -> Solution:
+    lower, upper, rows = max(old.lower, new.lower), min(old.upper, new.upper), (old.deaths, new.deaths)
+    each = StateBounds(new.deaths.states, np.maximum(*(r.lower for r in rows)), np.minimum(*(r.upper for r in rows)))
+    return replace(new, lower=lower, upper=upper, pruned=min(new.pruned, upper - lower), deaths=each)
