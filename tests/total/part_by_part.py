@@ -76,7 +76,7 @@ class Exploration:
         """The first failure condition that holds, "pruned", or None."""
         model = self.model
         failure = next((number for number, failed in enumerate(model.failures) if failed(state, None)), None)
-        if model.prune_after is None or math.isinf(model.time) or (self.stops and failure is not None):
+        if model.prune_after is None or (self.stops and failure is not None):
             return failure
         lost = state["faults"]
         if not model.counts_arrivals:

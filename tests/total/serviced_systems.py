@@ -32,7 +32,7 @@ class Serviced:
         self.scale = r.choice([1, 1, 1, 3, 1e-2, 1e-5]) * 12 / self.mission  # of the rates of faults
         self.trips = MEASURES[measure] == "failure_frequency" and r.random() < 0.5
         self.crews = {"team": r.choice([1, 1, 2])} if theme == "repair" or r.random() < 0.15 else {}
-        self.limit = r.choice([0, 1, 2, 2, 3]) if r.random() < 0.2 else None
+        self.limit = r.choice([0, 1, 2, 2, 3]) if r.random() < 0.25 and not is_long_run else None
         super().__init__(seed, general_recovery)
 
     def fault(self):

@@ -48,7 +48,7 @@ def check_run(system, seed, expected, story):
         [result] = run(text=system.yaml, precision=precision).runs
     [found] = result.points
     check_enclosure(found, expected, system.model, story)
-    if not system.model.times and (system.limit is None or system.is_long_run):
+    if not system.model.times and system.limit is None:
         assert found.upper - found.lower <= precision * found.upper or found.upper < 1e-250, f"{found}\n{story}"
     return ["split"] * ((result.subsystems or 1) > 1)
 
@@ -59,7 +59,7 @@ def check_stages(system, expected, most_states, story):
     assert not generated.warnings, f"{generated.warnings}\n{story}"
     (found,) = solve(text=generated.text(), method="auto" if model.times else "exact").runs[0].points
     check_enclosure(found, expected, model, story)
-    # The manual does not say which missing spares count if failed ones do not.
+    # The part-by-part solution cannot leave out failed spares, since it does not tell them from used ones.
     if model.times or not (model.counts_arrivals or model.count_spare_failures or system.limit is None):
         return []
     if model.counts_arrivals and system.limit is None:
