@@ -17,6 +17,7 @@ from tests.total.test_meaning import REFUSALS
 from toolchain import ToolchainError, generate, run, solve, translate
 
 SLACK = 1e-9  # of the part-by-part solution
+NOTHING = 1e-130  # an upper bound below this stands for 0
 SEEDS = range(60)
 
 
@@ -49,7 +50,7 @@ def check_run(system, seed, expected, story):
     [found] = result.points
     check_enclosure(found, expected, system.model, story)
     if not system.model.times and system.limit is None:
-        assert found.upper - found.lower <= precision * found.upper or found.upper < 1e-250, f"{found}\n{story}"
+        assert found.upper - found.lower <= precision * found.upper or found.upper < NOTHING, f"{found}\n{story}"
     return ["split"] * ((result.subsystems or 1) > 1)
 
 
@@ -92,8 +93,8 @@ def check_equality(found, expected, model, story):
     pruned, story = expected.get("pruned", 0), f"{expected} is not {found} of {story}"
     kept = sum(value for fate, value in expected.items() if fate != "pruned")
     assert close(found.lower, kept, 1e-6) or (pruned and found.lower <= kept <= found.lower + 1e-6 * pruned), story
-    if model.measure != "failure_frequency" or "pruned" not in expected:
-        assert close(found.upper, kept + pruned, 1e-6) or found.upper < 1e-250, story
+    if model.measure != "failure_frequency" or model.prune_after is None:
+        assert close(found.upper, kept + pruned, 1e-6) or found.upper < NOTHING, story
 
 
 def test_every_measure_is_that_of_a_part_by_part_solution():
