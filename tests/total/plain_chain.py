@@ -31,11 +31,11 @@ def mission(flow, jumps, calendar, time):
             end /= end.sum(axis=0)
         return end, integral
 
-    is_stiff = pace * time > max(3000, size**3 / 5000)
+    is_long = pace * time + 60 * len(calendar) > max(3000, size**3 / 5000)
     now, total, before, last = np.eye(1, size)[0], np.zeros(size), defaultdict(float), 0
     for moment, kind in [*calendar, (Fraction(time), None)]:
         if span := float(moment - last):
-            now, integral = (each @ now for each in doubled(span)) if is_stiff else uniformised(step, pace, span, now)
+            now, integral = (each @ now for each in doubled(span)) if is_long else uniformised(step, pace, span, now)
             total += integral
         if kind is not None:
             before[kind] += now

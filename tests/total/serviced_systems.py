@@ -1,7 +1,9 @@
 """The random systems again, with standby, latent faults, tests and repair, under every measure."""
 
+import json
 import math
 import random
+from dataclasses import replace
 from fractions import Fraction
 
 from tests.total.part_by_part import KINDS
@@ -97,7 +99,7 @@ class Serviced:
 
     def tests(self, noticed):
         """Few of these times are doubles, so that tests coincide, and meet the mission's end, only to rounding."""
-        shares = ("1/2", "1/3", "1/3", "1/6", "1/10", "3/10", "1/5", "2/5", "1/30", "1")
+        shares = ("1/2", "1/3", "1/3", "1/6", "1/10", "3/10", "1/5", "2/5", "1/30", "1", "1/7", "13/100", "1/365")
         added = {"test_interval": (interval := self.mission * Fraction(self.random.choice(shares)))}
         if self.chance(0.45):
             firsts = [0, interval / 2, interval / 2, 2 * interval, Fraction(self.mission, 10), self.mission]
@@ -150,6 +152,34 @@ class Serviced:
             "options": options,
         }
         super().write(spelled(self.tables, self.random))
+
+    def sweep(self):
+        """The YAML with one value as a range, and the model at each point of that."""
+        row = self.random.choice(self.tables["components"])
+        ranges = {
+            "failure_rate": (Fraction(1, 64 * self.mission), Fraction(1, 8 * self.mission)),
+            "diagnostic_coverage": (Fraction(0), Fraction(1, 2)),
+            "test_interval": (Fraction(self.mission, 8), Fraction(self.mission, 4)),
+            "first_test": (Fraction(0), Fraction(self.mission, 4)),
+            "test_coverage": (Fraction(0), Fraction(1, 2)),
+            "repair_rate": (Fraction(1, 8), Fraction(1)),
+            "time": (Fraction(self.mission, 2), Fraction(self.mission, 4)),
+        }
+        if self.trips and "repair_rate" not in row:
+            del ranges["diagnostic_coverage"]
+        columns = [column for column in ranges if column in row or (column == "time" and not self.is_long_run)]
+        if not columns:
+            return None
+        first, step = ranges[column := self.random.choice(columns)]
+        text, model, models = f"{first} TO {first + 2 * step} BY {step}", self.model, []
+        for value in (first, first + step, first + 2 * step):
+            cell = {column: value if column in ("test_interval", "first_test") else float(value)}
+            groups = {name: group | cell for name, group in model.groups.items() if name[0] == row["name"]}
+            changes = cell if column == "time" else {"groups": model.groups | groups}
+            models.append(replace(model, prune_after=None, **changes))
+        rows = [each | {column: text} if each is row else each for each in self.tables["components"]]
+        tables = self.tables | ({"time": text} if column == "time" else {"components": rows})
+        return json.dumps(tables, default=float), models
 
     def most_states(self):
         """Roughly how many states the part-by-part solution has, if the system never stops."""

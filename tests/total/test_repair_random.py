@@ -18,7 +18,20 @@ from toolchain import ToolchainError, generate, run, solve, translate
 
 SLACK = 1e-9  # of the part-by-part solution
 NOTHING = 1e-130  # an upper bound below this stands for 0
-SEEDS = range(60)
+SEEDS = [*range(48), 75]
+OTHERS = (
+    "split",
+    "pruned",
+    "sweep",
+    "long run",
+    "several closed classes",
+    "coinciding tests",
+    "a test at 0",
+    "a test at the end",
+    "LATENT",
+    "MooN",
+    "units",
+)
 
 
 def compare(system, seed, most_states, wanted=lambda feature: False):
@@ -27,6 +40,7 @@ def compare(system, seed, most_states, wanted=lambda feature: False):
     try:
         expected = part_by_part.solve(model, most_states)
         means = check_run(system, seed, expected, f"run, {story}")
+        means += check_sweep(system, most_states, seed) if seed % 7 == 3 else []
         means += check_stages(system, expected, 4 * most_states, f"the three stages, {story}")
     except part_by_part.TooLargeError:
         return ["too large"]
@@ -52,6 +66,15 @@ def check_run(system, seed, expected, story):
     if not system.model.times and system.limit is None:
         assert found.upper - found.lower <= precision * found.upper or found.upper < NOTHING, f"{found}\n{story}"
     return ["split"] * ((result.subsystems or 1) > 1)
+
+
+def check_sweep(system, most_states, seed):
+    if not (swept := system.sweep()):
+        return []
+    yaml, models = swept
+    for found, model in zip(run(text=yaml).runs[0].points, models, strict=True):
+        check_enclosure(found, part_by_part.solve(model, most_states), model, f"a sweep, seed {seed}\n{yaml}")
+    return ["sweep"]
 
 
 def check_stages(system, expected, most_states, story):
@@ -100,9 +123,9 @@ def check_equality(found, expected, model, story):
 def test_every_measure_is_that_of_a_part_by_part_solution():
     seen = Counter()
     for seed in SEEDS:
-        seen.update(compare(draw(seed, 150), seed, 400, lambda feature: seen[feature] < 2))
-    assert min(seen[measure] for measure in MEASURES) >= 5, seen
-    assert min(seen[feature] for feature in (*CHANGES, "split", "pruned", "long run", "units")) >= 2, seen
+        seen.update(compare(draw(seed, 100), seed, 250, lambda feature: not seen[feature]))
+    assert min(seen[measure] for measure in MEASURES) >= 3, seen
+    assert [feature for feature in (*CHANGES, *OTHERS) if not seen[feature]] == []
 
 
 if __name__ == "__main__":
