@@ -38,9 +38,9 @@ def rewards(chain: Chain) -> dict[str, Reals]:
     def rate_into(states: Flags) -> Reals:
         return np.bincount(graph.source, counted * states[graph.dest], graph.size).astype(np.float64)
 
-    earned: dict[str, Reals] = {_TIME_FAILED: is_failed * 1.0, _FAILURES: rate_into(is_failed)}
+    earned = {_TIME_FAILED: is_failed.astype(np.float64), _FAILURES: rate_into(is_failed)}
     if _has_range(chain):
-        earned[_TIME_FAILED + _AT_MOST] = (is_failed | is_pruned) * 1.0
+        earned[_TIME_FAILED + _AT_MOST] = (is_failed | is_pruned).astype(np.float64)
         if service.prune_rate is not None:
             earned[_FAILURES + _AT_MOST] = np.where(is_pruned, service.prune_rate, rate_into(is_failed | is_pruned))
     return earned
