@@ -22,7 +22,7 @@ class AllMoves:
     def __init__(self, graph: StateGraph, timed: Successors) -> None:
         program, packing, expressions = graph.program, graph.packing, graph.program.expressions
         self._graph, self._timed = graph, timed
-        self._at_once = AtOnce(program, packing, graph.shares, graph.applied) if program.at_once else None
+        self._at_once = AtOnce(graph) if program.at_once else None
         self._tests = [
             [(rule, Successors([rule], expressions, packing, expressions.true)) for rule in test.rules]
             for test in program.proof_tests

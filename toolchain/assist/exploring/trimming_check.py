@@ -127,7 +127,7 @@ def _follow(graph: StateGraph, seen: StateTable, max_states: int, *, pruning: bo
     if program.at_once:
         from toolchain.assist.exploring.at_once import AtOnce
 
-        at_once = AtOnce(program, packing, graph.shares, graph.applied)
+        at_once = AtOnce(graph)
     classifier, done = Classifier(program, packing, assertions=False), 0
     origin = "a trimmed state" if pruning else "a state that TRIM FULL prunes"
     while done < len(seen) <= max_states:
