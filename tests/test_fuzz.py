@@ -17,7 +17,10 @@ NUMBERS = ["0", "-1", "1E308", "1E-320", "2000000000", "0.5", "NaN", "inf", "1/0
 SIGNS = [*";,=<>()[]{}*-@#:\"'&!|%^", "(*", "*)", "**", "..", "\n", "\t", "\x00", "é", "−"]
 WORDS = {
     "total": ["TO", "none", "never", "3-1", "2-0", "repeat", "NOT", "AND", "null", "true", "->", "[*]", "[=]", "- "],
-    "assist": ["IF", "THEN", "ELSE", "FOR", "FAST", "NOT", "TRUE", "OF", "ARRAY", "++", "ONEDEATH OFF;", "TRIM ON;"],
+    "assist": [
+        *("IF", "THEN", "ELSE", "FOR", "FAST", "NOT", "TRUE", "OF", "ARRAY", "++", "ONEDEATH OFF;", "TRIM ON;"),
+        *("DOWNIF", "AT ONCE", "AT T", "WITH", "UNCOUNTED", "TEST T EVERY 1;", "MEASURE PFH;", "LONG RUN", "FROM"),
+    ],
     "sure": [
         *["FAST", "LEE;", "RUN;", "TO", "CLEAR;", "LIST=3;", "TIME=0;", "IF", "ERLANG(2, 1)", "CDF(T: 1-EXP(-T))"],
         *["MEASURE PFH;", "MEASURE PFDAVG;", "MEASURE UNAVAILABILITY LONG RUN;", "TEST PUMP EVERY 3;", "DOWN 1: 2..3;"],

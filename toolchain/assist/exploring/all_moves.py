@@ -4,7 +4,7 @@ import numpy as np
 
 from toolchain.assist.exploring.at_once import AtOnce
 from toolchain.assist.exploring.evaluation import Plan
-from toolchain.assist.exploring.evaluation_errors import EvaluationError, UntimedError
+from toolchain.assist.exploring.evaluation_errors import Check, EvaluationError, UntimedError
 from toolchain.assist.exploring.packing import Column, Keys
 from toolchain.assist.exploring.shares import WHOLE
 from toolchain.assist.exploring.state_graph import StateGraph
@@ -53,9 +53,14 @@ class AllMoves:
         return Moves(timed.taken, sources[order], rules[order], reached[:, order], shares[order])
 
     def check_start(self, key: Keys) -> None:
+        """Refuses a start state that would be left at once."""
         program, packing = self._graph.program, self._graph.packing
-        holding = Plan([rule.guard for rule in program.at_once], packing)(key)
-        for rule, holds in zip(program.at_once, holding, strict=True):
+        true, false = program.expressions.true, program.expressions.false
+        nodes = [node for rule in program.at_once for node in (rule.guard.undefined_when or false, rule.guard)]
+        columns = Plan(nodes, packing)(key)
+        for rule, undefined, holds in zip(program.at_once, columns[::2], columns[1::2], strict=True):
+            if undefined.all():
+                raise EvaluationError(0, [Check(rule, true, rule.guard)])
             if holds.all():
                 raise error(
                     "this rule AT ONCE holds in the start state",

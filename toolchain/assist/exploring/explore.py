@@ -71,9 +71,9 @@ class Explorer:
         graph, program = self.graph, self.graph.program
         key = graph.packing.pack(program.start)
         graph.states.number(key)
-        if self._all_moves:
-            self._all_moves.check_start(key)
         try:
+            if self._all_moves:
+                self._all_moves.check_start(key)
             state_class = int(graph.classifier.classify(key)[0])
         except EvaluationError as failure:
             raise self._explained(failure, key, 0) from None

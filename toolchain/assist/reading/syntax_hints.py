@@ -16,7 +16,7 @@ from toolchain.core.source import Span
 KEYWORDS = frozenset(
     {"AND", "ASSERT", "BY", "CYC", "DEATHIF", "DIV", "ELSE", "ENDFOR", "ENDIF", "FAST", "FOR", "FUNCTION", "IF"}
     | {"IMPLICIT", "IN", "INPUT", "MOD", "OF", "OR", "PRUNEIF", "PRUNIF", "SPACE", "START", "THEN", "TRANTO"}
-    | {"VARIABLE", "WITH", "XOR"}
+    | {"VARIABLE", "WITH", "XOR", "AT", "DOWNIF", "EVERY", "FROM", "UNCOUNTED"}
 )
 _AFTER_A_NEW_NAME = ("=", ":")
 
@@ -47,9 +47,10 @@ class _Statement:
 
     def slips(self, names: Container[str]) -> Iterator[ToolchainError]:
         yield from self._keywords_as_names(names)
-        if "TRANTO" in self._kinds and "BY" not in {*self._kinds, *self._unread}:
+        yield from self._misplaced_words()
+        if "TRANTO" in self._kinds and "AT" not in self._kinds and "BY" not in {*self._kinds, *self._unread}:
             yield from self._missing_by()
-        elif "BY" in self._unread and "TRANTO" not in self._kinds and not self._unread & {"TRANTO", "TO"}:
+        elif self._unread & {"BY", "AT"} and "TRANTO" not in self._kinds and not self._unread & {"TRANTO", "TO"}:
             yield from self._missing_tranto()
 
     def _keywords_as_names(self, names: Container[str]) -> Iterator[ToolchainError]:
@@ -66,6 +67,18 @@ class _Statement:
             else:
                 wanted = {"TRANTO": "a destination", "FOR": "a name", "INPUT": "a name"}.get(before.type, "a value")
                 yield keyword_for_value(token, self._place(token), wanted)
+
+    def _misplaced_words(self) -> Iterator[ToolchainError]:
+        """Finds a word of one kind of rule at the end of another kind."""
+        word, start = re.split(r"\W", self._rest, maxsplit=1)[0], self._piece.end - len(self._rest)
+        place = self._piece.source.place(start, start + len(word))
+        if {word, *self._kinds} >= {"TRANTO", "AT", "BY"}:
+            yield error("a rule has either BY or AT, and not both", place, hint="a rule with AT takes no time")
+        elif word == "WITH" and self._kinds[-2:] == ["AT", "NAME"]:
+            hint = "let the test set a variable, on which a rule AT ONCE WITH then acts"
+            yield error("only a rule AT ONCE takes WITH", place, hint=hint)
+        elif word == "UNCOUNTED" and "AT" in self._kinds:
+            yield error("only a rule with a rate can be UNCOUNTED", place)
 
     def _missing_by(self) -> Iterator[ToolchainError]:
         first = self._kinds.index("TRANTO") + 2

@@ -15,6 +15,7 @@ from toolchain.assist.resolving.terms import Folding, Template, Term
 from toolchain.assist.settings import Settings
 from toolchain.core.diagnostics import did_you_mean, error
 from toolchain.core.dialect import TRIMOMEGA
+from toolchain.core.measures import measure_named
 from toolchain.core.source import Span
 
 LEVELS = {"OFF": OFF, "ON": ON, "FULL": FULL, "FALSE": OFF, "TRUE": ON}
@@ -58,7 +59,11 @@ class Constants:
             hint = did_you_mean(name.word, [*OPTIONS, *OPENING_WORDS]) or f"a constant is defined as {name.word} = ..."
             if name.word in ("FAILED", "FAILURE_RATES"):
                 hint = f"the list stands in parentheses: {name.word} (...)"
+            elif name.word == "AT":
+                hint = "AT ends a rule, with no ';' before it"
             raise error(f"{name.word} is not a statement or an option", name.span.place, hint=hint)
+        elif name.word == "MEASURE" and measure_named(constant.value.word) and self._is_free(constant.value):
+            raise error("MEASURE takes no '='", name.span.place, hint=f"write MEASURE {constant.value.word};")
         else:
             self.assign(name, self._replacement(name.word, constant.value), boolean=constant.boolean)
         if constant.omega:
@@ -95,6 +100,10 @@ class Constants:
             elements.append(self._scalar(element, name.span, self.settings.given(element) or item, boolean=boolean))
             self.scope.require(elements[-1], item.span, boolean=is_boolean(elements[0]))
         self.scope.define(name.word, name.span, CONSTANT, make_array(self.scope, name.word, dimensions, elements))
+
+    def _is_free(self, name: Expr) -> bool:
+        """Whether nothing gives a value to this name, or to the constant MEASURE in its place."""
+        return name.word not in {*self.scope.meanings, *self.scope.quoted} and "MEASURE" not in self.settings.defines
 
     def _replacement(self, name: str, written: Expr) -> Expr:
         given = self.settings.given(name)

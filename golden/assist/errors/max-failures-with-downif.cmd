@@ -1,0 +1,1 @@
+assist max-failures-with-downif.ast --max-failures 1
