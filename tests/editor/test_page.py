@@ -160,6 +160,12 @@ def test_pasting_from_a_spreadsheet(page, edit):
     press(page, *["Control+z"] * 4)
     assert column(page, "components", "name") == ["cpu", "bus"]
 
+    cell(page, "components, row 2, name").focus()
+    paste(page, "Name\tFailure rate (FIT)\nfan\tL\n")
+    expect(page.locator("#notice")).to_contain_text("its header gives a unit")
+    paste(page, "Name\tFailure rate (1/h)\tMTTR [days]\nfan\t2e-5\t1,5\n")
+    assert [column(page, "components", key)[2] for key in ("failure_rate", "mttr")] == ["2e-5/h", "1,5 days"]
+
     cell(page, "Add a row to constants").focus()
     paste(page, "L\t1e-4\tper hour\n")
     expect(page.locator("#notice")).to_contain_text("Nothing was pasted")

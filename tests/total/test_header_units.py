@@ -49,6 +49,7 @@ def under(header, cell, folder):
         ("failure rate (failures per million hours)", "3", "3 FPMH"),
         ("failure rate [yr⁻¹]", "3", "3/yr"),
         ("failure rate (1/h)", "1e-5", "1e-5/hr"),  # h is a constant here
+        ("MTBF\uff08h\uff09", "5", "5 hr"),
         ("mtbf (hours)", "BARE", "BARE"),
     ],
 )
@@ -61,6 +62,7 @@ def test_the_unit_goes_to_the_bare_numbers(header, cell, text, tmp_path):
     [
         *(("Failure rate (FIT)", cell, "it is unclear whether") for cell in ("BARE", "2*BARE", "L + 50")),
         ("spare_rate (1/s)", "<1, 2>", "it is unclear whether"),
+        ("Failure rate (FIT)", "n/a", "unknown constant 'n'"),
         ("Failure rate (h)", "5", "is a rate, but this is a time"),
         ("MTBF (h)", "1,000", "1,000 is ambiguous"),
     ],
@@ -73,11 +75,12 @@ def test_what_a_header_leaves_in_doubt_is_refused(header, cell, message, tmp_pat
 @pytest.mark.parametrize(
     ("text", "message"),
     [
+        ("name,count,mtbf,coverage\n,-,[years],%\ncpu,3,5,99\n", "this is a row of units"),
         ("name;count;mtbf\ncpu;3;8.760 h\n", "8.760 is ambiguous"),
         ("name,count,mtbf,mttr\ncpu,3,1,5 years,8 h\n", "a comma seems to have split this"),
     ],
 )
-def test_a_unit_hides_no_doubtful_number(text, message, tmp_path):
+def test_a_doubtful_layout_with_units_is_refused(text, message, tmp_path):
     with pytest.raises(ToolchainError, match=message):
         read(tmp_path, components=text)
 

@@ -3,14 +3,17 @@
 import re
 from contextlib import suppress
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from toolchain.core.diagnostics import Errors, ToolchainError, error
 from toolchain.core.units import UNITS
 from toolchain.total.columns import CONSTANTS, TABLES, Column
 from toolchain.total.formats.headers import HeadedCell, split_header
 from toolchain.total.spelling import LONG_RUN, NUMBER, quantity_text, word_of
-from toolchain.total.syntax import Node, parse, units_in
 from toolchain.total.tables import Cell, Description, Row
+
+if TYPE_CHECKING:  # Most files have no unit in a header, and are read without the parser.
+    from toolchain.total.syntax import Node
 
 _RANGE_WORDS = re.compile(r"(\s*(?<![A-Za-z_])(?:TO(?!\w)[*+]?|BY\b)\s*)", re.IGNORECASE)
 
@@ -72,7 +75,10 @@ class HeaderUnits:
         has_unit = [self._has_unit(term) for term in terms]
         if all(has_unit) or (unit == "%" and "%" in cell.text):
             return cell.text
-        is_plain = root.kind != "measured" and not any(node.kind == "name" for node in root.walk())
+        names = {node.word for node in root.walk() if node.kind == "name"}
+        if not any(has_unit) and names - self._constants.keys():
+            return cell.text  # an unknown name, as in n/a
+        is_plain = root.kind != "measured" and not names
         if is_plain and not any(has_unit) and "%" not in unit:
             return f"({cell.text}){unit}"
         if (name := unit.lstrip(" /").lower()) in UNITS and UNITS[name][:2] == (1, 1):
@@ -83,7 +89,9 @@ class HeaderUnits:
         hint = "write the unit on each number, also in the constants that this uses; or take it out of the header"
         raise error(message, cell.place, hint=hint)
 
-    def _has_unit(self, root: Node) -> bool:
+    def _has_unit(self, root: "Node") -> bool:
+        from toolchain.total.syntax import units_in
+
         pending, seen = [root], set[str]()
         while pending:
             node = pending.pop()
@@ -106,7 +114,9 @@ class HeaderUnits:
         return unit.removesuffix(name) + next(free, name)
 
 
-def _root(cell: Cell) -> Node | None:
+def _root(cell: Cell) -> "Node | None":
+    from toolchain.total.syntax import parse
+
     try:
         return parse(cell, "quantity", quantity_text(cell)).root
     except ToolchainError:

@@ -10,6 +10,7 @@ from toolchain.total.tables import Cell
 
 NUMERIC_KEYS = {column.name for table in TABLES.values() for column in table.columns if column.kind in NUMERIC}
 _BRACKETED = r"([^(\[]+)[(\[]([^()\[\]]{1,40})[)\]]"
+_FULL_WIDTH = str.maketrans("\uff08\uff09\uff3b\uff3d\uff05\uff0f", "()[]%/")
 _UNIT = r"(?:in )?(?:(?:failures?|faults?|repairs?|1) ?(?=/|per ))?(% ?)?(/ ?|per )?([a-z]+)(\^?-1|⁻¹)?"
 _PER_MILLION_HOURS = r"(failures ?)?((/|per) ?(million|1e6|10\^6|10⁶)|(1e-0?6|10\^-6|10⁻⁶) ?(/|per)) ?(h|hrs?|hours?)"
 
@@ -23,7 +24,8 @@ class HeadedCell(Cell):
 
 def split_header(text: str) -> tuple[str, str]:
     """The key of a header, and its unit as it would follow a number. That is empty if it gives none."""
-    if text.rstrip().endswith((")", "]")) and (found := re.fullmatch(_BRACKETED, plain_punctuation(text).strip())):
+    plain = plain_punctuation(text).translate(_FULL_WIDTH).strip()
+    if plain.endswith((")", "]")) and (found := re.fullmatch(_BRACKETED, plain)):
         key, unit = key_of(found[1]).rstrip("_"), unit_of(found[2])
         if unit and key in NUMERIC_KEYS:
             return key, unit

@@ -1,6 +1,7 @@
 """From sheets, of a workbook or of CSV files, to tables."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import replace
 from decimal import Decimal
 
@@ -115,6 +116,9 @@ class _Reader:
             if sheet.separator == ",":
                 self._refuse_split_values(sheet, line, layout.header, columns)
             if cells := self._cells(sheet, line, layout.header, columns):
+                if "name" not in cells and sheet.table.shape == "records" and _are_units(cells.values()):
+                    hint = "put each unit into its header, as in failure_rate (FIT), and delete this row"
+                    self._reject(error("this is a row of units, which are not read here", line.first.place, hint=hint))
                 rows.append(Row(cells, line.place, tuple(comments)))
                 comments = []
         if sheet.table.shape == "settings" and len(rows) > 1:
@@ -209,6 +213,11 @@ class _Reader:
             if is_split:
                 hint = _QUOTE_IT + ("; start a comment like this with '# '" if columns[at] == COMMENT else "")
                 self._reject(error("a comma seems to have split this from the cell before it", entry.place, hint=hint))
+
+
+def _are_units(cells: Iterable[Cell]) -> bool:
+    words = [cell.text.strip("()[]") for cell in cells]
+    return any(map(unit_of, words)) and all(unit_of(word) or word == "-" for word in words)
 
 
 def _is_plain_crews(sheet: Sheet, constants: set[str]) -> bool:
