@@ -58,6 +58,7 @@ def check_run(system, seed, expected, story):
     precision = (1e-2, 1e-3, 1e-3, 1e-6)[seed // 12 % 4]
     with (
         patch("toolchain.total.splitting.splitter.FEW_STATES", 0 if seed % 11 < 7 else 500),
+        patch("toolchain.total.splitting.splitter.FEW_STATES_GOING_ON", 0 if seed % 11 < 7 else 100),
         patch("toolchain.assist.partial_generation._FIRST_STATES", 2 if seed % 13 < 6 else 2000),
     ):
         [result] = run(text=system.yaml, precision=precision).runs
