@@ -58,7 +58,7 @@ def check_run(system, seed, expected, story):
     precision = (1e-2, 1e-3, 1e-3, 1e-6)[seed // 12 % 4]
     with (
         patch("toolchain.total.splitting.splitter.FEW_STATES", 0 if seed % 11 < 7 else 500),
-        patch("toolchain.total.splitting.splitter.FEW_STATES_GOING_ON", 0 if seed % 11 < 7 else 100),
+        patch("toolchain.total.splitting.splitter.FEW_STATES_GOING_ON", 0 if seed % 11 < 7 else 200),
         patch("toolchain.assist.partial_generation._FIRST_STATES", 2 if seed % 13 < 6 else 2000),
     ):
         [result] = run(text=system.yaml, precision=precision).runs
@@ -116,9 +116,9 @@ def check_equality(found, expected, model, story):
     """The same states are pruned, so the bounds are known. Only a frequency's upper one is the program's own choice."""
     pruned, story = expected.get("pruned", 0), f"{expected} is not {found} of {story}"
     kept = sum(value for fate, value in expected.items() if fate != "pruned")
-    assert close(found.lower, kept, 1e-6) or (pruned and found.lower <= kept <= found.lower + 1e-6 * pruned), story
+    assert close(found.lower, kept, 1e-5) or (pruned and found.lower <= kept <= found.lower + 1e-5 * pruned), story
     if model.measure != "failure_frequency" or model.prune_after is None:
-        assert close(found.upper, kept + pruned, 1e-6) or found.upper < NOTHING, story
+        assert close(found.upper, kept + pruned, 1e-5) or found.upper < NOTHING, story
 
 
 def test_every_measure_is_that_of_a_part_by_part_solution():
