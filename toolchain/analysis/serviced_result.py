@@ -45,6 +45,10 @@ def serviced_result(
 
 def _on_being_down(system: ServicedSystem, bounded: Bounded) -> Iterator[Remark]:
     measure = system.measure
+    if bounded.solution.upper == 0 and len(system.subsystems) > 1 and system.variable is None:
+        yield Remark(
+            "cannot-fail", "no state of any subsystem makes a condition hold, so the system cannot fail", "", True
+        )
     if (measure.is_frequency or measure.has_sil) and bounded.down > _MOSTLY_DOWN:
         message = "the system is down for over a tenth of the time"
         if measure.is_frequency:

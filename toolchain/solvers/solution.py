@@ -10,7 +10,7 @@ UNDERFLOW_FLOOR = 1e-250
 """An upper bound below this is only the allowance for underflow."""
 
 RemarkCode = Literal[
-    "coincidence-at-start", "corrected-cdf", "delta-over-time", "exponential-recoveries", "fast-cycle",
+    "cannot-fail", "coincidence-at-start", "corrected-cdf", "delta-over-time", "exponential-recoveries", "fast-cycle",
     "fitted-distribution", "large-deviation", "matrix-exponential", "may-never-fail", "mean-over-quantile",
     "mostly-down",
     "no-operational-states", "no-paths-listed", "not-markov", "paths-left-out", "precision-missed",

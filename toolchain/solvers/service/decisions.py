@@ -1,7 +1,7 @@
 """Which condition of a system is the first that holds, decided one subsystem at a time, and the probability of each."""
 
 import heapq
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
 from typing import NamedTuple, TypeVar
 
 from toolchain.core.structure_function import Condition, Event, Formula, Gate, events_in
@@ -30,8 +30,10 @@ class Node(NamedTuple):
 class Decisions:
     """A diagram with a level for each subsystem. The statuses that no node tells apart share a branch."""
 
-    def __init__(self, conditions: Sequence[Condition], sets: Sequence[Sequence[frozenset[int]]]) -> None:
-        """`sets` has the events that hold in each status of each subsystem."""
+    def __init__(
+        self, conditions: Sequence[Condition], sets: Sequence[Sequence[frozenset[int]]], pruned: Container[int] = ()
+    ) -> None:
+        """`sets` has the events that hold in each status of each subsystem. Those `pruned` may have other statuses."""
         readers: dict[int, set[int]] = {}
         for row, condition in enumerate(conditions):
             for event in events_in(condition.formula):
@@ -52,7 +54,9 @@ class Decisions:
         self.nodes: list[Node] = []  # each comes after its children
         number = {each: -2 - each[0][0] if each else UP for each in waiting}
         for level, layer in reversed(list(enumerate(layers))):
-            number = self._add_level(level, {each: [number[c] for c in children] for each, children in layer.items()})
+            # Even if all the known statuses agree, such a decision holds only where the subsystem has one of them.
+            needed = {each for each, children in layer.items() if self.order[level] in pruned and children[0] != each}
+            number = self._add_level(level, {each: [number[c] for c in own] for each, own in layer.items()}, needed)
         self.root = number[start]
 
     def firsts(self, chances: Sequence[Reals]) -> dict[int, Weight]:
@@ -85,7 +89,7 @@ class Decisions:
         """The probability of a failure by each condition, when all subsystems change at one moment."""
         return self._failures({(self.root, self.root): None} if self.root >= 0 else {}, chances, changes)
 
-    def _add_level(self, level: int, children: Mapping[Open, Sequence[int]]) -> dict[Open, int]:
+    def _add_level(self, level: int, children: Mapping[Open, Sequence[int]], needed: set[Open]) -> dict[Open, int]:
         columns = list(zip(*children.values(), strict=True))
         branches = {column: status for status, column in reversed(list(enumerate(columns)))}
         kept = sorted(branches.values())
@@ -94,10 +98,11 @@ class Decisions:
         number = {}
         for each, listed in children.items():
             own = tuple(listed[status] for status in kept)
-            if len(set(own)) > 1 and own not in known:
+            is_node = len(set(own)) > 1 or each in needed
+            if is_node and own not in known:
                 known[own] = len(self.nodes)
                 self.nodes.append(Node(level, own))
-            number[each] = known.get(own, own[0])
+            number[each] = known[own] if is_node else own[0]
         return number
 
     def _reached(self, chances: Sequence[Reals]) -> Iterator[tuple[int, Weight]]:

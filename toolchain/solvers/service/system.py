@@ -11,7 +11,7 @@ import numpy as np
 from toolchain.core.measures import Quantity
 from toolchain.core.structure_function import Condition
 from toolchain.solvers.chain import EPSILON, Chain, Indices, Reals, StateBounds, TooCostlyError
-from toolchain.solvers.service.decisions import Decisions
+from toolchain.solvers.service.decisions import UP, Decisions
 from toolchain.solvers.service.effort import Effort, despite_overruns
 from toolchain.solvers.service.gauges import Gauges
 from toolchain.solvers.service.tally import Member, Tallier, Tally
@@ -55,11 +55,16 @@ class Cut(NamedTuple):
 
 
 class SystemSolver:
-    """Solves one point. All the parts have the same measure and time."""
+    """Solves one point. All the parts have the same measure and time.
+
+    Under unreliability there is one part, and the conditions hold just in its death states and DOWN states.
+    """
 
     def __init__(self, parts: Sequence[Part], conditions: Sequence[Condition], precision: float) -> None:
         self._parts, self._rows, self._precision = parts, len(conditions), precision
-        self._decisions = Decisions(conditions, [part.sets for part in parts])
+        self._conditions = conditions
+        pruned = {index for index, part in enumerate(parts) if len(part.chain.graph.prune_states)}
+        self._decisions = Decisions(conditions, [part.sets for part in parts], pruned)
         firsts: dict[int, int] = {}
         self._levels: dict[int, list[int]] = {}
         for level, subsystem in enumerate(self._decisions.order):
@@ -95,6 +100,8 @@ class SystemSolver:
             except TooCostlyError:
                 break
             best = _intersection(best, latest.solution)
+        if best.upper < FLOOR and self._cannot_fail():
+            best = replace(best, upper=0.0, pruned=0.0, deaths=replace(best.deaths, upper=0 * best.deaths.upper))
         return latest._replace(solution=best, is_coarse=self._needs_spans and not self._affords(self._finer(2)))
 
     def again(self, changed: Mapping[int, Chain]) -> tuple[float, float]:
@@ -118,6 +125,18 @@ class SystemSolver:
             ends = (runs[np.arange(len(runs)), pick(bounds[1][runs], axis=1)] for pick in (np.argmin, np.argmax))
             kept = np.flatnonzero(np.bincount(np.concatenate([*ends, kept[[0, -1]]])))
         return times[kept], bounds[:, kept]
+
+    def _cannot_fail(self) -> bool:
+        """Whether no state that can be reached is pruned, or lets a condition hold."""
+        reached = {
+            id(part): np.flatnonzero(np.bincount(part.status[effort.stays.states] + 1)) - 1
+            for first, effort in self._efforts.items()
+            for part in [self._parts[first]]
+        }
+        if any(statuses[0] < 0 for statuses in reached.values()):
+            return False
+        sets = [[part.sets[status] for status in reached.get(id(part), ())] for part in self._parts]
+        return Decisions(self._conditions, sets).root == UP
 
     def _timeline(self, cut: Cut) -> Timeline:
         each = [effort.stays for effort in self._efforts.values()]
@@ -197,7 +216,7 @@ class SystemSolver:
             yield from (Cut(halvings, _DEPTH) for halvings in (6, 5, 4, 3, 2))
 
     def _finer(self, halvings: int) -> Cut:
-        return Cut(self._cut.halvings + halvings, min(self._cut.depth + 2 * halvings, 2 * _DEPTH))
+        return Cut(self._cut.halvings + halvings, min(self._cut.depth + 2 * halvings, 4 * _DEPTH))
 
     def _spans(self, cut: Cut) -> int:
         return int(self._gaps * (2**cut.halvings + cut.depth))
