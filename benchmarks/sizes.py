@@ -28,7 +28,7 @@ PAIR, SERIES_400 = 0.007034637463766329, 7.233815963082659e-07
 
 
 def sizes(folder: Path) -> Iterator[Row]:
-    release = _release_1(folder)
+    release = release_1(folder)
     pair = ("total", "run", MODELS / "pair.yaml", "--format", "json")
     # In turns, so that both meet the same changes in the machine's speed.
     turns = [(run(*pair, folder=folder), run(*pair, folder=folder, variables=release)) for _ in range(6 * REPEATS)]
@@ -75,10 +75,11 @@ def tied_triads(count: int) -> str:
     return f"time: 2000\npools: [{{name: shelf, count: 3}}]\ncomponents:\n{rows}failure_conditions: [{conditions}]\n"
 
 
-def is_right(solved: Measured, value: float, precision: float = 1e-3) -> bool:
-    """Whether the bounds are as close as was asked, and hold a value that is good to eight digits."""
+def is_right(solved: Measured, value: float, precision: float = 1e-3, tolerance: float = 1e-8) -> bool:
+    """Whether the bounds are as close as was asked, and hold a value that is good to this tolerance."""
     [point] = json.loads(solved.stdout)["runs"][0]["points"]
-    return point["lower"] <= value * (1 + 1e-8) and value * (1 - 1e-8) <= point["upper"] and _width(solved) <= precision
+    is_inside = point["lower"] <= value * (1 + tolerance) and value * (1 - tolerance) <= point["upper"]
+    return is_inside and _width(solved) <= precision
 
 
 def cell(solved: Measured) -> str:
@@ -90,16 +91,19 @@ def _width(solved: Measured) -> float:
     return 1 - point["lower"] / point["upper"]
 
 
-def _release_1(folder: Path) -> dict[str, str]:
+def release_1(folder: Path) -> dict[str, str]:
     """Unpacks the first release, and gives the environment in which the commands run it, with a cache of its own."""
+    home = folder / "release-1"
+    variables = {"PYTHONPATH": str(home), "XDG_CACHE_HOME": str(home)}
+    if home.exists():
+        return variables
     archive = subprocess.run(
         ["git", "archive", RELEASE_1, "toolchain", "grammars"], cwd=ROOT, capture_output=True, check=True
     )
     with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
-        files.extractall(home := folder / "release-1", filter="data")
+        files.extractall(home, filter="data")
     (home / "grammars").rename(home / "toolchain/grammars")
     run("python", "-m", "compileall", "-q", home, folder=folder)
-    variables = {"PYTHONPATH": str(home), "XDG_CACHE_HOME": str(home)}
     first = run("total", "run", MODELS / "pair.yaml", folder=folder, variables=variables)
     assert "method: paths" in first.stdout and any(home.glob("reliability-toolchain/*")), (
         "that was not release 1, cached"

@@ -7,6 +7,7 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
+from benchmarks.availability import availability, long_run
 from benchmarks.long_missions import long_missions
 from benchmarks.measure import Measured, Row, best, run
 from benchmarks.sizes import all_tied, cell, sizes
@@ -125,7 +126,18 @@ def _ratio(work: str, ours: float, other: str, theirs: float, most: float) -> Ro
 
 PARTS = {
     part.__name__: part
-    for part in (sizes, all_tied, five_groups, other_shapes, long_missions, start_up, sweeps, growth)
+    for part in (
+        sizes,
+        all_tied,
+        five_groups,
+        other_shapes,
+        long_missions,
+        availability,
+        long_run,
+        start_up,
+        sweeps,
+        growth,
+    )
 }
 
 

@@ -1,8 +1,8 @@
 """Solves one model with Storm, and prints its value and the time to build as JSON.
 
-python benchmarks/storm.py MODEL.prism|MODEL.drn TIME [--plain] [CONSTANT=VALUE ...]
+python benchmarks/storm.py MODEL.prism|MODEL.drn TIME|long-run [--plain] [CONSTANT=VALUE ...]
 
-It merges states by bisimulation, unless it is told `--plain`.
+It merges states by bisimulation, unless it is told `--plain`. It solves the long run in its sound mode.
 """
 
 import json
@@ -26,7 +26,10 @@ def prism_program(path: Path, constants: list[str]):
 
 
 def main(path: Path, mission: str, constants: list[str], *, is_plain: bool) -> None:
-    formula = f'P=? [F<={mission} "failed"]'
+    formula, environment = f'P=? [F<={mission} "failed"]', stormpy.Environment()
+    if mission == "long-run":
+        formula = 'S=? ["failed"]'
+        environment.solver_environment.set_force_sound()
     start = time.perf_counter()
     if path.suffix == ".drn":
         properties = stormpy.parse_properties(formula)
@@ -37,7 +40,7 @@ def main(path: Path, mission: str, constants: list[str], *, is_plain: bool) -> N
         model = stormpy.build_model(program, properties)
     built = time.perf_counter() - start
     model = model if is_plain else perform_bisimulation(model, properties)
-    value = stormpy.model_checking(model, properties[0]).get_value(model.initial_states[0])
+    value = stormpy.model_checking(model, properties[0], environment=environment).get_value(model.initial_states[0])
     print(json.dumps({"value": value, "build_seconds": built}))
 
 

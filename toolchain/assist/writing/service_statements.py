@@ -21,7 +21,7 @@ def service_statements(graph: StateGraph, down_states: Sequence[Column]) -> Iter
     yield from (test.statement for test in program.proof_tests)
     downs = zip(statements_of(program, "DOWNIF"), down_states, strict=True)
     for number, (statement, states) in enumerate(downs, graph.classifier.deaths + 1):
-        label = comment_text(program.script.labels[statement]).replace('"', "'")
+        label = comment_text(program.script.labels[statement]).replace('"', "'").replace(";", ",")
         head, entries = f'DOWN {number} "{label}"', _entries(states + graph.start)
         if not len(entries):
             yield f"{head};"

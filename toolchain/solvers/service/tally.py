@@ -35,7 +35,7 @@ class Tallier:
     def __init__(self, decisions: Decisions, members: Sequence[Member], rows: int, measure: Measure) -> None:
         self._decisions, self._members, self._rows, self._measure = decisions, members, rows, measure
         self._at = {level: number for number, member in enumerate(members) for level in member.branch_of}
-        self.is_linear = len(self._at) <= 1  # in the probabilities, so that their means are enough
+        self._is_linear = len(self._at) <= 1  # in the probabilities, so that their means are enough
 
     def in_the_long_run(self, width: float) -> Tally:
         from toolchain.solvers.service.long_run import long_run
@@ -46,8 +46,8 @@ class Tallier:
 
     def over(self, timeline: Timeline) -> Tally:
         is_mean = self._measure.quantity in (Quantity.AVERAGE_UNAVAILABILITY, Quantity.FAILURE_FREQUENCY)
-        followers, time = self._followers(timeline, with_extremes=is_mean and not self.is_linear), timeline.times[-1]
-        shares = outwards(timeline.lengths / time, 10 * INPUT_ERROR / EPSILON) if time else np.ones((2, timeline.spans))
+        followers, time = self._followers(timeline, with_extremes=is_mean and not self._is_linear), timeline.times[-1]
+        shares = outwards(timeline.lengths / time, 1) if time else np.ones((2, timeline.spans))
         rows, down = np.zeros((2, self._rows)), np.zeros(2)
         unknown = [np.zeros(member.gauges.unknown.stop - member.gauges.count) for member in self._members]
         for block in blocks(timeline, self._entries):
@@ -62,7 +62,7 @@ class Tallier:
             for total, each in zip(unknown, self._unknown_in_spans(readings, stretches, is_span), strict=True):
                 total += share[1] @ each
             if self._measure.is_frequency and not is_span.all():
-                rows = rows + outwards(self._at_tests(timeline, steps, stretches) / time, 10 * INPUT_ERROR / EPSILON)
+                rows = rows + self._at_tests(timeline, steps, stretches) / time
                 for total, each in zip(unknown, self._unknown_after(stretches, ~is_span), strict=True):
                     total += each.sum(axis=0) / time
         if not is_mean:
@@ -71,7 +71,7 @@ class Tallier:
             unknown = [
                 own[1, 0, m.gauges.unknown] * len(m.branch_of) for m, own in zip(self._members, readings, strict=True)
             ]
-        slack = (len(timeline.steps) + len(self._at) + 32) * EPSILON
+        slack = (len(timeline.steps) + len(self._at) + 32) * EPSILON + 2 * INPUT_ERROR  # the last is that of the time
         return Tally(rows * np.array([[1 - slack], [1 + slack]]), [each * (1 + slack) for each in unknown], down)
 
     def course(self, timeline: Timeline) -> Reals:
