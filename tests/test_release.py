@@ -20,10 +20,13 @@ from tests.support import ROOT, close, invoke
 from tests.test_pipeline import FLIGHT_COMPUTER
 
 RELEASE = ROOT / "golden/release-1"
+PFH = '(*@ assume: So it is. *) MEASURE PFH; 1,2 = 1E-7; 2,1 = 1; START = 1; DOWN 1 "off": 2;'
 RUNS = (
     ("L = 1E-3; 1,2 = L; 2,3 = L; 1,4 = L; PRUNESTATES = 4; LIST = 4;", "--require", "1e-9", "--explain"),
     ("1,2 = 1E-3; 2,3 = 1E-3; LIST = 3;", "--method", "closed-form"),
     ("1,2 = 1E-3; 1,2 = 1E-3; RUN; ORPROB;", "--require", "1e-9"),
+    ("(*@ unit TIME: h *) 1,2 = 1E-3;", "--require", "1e-9/h"),
+    (PFH,),
 )
 
 
@@ -68,8 +71,10 @@ def surface(folder):
         )
     document = invoke("total", "run", RELEASE / "flight-computer.ast", "--format=json", folder=folder).stdout
     found.update(keys(json.loads(document), ""))
-    table = invoke("sure", "-", "--format=csv", "--require=1", folder=folder, stdin="1,2 = 1;").stdout
-    return found | {f"csv {place} {column}" for place, column in enumerate(table.splitlines()[0].split(","), 1)}
+    for model in ("1,2 = 1;", PFH):
+        table = invoke("sure", "-", "--format=csv", "--require=1", folder=folder, stdin=model).stdout
+        found.update(f"csv {place} {column}" for place, column in enumerate(table.splitlines()[0].split(","), 1))
+    return found
 
 
 def test_the_surface_is_what_the_releases_offered(tmp_path):

@@ -46,7 +46,9 @@ class _Explainer:
                 paths = self._ways((lower + upper) / 2, most_ways, least_share)
         except TooCostlyError:
             self._notes.append("more of an explanation would cost too much")
-        reason = "it is computed only under unreliability, and without tests or DOWN states"
+        service = self._system.problems[self._point].chain.service
+        reason = f"it is not computed for a system with {'tests' if service and service.schedules else 'DOWN states'}"
+        reason = "it is computed only under the measure unreliability" if self._system.measure.goes_on else reason
         return Explanation(self._point, tuple(paths), tuple(effects), None, reason, None, tuple(self._notes))
 
     def _effects(self, bounds: tuple[float, float], is_rough: bool) -> list[Effect]:

@@ -79,7 +79,10 @@ def effects_of(
         else:
             effects.append(Effect(name, value, float(f"{round(slope.value, 5):.7g}") + 0.0))
             if slope.is_by_halving:
-                noted.setdefault("a sensitivity from halving the constant, since it moves tests", []).append(name)
+                noted.setdefault(
+                    "a sensitivity found by halving, since any change moves the tests against the end of the mission",
+                    [],
+                ).append(name)
             elif slope.is_rough and not is_rough:
                 noted.setdefault("a rough sensitivity, since the two bounds respond differently", []).append(name)
     notes += [f"{note}: {', '.join(names)}" for note, names in noted.items()]

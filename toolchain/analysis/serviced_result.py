@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from toolchain.analysis.prepared_model import heeding_voids
 from toolchain.analysis.remarks import on_voids
+from toolchain.analysis.requirement import doubts_on
 from toolchain.analysis.serviced_system import ServicedSystem
 from toolchain.analysis.shortfall import pruning_cause, shortfall
 from toolchain.core.diagnostics import Diagnostic
@@ -35,8 +36,9 @@ def serviced_result(
     if requirement is not None:
         verdicts = map(verdict_of, solutions, system.limits(requirement))
         decisions = heeding_voids(list(map(Decision, verdicts, solutions)), voids)
+    doubts = (*on_voids(voids), *doubts_on(requirement, system))
     remarks = [
-        (*_on_being_down(system, bounded), *on_voids(voids), *_on_width(system, point, precision, limit))
+        (*_on_being_down(system, bounded), *doubts, *_on_width(system, point, precision, limit))
         for point, bounded in enumerate(system.bounded)
     ]
     file = system.place.file

@@ -14,6 +14,7 @@ from toolchain.results.run_result import RunResult
 from toolchain.results.swept_model import ParametricModel, SweptModel
 from toolchain.solvers.chain import Chain, ChainError, Graph, Indices
 from toolchain.solvers.combining.statuses import Statuses, statuses_of
+from toolchain.solvers.parallel import each_point
 from toolchain.solvers.service.system import Bounded, Part, SystemSolver
 
 _MAX_DEATH_ROWS = 100
@@ -75,20 +76,35 @@ class ServicedSystem(SweptModel):
 
     def solve(self, precision: float, limits: Sequence[float] | None) -> None:
         """Solves every point. Where there is a limit, the work goes on for as long as it can decide the verdict."""
-        self.bounded = []
-        for point in range(len(self.values)):
-            progress.report(f"solving point {point + 1:,} of {len(self.values):,}")
-            try:
-                solver = SystemSolver(self.parts(point), self.conditions, precision)
-                self.bounded.append(solver.solve(limits[point] if limits else None))
-            except ChainError as failure:
-                raise refusal_at(failure, self.model_of(0), point, self.place, is_own=len(self.firsts) == 1) from None
+        count, self.bounded = len(self.values), []
+        work = _Work([self.parts(point) for point in range(count)], self.conditions, precision, limits)
+        for point, answer in enumerate(each_point(_solve_point, work, count)):
+            if isinstance(answer, ChainError):
+                raise refusal_at(answer, self.model_of(0), point, self.place, is_own=len(self.firsts) == 1)
+            self.bounded.append(answer)
+            progress.report(f"solved {point + 1:,} of {count:,} points")
 
     def foremost(self, point: int) -> int:
         """The first subsystem that the likeliest condition reads."""
         rows = self.bounded[point].solution.deaths.upper
         events = events_in(self.conditions[int(rows.argmax())].formula) if len(rows) else ()
         return next((event.subsystem for event in events), 0)
+
+
+class _Work(NamedTuple):
+    parts: Sequence[Sequence[Part]]  # at each point
+    conditions: Sequence[Condition]
+    precision: float
+    limits: Sequence[float] | None
+
+
+def _solve_point(work: _Work, point: int) -> Bounded | ChainError:
+    """A refusal comes back as a value, so that it is the same from a worker as in a serial run."""
+    try:
+        solver = SystemSolver(work.parts[point], work.conditions, work.precision)
+        return solver.solve(work.limits[point] if work.limits else None)
+    except ChainError as failure:
+        return failure
 
 
 def as_system(result: RunResult) -> ServicedSystem:

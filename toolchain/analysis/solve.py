@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from toolchain.analysis.prepared_model import PreparedModel, heeding_voids, refusal_at
 from toolchain.analysis.remarks import remarks_on
-from toolchain.analysis.requirement import in_force
+from toolchain.analysis.requirement import doubts_on, in_force
 from toolchain.core.diagnostics import Place, ToolchainError, error
 from toolchain.core.measures import Requirement
 from toolchain.results.run_result import RunResult
@@ -43,7 +43,7 @@ def solve_model(prepared: PreparedModel, number: int, end: Place, aim: Aim) -> R
         decisions = None if requirement is None else heeding_voids(_decisions(model, solutions, requirement), voids)
     except ChainError as failure:
         raise located(failure, model, end, method) from None
-    remarks = remarks_on(model, solutions, voids, precision, method)
+    remarks = [(*own, *doubts_on(requirement, model)) for own in remarks_on(model, solutions, voids, precision, method)]
     return RunResult(number, end.file, model, solutions, requirement, decisions, method, remarks, voids, warnings)
 
 

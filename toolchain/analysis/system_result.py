@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from toolchain.analysis.prepared_model import heeding_voids
 from toolchain.analysis.remarks import on_voids, remarks_on
-from toolchain.analysis.requirement import in_force
+from toolchain.analysis.requirement import doubts_on, in_force
 from toolchain.analysis.shortfall import method_cause, pruning_cause, shortfall
 from toolchain.analysis.system_model import SystemModel
 from toolchain.core.diagnostics import Diagnostic
@@ -39,7 +39,7 @@ def system_result(
         solutions = system.combined.solutions(route.precision)
         shortfalls = _shortfalls(system, solutions, route.precision, limit, named_method)
         remarks = [(*each.remarks, *on_voids(voids), *shortfalls[point]) for point, each in enumerate(solutions)]
-    decisions = None
+    remarks, decisions = [(*own, *doubts_on(requirement, system)) for own in remarks], None
     if requirement is not None:
         decisions = heeding_voids(list(map(_decided, solutions, system.limits(requirement))), voids)
     behind = tuple(dict.fromkeys([*warnings, *(warning for each in subsystems for warning in each.warnings)]))

@@ -1,4 +1,4 @@
-"""Takes the verdict from a run that is only a part of a system, where the requirement is that of the whole."""
+"""Takes the verdict and the SIL band from a run that is only a part of a system, since they are for the whole."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -13,11 +13,9 @@ def judged_as_wholes(items: Sequence[Item], *, is_given: bool) -> list[Item]:
     """
     parts: set[int] = set()
     for item in items:
-        if item.judged is None or item.judged.requirement is None:
-            continue
         if isinstance(item, Listing):
             parts.update(item.result.parts)
-        elif item.curve and not is_given:
+        elif item.curve and item.judged and item.judged.requirement and not is_given:
             parts.update(run.number for run in item.curve.runs)
     return [
         item._replace(result=replace(item.result, requirement=None, decisions=None, is_part=True))

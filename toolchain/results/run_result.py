@@ -80,6 +80,8 @@ class RunResult:
 
     def why_no_sil(self, point: int) -> str | None:
         """What forbids naming a SIL band at a point, whatever the figure."""
+        if self.is_part:
+            return "this run is only a part of a system"
         if self.void or self.solutions[point].is_estimate:
             return "the upper bound does not hold"
         if any(remark.code == "mostly-down" for remark in self.point_remarks[point]):

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, replace
-from typing import Any, Protocol
+from typing import Any, Protocol, TypeVar
 
 from toolchain.core import progress
 from toolchain.solvers.chain import Chain, ChainError, Graph
@@ -12,6 +12,9 @@ from toolchain.solvers.solution import Problem, Settings, Solution
 
 Solver = Callable[[Sequence[Problem]], list[Solution]]
 """Solves points that share a graph. Workers must be able to unpickle it."""
+
+Shared = TypeVar("Shared")
+Answer = TypeVar("Answer")
 
 _MAX_BATCHES = 64  # of one run: enough to balance the load, few enough that sending them costs nothing
 
@@ -38,6 +41,14 @@ def using_workers(workers: Workers, *, single_points: bool = False) -> Iterator[
         yield
     finally:
         _executor.reset(token)
+
+
+def each_point(solve: Callable[[Shared, int], Answer], shared: Shared, count: int) -> Iterator[Answer]:
+    """Gives `solve(shared, point)` for each point in turn. Workers must be able to unpickle all three."""
+    executor = _executor.get()
+    if executor is None or count < executor.min_groups:
+        return (solve(shared, point) for point in range(count))
+    return executor.workers.map(solve, shared, range(count))
 
 
 def solve_groups(solve: Solver, groups: Sequence[Sequence[Problem]]) -> list[Solution]:

@@ -11,7 +11,8 @@ UNDERFLOW_FLOOR = 1e-250
 
 RemarkCode = Literal[
     "cannot-fail", "coincidence-at-start", "corrected-cdf", "delta-over-time", "exponential-recoveries", "fast-cycle",
-    "fitted-distribution", "large-deviation", "matrix-exponential", "may-never-fail", "mean-over-quantile",
+    "fitted-distribution", "large-deviation", "lax-requirement",
+    "matrix-exponential", "may-never-fail", "mean-over-quantile",
     "mostly-down",
     "no-operational-states", "no-paths-listed", "not-markov", "paths-left-out", "precision-missed",
     "prune-states-matter",
