@@ -82,7 +82,8 @@ def check_stages(system, expected, most_states, story):
     model = system.model
     generated = generate(text=translate(text=system.yaml))
     assert not generated.warnings, f"{generated.warnings}\n{story}"
-    (found,) = solve(text=generated.text(), method="auto" if model.times else "exact").runs[0].points
+    means = {} if model.times else {"method": "exact", "precision": 1e-6}
+    (found,) = solve(text=generated.text(), **means).runs[0].points
     check_enclosure(found, expected, model, story)
     # The part-by-part solution cannot leave out failed spares, since it does not tell them from used ones.
     if model.times or not (model.counts_arrivals or model.count_spare_failures or system.limit is None):

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 
 from toolchain.core.diagnostics import Diagnostic, Reporter, warning
+from toolchain.total.lint.lost_units import lost_units
 from toolchain.total.lint.sure_failures import sure_failures
 from toolchain.total.system import Constant, GeneralRecovery, System
 
@@ -17,7 +18,8 @@ def review_magnitudes(system: System, warn: Reporter) -> None:
     if not system.time_given:
         message = f"the description gives no mission time, so {system.time.values[0]} is assumed"
         warn(warning(message, system.time.place, hint="add time, in the unit of the rates: 8760 hours are a year"))
-    for diagnostic in dict.fromkeys([*sure_failures(system), *_rounded(system), *_reversed_coverages(system)]):
+    checks = (lost_units, sure_failures, _rounded, _reversed_coverages)
+    for diagnostic in dict.fromkeys(found for check in checks for found in check(system)):
         warn(diagnostic)
 
 

@@ -18,8 +18,9 @@ def sure_failures(system: System) -> Iterator[Diagnostic]:
         if group.disappearance_rate and not any(group.disappearance_rate.values):
             lasting.append((group.transient_rate, _other_outage(group)))
         for rate, outage in lasting:
-            # In the long run it is no surprise that a part meets a fault of the other kinds.
-            if rate and (rate is group.failure_rate or not system.measure.is_long_run or outage < math.inf):
+            # In the long run every fault comes, so only a missing repair is worth a word.
+            lacks_repair = rate is group.failure_rate and not group.repair_rate
+            if rate and (lacks_repair or not system.measure.is_long_run or outage < math.inf):
                 yield from _warnings(system, subject, rate, outage, group.count, spares)
     owners = {group.own_spares: group for group in system.groups}
     for pool in system.spare_pools:
