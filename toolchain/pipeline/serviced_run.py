@@ -8,7 +8,8 @@ from toolchain.analysis.serviced_system import ServicedSubsystem, ServicedSystem
 from toolchain.assist.api import DEFAULT_MAX_STATES
 from toolchain.core import progress
 from toolchain.core.annotations import NOT_GENERATED
-from toolchain.core.diagnostics import Diagnostic, ToolchainError
+from toolchain.core.diagnostics import Diagnostic, ToolchainError, error
+from toolchain.core.measures import PRUNERATE
 from toolchain.core.translation import Split
 from toolchain.pipeline.request import Request
 from toolchain.pipeline.subsystem_builder import STATES, SubsystemBuilder, limit_words
@@ -18,6 +19,7 @@ from toolchain.solvers import DEFAULT_PRECISION
 from toolchain.solvers.service.system import room_for
 
 _GROWTH = 4
+_AT_FIRST = 1_000_000  # transitions
 
 
 class ServicedRun:
@@ -42,9 +44,12 @@ class ServicedRun:
     def solve(self) -> ServicedSystem:
         for builder in self.distinct:
             builder.start(self._max_states)
-            while builder.must_be_whole and not builder.is_complete:
-                if self._grow(builder):
-                    raise self._too_large(builder)
+            # Generating these costs less than solving too few, and the solver then chooses among them.
+            while not builder.is_complete and (builder.must_be_whole or builder.transitions * _GROWTH < _AT_FIRST):
+                if self._grow(builder) and builder.must_be_whole:
+                    raise self._never_whole(builder)
+                if builder in self._limits:
+                    break
         so_far = ""
         while True:
             with progress.headed(so_far):
@@ -107,7 +112,17 @@ class ServicedRun:
         return sum(builder.file.states for builder in self.distinct)
 
     def _too_large(self, builder: SubsystemBuilder) -> ToolchainError:
-        return builder.too_large(self._max_states if self._limits.get(builder, STATES) == STATES else builder.size)
+        return builder.too_large(self._max_states)
+
+    def _never_whole(self, builder: SubsystemBuilder) -> ToolchainError:
+        is_long_run, limit = builder.measure.is_long_run, limit_words([self._limits[builder]], self._max_states)
+        what = "the long run" if is_long_run else f"a frequency without {PRUNERATE}"
+        hint = "give a mission time" if is_long_run else f"define {PRUNERATE}, the greatest total rate of any state"
+        return error(
+            f"{what} needs every state, and generation has stopped at {limit}",
+            builder.plan.translation.source_map.whole,
+            hint=f"{hint}; then the likeliest states are enough",
+        )
 
 
 def _subsystem(builder: SubsystemBuilder, too_few: int) -> ServicedSubsystem:

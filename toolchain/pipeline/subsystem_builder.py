@@ -14,7 +14,7 @@ from toolchain.assist.api import resolve_program, start_generation
 from toolchain.core import progress
 from toolchain.core.annotations import Annotation
 from toolchain.core.diagnostics import Diagnostic, ToolchainError, code_of
-from toolchain.core.measures import PRUNERATE
+from toolchain.core.measures import PRUNERATE, Measure
 from toolchain.core.translation import Translation
 from toolchain.pipeline.front_end import StageDefines
 from toolchain.pipeline.generation import GeneratedModel, Rules
@@ -108,6 +108,14 @@ class SubsystemBuilder:
         return self._generation.model.size
 
     @property
+    def transitions(self) -> int:
+        return self._generation.model.graph.transitions.count
+
+    @property
+    def measure(self) -> Measure:
+        return self._program.measure
+
+    @property
     def is_complete(self) -> bool:
         return self._generation.model.is_complete
 
@@ -118,12 +126,12 @@ class SubsystemBuilder:
     @property
     def has_conditions(self) -> bool:
         """Whether it can be down and work again, so that it is solved together with the other subsystems."""
-        return self._program.measure.goes_on or bool(self._program.downs)
+        return self.measure.goes_on or bool(self._program.downs)
 
     @property
     def must_be_whole(self) -> bool:
         """Whether its measure has no bound while any state is missing."""
-        measure, is_defined = self._program.measure, re.compile(rf"\b{PRUNERATE}\s*=", re.IGNORECASE).search
+        measure, is_defined = self.measure, re.compile(rf"\b{PRUNERATE}\s*=", re.IGNORECASE).search
         return measure.is_long_run or (measure.is_frequency and not any(map(is_defined, self._program.preamble)))
 
     def events(self) -> dict[int, Indices]:
@@ -137,7 +145,7 @@ class SubsystemBuilder:
 
     def grow_nearest(self, factor: float, most_states: int, workers: int = 1) -> str | None:
         """Multiplies its states, in the order in which they are found. Gives the limit that forbids it, if one does."""
-        size, transitions = self.size, self._generation.model.graph.transitions.count
+        size, transitions = self.size, self.transitions
         if transitions * factor > _SMALL and (factor := min(factor, self._affordable(workers) / transitions)) < 1.1:
             return MEMORY
         if size >= (most_states := most_states - self._generation.model.graph.start):
