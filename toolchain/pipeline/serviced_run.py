@@ -44,12 +44,14 @@ class ServicedRun:
     def solve(self) -> ServicedSystem:
         for builder in self.distinct:
             builder.start(self._max_states)
-            # Generating these costs less than solving too few, and the solver then chooses among them.
-            while not builder.is_complete and (builder.must_be_whole or builder.transitions * _GROWTH < _AT_FIRST):
-                if self._grow(builder) and builder.must_be_whole:
+        for builder in self.distinct:
+            while builder.must_be_whole and not builder.is_complete:
+                if self._grow(builder):
                     raise self._never_whole(builder)
-                if builder in self._limits:
-                    break
+            # Generating these costs less than solving too few, and the solver then chooses among them.
+            while not builder.is_complete and builder.transitions * _GROWTH < _AT_FIRST and not self._grow(builder):
+                continue
+        self._limits.clear()  # A limit counts only if it keeps the bounds wide.
         so_far = ""
         while True:
             with progress.headed(so_far):
