@@ -12,7 +12,10 @@ from flint import arb, arb_mat, ctx, fmpq, fmpq_mat
 from toolchain.core.structure_function import Condition, Event, Gate
 from toolchain.solvers.chain import Chain, Graph, Kind, Laws, Schedule, Service, StateBounds
 from toolchain.solvers.combining.statuses import statuses_of
-from toolchain.solvers.service.system import Part
+from toolchain.solvers.service.system import Part, SystemSolver
+
+ROUNDED = 4e-16  # the oracle's conversion to a double
+NEGLIGIBLE = 1e-80  # and its own error, where the true value is 0
 
 
 @dataclass
@@ -74,7 +77,21 @@ def as_part(subsystem, measure, time, pruned=None):
     return Part(chain, *statuses_of(chain, events))
 
 
-def true_rows(subsystems, conditions, measure, time):
+def solved(subsystems, conditions, measure, time, precision, *, prunes=False):
+    parts = {id(own): as_part(own, measure, time, own.size - 1 if prunes else None) for own in subsystems}
+    return SystemSolver([parts[id(own)] for own in subsystems], conditions, precision).solve().solution
+
+
+def assert_encloses(solution, rows, width=None):
+    rows = [row if abs(row) > NEGLIGIBLE else 0 for row in rows]
+    found = zip([solution.lower, *solution.deaths.lower], [solution.upper, *solution.deaths.upper], strict=True)
+    for (lower, upper), value in zip(found, [sum(rows), *rows], strict=True):
+        assert lower <= value * (1 + ROUNDED) and value * (1 - ROUNDED) <= upper
+    if width and sum(rows) > 1e-30:
+        assert solution.upper - solution.lower <= width * solution.upper
+
+
+def true_rows(subsystems, conditions, measure, time, digits=100):
     """Each condition's part of the measure, from the chain of all the subsystems together."""
     states = list(itertools.product(*(range(each.size) for each in subsystems)))
     size, index = len(states), {state: number for number, state in enumerate(states)}
@@ -97,10 +114,10 @@ def true_rows(subsystems, conditions, measure, time):
                 if measure.is_frequency and counted and row_of[here] is None and row_of[there] is not None:
                     gauge[here, row_of[there]] += rate
     if measure.is_long_run:  # The mean up to a time that is so long that nothing else shows.
-        tiny = fmpq(1, 10**200)
+        tiny = fmpq(1, 100**digits)
         shifted = fmpq_mat([[tiny * (a == b) for a in range(size)] for b in range(size)]) - generator
         return [float(arb(each * tiny)) for each in shifted.solve(gauge).tolist()[0]]
-    with ctx.workprec(300):
+    with ctx.workprec(3 * digits):
         return _over_time(subsystems, states, row_of, generator, gauge, measure, Fraction(time))
 
 
@@ -119,7 +136,7 @@ def _over_time(subsystems, states, row_of, generator, gauge, measure, time):
 
     moments = {first + k * interval for own in subsystems for first, interval, _ in own.tests for k in range(10)}
     now = [arb(1), *[arb(0)] * (size + rows - 1)]
-    for start, end in itertools.pairwise(sorted({0, time, *(moment for moment in moments if moment < time)})):
+    for start, end in itertools.pairwise(sorted({0, time, *(each for each in moments if each < time * (1 - 1e-9))})):
         tested = [*[arb(0)] * size, *now[size:]]
         for here, state in enumerate(states):
             each = [after_tests(own, s, start) for own, s in zip(subsystems, state, strict=True)]

@@ -8,19 +8,23 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from tests.solvers.serviced_systems import Subsystem, as_part, draw_conditions, draw_subsystem, true_rows
+from tests.solvers.serviced_systems import (
+    Subsystem,
+    assert_encloses,
+    draw_conditions,
+    draw_subsystem,
+    solved,
+    true_rows,
+)
 from toolchain.core.measures import Measure
 from toolchain.core.structure_function import Condition, Event, Gate
 from toolchain.solvers.chain import Schedule
 from toolchain.solvers.service import dense, effort, following, long_run, sparse, system
-from toolchain.solvers.service.system import SystemSolver
 from toolchain.solvers.service.timeline import timeline_of
 
 CASES = int(os.environ.get("ENCLOSURE_CASES", "8"))
 NAMES = ("unavailability", "average_unavailability", "failure_frequency")
 MEASURES = [Measure(), *(Measure(name) for name in NAMES), *(Measure(name, True) for name in NAMES[::2])]
-ROUNDED = 4e-16  # the oracle's conversion to a double
-NEGLIGIBLE = 1e-80  # and its own error, where the true value is 0
 
 
 def drawn(seed, measure, stiffness):
@@ -33,20 +37,6 @@ def drawn(seed, measure, stiffness):
         subsystems[2] = subsystems[0]
     own = [Condition("", Event(0, number)) for number in (1, 2)]
     return subsystems, draw_conditions(generator, count) if measure.goes_on else own, time
-
-
-def solved(subsystems, conditions, measure, time, precision, *, prunes=False):
-    parts = {id(own): as_part(own, measure, time, own.size - 1 if prunes else None) for own in subsystems}
-    return SystemSolver([parts[id(own)] for own in subsystems], conditions, precision).solve().solution
-
-
-def assert_encloses(solution, rows, width=None):
-    rows = [row if abs(row) > NEGLIGIBLE else 0 for row in rows]
-    found = zip([solution.lower, *solution.deaths.lower], [solution.upper, *solution.deaths.upper], strict=True)
-    for (lower, upper), value in zip(found, [sum(rows), *rows], strict=True):
-        assert lower <= value * (1 + ROUNDED) and value * (1 - ROUNDED) <= upper
-    if width and sum(rows) > 1e-30:
-        assert solution.upper - solution.lower <= width * solution.upper
 
 
 @pytest.mark.parametrize("measure", MEASURES, ids=str)

@@ -27,6 +27,13 @@ class Node(NamedTuple):
     children: tuple[int, ...]  # one for each branch
 
 
+class _Choice(NamedTuple):
+    """A node as it is first found, before any are merged."""
+
+    places: list[int]  # for each status, a leaf, or the place of a choice at the next level
+    is_needed: bool  # it is a node even if they are all the same
+
+
 class Decisions:
     """A diagram with a level for each subsystem. The statuses that no node tells apart share a branch."""
 
@@ -41,23 +48,26 @@ class Decisions:
         self.order = list(readers)  # the subsystem at each level
         self.branch_of: list[list[int]] = []  # at each level, for each status
         start = _settled([(row, _given(each.formula, -1, frozenset())) for row, each in enumerate(conditions)])
-        layers: list[dict[Open, list[Open]]] = []
-        waiting = {start: None}
+        waiting: dict[Open, int] = {}
+        root, layers, count = _place(start, waiting), list[list[_Choice]](), 0
         for subsystem, rows in readers.items():
-            layers.append({each: [_after(each, rows, subsystem, s) for s in sets[subsystem]] for each in waiting})
-            waiting = dict.fromkeys(child for children in layers[-1].values() for child in children)
-            if sum(map(len, layers)) + len(waiting) > MAX_NODES:
+            layers.append([])
+            undecided, waiting = waiting, {}
+            for each in undecided:
+                children = [_after(each, rows, subsystem, status) for status in sets[subsystem]]
+                # Even if all the known statuses agree, such a decision holds only where the subsystem has one of them.
+                is_needed = subsystem in pruned and children[0] != each
+                layers[-1].append(_Choice([_place(child, waiting) for child in children], is_needed))
+            if (count := count + len(waiting)) > MAX_NODES:
                 message = (
                     f"the decision diagram of the conditions has more than {MAX_NODES:,} nodes, which is the limit"
                 )
                 raise TooCostlyError(message, hint="list the components that a condition joins next to each other")
         self.nodes: list[Node] = []  # each comes after its children
-        number = {each: -2 - each[0][0] if each else UP for each in waiting}
+        below: list[int] = []
         for level, layer in reversed(list(enumerate(layers))):
-            # Even if all the known statuses agree, such a decision holds only where the subsystem has one of them.
-            needed = {each for each, children in layer.items() if self.order[level] in pruned and children[0] != each}
-            number = self._add_level(level, {each: [number[c] for c in own] for each, own in layer.items()}, needed)
-        self.root = number[start]
+            below = self._add_level(level, layer, below, len(sets[self.order[level]]))
+        self.root = root if root < 0 else below[root]
 
     def firsts(self, chances: Sequence[Reals]) -> dict[int, Weight]:
         """The probability that each condition is the first. `chances` has a row for each branch, at each level."""
@@ -89,21 +99,21 @@ class Decisions:
         """The probability of a failure by each condition, when all subsystems change at one moment."""
         return self._failures({(self.root, self.root): None} if self.root >= 0 else {}, chances, changes)
 
-    def _add_level(self, level: int, children: Mapping[Open, Sequence[int]], needed: set[Open]) -> dict[Open, int]:
-        columns = list(zip(*children.values(), strict=True))
-        branches = {column: status for status, column in reversed(list(enumerate(columns)))}
-        kept = sorted(branches.values())
-        self.branch_of.insert(0, [kept.index(branches[column]) for column in columns])
+    def _add_level(self, level: int, layer: Sequence[_Choice], below: Sequence[int], statuses: int) -> list[int]:
+        """The node or leaf for each choice of a level, given those for the next level's."""
+        children = [[place if place < 0 else below[place] for place in choice.places] for choice in layer]
+        branches: dict[tuple[int, ...], int] = {}
+        columns = zip(*children, strict=True) if children else [()] * statuses
+        self.branch_of.insert(0, [branches.setdefault(column, len(branches)) for column in columns])
         known: dict[tuple[int, ...], int] = {}
-        number = {}
-        for each, listed in children.items():
-            own = tuple(listed[status] for status in kept)
-            is_node = len(set(own)) > 1 or each in needed
+        numbers = []
+        for choice, own in zip(layer, zip(*branches, strict=True), strict=True):
+            is_node = len(set(own)) > 1 or choice.is_needed
             if is_node and own not in known:
                 known[own] = len(self.nodes)
                 self.nodes.append(Node(level, own))
-            number[each] = known[own] if is_node else own[0]
-        return number
+            numbers.append(known[own] if is_node else own[0])
+        return numbers
 
     def _reached(self, chances: Sequence[Reals]) -> Iterator[tuple[int, Weight]]:
         """Each node, and then each leaf, with the probability of coming to it."""
@@ -168,6 +178,14 @@ def _add(sums: dict[Key, Weight], key: Key, weight: Weight) -> None:
         sums[key] = weight
     else:
         sums[key] = outwards(earlier + weight, 1)
+
+
+def _place(conditions: Open, waiting: dict[Open, int]) -> int:
+    """The leaf at which the conditions are decided, or else their place among those that wait, which they join."""
+    if not conditions:
+        return UP
+    row, formula = conditions[0]
+    return -2 - row if formula is True else waiting.setdefault(conditions, len(waiting))
 
 
 def _after(conditions: Open, rows: set[int], subsystem: int, holding: frozenset[int]) -> Open:

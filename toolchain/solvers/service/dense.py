@@ -19,10 +19,15 @@ _MAX_ENTRIES = 4e7  # of all the matrices that are kept
 _STEP_SECONDS = 4e-5
 
 
+def entries(process: Process, timeline: Timeline) -> int:
+    """About the entries of all the matrices that are held at one time."""
+    return (timeline.spans + len(timeline.due) + 2 * len(timeline.gaps[0]) + 3) * process.size**2
+
+
 def seconds(process: Process, timeline: Timeline) -> float:
     """A rough, fixed estimate of the cost, the same on every machine."""
     size, gaps = process.size, len(timeline.gaps[0])
-    if (timeline.spans + len(timeline.due) + 2 * gaps + 3) * size**2 > _MAX_ENTRIES * 1.5:
+    if entries(process, timeline) > _MAX_ENTRIES * 1.5:
         return math.inf
     products = _TERMS + gaps * (_halvings(process, timeline) + 3)
     return products * _product_seconds(size) + min(len(timeline.steps) * size**2 * 1e-9, 200 * _product_seconds(size))
@@ -35,11 +40,11 @@ class DenseFollower:
         self._rates = around(_matrix(process.source, process.dest, process.rate, size), process.rate_error)
         self._totals = around(process.totals, process.rate_error)
         tests = own_tests(process, timeline)
-        distinct = list(dict.fromkeys(tests))
-        self._matrix_of = np.array([*range(timeline.spans), *(timeline.spans + distinct.index(due) for due in tests)])
+        distinct = {due: number for number, due in enumerate(dict.fromkeys(tests), timeline.spans)}
+        self._matrix_of = np.array([*range(timeline.spans), *(distinct[due] for due in tests)])
         self._matrices = np.empty((2, timeline.spans + len(distinct), size, size))
         self._means = np.empty((2, timeline.spans, *gauges.shape[1:]))
-        for number, due in enumerate(distinct, timeline.spans):
+        for due, number in distinct.items():
             self._matrices[:, number] = _jump_matrix(process.jump(due), size)
         self._square(_uniform_rate(process), _halvings(process, timeline))
         self._now = np.array([np.eye(1, size)[0]] * 2)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from copy import copy
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from toolchain.solvers.chain import Chain, Flags, Reals, TooCostlyError
 from toolchain.solvers.service import dense
@@ -18,6 +18,16 @@ _NEARLY = 1.6  # times as many states are taken in, if those are all
 _QUICK, _MAX_SECONDS = 0.3, 120.0
 _FINEST = 1e-13
 _REMEMBERED = 1e6  # steps × states
+_MAX_ENTRIES = 1e8  # of the matrices of all the subsystems
+
+
+class Watch(NamedTuple):
+    """What is wanted of a follower."""
+
+    gauges: Reals
+    matters: Reals  # these two are as in `sparse.Aim`
+    is_unknown: Flags
+    with_extremes: bool = False
 
 
 class Effort:
@@ -30,7 +40,7 @@ class Effort:
         self.may_skip = False  # it was last followed in the way that skips steps
         self.remembers = False  # its last pass, for a system that is solved again with another subsystem changed
         self._overrun: Process | None = None
-        self._last: tuple[Timeline, Process, Recording] | None = None
+        self._last: tuple[Timeline, tuple[Process, int, bool], Recording] | None = None
 
     def like(self, chain: Chain) -> "Effort":
         """The same choices for a chain that differs in its numbers alone."""
@@ -40,34 +50,36 @@ class Effort:
         other._overrun = other.process if self._overrun is self.process else None
         return other
 
-    def follower(
-        self, timeline: Timeline, gauges: Reals, matters: Reals, is_unknown: Flags, *, with_extremes: bool = False
-    ) -> Follower:
-        def fresh() -> Follower:
-            return self._follower(timeline, gauges, matters, is_unknown, with_extremes)
-
+    def follower(self, timeline: Timeline, watch: Watch, block: int) -> Follower:
+        """The follower will be asked for `block` steps at a time."""
         if not self.remembers or len(timeline.steps) * self.process.size > _REMEMBERED:
-            return fresh()
-        if self._last is None or self._last[0] is not timeline or self._last[1] is not self.process:
-            self._last = timeline, self.process, Recording(fresh())
+            return self._follower(timeline, watch)
+        key = self.process, block, watch.with_extremes
+        if self._last is None or self._last[0] is not timeline or self._last[1] != key:
+            self._last = timeline, key, Recording(self._follower(timeline, watch))
         return self._last[2].rewound()
 
-    def _follower(
-        self, timeline: Timeline, gauges: Reals, matters: Reals, is_unknown: Flags, with_extremes: bool
-    ) -> Follower:
-        process, self.may_skip = self.process, False
-        seconds = dense.seconds(process, timeline)
-        if seconds > _QUICK and self._overrun is not process:
+    def takes_steps(self, timeline: Timeline) -> bool:
+        """Whether the process is to be followed by steps, and not with whole matrices."""
+        process, seconds = self.process, dense.seconds(self.process, timeline)
+        if seconds <= _QUICK or self._overrun is process:
+            return False
+        from toolchain.solvers.service import sparse
+
+        return process.size > _NEARLY * _FIRST or seconds > _MAX_SECONDS or sparse.seconds(process, timeline) < seconds
+
+    def _follower(self, timeline: Timeline, watch: Watch) -> Follower:
+        process, seconds = self.process, dense.seconds(self.process, timeline)
+        self.may_skip = self.takes_steps(timeline)
+        if self.may_skip:
             from toolchain.solvers.service import sparse
 
             # Whether it settles cannot be foreseen, so it may take as long as the other way would.
-            if process.size > _NEARLY * _FIRST or sparse.seconds(process, timeline) < seconds or seconds > _MAX_SECONDS:
-                self.may_skip = True
-                aim = sparse.Aim(self._width, matters, is_unknown, min(seconds, _MAX_SECONDS))
-                return sparse.SparseFollower(process, timeline, gauges, aim, with_extremes=with_extremes)
+            aim = sparse.Aim(self._width, watch.matters, watch.is_unknown, min(seconds, _MAX_SECONDS))
+            return sparse.SparseFollower(process, timeline, watch.gauges, aim, with_extremes=watch.with_extremes)
         if seconds > _MAX_SECONDS:
             raise TooCostlyError("the model is too large and too stiff to follow through the mission")
-        return dense.DenseFollower(process, timeline, gauges, with_extremes=with_extremes)
+        return dense.DenseFollower(process, timeline, watch.gauges, with_extremes=watch.with_extremes)
 
     def grow(self) -> bool:
         """Takes in more states, if any is left out."""
@@ -86,6 +98,14 @@ class Effort:
     def take_overrun(self, failure: OverrunError) -> None:
         if failure.process is self.process:
             self._overrun, self._last = self.process, None
+
+
+def check_memory(efforts: list[Effort], timeline: Timeline) -> None:
+    """Refuses subsystems whose matrices would together take gigabytes."""
+    sizes = (dense.entries(effort.process, timeline) for effort in efforts if not effort.takes_steps(timeline))
+    if len(efforts) > 1 and sum(sizes) > _MAX_ENTRIES:
+        message = "the times between tests have too many lengths for so many subsystems"
+        raise TooCostlyError(message, hint="make each interval and first test a multiple of one time, such as a day")
 
 
 def despite_overruns(attempt: Callable[[], Result], efforts: list[Effort]) -> Result:

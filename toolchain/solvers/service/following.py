@@ -58,9 +58,13 @@ class Recording:
         return stretch
 
 
-def blocks(timeline: Timeline, entries: int) -> Iterator[slice]:
-    """Cuts the steps into runs that take little memory, if there are this many numbers for each step."""
-    count, length = len(timeline.steps), max(_BLOCK_ENTRIES >> entries.bit_length(), 8)
+def block_length(entries: int) -> int:
+    """How many steps at a time take little memory, if there are this many numbers for each."""
+    return max(_BLOCK_ENTRIES >> entries.bit_length(), 8)
+
+
+def blocks(timeline: Timeline, length: int) -> Iterator[slice]:
+    count = len(timeline.steps)
     return (slice(first, min(first + length, count)) for first in range(0, count, length))
 
 

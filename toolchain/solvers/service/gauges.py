@@ -41,6 +41,7 @@ class Gauges:
         self.values = around(np.column_stack(columns), process.rate_error)
         self.values[:, :, self.kinds] = columns[0]
         self.is_read = self.values[1].any(axis=0)
+        self._across: dict[tuple[int, ...], tuple[list[Pair], Reals]] = {}
 
     def matters(self) -> Reals:
         """Marks the states of the least likely kinds, as far as the order of the states tells."""
@@ -50,10 +51,12 @@ class Gauges:
 
     def across(self, due: tuple[int, ...]) -> tuple[list[Pair], Reals]:
         """The pairs of known kinds before and after these tests, and bounds on each one's chance in each state."""
-        source, dest, probability, error = self.process.jump(due)
-        is_known = ~(self.is_unknown[source] | self.is_unknown[dest])
-        pairs, values = self._by_pair(source[is_known], dest[is_known], probability[is_known])
-        return pairs, around(values, error + 2 * ROUNDING)
+        if due not in self._across:
+            source, dest, probability, error = self.process.jump(due)
+            is_known = ~(self.is_unknown[source] | self.is_unknown[dest])
+            pairs, values = self._by_pair(source[is_known], dest[is_known], probability[is_known])
+            self._across[due] = pairs, around(values, error + 2 * ROUNDING)
+        return self._across[due]
 
     def _flows(self, status: Indices, harmful: Collection[Pair]) -> list[Reals]:
         process, is_harmful = self.process, np.zeros((self.kinds.stop, self.kinds.stop), bool)

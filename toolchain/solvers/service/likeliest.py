@@ -13,8 +13,9 @@ def step_costs(chain: Chain) -> Reals:
     rate = np.where(graph.source == graph.dest, 0, laws.rate[graph.law])
     # A state that waits for a test mostly gets one before anything else befalls it.
     waits = np.full(graph.size, chain.time)
+    tests = np.flatnonzero((laws.kind == Kind.TEST)[graph.law])
     for test, (_, interval) in enumerate(service.schedules):
-        tested = graph.source[(service.test == test)[graph.law]]
+        tested = graph.source[tests[service.test[graph.law[tests]] == test]]
         waits[tested] = np.minimum(waits[tested], interval / 2)
     leaving = np.bincount(graph.source, rate, graph.size) + 1 / np.maximum(waits, 1e-100)
     is_timed = (laws.kind <= Kind.FAST)[graph.law]

@@ -18,6 +18,7 @@ from toolchain.solvers.service.process import Process
 _FLOOR = 1e-60  # of a residual, beside the largest flow. Less likely states get no close bounds
 _FACTOR_WORK = (1e10, 1e12)  # for the states that are solved directly: at first, and if sweeps then fail
 _MAX_SWEEPS, _MAX_SECONDS = 2000, 60.0
+_MAX_TIME = 1e180  # of a guess or an error, so that no product with a rate overflows
 _ATTEMPTS = 3
 _NARROW = 1e-8
 
@@ -33,42 +34,58 @@ def long_run(process: Process, width: float) -> Reals:
     bounds = np.zeros((2, size))
     bounds[:, closed] = _within_classes(process, rates, closed, group, closed[firsts], width)
     if len(firsts) > 1:
-        times, _ = _times_in(process, rates, is_passed, np.eye(1, size)[0], width)
-        arrivals = outwards(times @ rates, size + process.rate_error / ROUNDING)
-        weights = outwards(np.array([np.bincount(group, side[closed]) for side in arrivals]), size)
-        bounds[:, closed] *= summing_to_one(weights)[:, group]
+        bounds[:, closed] *= _of_classes(process, rates, is_passed, closed, group, width)[:, group]
     bounds = summing_to_one(outwards(bounds, 1))
     bounds[:, is_passed] = 0
     return bounds
+
+
+def _of_classes(
+    process: Process, rates: csr_array, is_passed: Flags, closed: Indices, group: NDArray[np.intp], width: float
+) -> Reals:
+    """Bounds on the probability of ending in each closed class."""
+    times, _ = _times_in(process, rates, is_passed, np.eye(1, process.size)[0], width)
+    if times is None:
+        return _any_shares(int(group.max()) + 1)
+    arrivals = outwards(times @ rates, process.size + process.rate_error / ROUNDING)
+    return summing_to_one(outwards(np.array([np.bincount(group, side[closed]) for side in arrivals]), process.size))
+
+
+def _any_shares(count: int) -> Reals:
+    return np.array([np.zeros(count), np.ones(count)])
 
 
 def _within_classes(
     process: Process, rates: csr_array, closed: Indices, group: NDArray[np.intp], anchors: Indices, width: float
 ) -> Reals:
     """Bounds on each state's share of its closed class: the time in it, for each unit of time in the class's anchor."""
-    best = np.array([np.zeros(len(closed)), np.ones(len(closed))])
+    best = _any_shares(len(closed))
     for _ in range(_ATTEMPTS):
         is_anchor, is_other = np.zeros((2, process.size), bool)
         is_anchor[anchors] = is_other[closed] = True
         is_other[anchors] = False
         times, guess = _times_in(process, rates, is_other, is_anchor @ rates, width)
-        times[:, anchors] = guess[anchors] = 1
-        sums = outwards(np.array([np.bincount(group, side[closed]) for side in times]), len(closed))
-        shares = outwards(times[:, closed] / sums[::-1, group], 1)
-        best = np.array([np.maximum(best[0], shares[0]), np.minimum(best[1], shares[1])])
+        if times is not None:
+            times[:, anchors] = 1
+            sums = outwards(np.array([np.bincount(group, side[closed]) for side in times]), len(closed))
+            shares = outwards(times[:, closed] / sums[::-1, group], 1)
+            best = np.array([np.maximum(best[0], shares[0]), np.minimum(best[1], shares[1])])
         # The system is well conditioned if its anchor is often returned to.
-        visits = (guess * process.totals)[closed]
-        order = np.lexsort((-visits, group))
+        guess[anchors] = 1
+        visits = guess * process.totals
+        order = np.lexsort((-visits[closed], group))
         busiest = closed[order[np.diff(group[order], prepend=-1) > 0]]
-        is_poor = (guess * process.totals)[busiest] > 10 * process.totals[anchors]
+        is_poor = visits[busiest] > 10 * visits[anchors]
         if (best[1] - best[0]).sum() <= max(width, _NARROW) * len(anchors) or not is_poor.any():
             break
         anchors = busiest
     return best
 
 
-def _times_in(process: Process, rates: csr_array, inside: Flags, inflow: Reals, width: float) -> tuple[Reals, Reals]:
-    """Bounds on the mean time in each of some states before they are left, and a guess that is there even without."""
+def _times_in(
+    process: Process, rates: csr_array, inside: Flags, inflow: Reals, width: float
+) -> tuple[Reals | None, Reals]:
+    """Bounds on the mean time in each of some states before they are left, if any are proven, and a guess."""
     bounds, guess = np.zeros((2, process.size)), np.zeros(process.size)
     if not inside.any():
         return bounds, guess
@@ -76,17 +93,17 @@ def _times_in(process: Process, rates: csr_array, inside: Flags, inflow: Reals, 
     order = search(process.dest, process.source, process.size, np.flatnonzero(~inside).astype(np.int32))
     order = order[inside[order]]
     system = _Balance(csr_array(rates[order][:, order].T), process.totals[order], process.rate_error)
-    bounds[1, order] = 1e150
     for work in _FACTOR_WORK:
         solve, is_direct = system.solver(work)
         with suppress(TooCostlyError), np.errstate(all="ignore"):
-            guess[order] = times = solve(inflow[order], lambda x: system.is_near(x, inflow[order], width))
+            times = np.abs(solve(inflow[order], lambda x: system.is_near(x, inflow[order], width)))
+            guess[order] = np.minimum(np.nan_to_num(times), _MAX_TIME)
             if (error := system.error_of(times, inflow[order], solve)) is not None:
                 bounds[:, order] = outwards(np.array([np.maximum(times - error, 0), times + error]), 1)
-                break
+                return bounds, guess
         if is_direct:
             break
-    return bounds, np.nan_to_num(guess)
+    return None, guess
 
 
 Solve = Callable[[Reals, Callable[[Reals], bool]], Reals]
@@ -142,7 +159,7 @@ class _Balance:
 
         def is_enough(error: Reals) -> bool:
             loss = error * self._totals * (1 - self._error) - (self._entering @ error) * (1 + self._error)
-            return bool((loss >= residual).all() and (error >= 0).all() and error.max() < 1e150)
+            return bool((loss >= residual).all() and (error >= 0).all() and error.max() < _MAX_TIME)
 
         error = solve(2 * residual, is_enough)
         return error if is_enough(error) else None

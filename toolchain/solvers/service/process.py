@@ -10,7 +10,7 @@ from toolchain.solvers.chain import INPUT_ERROR, Chain, ChainError, Flags, Indic
 from toolchain.solvers.error_bounds import ROUNDING
 from toolchain.solvers.reachable import by_rows, search
 
-_MAX_RATE = 1e100
+_MAX_RATE = _MAX_TIME = 1e100  # so that no product overflows
 
 
 class Jump(NamedTuple):
@@ -42,6 +42,8 @@ class Stays:
         self.rate = laws.rate[graph.law]
         if (too_fast := self.is_move & (self.rate > _MAX_RATE)).any():
             raise ChainError(f"with tests or repair, a rate may be {_MAX_RATE:.0E} at most", int(too_fast.argmax()))
+        if chain.time > _MAX_TIME and not service.measure.is_long_run:
+            raise ChainError(f"with tests or repair, the mission's time may be {_MAX_TIME:.0E} at most")
         found = search(graph.source[self.usable], graph.dest[self.usable], graph.size, chain.initial.states)
         self.states: Indices = found[~self._is_passing[found]]
 

@@ -50,6 +50,8 @@ class SparseFollower:
         self._noise = 12 * process.rate_error + (int(np.bincount(process.dest).max(initial=0)) + 4) * ROUNDING
         self._slack = aim.width / max(self._rate * float(timeline.times[-1]), 1)  # what each skipped step may add
         self._steps_left = aim.seconds / _step_seconds(process)
+        if self._slack < 2 * self._noise and self._rate * timeline.times[-1] > self._steps_left:
+            raise OverrunError(process)  # Rounding leaves no room to skip, and all the steps are too many.
         self._now, self._spread, self._stray = np.eye(1, size)[0], 0.0, 0.0
         self._leaked = np.zeros(size)  # what the skipped steps may have added to each unknown state
 
@@ -80,7 +82,10 @@ class SparseFollower:
         least, most = np.full(gauges.shape[-1], np.inf), np.zeros(gauges.shape[-1])
         while True:
             progress.report(f"solving exactly: step {taken:,} of at most about {int(last):,} in this span")
-            block = np.empty((max(min(_BLOCK_STEPS, _BLOCK_ENTRIES // len(row), taken // 2 + 8), 1), len(row)))
+            length = max(min(_BLOCK_STEPS, _BLOCK_ENTRIES // len(row), taken // 2 + 8), 1)
+            if (left := self._steps_left - length) < 0:
+                raise OverrunError(self._process)
+            block, self._steps_left = np.empty((length, len(row))), left
             for earlier in block:
                 earlier[:], row = row, self._step @ row
             exactly, more = counts.block(taken, len(block))[0], counts.block(taken + 1, len(block))[1] / mean
@@ -93,17 +98,16 @@ class SparseFollower:
                 )
             rest = counts.at_least(taken) if taken < last else 0.0
             if rest < _NEGLIGIBLE:
+                last = min(last, taken)
                 break
             if shares < 0.5 and rest == 1 and self._skips(block[-1], row, last):
                 end, average = end + block[-1], average + (1 - shares) * block[-1]
                 break
-            self._steps_left -= len(block)
-            if self._steps_left < 0:
-                raise OverrunError(self._process)
         # A span that is shorter by the share d changes the weight of k steps by a factor within d·(|k - mean| + d·k).
         doubt = min(1 - shortest / longest if longest else 0.0, 1) + 2 * ROUNDING
         self._spread += taken * (self._noise + 4 * ROUNDING) + 4 * counts.error
-        self._spread += 2 * doubt * (40 * math.sqrt(mean) + 500 + doubt * last) if doubt < 0.5 else math.inf
+        reach = min(40 * math.sqrt(mean) + 500, last)  # the greatest |k - mean| that has any weight
+        self._spread += 2 * doubt * (reach + doubt * last) if doubt < 0.5 else math.inf
         self._stray += 4 * _NEGLIGIBLE
         self._now = end
         values = [average @ gauges[0], average @ gauges[1], *([least, most] if self._with_extremes else [])]

@@ -1,13 +1,14 @@
 """The probabilities of the death states of a chain with tests."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from toolchain.solvers.chain import EPSILON, Chain, Indices, Reals, StateBounds, TooCostlyError
-from toolchain.solvers.service.effort import Effort, despite_overruns
-from toolchain.solvers.service.following import blocks
+from toolchain.solvers.service.effort import Effort, Watch, despite_overruns
+from toolchain.solvers.service.following import block_length, blocks
 from toolchain.solvers.service.timeline import shares_a_timeline, timeline_of
 from toolchain.solvers.solution import UNDERFLOW_FLOOR, Solution
 
@@ -15,8 +16,13 @@ from toolchain.solvers.solution import UNDERFLOW_FLOOR, Solution
 def solve_tested(chain: Chain, times: Sequence[float], precision: float) -> list[Solution]:
     """A solution for each of the times. A large chain is solved on as many of its states as `precision` needs."""
     assert chain.service is not None and not chain.service.has_conditions
-    if len(times) > 1 and not shares_a_timeline(chain.service.schedules, times):
-        return [solution for time in times for solution in solve_tested(chain, [time], precision)]
+    if len(times) > 1 and shares_a_timeline(chain.service.schedules, times):
+        with suppress(TooCostlyError):  # Each time can bring gaps of new lengths, so one by one may still do.
+            return _along_one_timeline(chain, times, precision)
+    return [solution for time in times for solution in _along_one_timeline(chain, [time], precision)]
+
+
+def _along_one_timeline(chain: Chain, times: Sequence[float], precision: float) -> list[Solution]:
     effort, best = Effort(replace(chain, time=max(times)), precision), list[Solution]()
     while True:
         try:
@@ -37,9 +43,13 @@ def _at(effort: Effort, times: Sequence[float]) -> tuple[Reals, Reals]:
     timeline = timeline_of(effort.stays.service.schedules, times)
     is_dead = np.append(np.isin(process.states, graph.death_states), False)[: process.size]
     is_lost = np.arange(process.size) >= len(process.states)
-    follower = effort.follower(timeline, np.zeros((2, process.size, 0)), is_dead.astype(np.float64), is_lost)
+    watch, length = (
+        Watch(np.zeros((2, process.size, 0)), is_dead.astype(np.float64), is_lost),
+        block_length(process.size),
+    )
+    follower = effort.follower(timeline, watch, length)
     wanted, states, stray = timeline.before(times), np.zeros((2, len(times), process.size)), np.zeros(len(times))
-    for block in blocks(timeline, process.size):
+    for block in blocks(timeline, length):
         stretch, own = follower.advance(timeline.steps[block]), (block.start <= wanted) & (wanted <= block.stop)
         states[:, own], stray[own] = (
             stretch.states[:, wanted[own] - block.start],

@@ -84,11 +84,12 @@ class SystemSolver:
     def solve(self, limit: float | None = None) -> Bounded:
         """Works until the precision is met and the bounds lie on one side of `limit`, or until nothing helps."""
         latest, last_own = self._once(), math.inf
-        best = latest.solution
+        best, is_coarse = latest.solution, False
         while (room := room_for(best, self._precision, limit)) is not None:
             # Beside what the model's own prune states hold, a small gain is not worth its work.
             room = max(room, _SLIGHT * (latest.solution.pruned - latest.lost))
             own = latest.solution.upper - latest.solution.lower - latest.solution.pruned
+            cut = self._cut
             if latest.lost > room / 2 and self._grow(room / 2):
                 last_own = math.inf
             elif room / 2 < own < 0.7 * last_own and self._refine(own / (room / 2)):
@@ -98,11 +99,13 @@ class SystemSolver:
             try:
                 latest = self._once()
             except TooCostlyError:
+                self._cut, is_coarse = cut, cut != self._cut
                 break
             best = _intersection(best, latest.solution)
         if best.upper < FLOOR and self._cannot_fail():
             best = replace(best, upper=0.0, pruned=0.0, deaths=replace(best.deaths, upper=0 * best.deaths.upper))
-        return latest._replace(solution=best, is_coarse=self._needs_spans and not self._affords(self._finer(2)))
+        is_coarse |= self._needs_spans and not self._affords(self._finer(2))
+        return latest._replace(solution=best, is_coarse=is_coarse)
 
     def again(self, changed: Mapping[int, Chain]) -> tuple[float, float]:
         """The bounds without what is pruned, by the last pass, but with other numbers in some distinct subsystems."""

@@ -8,9 +8,9 @@ import numpy as np
 from toolchain.core.measures import Measure, Quantity
 from toolchain.solvers.chain import EPSILON, INPUT_ERROR, Flags, Reals
 from toolchain.solvers.service.decisions import Changes, Decisions, Weight
-from toolchain.solvers.service.effort import Effort
+from toolchain.solvers.service.effort import Effort, Watch, check_memory
 from toolchain.solvers.service.enclosures import outwards, product, summing_to_one
-from toolchain.solvers.service.following import Follower, Stretch, blocks, own_tests
+from toolchain.solvers.service.following import Follower, Stretch, block_length, blocks, own_tests
 from toolchain.solvers.service.gauges import Gauges, Pair
 from toolchain.solvers.service.timeline import Timeline, Whole
 
@@ -36,6 +36,8 @@ class Tallier:
         self._decisions, self._members, self._rows, self._measure = decisions, members, rows, measure
         self._at = {level: number for number, member in enumerate(members) for level in member.branch_of}
         self._is_linear = len(self._at) <= 1  # in the probabilities, so that their means are enough
+        own = sum(member.gauges.process.size + member.gauges.values.shape[-1] for member in members)
+        self._block = block_length(own + rows + 2 * len(decisions.nodes) * measure.is_frequency)
 
     def in_the_long_run(self, width: float) -> Tally:
         from toolchain.solvers.service.long_run import long_run
@@ -47,10 +49,10 @@ class Tallier:
     def over(self, timeline: Timeline) -> Tally:
         is_mean = self._measure.quantity in (Quantity.AVERAGE_UNAVAILABILITY, Quantity.FAILURE_FREQUENCY)
         followers, time = self._followers(timeline, with_extremes=is_mean and not self._is_linear), timeline.times[-1]
-        shares = outwards(timeline.lengths / time, 1) if time else np.ones((2, timeline.spans))
+        shares = timeline.shares
         rows, down = np.zeros((2, self._rows)), np.zeros(2)
         unknown = [np.zeros(member.gauges.unknown.stop - member.gauges.count) for member in self._members]
-        for block in blocks(timeline, self._entries):
+        for block in blocks(timeline, self._block):
             steps = timeline.steps[block]
             stretches = [follower.advance(steps) for follower in followers]
             if not is_mean:
@@ -77,7 +79,7 @@ class Tallier:
     def course(self, timeline: Timeline) -> Reals:
         """Bounds on the unavailability, or on the rate of failures, before each step and after the last."""
         followers, parts = self._followers(timeline, with_extremes=False), []
-        for block in blocks(timeline, self._entries):
+        for block in blocks(timeline, self._block):
             stretches = [follower.advance(timeline.steps[block]) for follower in followers]
             readings = self._read(stretches, slice(block.start > 0, None))
             total = self._by_row(readings)[0].sum(axis=1)
@@ -85,16 +87,11 @@ class Tallier:
             parts.append(total)
         return np.hstack(parts)
 
-    @property
-    def _entries(self) -> int:
-        """About the numbers that are held for each step."""
-        own = sum(member.gauges.process.size + member.gauges.values.shape[-1] for member in self._members)
-        return own + self._rows + 2 * len(self._decisions.nodes) * self._measure.is_frequency
-
     def _followers(self, timeline: Timeline, *, with_extremes: bool) -> list[Follower]:
+        check_memory([member.effort for member in self._members], timeline)
         return [
-            effort.follower(timeline, gauges.values, gauges.matters(), gauges.is_unknown, with_extremes=with_extremes)
-            for effort, gauges, _ in self._members
+            effort.follower(timeline, Watch(own.values, own.matters(), own.is_unknown, with_extremes), self._block)
+            for effort, own, _ in self._members
         ]
 
     def _read(self, stretches: Sequence[Stretch], moments: Whole | slice) -> list[Reals]:

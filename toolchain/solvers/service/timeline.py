@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from toolchain.core.measures import MAX_TESTS
-from toolchain.solvers.chain import INPUT_ERROR, ChainError, Reals, Schedule
+from toolchain.solvers.chain import INPUT_ERROR, ChainError, Flags, Reals, Schedule
+from toolchain.solvers.service.enclosures import outwards
 
 Whole = NDArray[np.intp]
 
@@ -41,6 +42,12 @@ class Timeline(NamedTuple):
         """Bounds on the length of each kind of span."""
         return (self.gaps[:, :, None] * 0.5 ** np.arange(self.levels)).reshape(2, -1)
 
+    @property
+    def shares(self) -> Reals:
+        """Bounds on the share of the mission that each kind of span takes. One of no length is its one gap."""
+        time = self.times[-1]
+        return outwards(self.lengths / time if time else np.array([0.5 ** np.arange(self.levels)] * 2), 1)
+
     def split(self, halvings: int, depth: int = 0) -> "Timeline":
         """Cuts each gap into 2^halvings spans, and halves the first of those `depth` times more, toward its start."""
         levels = halvings + depth + 1
@@ -63,11 +70,11 @@ class Timeline(NamedTuple):
 def timeline_of(schedules: Sequence[Schedule], stops: Sequence[float]) -> Timeline:
     """The timeline up to the last of the stops, in which a span also ends at each of the others."""
     end, schedules = max(stops), list(dict.fromkeys(schedules))
-    each = [_moments(schedule, end) for schedule in schedules]
+    each = _moments_of_each(schedules, end)
     moments = np.concatenate([*each, [0.0, *stops]])
     order = moments.argsort(kind="stable")
     ordered = moments[order]
-    is_new = np.append(True, np.diff(ordered) > COINCIDING * ordered[1:])
+    is_new = _is_new(ordered)
     times, moment = ordered[is_new], np.empty(len(order), np.intp)
     moment[order] = is_new.cumsum() - 1
     if len(times) > MAX_TESTS + len(stops) + 1:
@@ -102,6 +109,23 @@ def shares_a_timeline(schedules: Sequence[Schedule], stops: Sequence[float]) -> 
         if doubtful[ends > 0].any():
             return False
     return bool((np.diff(np.sort(ends)) >= 2 * AT_THE_END * np.sort(ends)[1:]).all())
+
+
+def _moments_of_each(schedules: Sequence[Schedule], end: float) -> list[Reals]:
+    """Refuses too many moments before they fill the memory."""
+    each, count, checked = [], 0, MAX_TESTS
+    for schedule in schedules:
+        each.append(_moments(schedule, end))
+        if (count := count + len(each[-1])) > 2 * checked:
+            if _is_new(np.sort(np.concatenate(each))).sum() > MAX_TESTS + 1:
+                raise _too_many()
+            checked = count
+    return each
+
+
+def _is_new(ordered: Reals) -> Flags:
+    """Marks the moments that do not coincide with the one before."""
+    return np.append(True, np.diff(ordered) > COINCIDING * ordered[1:])
 
 
 def _moments(schedule: Schedule, end: float) -> Reals:
