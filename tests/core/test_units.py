@@ -17,6 +17,11 @@ from toolchain.core.units import read_requirement
         ("1e-4 per year", 1e-4 / 8760, True),
         ("2%/Year", 0.02 / 8760, True),
         ("1e-9 / min", 6e-8, True),
+        ("1/(5 min)", 12, True),
+        ("1 per 1000 years", 1 / 8.76e6, True),
+        ("1e-9 1/h", 1e-9, True),
+        ("1e-9 h^-1", 1e-9, True),
+        ("3 failures per million hours", 3e-6, True),
     ],
 )
 def test_a_requirement(text, value, is_per_hour):
@@ -27,11 +32,11 @@ def test_a_requirement(text, value, is_per_hour):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        *((text, "is no requirement") for text in ("", "SIL 2", "nan", "1e-9/", "1e-9 per", "1,5")),
+        *((text, "is no requirement") for text in ("", "SIL 2", "nan", "1e-9/", "1e-9 per", "1,5", "1/(5 min", "1/5")),
         ("5 h", "is a time"),
         ("1/FIT", "is a time"),
         ("1e-9/lap", "unknown unit 'lap'"),
-        *((text, "finite number that is not negative") for text in ("-1e-9", "1e999", "1e" + "9" * 30)),
+        *((text, "finite number that is not negative") for text in ("-1e-9", "1/(0 h)", "1e999", "1e" + "9" * 30)),
     ],
 )
 def test_what_is_no_requirement(text, message):

@@ -50,17 +50,35 @@ def under(header, cell, folder):
         ("failure rate [yr⁻¹]", "3", "3/yr"),
         ("failure rate (1/h)", "1e-5", "1e-5/hr"),  # h is a constant here
         ("MTBF\uff08h\uff09", "5", "5 hr"),
-        ("mtbf (hours)", "BARE", "BARE"),
+        ("mtbf (hours)", "BARE", "BARE hours"),
+        ("failure rate (1e-9/h)", "3", "3 FIT"),
     ],
 )
 def test_the_unit_goes_to_the_bare_numbers(header, cell, text, tmp_path):
     assert under(header, cell, tmp_path) == text
 
 
+@pytest.mark.parametrize(("cell", "fits"), [("BARE", 250), ("2*BARE + 1", 501)])
+def test_a_bare_constant_takes_the_unit_of_its_header_with_a_warning(cell, fits):
+    text = f"time: 1 h\nconstants: {{BARE: 250}}\ncomponents: [{{name: c, count: 1, failure_rate (FIT): {cell}}}]\n"
+    warnings = []
+    description = description_from_yaml(text + "failure_conditions: [EXH(c)]", "a.yaml", warnings.append)
+    assert check(description, {}, no_warning).groups[0].failure_rate.exact == (Fraction(fits, 10**9),)
+    assert [each.message for each in warnings] == [f"{cell} has no unit of its own, so it takes the header's, FIT"]
+    with pytest.raises(ToolchainError, match="a rate already"):
+        check(description, {"BARE": "5 FIT"}, lambda _: None)
+
+
+def test_a_header_over_a_constant_is_a_unit_of_the_description():
+    text = "time: 10\nconstants: {M: 1e4}\ncomponents: [{name: c, count: 1, mtbf (h): M}]\nfailure_conditions: [EXH(c)]"
+    with pytest.raises(ToolchainError, match="time needs a unit"):
+        check(description_from_yaml(text, "a.yaml"), {}, no_warning)
+
+
 @pytest.mark.parametrize(
     ("header", "cell", "message"),
     [
-        *(("Failure rate (FIT)", cell, "it is unclear whether") for cell in ("BARE", "2*BARE", "L + 50")),
+        *(("Failure rate (FIT)", cell, "it is unclear whether") for cell in ("L + 50", "250 * L/M", "9*EXP(-L*TIME)")),
         ("spare_rate (1/s)", "<1, 2>", "it is unclear whether"),
         ("Failure rate (FIT)", "n/a", "unknown constant 'n'"),
         ("Failure rate (h)", "5", "is a rate, but this is a time"),

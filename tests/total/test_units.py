@@ -59,6 +59,9 @@ def test_a_time_is_exact_in_hours(text, hours):
         ("2 % per annum", Fraction(2, 876_000)),
         ("3 per 1000 h", Fraction(3, 1000)),
         ("2e-5 1/h", Fraction(2, 10**5)),
+        ("2e-5 h⁻¹", Fraction(2, 10**5)),
+        ("'2,5 day**-1'", Fraction(5, 48)),
+        ("3 failures per million hours", Fraction(3, 10**6)),
         ("1/(5 min)", 12),
         ("1/5 min", 12),
         ("1%/TIME", Fraction(1, 876_000)),
@@ -88,6 +91,25 @@ def test_a_constant_has_a_unit_where_its_dimension_is_known(value, unit):
     assert {constant.name: constant.unit for constant in system.constants} == {"TIME": "h", "X": unit}
 
 
+@pytest.mark.parametrize(
+    ("row", "constants", "units"),
+    [
+        ("mttr: X", "T: 8 h, X: 2*T", {"T": "h", "X": "h"}),
+        ("mttr: X/3", "T: 8 h, X: N*T, N: 1 TO 3", {"T": "h", "X": "h", "N": ""}),
+        ("mttr: X + 1 h", "X: Y, Y: 1 TO 8", {"X": "h", "Y": "h"}),
+        ("mttr: 1/X", "X: 0.1", {"X": "/h"}),
+        ("mttr: X days", "X: 2", {"X": ""}),
+        ("repair_rate: X/day", "X: 2", {"X": ""}),
+        ("repair_rate: 0.1*X", "X: 2", {"X": ""}),
+        ("mttr: X, transient_rate: X, disappearance_rate: 1", "X: 2", {"X": ""}),
+        ("coverage: EXP(-X)", "X: 1e-5*TIME", {"X": ""}),
+    ],
+)
+def test_a_constant_has_the_unit_on_which_its_uses_agree(row, constants, units):
+    system = checked(f"failure_rate: 1e-6, {row}", f"time: 1 year\nconstants: {{{constants}}}")
+    assert {constant.name: constant.unit for constant in system.constants if constant.name in units} == units
+
+
 def test_nothing_has_a_unit_in_a_description_without_any():
     system = checked("mtbf: 1e4, mttr: 8", "time: 10")
     assert {constant.unit for constant in (*system.constants, *system.rates)} == {""}
@@ -95,7 +117,9 @@ def test_nothing_has_a_unit_in_a_description_without_any():
 
 @pytest.mark.parametrize("coverage", ["1 - L*TIME", "EXP(-L*TIME)", "1 - L * 10 h", "1 - 1e-5*TIME"])
 def test_a_bare_number_may_be_the_rate_that_cancels_a_time(coverage):
-    system = checked(f"failure_rate: L, coverage: {coverage}", "time: 10 h\nconstants: {L: 1e-5}")
+    top, warnings = "time: 10 h\nconstants: {L: 1e-5}", []
+    system = checked(f"failure_rate: L, coverage: {coverage}", top, warn=warnings.append)
+    assert len(warnings) == ("EXP" not in coverage)
     assert close(system.groups[0].coverage.values[0], 0.9999, 1e-8)
 
 
@@ -184,9 +208,100 @@ def test_repair_and_tests_prune_nothing_unless_asked(row, options, most):
     assert checked(f"mtbf: 1e4{row}", f"time: 10\noptions: {options}").options.prune_after == most
 
 
-def test_the_requirement_keeps_its_unit_beside_a_constant_of_that_name():
-    system = checked("failure_rate: h", "time: 1 day\nrequire: 1,5e-9/h\nconstants: {h: 1e-6}")
-    assert system.requirement == Requirement(1.5e-9, True)
+@pytest.mark.parametrize(
+    ("text", "requirement", "fixed"),
+    [
+        ("1,5e-9/h", (1.5e-9, True), []),
+        ("1/(1e9 h)", (1e-9, True), []),
+        ("35% * BUDGET", (3.5e-4, False), ["BUDGET"]),
+        ("GOAL / 2", (5e-9, True), ["GOAL"]),
+        ("GOAL * TIME", (2.4e-7, False), ["GOAL", "TIME"]),
+    ],
+)
+def test_the_requirement_may_be_an_expression(text, requirement, fixed):
+    top = f"time: 1 day\nrequire: {text}\nconstants: {{BUDGET: 1e-3, GOAL: 10 FIT}}"
+    system = checked("failure_rate: BUDGET * GOAL", top)
+    assert (system.requirement, [each.name for each in system.fixed]) == (Requirement(*requirement), fixed)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"), [("5 h", "but this is a time"), ("-1e-9", "not be negative"), ("X", "a range cannot")]
+)
+def test_what_is_no_requirement(text, message):
+    with pytest.raises(ToolchainError, match=message):
+        checked("failure_rate: X", f"time: 1 day\nrequire: {text}\nconstants: {{X: 1e-5 TO 1e-4}}")
+
+
+@pytest.mark.parametrize("time", ["1 day", "24"])
+def test_a_constant_hides_the_unit_of_a_requirement_with_a_warning(time):
+    warnings = []
+    system = checked("failure_rate: 1e-6", f"time: {time}\nrequire: 1e-9/h\nconstants: {{h: 2}}", warn=warnings.append)
+    assert (system.requirement, len(warnings)) == (Requirement(5e-10), 1)
+
+
+@pytest.mark.parametrize(
+    ("condition", "failed"),
+    [
+        ("WORKING(c) * 90 min < 0.125 day", 2),
+        ("WORKING(c) * HOLD <= 1.5 h", 2),
+        ("WORKING(c) * HOLD - 4 h < 0", 1),
+        ("FAILED(c) >= 4.5 h / HOLD", 3),
+        ("FAILED(c) * 2 h / (1 h) >= 4", 2),
+        ("EXH(c) OR FAILED(c) > 0 AND TIME > 1 month", 1),
+        ("EXH(c) OR FAILED(c) > 0 AND TIME > 8760", 3),
+    ],
+)
+def test_units_in_a_condition_against_the_formula(condition, failed):
+    text = text_of("failure_rate: 10%/year", "time: 1 year\nconstants: {HOLD: 90 min}", condition)
+    (point,), each = run(text=text).runs[0].points, -math.expm1(-0.1)
+    exact = sum(math.comb(3, n) * each**n * (1 - each) ** (3 - n) for n in range(failed, 4))
+    assert point.lower <= exact <= point.upper and close(point.lower, exact, 1e-3)
+
+
+@pytest.mark.parametrize(
+    ("time", "condition", "message"),
+    [
+        ("1 h", "FAILED(c) + 2 h > 3 h", "cannot be added"),
+        ("1 h", "FAILED(c) * TIME > 3 FIT", "a time and a rate cannot be compared"),
+        ("10", "FAILED(c) * 1 day > 30", "time needs a unit"),
+        ("1 h TO 2 h", "FAILED(c) * 1 h > TIME", "a range cannot"),
+    ],
+)
+def test_a_condition_is_checked_for_its_dimensions(time, condition, message):
+    with pytest.raises(ToolchainError, match=message):
+        checked("failure_rate: 1e-6", f"time: {time}", condition)
+
+
+def test_a_coverage_that_excuses_a_trip_from_repair_is_fixed():
+    top = "time: 1 year\nmeasure: PFH\noptions: {trip_on_detection: true}"
+    row = "mtbf: 1e6, diagnostic_coverage: 0, test_interval: 1 month"
+    assert [[each.name for each in checked(text, top).fixed] for text in (row, f"{row}, mttr: 8")] == [["DC_c"], []]
+
+
+def test_a_name_that_ends_like_a_unit_keeps_its_exponent():
+    system = checked("failure_rate: T2h**-1", "time: 10\nconstants: {T2h: 8}")
+    assert system.groups[0].failure_rate.exact == (Fraction(1, 8),)
+
+
+def test_two_mean_times_never_share_a_name():
+    text = "time: 1\nconstants: {MTBF_c: 5}\nfailure_conditions: [EXH(c), EXH(c_)]\ncomponents:\n"
+    text += "  - {name: c, count: 1, mtbf: 2*MTBF_c}\n  - {name: c_, count: 1, mtbf: 50}\n"
+    (point,) = run(text=text).runs[0].points
+    assert point.lower <= -math.expm1(-1 / 10 - 1 / 50) <= point.upper
+
+
+@pytest.mark.parametrize(
+    ("row", "top", "exact"),
+    [
+        ("mttr: 10", "time: long run\noptions: {prune_after: 1}", (1 / 11) ** 3),
+        ("repairers: 1", "time: 100", (1 - math.exp(-1)) ** 3),
+        ("diagnostic_coverage: 0, test_coverage: 50%", "time: 100", (1 - math.exp(-1)) ** 3),
+    ],
+)
+def test_a_cell_that_can_have_no_effect_has_none(row, top, exact):
+    results = run(text=text_of(f"mtbf: 100, {row}", f"measure: unavailability\n{top}"))
+    (point,) = results.runs[0].points
+    assert point.lower <= exact <= point.upper and close(point.lower, point.upper, 1e-3) and results.warnings
 
 
 @pytest.mark.parametrize(

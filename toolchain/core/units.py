@@ -33,18 +33,33 @@ UNITS = {word: unit for words, unit in _SPELLINGS.items() for word in words.spli
 
 UNIT_NAMES = "ms, s, min, h, day, week, month, year, FIT and FPMH"
 
+REQUIREMENTS = "1e-9, 0.1%, 1e-9/h or 10 FIT"
+
+_NUMBER = r"(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?"
 _REQUIREMENT = (
-    r"(?P<number>[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?)\s*(?P<percent>%)?\s*(?P<per>/|per\b)?\s*(?P<unit>[a-z]+)?"
+    rf"(?P<number>[+-]?{_NUMBER}) ?(?P<percent>%)? ?"
+    rf"((?P<per>/|per\b) ?(?P<open>\( ?)?(?P<span>{_NUMBER})?)? ?(?P<unit>[a-z]+)?(?(open) ?\))"
 )
+_COUNTED = r"(?<=[\d%] )(1(?=/[a-z])|(failures?|faults?|repairs?)(?= ?/| per ))"  # as in 2e-5 1/h
+_MILLION = r"(?<=\bper )million(?= [a-z])"
+_INVERSE = rf"(?<=[\d%]) ({'|'.join(UNITS)})(?:(?:\^|\*\*)-1|⁻¹)(?= ?$| to\b| by\b)"
+
+
+def plain_rates(text: str) -> str:
+    """The text, at the same length, with `2 1/h`, `2 failures/h` and `2 h^-1` as `2/h`, and a million in digits."""
+    for pattern, template in ((_COUNTED, ""), (_MILLION, "1e6"), (_INVERSE, r"/\1")):
+        for found in re.finditer(pattern, text, re.IGNORECASE):
+            text = text[: found.start()] + found.expand(template).ljust(len(found[0])) + text[found.end() :]
+    return text
 
 
 def read_requirement(text: str) -> Requirement:
     """The requirement that a text such as 1e-9, 0.1%, 1e-9/h or 10 FIT states. Raises `ValueError` if it is none."""
     from decimal import Context
 
-    found = re.fullmatch(_REQUIREMENT, text.strip().lower(), re.ASCII)
+    found = re.fullmatch(_REQUIREMENT, " ".join(plain_rates(text.strip()).lower().split()), re.ASCII)
     if not found or (found["per"] and not found["unit"]):
-        raise ValueError(f"'{text[:60]}' is no requirement: write a figure such as 1e-9, 0.1%, 1e-9/h or 10 FIT")
+        raise ValueError(f"'{text[:60]}' is no requirement: write a figure such as {REQUIREMENTS}")
     unit = UNITS.get(found["unit"]) if found["unit"] else Unit(1, 1, 0)
     if unit is None:
         raise ValueError(f"unknown unit '{found['unit'][:60]}': the units are {UNIT_NAMES}")
@@ -55,7 +70,8 @@ def read_requirement(text: str) -> Requirement:
     # In decimals, so that 0.1% and 10 FIT are the doubles that 1e-3 and 1e-8 are.
     exact = Context(prec=60, traps=[])
     scaled = exact.multiply(exact.create_decimal(found["number"]), unit.top)
-    value = float(exact.divide(scaled, unit.bottom * (100 if found["percent"] else 1)))
+    span = exact.multiply(exact.create_decimal(found["span"] or 1), unit.bottom * (100 if found["percent"] else 1))
+    value = float(exact.divide(scaled, span))
     if not 0 <= value < float("inf"):
         raise ValueError(f"a requirement must be a finite number that is not negative, but this is {text.strip()[:60]}")
     return Requirement(value, unit.power < 0)

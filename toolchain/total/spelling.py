@@ -4,7 +4,7 @@ import re
 
 from toolchain.core.decoding import plain_punctuation
 from toolchain.core.diagnostics import Place, ToolchainError, error
-from toolchain.core.units import UNITS
+from toolchain.core.units import UNITS, plain_rates
 from toolchain.total.columns import DEGRADE_WORDS
 from toolchain.total.tables import Cell
 
@@ -16,8 +16,7 @@ _MONTH = r"(jan|feb|m[aä]r|mrz|apr|ma[iy]|jun|jul|aug|sep|o[ck]t|nov|de[cz])[a-
 _YEAR = r"(19|20)\d\d"
 FULL_DATE = re.compile(rf"(\d\d?([-/.])\d\d?\2{_YEAR}|{_YEAR}([-/.])\d\d?\5\d\d?)([ T][\d:]+)?")
 _SHORT_DATE = re.compile(rf"\d+[-/. ]+{_MONTH}.*|{_MONTH}[-/. ]+\d+.*|\d\d?[/.]\d\d?[/.](\d\d)?|0\d[-/]\d\d.*|\d{{5}}")
-_LAST_UNIT = re.compile(r"(?<=[\d%]) *(/ *|per +)?([a-z]+)$", re.IGNORECASE)
-_ONE_PER = re.compile(r"(?<=[\d%] )1(?=/[A-Za-z])")  # as in 2e-5 1/h
+_LAST_UNIT = re.compile(r"(?<=[\d%]) *(/ *|per +)?([a-z]+) *$", re.IGNORECASE)
 _RAISED = re.compile("[⁺⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
 _ON_THE_LINE = str.maketrans("⁺⁻⁰¹²³⁴⁵⁶⁷⁸⁹×·", "+-0123456789**")
 
@@ -34,12 +33,11 @@ def split_unit(text: str) -> tuple[str, str]:
 
 def quantity_text(cell: Cell) -> str:
     """The cell's text with decimal points for decimal commas. Refuses what could be read in two ways."""
-    text = plain_punctuation(cell.text)
+    text = plain_rates(plain_punctuation(cell.text))
     if _RAISED.search(text):
         raise _raised_digits(cell)
     if FULL_DATE.fullmatch(text):
         raise date_error(cell.text, cell.place)
-    text = _ONE_PER.sub(" ", text)
     number, unit = split_unit(text)
     if _THOUSANDS.fullmatch(number):
         raise ambiguous_number(Cell(number, cell.place) if unit else cell)

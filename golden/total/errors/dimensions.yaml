@@ -7,6 +7,7 @@ constants:
   TWICE: (2 h) days
   SLIP: 5 yeras
   ALONE: year
+  LIFE: never
 components:
   - {name: a, count: 3 h, failure_rate: 50000 h, mttr: 0.1/h, common_cause: 1 FIT}
   - {name: b, count: 1, mtbf: 1/2 year, spares: 1, spare_rate: 5 min, transient_rate: 1/fortnight, disappearance_rate: 1}

@@ -12,7 +12,7 @@ from toolchain.total.checking.mission import check_measure, check_requirement, f
 from toolchain.total.checking.quantities import Quantities
 from toolchain.total.checking.rows import RowReader
 from toolchain.total.checking.scope import Scope
-from toolchain.total.checking.service import Mission, refuse_trip_without_repair
+from toolchain.total.checking.service import Mission, doubted_trips, refuse_trip_without_repair
 from toolchain.total.columns import FORMAT, Table
 from toolchain.total.limits import MAX_COUNT, MAX_GROUPS, MAX_SIZE, MAX_VALUE, MAX_WHOLE
 from toolchain.total.system import Crew, Dependency, FailureCondition, Group, Options, System, Variable
@@ -58,7 +58,7 @@ class _Checker:
         measure, requirement = UNRELIABILITY, None
         with errors.gather():
             measure = self._measure(head)
-            requirement = check_requirement(head, measure)
+            requirement = check_requirement(head, measure, quantities, self.warn)
         crews = self._crews()
         groups = self._hardware(Mission(measure, quantities.constants.get(_TIME), crews))
         self._variables()
@@ -68,6 +68,9 @@ class _Checker:
         quantities.check_defines(errors)
         self._check_whole(groups, failure_conditions)
         errors.raise_any()
+        quantities.settle_units()
+        for doubt in doubted_trips(dependencies) if options.trip_on_detection else ():
+            self.warn(doubt)
         for name, constant in quantities.constants.items():
             if name not in quantities.used and name != _TIME:
                 self.warn(warning(f"nothing uses the constant {constant.name}", constant.place))
@@ -200,11 +203,12 @@ class _Checker:
         is_mended = any(group.repair_rate or group.test_interval for group in groups)
         self.scope.is_serviced = measure.goes_on or is_restocked or is_mended
         if row.word("prune_after") != "none" and ("prune_after" in row or not self.scope.is_serviced):
+            limit = row.count("prune_after", MAX_VALUE - 1) or 0
             if measure.is_long_run:
-                message = "nothing can be pruned in the long run, where a pruned state would be down for good"
-                row.reject(error(message, row.row.place_of("prune_after"), hint="leave prune_after out"))
-            most = row.count("prune_after", MAX_VALUE - 1) or 0
-            self.scope.faults = Variable("NCF", 0, most + 1, 0, None, row.origin)
+                message = "nothing is pruned in the long run, where a pruned state would be down for good"
+                self.warn(warning(message, row.row.place_of("prune_after"), hint="leave prune_after out"))
+            else:
+                most, self.scope.faults = limit, Variable("NCF", 0, limit + 1, 0, None, row.origin)
         return Options(
             most,
             row.switch("count_spare_failures"),
@@ -224,6 +228,8 @@ class _Checker:
         for group in groups:
             with self.errors.gather():
                 refuse_trip_without_repair(group)
+                if group.diagnostic_coverage and not (group.repair_rate and all(group.repair_rate.exact)):
+                    self.quantities.fixed[group.diagnostic_coverage] = None  # it has to stay 0
         return True
 
     def _check_whole(self, groups: list[Group], failure_conditions: list[FailureCondition]) -> None:

@@ -23,9 +23,8 @@ _RATES = [column for column in COMPONENTS.columns if column.prefix and column.na
 
 def check_pool(row: RowReader, mission: Mission, quantities: Quantities, warn: Reporter) -> SparePool:
     pool = _spare_pool(row, row.count("count", MAX_COUNT) or 0, ("failure_rate", "detection"), quantities, warn)
-    pool = replace(
-        pool, repair_rate=row.rate("repair_rate"), repairers=check_repairers(row, mission, quantities.declared)
-    )
+    repair_rate, repairers = row.rate("repair_rate"), check_repairers(row, mission, quantities.declared, warn)
+    pool = replace(pool, repair_rate=repair_rate, repairers=repairers)
     row.finish()
     return pool
 
@@ -42,7 +41,7 @@ def check_component(
     count, repeat = row.count("count", MAX_COUNT, 1), row.count("repeat", MAX_GROUPS, 1)
     degrade = row.choice("degrade")
     is_instant = row.says_instant("spare_rate")
-    repairers = check_repairers(row, mission, quantities.declared)
+    repairers = check_repairers(row, mission, quantities.declared, warn)
     rates: dict[str, Any] = {
         column.name: row.recovery(column.name) if column.kind == "recovery" else row.rate(column.name)
         for column in _RATES
@@ -73,6 +72,10 @@ def check_component(
         message = f"nothing uses this diagnostic_coverage: {name} has no failure_rate"
         warn(warning(message, row.row.place_of("diagnostic_coverage"), hint="a dependency's FAIL is always noticed"))
         rates["diagnostic_coverage"] = None
+    if "test_coverage" in row and "test_interval" not in row:
+        message = f"nothing uses this test_coverage: {name} has no test_interval, so it is never tested"
+        warn(warning(message, row.row.place_of("test_coverage")))
+        rates["test_coverage"] = None
     if "coverage" in row and not (fails or "transient_rate" in row or "intermittent_rate" in row):
         message = f"nothing uses this coverage: {name} has no faults of its own"
         warn(warning(message, row.row.place_of("coverage"), hint="a dependency's effect is always covered"))

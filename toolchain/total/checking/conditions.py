@@ -5,6 +5,7 @@ from math import lcm
 
 from toolchain.core.diagnostics import ToolchainError, warning
 from toolchain.total import terms
+from toolchain.total.checking.condition_units import ConditionUnits
 from toolchain.total.checking.misread_fractions import misread_fraction
 from toolchain.total.checking.ratios import Ratio, total
 from toolchain.total.checking.scope import Scope
@@ -113,9 +114,10 @@ class Resolver:
         return [self._checked(ratio.over(bottom), node) for ratio in ratios]
 
     def _comparison(self, node: Node) -> Term:
-        left, right = map(self._value, node.parts)
+        in_hours = ConditionUnits(self.scope.quantities, self.parsed).in_hours(node)
+        left, right = map(self._value, in_hours.parts)
         if isinstance(left, Ratio) and isinstance(right, Ratio):
-            if doubt := misread_fraction(self.parsed, node, (left, right)):
+            if in_hours is node and (doubt := misread_fraction(self.parsed, node, (left, right))):
                 self.scope.warn(doubt)
             first, second = self._common([left, right], node)
             return terms.compare(first.top, node.text, second.top)

@@ -92,7 +92,16 @@ class Converter:
         unit = UNITS[node.text.lower()]
         return _joined(node, [("*", node.parts[0]), *_factors(unit, node)]), Dimension(unit.power)
 
+    def _doubt_hidden_unit(self, node: Node) -> None:
+        """Warns of the h in `1e-5/h`, where that is a constant."""
+        for before, operator, part in zip(node.parts, node.operators, node.parts[1:], strict=False):
+            if before.kind == "number" and is_per_unit(operator, part, ()) and part.word in self.declared:
+                message = f"{part.text} is a constant of this description, so this divides by it, and is no unit"
+                hint = "if the unit is meant, spell it in another way, or rename the constant"
+                self.warn(warning(message, self.parsed.place(part), hint=hint))
+
     def _product(self, node: Node) -> tuple[Node, Dimension]:
+        self._doubt_hidden_unit(node)
         factors: list[tuple[str, Node]] = []
         power: Fraction | int | None = None
         has_bare = may_cancel = False

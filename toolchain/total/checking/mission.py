@@ -4,14 +4,16 @@ import re
 from collections.abc import Container
 from contextlib import suppress
 
-from toolchain.core.diagnostics import Place, ToolchainError, error
+from toolchain.core.diagnostics import Place, Reporter, ToolchainError, error, warning
 from toolchain.core.measures import MEASURES, Measure, Requirement
-from toolchain.core.units import UNITS, read_requirement
-from toolchain.total.checking.quantities import parse_quantity
+from toolchain.core.units import REQUIREMENTS, UNITS
+from toolchain.total.checking.dimensions import PURE, RATE
+from toolchain.total.checking.quantities import Quantities, parse_quantity
 from toolchain.total.checking.rows import RowReader
+from toolchain.total.checking.wanted import Wanted
 from toolchain.total.columns import CONSTANTS, NUMERIC, TABLES, key_of, measure_spelt
 from toolchain.total.spelling import LONG_RUN, quantity_text, word_of
-from toolchain.total.syntax import units_in
+from toolchain.total.syntax import Parsed, parse, units_in
 from toolchain.total.tables import Cell, Description
 
 _FOR_EVER = re.compile(r"steady[\s_-]*state|stationary|long[\s_-]*term|\.?inf(init[ey])?|∞|for ?ever")
@@ -29,13 +31,18 @@ def first_unit(description: Description) -> Place | None:
         for row in description.rows(table):
             for column, cell in row.cells.items():
                 words = re.findall("[a-z]+", cell.text.lower())
-                if table.column(column).kind in NUMERIC and not UNITS.keys().isdisjoint(words):
+                if table.column(column).kind in (*NUMERIC, "line") and not UNITS.keys().isdisjoint(words):
                     with suppress(ToolchainError):  # the check of that cell will say so
-                        parsed = parse_quantity(cell)
-                        # A requirement reads no constant, so none can hide its unit.
-                        for node in units_in(parsed.root, () if column == "require" else declared):
+                        parsed = _parsed(cell, column)
+                        for node in units_in(parsed.root, declared):
                             return parsed.place(node)
     return None
+
+
+def _parsed(cell: Cell, column: str) -> Parsed:
+    if column == "condition":
+        return parse(cell, "condition")
+    return parse(cell, "dependency") if column == "dependency" else parse_quantity(cell)
 
 
 def is_long_run(cell: Cell, declared: Container[str]) -> bool:
@@ -60,13 +67,27 @@ def check_measure(head: RowReader) -> str:
     raise error(f"unknown measure '{head.text('measure')[:60]}'", place, hint=f"the choices are {', '.join(MEASURES)}")
 
 
-def check_requirement(head: RowReader, measure: Measure) -> Requirement | None:
+def check_requirement(head: RowReader, measure: Measure, quantities: Quantities, warn: Reporter) -> Requirement | None:
     if (cell := head.row.cells.get("require")) is None:
         return None
+    text = quantity_text(cell)
     try:
-        requirement = read_requirement(quantity_text(cell))
-    except ValueError as failure:
-        raise error(str(failure), cell.place) from None
+        parsed = parse(cell, "quantity", text)
+    except ToolchainError as failure:
+        hint = failure.diagnostics[0].hint or f"write a figure such as {REQUIREMENTS}"
+        raise error(f"'{cell.text[:60]}' is no requirement", cell.place, hint=hint) from None
+    hint = "one requirement holds for all the points; one per hour, such as 1e-9/h, follows the time"
+    value, dimension = quantities.built_in(parsed, parsed.root, hint)
+    if not quantities.has_units and any(units_in(parsed.root, ())):
+        message = "a constant of this description is named like a unit, so this requirement divides by it"
+        warn(warning(message, cell.place, hint="if the unit is meant, spell it in another way, or rename the constant"))
+    if dimension.power != RATE:
+        if not dimension.fits(PURE):
+            raise error(f"a requirement is a probability or a rate, but this is {dimension}", cell.place)
+        Wanted("require", PURE).check(parsed, parsed.root, dimension, warn)
+    if value < 0:
+        raise error(f"a requirement must not be negative, but this is {float(value):g}", cell.place)
+    requirement = Requirement(float(value), dimension.power == RATE)
     if requirement.is_per_hour and measure.goes_on and not measure.is_frequency:
         message = f"{measure.name} is a probability, so its requirement cannot be a rate"
         raise error(message, cell.place, hint="leave out the unit, or make the measure failure_frequency or PFH")

@@ -1,16 +1,16 @@
 """Evaluates and checks the cells that hold quantities: constants, rates, times and counts."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from fractions import Fraction
-from graphlib import CycleError, TopologicalSorter
 
 from toolchain.core.arithmetic import FUNCTIONS, NoValueError, Number, as_whole, show
-from toolchain.core.diagnostics import Errors, Place, Reporter, ToolchainError, did_you_mean, error, note
+from toolchain.core.diagnostics import Errors, Place, Reporter, ToolchainError, did_you_mean, error, warning
 from toolchain.core.units import UNIT_NAMES, UNITS
 from toolchain.core.wording import counted
-from toolchain.total import exact_arithmetic
 from toolchain.total.checking.dimensions import BARE, PURE, RATE, TIME, Converter, Dimension, has_scale
+from toolchain.total.checking.evaluation import Values, apply, between, in_order_of_use
+from toolchain.total.checking.units_by_use import Use, units_by_use
 from toolchain.total.checking.wanted import Wanted
 from toolchain.total.columns import OPTIONS
 from toolchain.total.exact_arithmetic import nearest
@@ -20,10 +20,7 @@ from toolchain.total.syntax import Node, Parsed, parse, units_in
 from toolchain.total.system import Constant, GeneralRecovery
 from toolchain.total.tables import Cell, already_reported, unknown
 
-Values = tuple[Fraction, ...]
-
-# A range is checked at this many points. SURE checks every rate again at the points that it takes.
-_SAMPLES = 9
+_SHAPES = "this value shapes the model: generate it once for each value, with -D"
 
 
 class Quantities:
@@ -41,6 +38,8 @@ class Quantities:
         self.declared: dict[str, str] = {}  # each constant's spelling, also where its value is wrong
         self._defines = defines
         self._settable: dict[str, str] = {}
+        self._definitions: dict[str, Converter] = {}
+        self._uses: list[Use] = []
         self._range: str | None = None
         self._place, self._warn = place, warn
 
@@ -56,10 +55,16 @@ class Quantities:
                 if name != "TIME":
                     self._doubt_bare(given, cell)
         uses = {name: [n.word for n in text.root.walk() if n.kind == "name"] for name, text in parsed.items()}
-        for name in _in_order_of_use(uses, parsed, errors):
+        for name in in_order_of_use(uses, parsed, errors):
             with errors.gather():
                 wanted = Wanted("time", TIME) if name == "TIME" else None
                 self.constants[name] = self._constant(self.declared[name], parsed[name], parsed[name].root, wanted)
+                self._definitions[name] = self._converter(parsed[name])
+
+    def settle_units(self) -> None:
+        """Gives a unit to each constant whose value leaves that open, if its uses do not."""
+        for name, unit in units_by_use(self._uses, self._definitions).items() if self.has_units else ():
+            self.constants[name].unit = self.constants[name].unit or unit
 
     def rate(self, name: str, cell: Cell, wanted: Wanted) -> Constant:
         parsed = parse_quantity(self._in_force(name, cell))
@@ -72,10 +77,8 @@ class Quantities:
                 raise error(f"-D gives both {name} and {mean_name}, which is 1 divided by it", given.place)
             return self.rate(name, given, Wanted(name, RATE))
         parsed = parse_quantity(self._in_force(mean_name, cell))
-        while mean_name.upper() in self.declared and (parsed.root.kind, parsed.root.word) != (
-            "name",
-            mean_name.upper(),
-        ):
+        taken = {*self.declared, *(mean.name.upper() for mean in self.means)}
+        while mean_name.upper() in taken - {parsed.root.word if parsed.root.kind == "name" else ""}:
             mean_name += "_"
         mean = self._rate(mean_name, parsed, parsed.root, Wanted(column, TIME), self.means)
         if not all(mean.values):
@@ -83,7 +86,7 @@ class Quantities:
         span = parsed.root.start, parsed.root.end
         node = Node("product", "", *span, (Node("number", "1", *span), Node("name", mean.name, *span)), ("/",))
         try:
-            values = _apply("/", (Fraction(1),), mean.exact)
+            values = apply("/", (Fraction(1),), mean.exact)
         except NoValueError as failure:
             raise parsed.error(str(failure), parsed.root) from None
         self.rates.append(Constant(name, node, values, parsed.cell.place, mean.defined, self._unit(Dimension(RATE))))
@@ -103,13 +106,21 @@ class Quantities:
             raise error("the mean time of a recovery must be above 0", moments[0].place)
         return GeneralRecovery(*moments)
 
+    def built_in(self, parsed: Parsed, node: Node, hint: str = _SHAPES) -> tuple[Fraction, Dimension]:
+        """A value that is built into the generated file, so that SURE cannot change it. `hint` is for a range."""
+        node, dimension = self._in_hours(parsed, node)
+        values = () if node.kind == "range" else self._values(parsed, node)
+        if len(values) != 1:
+            raise parsed.error("a range cannot be used here", node, hint)
+        self.fixed |= {self.constants[part.word]: None for part in node.walk() if part.kind == "name"}
+        return values[0], dimension
+
     def number(self, cell: Cell, what: str) -> Number:
-        """The value of a cell that is built into the generated file, so that SURE cannot change it."""
         parsed = parse_quantity(cell)
-        return self._built_in(parsed, parsed.root, what)
+        return self._pure(parsed, parsed.root, what)
 
     def whole(self, parsed: Parsed, node: Node, what: str) -> int:
-        value = self._built_in(parsed, node, what)
+        value = self._pure(parsed, node, what)
         if (whole := as_whole(value)) is None or whole < 0:
             raise parsed.error(f"{what} must be a whole number that is not negative, but this is {show(value)}", node)
         return whole
@@ -155,7 +166,7 @@ class Quantities:
                 is_bare = not any(node.kind in ("name", "amount") for node in parse_quantity(given).root.walk())
                 if is_bare and has_scale(parse_quantity(cell).root, self.declared):
                     message = f"{given.text} has no unit, so it counts in hours, where the tables have {cell.text}"
-                    self._warn(note(message, given.place))
+                    self._warn(warning(message, given.place))
 
     def _rate(
         self, name: str, parsed: Parsed, node: Node, wanted: Wanted, among: list[Constant] | None = None
@@ -169,12 +180,14 @@ class Quantities:
         return rate
 
     def _constant(self, name: str, parsed: Parsed, node: Node, wanted: Wanted | None) -> Constant:
-        node, dimension = self._in_hours(parsed, node)
+        written, (node, dimension) = node, self._in_hours(parsed, node)
         if wanted:
-            wanted.check(parsed, node, dimension)
+            wanted.check(parsed, node, dimension, self._warn)
         if wanted is None or name == "TIME":
             self.dimensions[name.upper()] = dimension
         values = self._sweep(name, parsed, node) if node.kind == "range" else self._values(parsed, node)
+        if wanted:
+            self._uses.append((self._converter(parsed), written, wanted.power))
         unit = self._unit(Dimension(wanted.power) if wanted else dimension)
         return Constant(name, node, values, parsed.cell.place, name.upper() in self._defines, unit)
 
@@ -193,15 +206,10 @@ class Quantities:
     def _converter(self, parsed: Parsed) -> Converter:
         return Converter(parsed, self.declared, self.dimensions, lambda node: self._values(parsed, node), self._warn)
 
-    def _built_in(self, parsed: Parsed, node: Node, what: str) -> Number:
-        node, dimension = self._in_hours(parsed, node)
-        Wanted(what, PURE).check(parsed, node, dimension._replace(may_cancel=False))
-        values = () if node.kind == "range" else self._values(parsed, node)
-        if len(values) != 1:
-            hint = "this value shapes the model: generate it once for each value, with -D"
-            raise parsed.error("a range cannot be used here", node, hint)
-        self.fixed |= {self.constants[part.word]: None for part in node.walk() if part.kind == "name"}
-        return nearest(values[0])
+    def _pure(self, parsed: Parsed, node: Node, what: str) -> Number:
+        value, dimension = self.built_in(parsed, node)
+        Wanted(what, PURE).check(parsed, node, dimension._replace(may_cancel=False), self._warn)
+        return nearest(value)
 
     def _sweep(self, name: str, parsed: Parsed, node: Node) -> Values:
         if self._range is not None:
@@ -215,7 +223,7 @@ class Quantities:
         if step and first != last and (step[0] - geometric) * (1 if last > first else -1) <= 0:
             message = f"this step never leads from {show(nearest(first))} to {show(nearest(last))}"
             raise parsed.error(message, node.parts[2])
-        return (first, *_between(first, last, step, geometric), last)
+        return (first, *between(first, last, step, geometric), last)
 
     def _values(self, parsed: Parsed, node: Node) -> Values:
         try:
@@ -230,20 +238,20 @@ class Quantities:
             case "name" if not node.parts:
                 return self._named(parsed, node).exact
             case "prefix" if node.word != "NOT":
-                return _apply(node.text, (Fraction(0),), values_of(node.parts[0]))
+                return apply(node.text, (Fraction(0),), values_of(node.parts[0]))
             case "power":
-                return _apply("**", *map(values_of, node.parts))
+                return apply("**", *map(values_of, node.parts))
             case "sum" | "product":
                 values = values_of(node.parts[0])
                 for operator, part in zip(node.operators, node.parts[1:], strict=True):
-                    values = _apply(operator, values, values_of(part))
+                    values = apply(operator, values, values_of(part))
                 return values
             case "call":
                 if node.word not in FUNCTIONS:
                     raise unknown("function", node.text, FUNCTIONS, parsed.place(node))
                 if len(node.parts) != (wanted := FUNCTIONS[node.word][0]):
                     raise parsed.error(f"{node.word} takes {counted(wanted, 'argument')}", node)
-                return _apply(node.word, *map(values_of, node.parts))
+                return apply(node.word, *map(values_of, node.parts))
             case "measured":
                 raise parsed.error("only spare_rate and degrade_rate may be given as <mean, sd>", node)
         raise parsed.error("expected a number here", node)
@@ -257,7 +265,9 @@ class Quantities:
         if node.word in self.declared:
             raise already_reported()
         hint = did_you_mean(node.text, self.declared.values()) or "write a number, or define the name under constants"
-        if node.text.lower() in UNITS:
+        if node.word == "NEVER":
+            hint = "leave the cell empty for what never happens"
+        elif node.text.lower() in UNITS:
             hint = f"as a unit, {node.text} follows a number or a /: write 1 {node.text}"
         elif self.has_units and parsed.cell.text[: node.start].rstrip().lower().endswith(("/", " per")):
             hint += f"; the units are {UNIT_NAMES}"
@@ -266,36 +276,3 @@ class Quantities:
 
 def parse_quantity(cell: Cell) -> Parsed:
     return parse(cell, "quantity", quantity_text(cell))
-
-
-def _between(first: Fraction, last: Fraction, step: Sequence[Fraction], geometric: bool) -> Iterator[Fraction]:
-    """The points at which a range is checked, besides its ends. Even steps are kept, since they may be whole."""
-    for number in range(1, _SAMPLES - 1):
-        share = Fraction(number, _SAMPLES - 1)
-        if geometric:
-            point = Fraction(float(first) ** float(1 - share) * float(last) ** float(share))
-            yield sorted((first, point, last))[1]
-        else:
-            offset = (last - first) * share
-            yield first + (offset // step[0] * step[0] if step and offset else offset)
-
-
-def _apply(name: str, *arguments: Values) -> Values:
-    points = range(max(map(len, arguments)))
-    return tuple(exact_arithmetic.apply(name, *(values[i % len(values)] for values in arguments)) for i in points)
-
-
-def _in_order_of_use(uses: dict[str, list[str]], parsed: Mapping[str, Parsed], errors: Errors) -> list[str]:
-    while True:
-        try:
-            order = list(TopologicalSorter(uses).static_order())
-        except CycleError as failure:
-            circle = failure.args[1][::-1]
-            shown = " -> ".join(circle[:10])
-            errors.add(error(f"{circle[0]} is defined in terms of itself: {shown}", parsed[circle[0]].cell.place))
-            uses = {name: used for name, used in uses.items() if name not in circle}
-        else:
-            # The user's own order stands wherever it works.
-            position = {name: number for number, name in enumerate(uses)}
-            in_order = all(position.get(other, -1) < position[name] for name in uses for other in uses[name])
-            return list(uses) if in_order else [name for name in order if name in uses]

@@ -1,6 +1,6 @@
 """Checking what a row says of repair, latent faults and tests, and whether that suits the measure."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -8,7 +8,7 @@ from toolchain.core.diagnostics import Diagnostic, Reporter, ToolchainError, did
 from toolchain.core.measures import MAX_TESTS, Measure
 from toolchain.total.checking.rows import RowReader
 from toolchain.total.limits import MAX_COUNT
-from toolchain.total.system import Constant, Crew, GeneralRecovery, Group
+from toolchain.total.system import Constant, Crew, Dependency, GeneralRecovery, Group
 from toolchain.total.tables import already_reported
 
 _AT_THE_END = Fraction(1, 10**9)  # a test as near as this to the mission's end, relatively, falls on it
@@ -22,13 +22,14 @@ class Mission(NamedTuple):
     crews: Mapping[str, Crew | None]  # by names in upper case; None if the row is wrong
 
 
-def check_repairers(row: RowReader, mission: Mission, constants: Mapping[str, str]) -> Crew | None:
+def check_repairers(row: RowReader, mission: Mission, constants: Mapping[str, str], warn: Reporter) -> Crew | None:
     if "repairers" not in row:
         return None
     name, text, place = row.text("name"), row.text("repairers"), row.row.place_of("repairers")
     if not row.gives("repair_rate"):
-        hint = "say how long one job takes, with mttr"
-        row.reject(error(f"{name} has repairers but no repair_rate or mttr", place, hint=hint))
+        instead = "its tests are overhauls, which take no time" if "test_interval" in row else "it is never repaired"
+        message = f"nothing uses these repairers: {name} has no repair_rate or mttr, so {instead}"
+        warn(warning(message, place, hint="say how long one job takes, with mttr"))
     if text.upper() in mission.crews:
         if (crew := mission.crews[text.upper()]) is None:
             row.reject(already_reported())
@@ -59,6 +60,14 @@ def refuse_trip_without_repair(group: Group) -> None:
         raise error(message, group.origin.place, hint=hint)
 
 
+def doubted_trips(dependencies: Iterable[Dependency]) -> Iterator[Diagnostic]:
+    """Warns of the noticed faults that dependencies cause, where a system that has tripped would keep them."""
+    for effect in (effect for row in dependencies if row.condition is not False for effect in row.effects):
+        if effect.action == "FAIL" and isinstance(effect.target, Group) and not effect.target.repair_rate:
+            message = f"this FAIL is noticed, but {effect.target.stem} has no repair rate to end the trip"
+            yield warning(message, effect.place, hint="give it an mttr: the system cannot fail again while it is down")
+
+
 def _against_measure(row: RowReader, group: Group, measure: Measure) -> Iterator[ToolchainError]:
     if not measure.goes_on:
         return
@@ -85,9 +94,9 @@ def _against_measure(row: RowReader, group: Group, measure: Measure) -> Iterator
 
 def _wrong_tests(row: RowReader, group: Group, mission: Mission) -> Iterator[ToolchainError]:
     if (interval := group.test_interval) is None:
-        for column in ("first_test", "test_coverage"):
-            if column in row:
-                yield error(f"{group.stem} has {column} but no test_interval", row.row.place_of(column))
+        if group.first_test:
+            hint = "for a single test, give a test_interval that is as long as the mission"
+            yield error(f"{group.stem} has first_test but no test_interval", row.row.place_of("first_test"), hint=hint)
     elif not all(interval.values):
         yield error("test_interval must be above 0", interval.place, hint="leave it empty if there are no tests")
     elif mission.measure.is_long_run:

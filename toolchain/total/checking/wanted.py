@@ -3,6 +3,7 @@
 import re
 from typing import NamedTuple
 
+from toolchain.core.diagnostics import Reporter, warning
 from toolchain.total.checking.dimensions import PURE, RATE, Dimension
 from toolchain.total.columns import MEANS
 from toolchain.total.syntax import Node, Parsed
@@ -14,10 +15,13 @@ class Wanted(NamedTuple):
     what: str  # a column, or words for something else
     power: int
 
-    def check(self, parsed: Parsed, node: Node, found: Dimension) -> None:
+    def check(self, parsed: Parsed, node: Node, found: Dimension, warn: Reporter) -> None:
         if not found.fits(self.power):
             needs = "takes no unit" if self.power == PURE else f"is {Dimension(self.power)}"
             raise parsed.error(f"{self.what} {needs}, but this is {found}", node, self._hint(parsed.cell.text, found))
+        if found.power not in (None, self.power):
+            message = f"{self.what} takes no unit, but this is {found}, unless a bare number in it cancels that"
+            warn(warning(message, parsed.place(node), hint="give that number its unit, as in 1e-5/h * TIME"))
 
     def _hint(self, text: str, found: Dimension) -> str | None:
         if self.power == PURE or found.power != -self.power:

@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from toolchain.core.diagnostics import Errors, ToolchainError, error
+from toolchain.core.diagnostics import Errors, Reporter, ToolchainError, error, warning
 from toolchain.core.units import UNITS
 from toolchain.total.columns import CONSTANTS, TABLES, Column
 from toolchain.total.formats.headers import HeadedCell, split_header
@@ -16,10 +16,11 @@ if TYPE_CHECKING:  # Most files have no unit in a header, and are read without t
     from toolchain.total.syntax import Node
 
 _RANGE_WORDS = re.compile(r"(\s*(?<![A-Za-z_])(?:TO(?!\w)[*+]?|BY\b)\s*)", re.IGNORECASE)
+_MAX_DEPTH = 100  # of the expressions and constants that are followed
 
 
-def with_header_units(description: Description) -> Description:
-    units, errors = HeaderUnits(description), Errors()
+def with_header_units(description: Description, warn: Reporter) -> Description:
+    units, errors = HeaderUnits(description, warn), Errors()
 
     def row_of(table: str, row: Row) -> Row:
         cells = dict(row.cells)
@@ -36,7 +37,9 @@ def with_header_units(description: Description) -> Description:
 class HeaderUnits:
     """Applies units to the cells of one description, whose constants may have units of their own."""
 
-    def __init__(self, description: Description) -> None:
+    def __init__(self, description: Description, warn: Reporter = lambda _: None) -> None:
+        self._warn = warn
+        self._powers: dict[str, int] = {"TIME": 1}
         rows = (row.cells for row in description.rows(CONSTANTS))
         self._constants = {cells["name"].text.upper(): cells.get("value") for cells in rows if "name" in cells}
 
@@ -73,15 +76,20 @@ class HeaderUnits:
             return cell.text  # the check of the cell will say what is wrong
         terms = root.parts if root.kind in ("sum", "measured") else (root,)
         has_unit = [self._has_unit(term) for term in terms]
-        if all(has_unit) or (unit == "%" and "%" in cell.text):
+        # Units that cancel, as in 250 * ON/CYCLE, give the cell none of its own.
+        if (all(has_unit) and self._power(root)) or (unit == "%" and "%" in cell.text):
             return cell.text
         names = {node.word for node in root.walk() if node.kind == "name"}
         if not any(has_unit) and names - self._constants.keys():
             return cell.text  # an unknown name, as in n/a
-        is_plain = root.kind != "measured" and not names
-        if is_plain and not any(has_unit) and "%" not in unit:
-            return f"({cell.text}){unit}"
-        if (name := unit.lstrip(" /").lower()) in UNITS and UNITS[name][:2] == (1, 1):
+        is_hours = (name := unit.lstrip(" /").lower()) in UNITS and UNITS[name][:2] == (1, 1)
+        if root.kind != "measured" and not any(has_unit) and "%" not in unit:
+            meant = f"{cell.text}{unit}" if root.kind == "name" else f"({cell.text}){unit}"
+            if names and not is_hours:
+                message = f"{cell.text[:60]} has no unit of its own, so it takes the header's, {unit.strip()}"
+                self._warn(warning(message, cell.place, hint="give the constant its unit, to leave no doubt"))
+            return meant
+        if is_hours:
             return cell.text  # a bare number is in hours anyway
         if unit == "%" and root.kind == "name" and "%" in (self._constants.get(root.word) or cell).text:
             return cell.text
@@ -104,6 +112,33 @@ class HeaderUnits:
                 return True
             pending += filter(None, map(_root, cells))
         return False
+
+    def _power(self, node: "Node", depth: int = 0) -> int:
+        """The power of time that a quantity's own units give it. It is 0 where that is not plain."""
+        from toolchain.total.syntax import is_per_unit
+
+        if depth > _MAX_DEPTH:
+            return 0
+        if node.kind == "amount":
+            return UNITS[node.text.lower()].power
+        if node.kind == "name":
+            if node.word not in self._powers:
+                self._powers[node.word] = 0  # ends a circle
+                cell = self._constants.get(node.word)
+                if cell and (
+                    root := _root(Cell("1" + cell.unit, cell.place) if isinstance(cell, HeadedCell) else cell)
+                ):
+                    self._powers[node.word] = self._power(root, depth + 1)
+            return self._powers[node.word]
+        powers = [self._power(part, depth + 1) for part in node.parts]
+        if node.kind == "product":
+            return sum(
+                -UNITS[part.text.lower()].power
+                if is_per_unit(operator, part, self._constants)
+                else power * (1 if operator == "*" else -1)
+                for operator, part, power in zip(("*", *node.operators), node.parts, powers, strict=True)
+            )
+        return next(filter(None, powers), 0) if node.kind in ("sum", "prefix", "range", "measured") else 0
 
     def _unhidden(self, unit: str) -> str:
         """The unit in a spelling that is not the name of a constant."""

@@ -13,6 +13,7 @@ _BRACKETED = r"([^(\[]+)[(\[]([^()\[\]]{1,40})[)\]]"
 _FULL_WIDTH = str.maketrans("\uff08\uff09\uff3b\uff3d\uff05\uff0f", "()[]%/")
 _UNIT = r"(?:in )?(?:(?:failures?|faults?|repairs?|1) ?(?=/|per ))?(% ?)?(/ ?|per )?([a-z]+)(\^?-1|⁻¹)?"
 _PER_MILLION_HOURS = r"(failures ?)?((/|per) ?(million|1e6|10\^6|10⁶)|(1e-0?6|10\^-6|10⁻⁶) ?(/|per)) ?(h|hrs?|hours?)"
+_PER_BILLION_HOURS = r"(failures ?)?((/|per) ?(1e9|10\^9|10⁹)|(1e-0?9|10\^-9|10⁻⁹) ?(/|per)) ?(h|hrs?|hours?)"
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,8 @@ def unit_of(words: str) -> str:
         return "%"
     if re.fullmatch(_PER_MILLION_HOURS, words):
         return " FPMH"
+    if re.fullmatch(_PER_BILLION_HOURS, words):
+        return " FIT"
     found = re.fullmatch(_UNIT, words)
     if not found or found[3] not in UNITS or (found[2] and found[4]):
         return ""

@@ -39,7 +39,7 @@ _QUOTE_IT = "put quotes round a value that holds a comma, and write decimals wit
 
 
 def read_sheets(sheets: list[Sheet], place: Place, warn: Reporter) -> Description:
-    return with_header_units(_Reader(sheets, warn).description(place))
+    return with_header_units(_Reader(sheets, warn).description(place), warn)
 
 
 class _Reader:

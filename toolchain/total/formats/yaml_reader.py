@@ -29,7 +29,7 @@ def read_yaml(name: str, text: str, warn: Reporter) -> Description:
     distinct = dict.fromkeys(reader.warnings)  # what an alias repeats is read more than once
     for message in sorted(distinct, key=lambda message: (message.place and message.place.line) or 0):
         warn(message)
-    return with_header_units(description)
+    return with_header_units(description, warn)
 
 
 class _Reader:

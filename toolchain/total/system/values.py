@@ -9,7 +9,7 @@ from toolchain.total.exact_arithmetic import nearest
 from toolchain.total.syntax import Node
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Constant:
     """A value that stays a name in the generated file: one of the user's constants, or a rate."""
 
@@ -18,7 +18,7 @@ class Constant:
     exact: tuple[Fraction, ...]  # one, or several across the range that it depends on
     place: Place
     defined: bool  # by -D
-    unit: str = ""  # "h" or "/h", if the description has units and this is a time or a rate
+    unit: str = ""  # "h" or "/h", if the description has units and its value or its use makes it a time or a rate
 
     @property
     def values(self) -> tuple[Number, ...]:

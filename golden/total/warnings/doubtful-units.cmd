@@ -1,0 +1,1 @@
+total2assist doubtful-units

@@ -1,0 +1,1 @@
+total2assist requirement-over-a-constant

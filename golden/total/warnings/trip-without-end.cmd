@@ -1,0 +1,1 @@
+total2assist trip-without-end
