@@ -6,7 +6,6 @@ TOTAL_BIN := $(if $(wildcard ../.venv/bin/total),../.venv/bin/)
 
 triad-with-spares.REQUIRE = 1e-9
 triads-on-one-pool.REQUIRE = 1e-9
-raid-6.SUREFLAGS = --method exact
 computing-modules.ASSISTFLAGS = --max-failures 4
 double-ring.ASSISTFLAGS = --max-failures 2
 

@@ -1,8 +1,9 @@
-"""The units of time and of rates, and a requirement as people write it. The program itself counts in hours."""
+"""The units of time and of rates, and figures with them on the command line. The program itself counts in hours."""
 
 import re
 from typing import NamedTuple
 
+from toolchain.core.diagnostics import Place, ToolchainError, error
 from toolchain.core.measures import Requirement
 
 HOURS, PER_HOUR = "h", "/h"
@@ -51,6 +52,50 @@ def plain_rates(text: str) -> str:
         for found in re.finditer(pattern, text, re.IGNORECASE):
             text = text[: found.start()] + found.expand(template).ljust(len(found[0])) + text[found.end() :]
     return text
+
+
+class InHours(NamedTuple):
+    """A value or a range that was written with units, as arithmetic that ASSIST and SURE can read."""
+
+    text: str
+    unit: str  # HOURS or PER_HOUR
+    words: frozenset[str]  # the units as they were spelt, in upper case
+
+
+def in_hours(text: str) -> InHours | None:
+    """Converts a text such as `2%/year` or `1 month TO 1 year BY 1 month`. None if it is no such text."""
+    parts = re.split(r" ?\b(to\b\*?|by\b) ?", " ".join(plain_rates(text.strip()).lower().split()))
+    is_factor = parts[1:2] == ["to*"] and len(parts) == 5
+    powers, words = set(), set()
+    for place in range(0, 3 if is_factor else len(parts), 2):
+        if parts[place] == "0":
+            continue
+        if (found := re.fullmatch(_REQUIREMENT, parts[place], re.ASCII)) is None or found["unit"] not in UNITS:
+            return None
+        top, bottom, power = UNITS[found["unit"]]
+        top, bottom, power = (bottom, top, -power) if found["per"] else (top, bottom, power)
+        parts[place] = (
+            f"({found['number']}*{top}.0/({found['span'] or 1}*{bottom * (100 if found['percent'] else 1)}.0))"
+        )
+        powers.add(power)
+        words.add(found["unit"].upper())
+    if len(powers) != 1:
+        return None
+    return InHours(" ".join(parts).upper(), HOURS if powers == {1} else PER_HOUR, frozenset(words))
+
+
+def unit_mismatch(name: str, given: InHours, unit: str | None, place: Place) -> ToolchainError:
+    """The error for a -D with a unit, if the model gives that constant another unit, or none."""
+    kinds = {HOURS: "a time", PER_HOUR: "a rate"}
+    if unit in kinds:
+        return error(f"-D {name}: {name} is {kinds[unit]}, but this is {kinds[given.unit]}", place)
+    hint = f"give a bare number, or put (*@ unit {name}: {given.unit} *) at the head of a model that counts in hours"
+    return error(f"-D {name}: this has a unit, but the model gives {name} none", place, hint=hint)
+
+
+def unit_in_doubt(name: str, given: InHours, place: Place) -> ToolchainError:
+    message = f"-D {name}: the model has a constant that is named like the unit {min(given.words)}"
+    return error(message, place, hint="give a bare number, or spell the unit in another way")
 
 
 def read_requirement(text: str) -> Requirement:

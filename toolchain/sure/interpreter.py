@@ -134,6 +134,7 @@ class Interpreter:
         model = self.model
         for name in self.defines.given.keys() & SPECIALS.keys():
             model.scope.find(name)
+        self.defines.check_units(end)
         model.annotations.check_fixed(model.scope)
         if not len(model.transitions):
             hint = "RUN and CLEAR forget the model" if self.results else None

@@ -200,6 +200,8 @@ class Session:
             self.interpreter.caveats.voids.append(Void.read(comment.annotation))
         if not opens_ini(comment):
             self.interpreter.model.annotations.add(comment)
+        if key in (annotations.UNIT, annotations.DEFINE):
+            self.interpreter.defines.take_units(self.interpreter.model.annotations.units, comment.where.whole)
 
     def _check_ended(self, document: Document | None = None) -> None:
         self._refuse(self._reading.open_sections.cut_short(document))

@@ -67,6 +67,8 @@ class _Reading:
         self.resolver = resolver = Resolver(self.scope)
         for note in reversed(with_key(script, annotations.DEFINE)):  # The last one stands.
             settings.add_default(note.subject, note.text)
+        with errors.gather():
+            settings.take_units(script)
         self.constants, self.space = Constants(resolver, settings), StateSpace(resolver)
         self.unroller = Unroller(self.space, errors, self.constants.quote)
         self.service = Service(resolver)
