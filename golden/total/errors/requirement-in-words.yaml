@@ -1,4 +1,4 @@
 time: 1 year
-require: SIL 2
+require: very low
 components: [{name: a, count: 1, mtbf: 1e5}]
 failure_conditions: [EXH(a)]

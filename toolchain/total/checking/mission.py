@@ -63,6 +63,9 @@ def check_measure(head: RowReader) -> str:
     if word in _COMPLEMENTS:
         hint = f"write {_COMPLEMENTS[word]}, which is 1 minus that, and keeps its digits"
         raise error(f"{word} is no measure here", place, hint=hint)
+    if re.fullmatch(r"mt[bt]f|mttdl|mean_time\w*", word):
+        hint = "leave the measure out, and --explain gives the mean time to failure"
+        raise error(f"{word} is no measure here", place, hint=hint)
     # The nearest spelling may be another measure altogether, as PFH is to PFD.
     raise error(f"unknown measure '{head.text('measure')[:60]}'", place, hint=f"the choices are {', '.join(MEASURES)}")
 
@@ -71,6 +74,10 @@ def check_requirement(head: RowReader, measure: Measure, quantities: Quantities,
     if (cell := head.row.cells.get("require")) is None:
         return None
     text = quantity_text(cell)
+    if (sil := re.fullmatch(r"sil[ -]?([1-4])", text.lower())) and text.upper() not in quantities.declared:
+        level = int(sil[1])
+        hint = f"the band of SIL {level} ends at 1e-{level} for PFDavg, and at 1e-{level + 4}/h for PFH"
+        raise error("a requirement is a figure, and a figure alone makes no SIL", cell.place, hint=hint)
     try:
         parsed = parse(cell, "quantity", text)
     except ToolchainError as failure:

@@ -11,8 +11,8 @@ from toolchain.core.wording import counted
 from toolchain.total.checking.dimensions import BARE, PURE, RATE, TIME, Converter, Dimension, has_scale
 from toolchain.total.checking.evaluation import Values, apply, between, in_order_of_use
 from toolchain.total.checking.units_by_use import Use, units_by_use
+from toolchain.total.checking.unknown_defines import advice_on_define
 from toolchain.total.checking.wanted import Wanted
-from toolchain.total.columns import OPTIONS
 from toolchain.total.exact_arithmetic import nearest
 from toolchain.total.numerals import value_of
 from toolchain.total.spelling import quantity_text
@@ -132,11 +132,7 @@ class Quantities:
     def check_defines(self, errors: Errors) -> None:
         for name in self._defines:
             if name not in self._settable:
-                hint = did_you_mean(name, self._settable.values()) or "-D replaces only a value that the tables give"
-                if rate := self._rate_behind(name):
-                    hint = f"the tables give the rate, so write -D '{rate}=1/({self._defines[name].strip()[:60]})'"
-                if name.lower() in OPTIONS.keys:
-                    hint = f"set {name.lower()} under options"
+                hint = advice_on_define(name, self._defines[name], self._settable)
                 errors.add(error(f"-D {name}: the description has no such constant or rate", self._place, hint=hint))
 
     def defined(self, name: str) -> Cell | None:
@@ -146,11 +142,6 @@ class Quantities:
             return None
         text = self._defines[name.upper()].strip()
         return Cell(text, Place(self._place.file, None, None, cell=f"-D {name}"))
-
-    def _rate_behind(self, mean_name: str) -> str | None:
-        prefix, _, owner = mean_name.partition("_")
-        prefixes = {"MTBF": ("L_P", "L_S"), "MTTF": ("L_P", "L_S"), "MTTR": ("R_R",)}.get(prefix, ())
-        return next(filter(None, (self._settable.get(f"{each}_{owner}") for each in prefixes)), None)
 
     def _rate_cell(self, name: str) -> Cell | None:
         return None if name.upper() in self.declared else self.defined(name)

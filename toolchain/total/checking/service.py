@@ -147,8 +147,17 @@ def _doubted_tests(row: RowReader, group: Group, mission: Mission) -> Iterator[D
     if group.test_coverage and min(group.test_coverage.exact) < 1 and _can_be_latent(group):
         message = f"what the tests of {name} miss stays for the whole mission, so time should be the service life"
         yield note(message, place_of("test_coverage"))
+    if (
+        mission.measure.has_sil
+        and not group.repair_rate
+        and group.diagnostic_coverage
+        and any(group.diagnostic_coverage.exact)
+    ):
+        message = f"{name} has no mttr, so even a fault that is noticed stays until the next test"
+        yield note(message, place_of("test_interval"))
     # A mission of exactly one interval is the usual way to ask for the average between two tests.
     margin = -_AT_THE_END if group.first_test else _AT_THE_END
     if mission.time and all(first >= time * (1 + margin) for time, first, _ in _schedules(group, mission)):
         column = "first_test" if group.first_test else "test_interval"
-        yield warning(f"no test of {name} falls within the mission", place_of(column))
+        hint = "a mission starts with every part as new, so time should cover a whole interval at least"
+        yield warning(f"no test of {name} falls within the mission", place_of(column), hint=hint)

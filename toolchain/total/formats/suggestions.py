@@ -43,8 +43,8 @@ _SURE_POINTERS: Pointers = (
 )
 # These words may head a column of remarks too.
 _LIKELY_POINTERS: Pointers = (
-    (r"(repair|restor(e|ation))_(time|duration)|mean_(time_to_)?re(pair|stor\w+)(_time)?|mdt|mrt|down_?time", "mttr",
-     "write mttr"),
+    (r"(repair|rebuild|restor(e|ation))_(time|duration)|mean_(time_to_)?re(pair|stor\w+)(_time)?|mdt|mrt|down_?time",
+     "mttr", "write mttr"),
     (r"mu|μ|restor(e|ation)_rate", "repair_rate", "write repair_rate"),
     (r"spares?_(repair_(rate|time)|mttr)", "spares", "a component's mttr or repair_rate is for its spares too"),
     (r"crews?(_size)?|repair_?(crews?|m[ae]n|teams?)|technicians?", "repairers", "write repairers"),
