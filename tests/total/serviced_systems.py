@@ -1,5 +1,6 @@
 """The random systems again, with standby, latent faults, tests and repair, under every measure."""
 
+import itertools
 import json
 import math
 import random
@@ -201,6 +202,33 @@ class ServicedSplitSystem(Serviced, SplitSystem):
     pass
 
 
+class QueueSystem(ServicedSystem):
+    """Failed parts of several kinds wait for one instant spare that comes back, so the order of replacement matters."""
+
+    def __init__(self, seed):
+        super().__init__(seed, list(MEASURES)[seed % 6], "repair")
+
+    def fault(self):
+        return round(self.random.uniform(0.3, 1.5) / self.mission, 6)
+
+    def component(self, name, pools):
+        r, self.indexing = self.random, 0.5
+        row = {"name": name, "count": r.choice([2, 2, 3] if name == "a" else [1]), "repeat": 1}
+        row |= {"failure_rate": self.fault(), "diagnostic_coverage": 1, "repair_rate": 0.05}
+        row |= {"transient_rate": self.fault(), "disappearance_rate": 0.05} if self.chance(0.7) else {}
+        row |= {"intermittent_rate": self.fault(), "benign_rate": 0.2, "active_rate": 1} if self.chance(0.25) else {}
+        self.repeats[name], self.model.groups[f"{name}.1"] = 1, {"sources": [pool["name"] for pool in pools]}
+        row |= {"pools": [pool["name"] for pool in pools]} if pools else self.own_spares([f"{name}.1"])
+        row["spare_rate"] = "instant"
+        self.model.groups[f"{name}.1"] |= row
+        return row
+
+
+def draw_queue(seed, most_states):
+    systems = (QueueSystem(6 * (1000 * seed + attempt) + seed % 6) for attempt in itertools.count())
+    return next(each for each in systems if each.most_states() <= most_states)
+
+
 def draw(seed, most_states):
     """The seed's first system that looks small enough. Successive seeds take the measures and the kinds in turn."""
     measure = list(MEASURES)[seed % 6]
@@ -211,5 +239,5 @@ def draw(seed, most_states):
     least, theme = r.choice([8, most_states // 10, most_states // 4]), r.choice(["repair", "tests", "spares", None])
     groups = r.choice([1, 2, 2])
     most = most_states * (3 if measure == "unreliability" else 1)
-    systems = (kind(1000 * seed + attempt, measure, theme, is_long_run, is_measured) for attempt in range(1000))
+    systems = (kind(1000 * seed + attempt, measure, theme, is_long_run, is_measured) for attempt in itertools.count())
     return next(each for each in systems if least <= each.most_states() <= most and len(each.model.groups) >= groups)

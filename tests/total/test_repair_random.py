@@ -12,13 +12,13 @@ from unittest.mock import patch
 from tests.support import close
 from tests.total import part_by_part
 from tests.total.features import CHANGES, exercised
-from tests.total.serviced_systems import MEASURES, draw
+from tests.total.serviced_systems import MEASURES, draw, draw_queue
 from tests.total.test_meaning import REFUSALS
 from toolchain import ToolchainError, generate, run, solve, translate
 
 SLACK = 1e-9  # of the part-by-part solution
 NOTHING = 1e-130  # an upper bound below this stands for 0
-SEEDS = [*range(48), 75]
+SEEDS = [*range(48), 52, 75, 87]  # The last three have what the others lack.
 OTHERS = (
     "split",
     "pruned",
@@ -130,11 +130,17 @@ def test_every_measure_is_that_of_a_part_by_part_solution():
     assert [feature for feature in (*CHANGES, *OTHERS) if not seen[feature]] == []
 
 
+def test_instant_spares_go_to_failed_parts_in_their_order():
+    seen = Counter(outcome for seed in range(10) for outcome in compare(draw_queue(seed, 100), seed, 250))
+    assert seen["compared"] >= 7, seen
+
+
 if __name__ == "__main__":
     seen = Counter()
     for seed in range(*map(int, sys.argv[1:])):
         try:
             seen.update(compare(draw(seed, 600), seed, 1500, lambda feature: seen[feature] < 50))
+            seen.update(compare(draw_queue(seed, 600), seed, 1500) if seed % 5 == 1 else ())
         except Exception:
             seen["FAILED"] += 1
             print(f"FAILED: seed {seed}\n{traceback.format_exc(-2)}", flush=True)
