@@ -1,4 +1,4 @@
-"""Tested and repaired systems at the edges of what is legal, and the allowances that random systems do not show."""
+"""Tested and repaired systems at the edges of what is legal."""
 
 from dataclasses import replace
 from fractions import Fraction
@@ -6,9 +6,21 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
+from tests.solvers.serviced_cases import (
+    AVERAGE,
+    BOTH,
+    EITHER,
+    FIRST,
+    FREQUENCY,
+    LONG_RUN,
+    by_steps,
+    dying,
+    ladder,
+    repaired,
+)
 from tests.solvers.serviced_systems import Subsystem, as_part, assert_encloses, solved, true_rows
 from toolchain.core.measures import Measure
-from toolchain.core.structure_function import Condition, Event, Gate
+from toolchain.core.structure_function import Condition, Event
 from toolchain.solvers.chain import ChainError, Schedule, TooCostlyError
 from toolchain.solvers.combining.statuses import passages_of, statuses_of
 from toolchain.solvers.service import dense, effort, following, sparse, system, timeline
@@ -16,32 +28,6 @@ from toolchain.solvers.service.decisions import Decisions
 from toolchain.solvers.service.survival import solve_tested
 from toolchain.solvers.service.system import SystemSolver
 from toolchain.solvers.solution import Problem
-
-AT_THE_END, AVERAGE, FREQUENCY = map(Measure, ("unavailability", "average_unavailability", "failure_frequency"))
-LONG_RUN = Measure("unavailability", True)
-FIRST = [Condition("", Event(0, 1))]
-EITHER, BOTH = ([Condition("", Gate(least, (Event(0, 1), Event(1, 1))))] for least in (1, 2))
-
-
-def repaired(failure, repair, tests=(), down=1):
-    return Subsystem(2, [(0, 1, failure, True), (1, 0, repair, True)], list(tests), {}, {1: {down}})
-
-
-def ladder(rungs, rate, tests=()):
-    """It climbs to its last state, in which it is down."""
-    return Subsystem(rungs + 1, [(s, s + 1, rate, True) for s in range(rungs)], list(tests), {}, {1: {rungs}})
-
-
-def dying(subsystem, time, dead, pruned=None):
-    """The subsystem as a chain with death states, which are the `dead`."""
-    chain = as_part(subsystem, Measure(), time, pruned).chain
-    graph, kept = chain.graph, ~np.isin(chain.graph.source, dead)
-    graph = replace(graph, source=graph.source[kept], dest=graph.dest[kept], law=graph.law[kept])
-    return replace(chain, graph=graph, service=replace(chain.service, down={}))
-
-
-def by_steps(monkeypatch):
-    monkeypatch.setattr(dense, "seconds", lambda *_: np.inf)
 
 
 def test_a_mission_of_no_length_has_the_figures_of_its_start():

@@ -132,7 +132,7 @@ class SystemSolver:
     def _cannot_fail(self) -> bool:
         """Whether no state that can be reached is pruned, or lets a condition hold."""
         reached = {
-            id(part): np.flatnonzero(np.bincount(part.status[effort.stays.states] + 1)) - 1
+            id(part): (np.flatnonzero(np.bincount(part.status[effort.stays.states] + 1)) - 1).tolist()
             for first, effort in self._efforts.items()
             for part in [self._parts[first]]
         }
