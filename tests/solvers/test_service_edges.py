@@ -1,11 +1,13 @@
 """Tested and repaired systems at the edges of what is legal."""
 
+import math
 from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
 import pytest
 
+import toolchain
 from tests.solvers.serviced_cases import (
     AVERAGE,
     BOTH,
@@ -150,3 +152,10 @@ def test_a_passage_with_tests_can_be_solved_on_its_likeliest_states(monkeypatch)
     [solution] = solve_tested(passage.problems[0].chain, [3.0], 1e-6)
     assert not passage.is_whole
     assert_encloses(solution, [0, *true_rows([forked], FIRST, Measure(), 3.0)], 1e-6)
+
+
+def test_a_test_just_before_a_moment_of_the_grid_counts_for_the_rows():
+    """The first run fails at its test, unless the second has failed by then."""
+    runs = "TIME = 2; TEST A EVERY 7 FROM 0.9999999992; 1,2 = AT A; RUN; TIME = 2; 1,2 = 3; RUN;"
+    [point] = toolchain.solve(text=runs + 'COMBINE "a": #1, "b": #2;').runs[-1].points
+    assert point.death_states[0].lower <= math.exp(-3 * 0.9999999992) <= point.death_states[0].upper

@@ -139,6 +139,13 @@ def test_a_condition_that_only_a_pruned_state_meets_still_keeps_later_rows_down(
     assert solution.lower > 0.1
 
 
+def test_a_product_that_arises_in_the_moments_after_a_test_is_narrowed_too():
+    start = [(Fraction(0), Fraction(1000), {0: 1})]
+    each = [Subsystem(2, [(1, 0, rate, True)], start, {}, {1: {1}}) for rate in (500.0, 300.0)]
+    both = [Condition("", Gate(2, (Event(0, 1), Event(1, 1))))]
+    assert_encloses(solved(each, both, MEASURES[2], 2000.0, 1e-4), [1 / 800 / 1000], 1e-4)
+
+
 def test_tests_of_two_subsystems_at_one_moment_act_together():
     """One test brings a subsystem down just as the other's brings its own up, so both are never down at once."""
     third = Fraction(1, 3)

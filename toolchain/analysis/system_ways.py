@@ -69,14 +69,15 @@ class SystemWays:
         """The likeliest paths into each status of a subsystem."""
         subsystem = self._system.subsystems[index]
         chain, (sets, of_state) = subsystem.problems[self._point].chain, subsystem.statuses
+        likeliest = likeliest_paths if chain.service is None else serviced_ways
         if subsystem.solved.passages[0].is_whole:
-            paths = (likeliest_paths if chain.service is None else serviced_ways)(chain, self._wanted)
+            paths = likeliest(chain, self._wanted)
             return [(int(of_state[chain.graph.dest[path.transitions[-1]]]), path) for path in paths]
         found = []
         for status in range(1, len(sets)):
             goes_on = np.array([events < sets[status] for events in sets] + [False])[of_state] & ~chain.graph.absorbing
             graph, initial, kept = until(chain, goes_on, np.where(of_state == status, 0, NO_STATUS)[chain.graph.dest])
-            for path in likeliest_paths(
+            for path in likeliest(
                 replace(chain, graph=graph, initial=initial, laws=with_idle_law(chain.laws)), _PER_STATUS
             ):
                 transitions = tuple(kept[list(path.transitions)].tolist())

@@ -1,1 +1,1 @@
-total2assist noticed-faults-wait-for-a-test -D L_P_a=1e-6
+total2assist noticed-faults-wait-for-a-test

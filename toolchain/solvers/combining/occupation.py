@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from toolchain.solvers import CLOSE
 from toolchain.solvers.chain import EPSILON, Reals, TooCostlyError
 from toolchain.solvers.combining.statuses import Passage
 from toolchain.solvers.markov import is_markov
@@ -91,12 +92,24 @@ def _history(problem: Problem, last: Solution, intervals: int) -> Flow:
     coarse = intervals if last.method != "paths" else 1
     while coarse > 1 and coarse * len(graph.source) > _GRID_WORK:
         coarse //= 2
-    earlier = _at(problem, [chain.time * step / coarse for step in range(1, coarse)])
-    flow = _flow_of([*(by_states(earlier, persistent=False) if earlier else ()), last])
+    earlier = _earlier(problem, [chain.time * step / coarse for step in range(1, coarse)]) if coarse > 1 else []
+    flow, coarse = _flow_of([*earlier, last]), len(earlier) + 1
     # A first passage only grows with time, so the bounds at the times before and after hold in between.
     after = np.arange(intervals) * coarse // intervals
     before = (np.arange(intervals) + 1) * coarse // intervals
     return Flow(np.pad(flow.lower, ((0, 0), (1, 0)))[:, before], flow.upper[:, after], flow.pruned[:, after])
+
+
+def _earlier(problem: Problem, times: Sequence[float]) -> list[Solution]:
+    """The solutions at some moments within the mission, or none if they cost too much."""
+    if problem.chain.service is None:
+        return by_states(_at(problem, times), persistent=False)
+    from toolchain.solvers.service.survival import along_one_timeline
+
+    # These are no ends of missions, just before which a test would not count.
+    with suppress(TooCostlyError):
+        return along_one_timeline(problem.chain, [*times, problem.chain.time], CLOSE)[:-1]
+    return []
 
 
 def _solved(problems: list[Problem], method: str) -> list[Solution]:

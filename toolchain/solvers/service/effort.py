@@ -13,8 +13,8 @@ from toolchain.solvers.service.timeline import Timeline
 
 Result = TypeVar("Result")
 
-_FIRST, _GROWTH = 250, 3  # states
-_NEARLY = 1.6  # times as many states are taken in, if those are all
+_FIRST, _GROWTH = 250, 2  # states
+_NEARLY = 1.4  # times as many states are taken in, if those are all
 _QUICK, _MAX_SECONDS = 0.3, 120.0
 _FINEST = 1e-13
 _REMEMBERED = 1e6  # steps × states

@@ -1,10 +1,11 @@
 """What is read off one subsystem: the probability of each branch, the rate of each change, and what is not known."""
 
 from collections.abc import Collection, Sequence
+from functools import cached_property
 
 import numpy as np
 
-from toolchain.solvers.chain import Indices, Reals
+from toolchain.solvers.chain import Flags, Indices, Reals
 from toolchain.solvers.error_bounds import ROUNDING
 from toolchain.solvers.service.enclosures import around
 from toolchain.solvers.service.process import Process
@@ -32,9 +33,9 @@ class Gauges:
         self.kinds = slice(0, self.count + len(prunes) + 1)
         self.unknown = slice(self.count, self.kinds.stop)
         columns = [np.eye(self.kinds.stop)[self.kind]]
-        self.harmful, self.pairs = set(harmful or ()), list[Pair]()
+        self.harmful, self.pairs, self._of_state = set(harmful or ()), list[Pair](), of_state
         if harmful is not None:
-            columns += self._flows(np.append(status[process.states], -1), harmful)
+            columns += self._flows(np.append(status[process.states], -1))
         self.flows = slice(self.kinds.stop, self.kinds.stop + len(self.pairs))
         self.changing = self.flows.stop  # the rate of any change between known statuses
         self.leaving = slice(self.changing + 1, None)  # the rate into each unknown kind
@@ -42,6 +43,19 @@ class Gauges:
         self.values[:, :, self.kinds] = columns[0]
         self.is_read = self.values[1].any(axis=0)
         self._across: dict[tuple[int, ...], tuple[list[Pair], Reals]] = {}
+
+    @cached_property
+    def most_harmful(self) -> float:
+        """An upper bound on the rate of harmful changes in any state of the chain, be it lost."""
+        stays, graph = self.process.stays, self.process.stays.chain.graph
+        chosen = stays.is_move & self._is_harmful[self._of_state[graph.source], self._of_state[graph.dest]]
+        return float(np.bincount(graph.source[chosen], stays.rate[chosen]).max(initial=0)) * (1 + 1e-9)
+
+    @cached_property
+    def _is_harmful(self) -> Flags:
+        flags = np.zeros((self.kinds.stop, self.kinds.stop), bool)
+        flags[tuple(np.array(list(self.harmful), np.intp).reshape(-1, 2).T)] = True
+        return flags
 
     def matters(self) -> Reals:
         """Marks the states of the least likely kinds, as far as the order of the states tells."""
@@ -58,12 +72,10 @@ class Gauges:
             self._across[due] = pairs, around(values, error + 2 * ROUNDING)
         return self._across[due]
 
-    def _flows(self, status: Indices, harmful: Collection[Pair]) -> list[Reals]:
-        process, is_harmful = self.process, np.zeros((self.kinds.stop, self.kinds.stop), bool)
-        is_harmful[tuple(np.array(list(harmful), np.intp).reshape(-1, 2).T)] = True
-        counted = process.is_counted
+    def _flows(self, status: Indices) -> list[Reals]:
+        process, counted = self.process, self.process.is_counted
         source, dest, rate = process.source[counted], process.dest[counted], process.rate[counted]
-        chosen = is_harmful[self.kind[source], self.kind[dest]]
+        chosen = self._is_harmful[self.kind[source], self.kind[dest]]
         self.pairs, flows = self._by_pair(source[chosen], dest[chosen], rate[chosen])
         changes = (status[source] != status[dest]) & ~self.is_unknown[dest]
         chosen_sets = [changes, *(self.kind[dest] == kind for kind in range(self.count, self.kinds.stop))]

@@ -18,11 +18,12 @@ def solve_tested(chain: Chain, times: Sequence[float], precision: float) -> list
     assert chain.service is not None and not chain.service.has_conditions
     if len(times) > 1 and shares_a_timeline(chain.service.schedules, times):
         with suppress(TooCostlyError):  # Each time can bring gaps of new lengths, so one by one may still do.
-            return _along_one_timeline(chain, times, precision)
-    return [solution for time in times for solution in _along_one_timeline(chain, [time], precision)]
+            return along_one_timeline(chain, times, precision)
+    return [solution for time in times for solution in along_one_timeline(chain, [time], precision)]
 
 
-def _along_one_timeline(chain: Chain, times: Sequence[float], precision: float) -> list[Solution]:
+def along_one_timeline(chain: Chain, times: Sequence[float], precision: float) -> list[Solution]:
+    """The solutions at these moments of one mission, which ends at the last. Only there is a close test left out."""
     effort, best = Effort(replace(chain, time=max(times)), precision), list[Solution]()
     while True:
         try:

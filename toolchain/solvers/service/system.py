@@ -52,6 +52,7 @@ class Cut(NamedTuple):
 
     halvings: int = 0
     depth: int = 0
+    grading: int = 0
 
 
 class SystemSolver:
@@ -218,11 +219,13 @@ class SystemSolver:
         if self._needs_spans and all(effort.process.size <= 100 for effort in self._efforts.values()):
             yield from (Cut(halvings, _DEPTH) for halvings in (6, 5, 4, 3, 2))
 
-    def _finer(self, halvings: int) -> Cut:
-        return Cut(self._cut.halvings + halvings, min(self._cut.depth + 2 * halvings, 4 * _DEPTH))
+    def _finer(self, more: int) -> Cut:
+        """The next cut. Where halving alone has not sufficed, the width is likely to arise just after the tests."""
+        halvings, depth = self._cut.halvings + more, min(self._cut.depth + 2 * more, 4 * _DEPTH)
+        return Cut(halvings, depth, max(halvings - 6, 0))
 
     def _spans(self, cut: Cut) -> int:
-        return int(self._gaps * (2**cut.halvings + cut.depth))
+        return int(self._gaps * (2**cut.halvings + cut.depth * 2**cut.grading))
 
     def _affords(self, cut: Cut) -> bool:
         return self._spans(cut) * (len(self._efforts) + len(self._decisions.nodes) / 2 + 2) <= _MAX_WORK

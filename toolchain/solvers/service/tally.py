@@ -165,12 +165,23 @@ class Tallier:
         own = [(m, each[1], end[1]) for m, each, end in zip(self._members, readings, later, strict=True)]
         if not self._measure.is_frequency:
             return [len(m.branch_of) * each[:, m.gauges.unknown] for m, each, _ in own]
-        changing = sum(len(m.branch_of) * each[:, m.gauges.changing] for m, each, _ in own) * (len(self._at) > 1)
+        # A lost subsystem has one of the known statuses. Only beside a pruned one can any change at all be harmful.
+        is_pruned = any(len(m.effort.stays.chain.graph.prune_states) for m in self._members)
+
+        def changes(gauges: Gauges, reading: Reals) -> Reals:
+            return reading[:, gauges.changing] if is_pruned else reading[:, gauges.flows].sum(axis=1) * (1 + 1e-9)
+
+        def greatest(member: Member) -> float:
+            if not member.gauges.is_unknown.any():
+                return 0.0
+            return member.effort.stays.greatest_rate if is_pruned else member.gauges.most_harmful
+
+        changing = sum(len(m.branch_of) * changes(m.gauges, each) for m, each, _ in own) * (len(self._at) > 1)
         return [
             len(m.branch_of)
             * (
                 each[:, m.gauges.leaving]
-                + each[:, m.gauges.unknown] * (m.effort.stays.greatest_rate if m.gauges.is_unknown.any() else 0)
+                + each[:, m.gauges.unknown] * greatest(m)
                 + end[:, m.gauges.unknown] * np.reshape(changing, (-1, 1))
             )
             for m, each, end in own

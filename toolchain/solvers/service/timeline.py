@@ -48,10 +48,14 @@ class Timeline(NamedTuple):
         time = self.times[-1]
         return outwards(self.lengths / time if time else np.array([0.5 ** np.arange(self.levels)] * 2), 1)
 
-    def split(self, halvings: int, depth: int = 0) -> "Timeline":
-        """Cuts each gap into 2^halvings spans, and halves the first of those `depth` times more, toward its start."""
-        levels = halvings + depth + 1
-        own = np.array([levels - 1, *range(levels - 1, halvings, -1), *[halvings] * (2**halvings - 1)])
+    def split(self, halvings: int, depth: int = 0, grading: int = 0) -> "Timeline":
+        """Cuts each gap into 2^halvings spans, and makes them up to `depth` times half as long toward its start.
+
+        There are 2^grading spans of each of those shorter lengths, and twice as many of the shortest.
+        """
+        levels, first = halvings + depth + 1, 2**grading
+        graded = np.repeat([levels - 1, *range(levels - 1, halvings, -1)], first)
+        own = np.append(graded, np.full(2**halvings - first, halvings))
         is_span = self.steps < self.spans
         repeats = np.where(is_span, len(own), 1)
         before = np.arange(len(repeats)).repeat(repeats)
