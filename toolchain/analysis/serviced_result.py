@@ -16,6 +16,7 @@ from toolchain.solvers.solution import Decision, Remark
 from toolchain.solvers.verdict import verdict_of
 
 _MOSTLY_DOWN = 0.1
+_UNDERFLOW = 1e-100  # an upper bound below this is little more than the allowance for underflow
 _NOTABLE = 1e-2  # the width that gets a remark if no precision was asked for
 
 
@@ -61,7 +62,7 @@ def _on_being_down(system: ServicedSystem, bounded: Bounded) -> Iterator[Remark]
 def _on_width(system: ServicedSystem, point: int, precision: float | None, limit: str | None) -> Iterator[Remark]:
     bounded = system.bounded[point]
     upper, gap = bounded.solution.upper, bounded.solution.upper - bounded.solution.lower
-    if gap <= (precision or _NOTABLE) * upper or upper == 0:
+    if gap <= (precision or _NOTABLE) * upper or upper < _UNDERFLOW:
         return
     shares = [(float(own.max()), first, int(own.argmax())) for first, own in bounded.pruned.items() if len(own)]
     by_pruning = sum(float(own.sum()) for own in bounded.pruned.values()) >= gap / 2

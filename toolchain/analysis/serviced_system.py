@@ -23,7 +23,7 @@ _MAX_DEATH_ROWS = 100
 class ServicedSubsystem(NamedTuple):
     prepared: PreparedModel
     events: Callable[[Chain], Mapping[int, Indices]]  # the states in which each holds, at a point
-    too_few: int = 0  # the states of a smaller model, which gave wide bounds
+    at_least: int = 0  # the number of states that the solution of a smaller model has needed
 
 
 class ServicedSystem(SweptModel):
@@ -70,7 +70,7 @@ class ServicedSystem(SweptModel):
             chain = self.model_of(first).problems[point].chain
             if (first, chain.graph) not in self._statuses:
                 self._statuses[first, chain.graph] = statuses_of(chain, self.subsystems[first].events(chain))
-            return Part(chain, *self._statuses[first, chain.graph], self.subsystems[first].too_few)
+            return Part(chain, *self._statuses[first, chain.graph], self.subsystems[first].at_least)
 
         return [part(first) for first in self.first_of]
 
@@ -114,7 +114,7 @@ def as_system(result: RunResult) -> ServicedSystem:
     return on_its_own(PreparedModel(result.parametric_model, (), ()), result.file, Place(result.file))
 
 
-def on_its_own(prepared: PreparedModel, name: str, place: Place, too_few: int = 0) -> ServicedSystem:
+def on_its_own(prepared: PreparedModel, name: str, place: Place, at_least: int = 0) -> ServicedSystem:
     """One model as a system. It has a row for each death state, and then one for each DOWN."""
     model = prepared.model
     deaths: dict[int, str | None] = {}
@@ -134,4 +134,4 @@ def on_its_own(prepared: PreparedModel, name: str, place: Place, too_few: int = 
     labels = {event: deaths[own[0]] or "and the other death states" * (len(own) > 1) for event, own in dead.items()}
     conditions = [Condition(label, Event(0, event)) for event, label in (labels | dict(model.down_labels)).items()]
     numbers = [*(own[0] for own in dead.values()), *model.down_labels]
-    return ServicedSystem([ServicedSubsystem(prepared, events, too_few)], conditions, [name], place, numbers)
+    return ServicedSystem([ServicedSubsystem(prepared, events, at_least)], conditions, [name], place, numbers)

@@ -31,7 +31,7 @@ class ServicedRun:
         self.precision = request.precision or DEFAULT_PRECISION
         self._max_states = request.max_states or DEFAULT_MAX_STATES
         self._limits: dict[SubsystemBuilder, str] = {}
-        self._too_few = dict.fromkeys(builders, 0)
+        self._at_least = dict.fromkeys(builders, 0)
 
     @property
     def messages(self) -> list[Diagnostic]:
@@ -61,8 +61,9 @@ class ServicedRun:
                 system.solve(self.precision, limits)
                 if not (wanting := self._wanting(system, limits)):
                     return system
+                for first, count in system.bounded[0].followed.items():
+                    self._at_least[self.builders[first]] = count
                 for builder in wanting:
-                    self._too_few[builder] = builder.size
                     if self._grow(builder) == STATES and self._request.max_states:
                         raise self._too_large(builder)
             solution = system.bounded[0].solution
@@ -81,8 +82,8 @@ class ServicedRun:
         if self._request.max_states and self._states() > self._max_states:
             raise self._too_large(max(self.distinct, key=lambda builder: builder.file.states))
         if not split.conditions:
-            return on_its_own(self.builders[0].prepared, split.names[0], place, self._too_few[self.builders[0]])
-        subsystems = {builder: _subsystem(builder, self._too_few[builder]) for builder in self.distinct}
+            return on_its_own(self.builders[0].prepared, split.names[0], place, self._at_least[self.builders[0]])
+        subsystems = {builder: _subsystem(builder, self._at_least[builder]) for builder in self.distinct}
         return ServicedSystem([subsystems[builder] for builder in self.builders], split.conditions, split.names, place)
 
     def _wanting(self, system: ServicedSystem, limits: Sequence[float] | None) -> list[SubsystemBuilder]:
@@ -127,6 +128,6 @@ class ServicedRun:
         )
 
 
-def _subsystem(builder: SubsystemBuilder, too_few: int) -> ServicedSubsystem:
+def _subsystem(builder: SubsystemBuilder, at_least: int) -> ServicedSubsystem:
     events = builder.events()
-    return ServicedSubsystem(builder.prepared, lambda _: events, too_few)
+    return ServicedSubsystem(builder.prepared, lambda _: events, at_least)

@@ -33,10 +33,10 @@ class Watch(NamedTuple):
 class Effort:
     """The choices for one subsystem, which grow more costly while its bounds are too wide."""
 
-    def __init__(self, chain: Chain, width: float, too_few: int = 0) -> None:
-        """`too_few` is a number of states that is known to give wide bounds."""
+    def __init__(self, chain: Chain, width: float, at_least: int = 0) -> None:
+        """`at_least` is a number of states that an earlier solution has needed."""
         self.stays, self._width = Stays(chain), width / 16
-        self.process = self.stays.process() if math.isinf(chain.time) else self._process(max(_FIRST, 2 * too_few))
+        self.process = self.stays.process() if math.isinf(chain.time) else self._process(max(_FIRST, at_least))
         self.may_skip = False  # it was last followed in the way that skips steps
         self.remembers = False  # its last pass, for a system that is solved again with another subsystem changed
         self._overrun: Process | None = None

@@ -34,7 +34,7 @@ class Part(NamedTuple):
     chain: Chain
     sets: Sequence[frozenset[int]]  # the events that hold in each status
     status: Indices  # of each state
-    too_few: int = 0  # a number of states that is known to give wide bounds
+    at_least: int = 0  # the number of states that the solution of a smaller model has needed
 
 
 class Bounded(NamedTuple):
@@ -42,6 +42,7 @@ class Bounded(NamedTuple):
 
     solution: Solution
     pruned: dict[int, Reals]  # what each prune state adds, by the first of each set of equal subsystems
+    followed: dict[int, int]  # the number of states of each that were followed
     lost: float  # what the states add that it was too costly to follow
     down: float  # about the share of the time in which the system is down
     is_coarse: bool  # more spans would narrow the bounds, but cost too much
@@ -71,7 +72,7 @@ class SystemSolver:
         for level, subsystem in enumerate(self._decisions.order):
             self._levels.setdefault(firsts.setdefault(id(parts[subsystem]), subsystem), []).append(level)
         self._efforts = {
-            first: Effort(parts[first].chain, precision, parts[first].too_few) for first in self._levels or [0]
+            first: Effort(parts[first].chain, precision, parts[first].at_least) for first in self._levels or [0]
         }
         self._measure = next(iter(self._efforts.values())).stays.service.measure
         is_mean = self._measure.quantity in (Quantity.AVERAGE_UNAVAILABILITY, Quantity.FAILURE_FREQUENCY)
@@ -159,7 +160,8 @@ class SystemSolver:
             tally = despite_overruns(lambda: self._tallier().over(timeline), list(self._efforts.values()))
         self._lost = {first: float(own[-1]) for first, own in zip(self._efforts, tally.unknown, strict=True)}
         pruned = {first: own[:-1] for first, own in zip(self._efforts, tally.unknown, strict=True)}
-        return Bounded(self._solution(tally), pruned, sum(self._lost.values()), float(tally.down[1]), False)
+        followed = {first: effort.process.size for first, effort in self._efforts.items()}
+        return Bounded(self._solution(tally), pruned, followed, sum(self._lost.values()), float(tally.down[1]), False)
 
     def _solution(self, tally: Tally) -> Solution:
         unknown, most = sum(float(own.sum()) for own in tally.unknown), math.inf if self._measure.is_frequency else 1.0
