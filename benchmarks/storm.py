@@ -29,7 +29,7 @@ def main(path: Path, mission: str, constants: list[str], *, is_plain: bool) -> N
     formula, environment = f'P=? [F<={mission} "failed"]', stormpy.Environment()
     if mission == "long-run":
         formula = 'S=? ["failed"]'
-        environment.solver_environment.set_force_sound()
+        environment.solver().force_soundness = True
     start = time.perf_counter()
     if path.suffix == ".drn":
         properties = stormpy.parse_properties(formula)

@@ -4,7 +4,6 @@ from collections.abc import Callable, Sequence
 
 from toolchain.assist.exploring.packing import Column
 from toolchain.assist.growing.growing_model import GrowingModel
-from toolchain.assist.growing.likeliest_first import Estimates, Growth, expand_likeliest
 from toolchain.assist.limits import DEFAULT_MAX_STATES
 from toolchain.assist.resolving.program import Program
 from toolchain.assist.writing.grown_file import GrownFile, wave_comments
@@ -38,6 +37,8 @@ class PartialGeneration:
         most_transitions: float,
     ) -> None:
         """Expands the likeliest states until `share` of the frontier's probability is left, within a range of sizes."""
+        from toolchain.assist.growing.likeliest_first import Estimates, Growth, expand_likeliest
+
         expand_likeliest(self.model, Estimates(*arrivals, time, rates), Growth(share, *states, most_transitions))
 
     def grow_nearest(self, states: int) -> None:

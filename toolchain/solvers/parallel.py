@@ -3,8 +3,8 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass, replace
-from typing import Any, Protocol, TypeVar
+from dataclasses import replace
+from typing import Any, NamedTuple, Protocol, TypeVar
 
 from toolchain.core import progress
 from toolchain.solvers.chain import Chain, ChainError, Graph
@@ -24,8 +24,7 @@ class Workers(Protocol):
         """Gives `function(shared, item)` for each item, in order. `shared` goes to each worker once."""
 
 
-@dataclass(frozen=True)
-class _Executor:
+class _Executor(NamedTuple):
     workers: Workers
     min_groups: int
 
@@ -63,8 +62,7 @@ def solve_groups(solve: Solver, groups: Sequence[Sequence[Problem]]) -> list[Sol
     return solutions
 
 
-@dataclass(frozen=True)
-class _Point:
+class _Point(NamedTuple):
     """A problem without its graph."""
 
     graph: int

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from toolchain.core.diagnostics import Diagnostic, Place, ToolchainError, did_you_mean, error, printable
 from toolchain.total.columns import FORMAT, SYSTEM, Table
@@ -31,8 +32,7 @@ class Row:
         return self.cells[column].place if column in self.cells else self.place
 
 
-@dataclass(frozen=True)
-class Address:
+class Address(NamedTuple):
     table: str
     row: int  # from 0
     column: str | None  # None for the row as a whole
