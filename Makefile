@@ -22,7 +22,7 @@ lint: .venv/.installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-# About forty minutes, much of it Storm's. Both tables are printed, even after a miss.
+# About fifty minutes, much of it Storm's. Both tables are printed, even after a miss.
 bench: .venv/.installed-dev
 	$(BIN)/python -m compileall -q toolchain
 	$(BIN)/python -m benchmarks.speed; missed=$$?; echo; $(BIN)/python -m benchmarks.failure_distance && exit $$missed

@@ -15,7 +15,6 @@ from toolchain.total.formats.digit_grouping import has_decimal_commas, with_padd
 from toolchain.total.formats.size_limit import check_size, read_limited
 from toolchain.total.formats.unsupported import numbers_error, refuse_other_spreadsheet
 from toolchain.total.formats.yaml_reader import read_yaml
-from toolchain.total.formats.yaml_writer import yaml_text
 from toolchain.total.limits import MAX_TEXT_BYTES, MAX_UNPACKED_BYTES
 from toolchain.total.tables import Description
 
@@ -96,6 +95,8 @@ def write_description(description: Description, name: str, *, inputs: Iterable[P
         description = with_padded_decimals(description)
     path = Path(name)
     if is_yaml_name(name):
+        from toolchain.total.formats.yaml_writer import yaml_text
+
         write_output(name, yaml_text(description), inputs=inputs)
     elif name.lower().endswith(WORKBOOK_SUFFIX):
         from toolchain.total.formats.workbook_writer import workbook_bytes
