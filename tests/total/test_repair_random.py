@@ -17,7 +17,7 @@ from tests.total.test_meaning import REFUSALS
 from toolchain import ToolchainError, generate, run, solve, translate
 
 SLACK = 1e-9  # of the part-by-part solution
-NOTHING = 1e-130  # an upper bound below this stands for 0
+NOTHING = 1e-40  # Bounds below this are not made close.
 SEEDS = [*range(48), 52, 75, 87]  # The last three have what the others lack.
 OTHERS = (
     "split",

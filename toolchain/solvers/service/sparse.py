@@ -16,7 +16,7 @@ from toolchain.solvers.service.process import Process
 from toolchain.solvers.service.timeline import Timeline, Whole
 
 _SURPLUS = 1.1  # the uniform rate over the greatest
-_NEGLIGIBLE = 1e-40  # the probability of the steps that are left out, which is also far above all that underflows
+_NEGLIGIBLE = 1e-52  # the probability of the steps that are left out, which is also far above all that underflows
 _BLOCK_STEPS, _BLOCK_ENTRIES = 64, 1_000_000
 
 
@@ -32,7 +32,7 @@ class Aim(NamedTuple):
 def seconds(process: Process, timeline: Timeline) -> float:
     """A rough, fixed estimate of the cost if the process never settles, the same on every machine."""
     means = _uniform_rate(process) * timeline.lengths[1][timeline.steps[timeline.steps < timeline.spans]]
-    return float((means + 14 * np.sqrt(means) + 40).sum()) * _step_seconds(process)
+    return float((means + 16 * np.sqrt(means) + 40).sum()) * _step_seconds(process)
 
 
 class SparseFollower:
