@@ -1,0 +1,1 @@
+sure availability-by-paths --method paths

@@ -1,0 +1,3 @@
+MEASURE UNAVAILABILITY;  1,2 = 1E-3;  RUN;
+1,2 = 1E-3;  RUN;
+COMBINE "both": ALL(#1, #2);

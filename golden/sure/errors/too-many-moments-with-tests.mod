@@ -1,0 +1,2 @@
+TEST A EVERY 1.3E-5;  TEST B EVERY 1.1E-5;
+1,2 = 1E-3;  2,3 = 1E-3;  2,1 = AT A;  2,1 = AT B;  START = 1;

@@ -1,0 +1,1 @@
+total run long-run-past-the-limit --max-states 50
