@@ -1,14 +1,13 @@
 """Works out what `--explain` shows for a system that is tested, or that can be down and work again."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from toolchain.analysis import serviced_ways
 from toolchain.analysis.likeliest_paths import failure_path
-from toolchain.analysis.sensitivity import Gap, Slope, Subject, constants_and_users, effects_of, slope_in
+from toolchain.analysis.sensitivity import effects_in_system
 from toolchain.analysis.serviced_system import ServicedSystem, as_system
 from toolchain.core import progress
 from toolchain.core.structure_function import holds
@@ -16,7 +15,7 @@ from toolchain.results.explanation import Effect, Explanation, FailurePath
 from toolchain.results.run_result import RunResult
 from toolchain.solvers import DEFAULT_PRECISION
 from toolchain.solvers.advice import WIDE
-from toolchain.solvers.chain import Chain, TooCostlyError
+from toolchain.solvers.chain import TooCostlyError
 from toolchain.solvers.service.system import FLOOR, SystemSolver
 
 _FAIR_SHARE = 0.9
@@ -52,18 +51,8 @@ class _Explainer:
         return Explanation(self._point, tuple(paths), tuple(effects), None, reason, None, tuple(self._notes))
 
     def _effects(self, bounds: tuple[float, float], is_rough: bool) -> list[Effect]:
-        models, point = {first: self._system.model_of(first) for first in self._system.firsts}, self._point
-        constants, users = constants_and_users(models, point)
-
-        def slope(name: str) -> Slope | Gap:
-            def solve(chains: Sequence[Chain]) -> tuple[float, float]:
-                return self._solver.again(dict(zip(users[name], chains, strict=True)))
-
-            own = [models[first] for first in users[name]]
-            return slope_in(own, point, name, Subject([m.problems[point].chain for m in own], bounds, solve))
-
-        fixed = set[str]().union(*(model.built_in() for model in models.values()))
-        return effects_of(constants, fixed, slope, self._notes, is_rough=is_rough)
+        models = {first: self._system.model_of(first) for first in self._system.firsts}
+        return effects_in_system(models, self._point, bounds, self._solver.again, self._notes, is_rough=is_rough)
 
     def _ways(self, total: float, most: int, least_share: float) -> list[FailurePath]:
         """The ways in which one subsystem fails the system while the others are as they started."""

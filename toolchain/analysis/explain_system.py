@@ -1,10 +1,10 @@
 """Works out what `--explain` shows for a system of subsystems, each of which is solved again by itself."""
 
 from collections import ChainMap
-from collections.abc import Sequence
+from collections.abc import Mapping
 
 from toolchain.analysis.mean_time import MeanTime
-from toolchain.analysis.sensitivity import Gap, Slope, Subject, constants_and_users, effects_of, slope_in
+from toolchain.analysis.sensitivity import effects_in_system
 from toolchain.analysis.system_model import SystemModel
 from toolchain.analysis.system_over_time import mean_time_of
 from toolchain.analysis.system_ways import SystemWays
@@ -53,21 +53,11 @@ class SystemExplainer:
         return Explanation(point, tuple(paths), tuple(effects), mean.value, mean.reason, mean.at_least, tuple(notes))
 
     def _effects(self, notes: list[str], is_rough: bool) -> list[Effect]:
-        models, point = {first: self._system.model_of(first) for first in self._copies}, self._point
-        constants, users = constants_and_users(models, point)
+        def solve(changed: Mapping[int, Chain]) -> tuple[float, float]:
+            return self._bounds({first: self._solved(first, chain) for first, chain in changed.items()})
 
-        def slope(name: str) -> Slope | Gap:
-            def solve(chains: Sequence[Chain]) -> tuple[float, float]:
-                return self._bounds(
-                    {first: self._solved(first, c) for first, c in zip(users[name], chains, strict=True)}
-                )
-
-            own = [models[first] for first in users[name]]
-            chains = [model.problems[point].chain for model in own]
-            return slope_in(own, point, name, Subject(chains, (self._lower, self._upper), solve))
-
-        fixed = set[str]().union(*(model.built_in() for model in models.values()))
-        return effects_of(constants, fixed, slope, notes, is_rough=is_rough)
+        models = {first: self._system.model_of(first) for first in self._copies}
+        return effects_in_system(models, self._point, (self._lower, self._upper), solve, notes, is_rough=is_rough)
 
     def _solved(self, first: int, chain: Chain) -> Occupation:
         subsystem = self._system.subsystems[first]

@@ -12,7 +12,6 @@ from toolchain.analysis.subsystem import Subsystem
 from toolchain.analysis.system_model import SystemModel
 from toolchain.analysis.system_over_time import bounds_at
 from toolchain.core import progress
-from toolchain.core.measures import Quantity
 from toolchain.results.items import Curve, Item, Listing
 from toolchain.results.measure_words import handier_value, unit_words
 from toolchain.results.plot.model import Band
@@ -172,14 +171,13 @@ def _course(result: RunResult, empty: Band) -> Band:
         return _bars(empty, solution.lower, solution.upper, list(parts))
     times, lower, upper = np.array([course.times, course.lower, course.upper])
     kept = _outline(lower, upper)
-    is_mean = measure.quantity in (Quantity.AVERAGE_UNAVAILABILITY, Quantity.FAILURE_FREQUENCY)
     return replace(
         empty,
         form="course",
         values=times[kept].tolist(),
         lower=lower[kept].tolist(),
         upper=list(map(_shown, lower[kept].tolist(), upper[kept].tolist())),
-        average=(solution.lower, _shown(solution.lower, solution.upper)) if is_mean else None,
+        average=(solution.lower, _shown(solution.lower, solution.upper)) if measure.is_mean else None,
     )
 
 

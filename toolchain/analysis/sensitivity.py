@@ -89,17 +89,31 @@ def effects_of(
     return sorted(effects, key=lambda effect: -abs(round(effect.sensitivity, 3)))
 
 
-def constants_and_users(
-    models: Mapping[int, ParametricModel], point: int
-) -> tuple[dict[str, float], dict[str, list[int]]]:
-    """The constants of some subsystems, and for each of them the subsystems that have it."""
+def effects_in_system(
+    models: Mapping[int, ParametricModel],
+    point: int,
+    bounds: tuple[float, float],
+    solve: Callable[[Mapping[int, Chain]], tuple[float, float]],
+    notes: list[str],
+    *,
+    is_rough: bool,
+) -> list[Effect]:
+    """The same for the constants of some subsystems. `solve` bounds the system with other chains in a few of them."""
     constants: dict[str, float] = {}
     users: dict[str, list[int]] = {}
     for index, model in models.items():
         for name, value in model.constants(point).items():
             constants.setdefault(name, value)
             users.setdefault(name, []).append(index)
-    return constants, users
+
+    def slope(name: str) -> Slope | Gap:
+        own = [models[index] for index in users[name]]
+        chains = [model.problems[point].chain for model in own]
+        subject = Subject(chains, bounds, lambda others: solve(dict(zip(users[name], others, strict=True))))
+        return slope_in(own, point, name, subject)
+
+    fixed = set[str]().union(*(model.built_in() for model in models.values()))
+    return effects_of(constants, fixed, slope, notes, is_rough=is_rough)
 
 
 def slope_in(models: Sequence[ParametricModel], point: int, name: str, subject: Subject) -> Slope | Gap:

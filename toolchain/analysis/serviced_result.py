@@ -6,18 +6,18 @@ from toolchain.analysis.prepared_model import heeding_voids
 from toolchain.analysis.remarks import on_voids
 from toolchain.analysis.requirement import doubts_on
 from toolchain.analysis.serviced_system import ServicedSystem
-from toolchain.analysis.shortfall import pruning_cause, shortfall
+from toolchain.analysis.shortfall import ROUNDING, pruning_cause, shortfall
 from toolchain.core.diagnostics import Diagnostic
 from toolchain.core.measures import Requirement
 from toolchain.results.run_result import Route, RunResult
 from toolchain.results.voids import distinct
+from toolchain.solvers.advice import WIDE
 from toolchain.solvers.service.system import FLOOR, Bounded
 from toolchain.solvers.solution import Decision, Remark
 from toolchain.solvers.verdict import verdict_of
 
 _MOSTLY_DOWN = 0.1
 _UNDERFLOW = 1e-100  # an upper bound below this is little more than the allowance for underflow
-_NOTABLE = 1e-2  # the width that gets a remark if no precision was asked for
 
 
 def serviced_result(
@@ -62,7 +62,7 @@ def _on_being_down(system: ServicedSystem, bounded: Bounded) -> Iterator[Remark]
 def _on_width(system: ServicedSystem, point: int, precision: float | None, limit: str | None) -> Iterator[Remark]:
     bounded = system.bounded[point]
     upper, gap = bounded.solution.upper, bounded.solution.upper - bounded.solution.lower
-    if gap <= (precision or _NOTABLE) * upper or upper < _UNDERFLOW:
+    if gap <= (precision or WIDE) * upper or upper < _UNDERFLOW:
         return
     shares = [(float(own.max()), first, int(own.argmax())) for first, own in bounded.pruned.items() if len(own)]
     by_pruning = sum(float(own.sum()) for own in bounded.pruned.values()) >= gap / 2
@@ -79,11 +79,11 @@ def _on_width(system: ServicedSystem, point: int, precision: float | None, limit
         cause = "the model is too large and too stiff to follow all its states through the mission"
     elif bounded.is_coarse:
         cause = "the mission cannot be cut into more spans"
-    elif gap < 1e-6 * upper:
+    elif gap < ROUNDING * upper:
         cause = "double precision allows no closer ones"
     else:
         cause = "the rates of the model lie too far apart for double precision"
     if precision is not None:
         yield shortfall(precision, cause, by_pruning=by_pruning)
     else:
-        yield Remark("wide-bounds", f"the bounds are over {_NOTABLE:.0%} apart: {cause}", "<prune states>" * by_pruning)
+        yield Remark("wide-bounds", f"the bounds are over {WIDE:.0%} apart: {cause}", "<prune states>" * by_pruning)

@@ -10,7 +10,7 @@ from toolchain.solvers.precision import is_within
 from toolchain.solvers.solution import Problem, Remark, Solution
 
 _EXPLAINED = ("wide-by-clocks", "wide-bounds", "fast-cycle")
-_ROUNDING = 1e-6  # a width that `exact` owes to doubles, and not to a fast cycle
+ROUNDING = 1e-6  # a width that an exact solution owes to doubles, and not to rates that lie far apart
 
 
 def shortfall(precision: float, cause: str, *, by_pruning: bool = False) -> Remark:
@@ -56,6 +56,4 @@ def method_cause(problems: Sequence[Problem], solutions: Sequence[Solution], nam
         return "only --method paths serves this model, or the lists that it asks for"
     if not solution.is_exact:
         return "the model is too large and too stiff to solve exactly"
-    return (
-        "double precision allows no closer ones" if width(solution) < _ROUNDING else "the model has a very fast cycle"
-    )
+    return "double precision allows no closer ones" if width(solution) < ROUNDING else "the model has a very fast cycle"

@@ -23,6 +23,9 @@ PRUNERATE = "PRUNERATE"
 MAX_TESTS = 1_000_000
 """The most moments within one mission at which tests fall due."""
 
+AT_THE_END = 1e-9
+"""A test that is this close to the end of the mission, relatively, does not count."""
+
 
 class Measure(NamedTuple):
     name: str = "unreliability"  # a key of `MEASURES`
@@ -36,6 +39,11 @@ class Measure(NamedTuple):
     def goes_on(self) -> bool:
         """Whether a system that has failed is still followed, and so can work again."""
         return self.quantity is not Quantity.UNRELIABILITY
+
+    @property
+    def is_mean(self) -> bool:
+        """Whether it is a mean over the mission, and not a value at its end."""
+        return self.quantity in (Quantity.AVERAGE_UNAVAILABILITY, Quantity.FAILURE_FREQUENCY)
 
     @property
     def is_frequency(self) -> bool:

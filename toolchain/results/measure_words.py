@@ -3,10 +3,11 @@
 import math
 
 from toolchain.core.measures import Measure, Quantity, Requirement
+from toolchain.core.units import UNITS
 from toolchain.results import rounding
 from toolchain.results.swept_model import SweptModel
 
-YEAR = 8760
+YEAR = UNITS["year"].top
 """In hours."""
 
 _NOUNS = {
@@ -15,7 +16,7 @@ _NOUNS = {
     Quantity.AVERAGE_UNAVAILABILITY: "average unavailability",
     Quantity.FAILURE_FREQUENCY: "failure frequency",
 }
-_SPANS = {"year": YEAR, "month": 730, "week": 168, "day": 24}
+_SPANS = {name: UNITS[name].top for name in ("year", "month", "week", "day")}
 
 
 def noun_of(measure: Measure) -> str:

@@ -70,3 +70,8 @@ def _put(text: Column, offsets: Column, strings: Column, length: int | None = No
     item = np.dtype((np.void, strings.itemsize if length is None else length))
     places = np.ndarray(len(text) - item.itemsize + 1, item, text, strides=(1,))
     places[offsets] = np.ndarray(len(strings), item, strings, strides=strings.strides)
+
+
+def runs_of(numbers: Column) -> tuple[Column, Column]:
+    """The first and the last of each run of consecutive numbers, among ascending ones that are not negative."""
+    return numbers[np.diff(numbers, prepend=-2) != 1], numbers[np.diff(numbers, append=-1) != 1]

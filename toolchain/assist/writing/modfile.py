@@ -7,6 +7,7 @@ import numpy as np
 from toolchain.assist.exploring.destinations import Audit, DestinationPolicy
 from toolchain.assist.exploring.packing import Column
 from toolchain.assist.exploring.state_graph import StateGraph
+from toolchain.assist.writing.bulk_text import runs_of
 from toolchain.assist.writing.service_statements import service_statements
 from toolchain.assist.writing.transition_lines import transition_lines
 from toolchain.core import annotations
@@ -98,6 +99,5 @@ def _paragraphs(*groups: list[str]) -> bytes:
 
 def state_list(numbers: Column) -> str:
     """Ascending numbers as a special comment lists them."""
-    firsts = numbers[np.diff(numbers, prepend=-1) != 1].tolist()
-    lasts = numbers[np.diff(numbers, append=-1) != 1].tolist()
+    firsts, lasts = (ends.tolist() for ends in runs_of(numbers))
     return ", ".join(str(a) if a == b else f"{a}..{b}" for a, b in zip(firsts, lasts, strict=True))

@@ -7,6 +7,7 @@ import numpy as np
 from toolchain.assist.exploring.classify import statements_of
 from toolchain.assist.exploring.packing import Column
 from toolchain.assist.exploring.state_graph import StateGraph
+from toolchain.assist.writing.bulk_text import runs_of
 from toolchain.core.annotations import comment_text
 
 _PER_STATEMENT = 100_000  # entries
@@ -32,7 +33,7 @@ def service_statements(graph: StateGraph, down_states: Sequence[Column]) -> Iter
 
 def _entries(numbers: Column) -> Column:
     """Each run of ascending numbers, as `5` or `7..9`."""
-    firsts, lasts = numbers[np.diff(numbers, prepend=-1) != 1], numbers[np.diff(numbers, append=-1) != 1]
+    firsts, lasts = runs_of(numbers)
     ends = np.where(firsts == lasts, np.bytes_(b""), np.add(np.bytes_(b".."), lasts.astype(np.bytes_)))
     entries: Column = np.add(firsts.astype(np.bytes_), ends)
     return entries

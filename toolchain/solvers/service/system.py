@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from toolchain.core.measures import Quantity
 from toolchain.core.structure_function import Condition
 from toolchain.solvers.chain import EPSILON, Chain, Indices, Reals, StateBounds, TooCostlyError
 from toolchain.solvers.service.decisions import UP, Decisions
@@ -75,8 +74,7 @@ class SystemSolver:
             first: Effort(parts[first].chain, precision, parts[first].at_least) for first in self._levels or [0]
         }
         self._measure = next(iter(self._efforts.values())).stays.service.measure
-        is_mean = self._measure.quantity in (Quantity.AVERAGE_UNAVAILABILITY, Quantity.FAILURE_FREQUENCY)
-        self._needs_spans = is_mean and len(self._decisions.order) > 1 and not self._measure.is_long_run
+        self._needs_spans = self._measure.is_mean and len(self._decisions.order) > 1 and not self._measure.is_long_run
         self._timelines: dict[object, Timeline] = {}
         self._members: dict[int, Member] = {}
         whole = self._timeline(Cut())

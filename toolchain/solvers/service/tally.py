@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from toolchain.core.measures import Measure, Quantity
+from toolchain.core.measures import Measure
 from toolchain.solvers.chain import EPSILON, INPUT_ERROR, Flags, Reals
 from toolchain.solvers.service.decisions import Changes, Decisions, Weight
 from toolchain.solvers.service.effort import Effort, Watch, check_memory
@@ -47,7 +47,7 @@ class Tallier:
         return Tally(rows[..., 0], [np.zeros(1)] * len(readings), down[:, 0])
 
     def over(self, timeline: Timeline) -> Tally:
-        is_mean = self._measure.quantity in (Quantity.AVERAGE_UNAVAILABILITY, Quantity.FAILURE_FREQUENCY)
+        is_mean = self._measure.is_mean
         followers, time = self._followers(timeline, with_extremes=is_mean and not self._is_linear), timeline.times[-1]
         shares = timeline.shares
         rows, down = np.zeros((2, self._rows)), np.zeros(2)

@@ -7,14 +7,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from toolchain.core.measures import MAX_TESTS
+from toolchain.core.measures import AT_THE_END, MAX_TESTS
 from toolchain.solvers.chain import INPUT_ERROR, ChainError, Flags, Reals, Schedule
 from toolchain.solvers.service.enclosures import outwards
 
 Whole = NDArray[np.intp]
 
-AT_THE_END = 1e-9
-"""A test that is this close to the end of the mission, relatively, does not count."""
 COINCIDING = 1e-12
 """Tests that are this close to each other, relatively, come together."""
 

@@ -11,6 +11,7 @@ from toolchain.core import annotations, reals
 from toolchain.core.arithmetic import NoValueError
 from toolchain.core.diagnostics import Errors, Place, ToolchainError, error
 from toolchain.core.measures import Measure, Requirement
+from toolchain.core.units import read_requirement
 from toolchain.sure.modelling.formulas import ExactValue, Node, NoValue
 from toolchain.sure.modelling.scope import Scope
 from toolchain.sure.reading.document import Excerpt
@@ -127,8 +128,6 @@ class Annotations:
                 raise error(f"the unit of {name} is {known}, so it cannot be {unit}", place.whole)
 
     def _set_requirement(self, comment: SpecialComment) -> None:
-        from toolchain.core.units import read_requirement
-
         try:
             requirement = read_requirement(comment.annotation.text)
         except ValueError as failure:

@@ -37,7 +37,10 @@ class Defines:
         if (name := name.upper()) in self.defined and name not in self.given:
             raise error(f"this comment must come before {name} is defined", place)
         try:
-            (Defines({}) if name in self.given else self)._give(name, value)
+            if name in self.given:
+                Defines({name: value})  # A value that is overridden must still be sound.
+            else:
+                self._give(name, value)
         except ToolchainError:
             raise error("this comment must give a value or a range, as in (*@ define TIME: 100 *)", place) from None
 

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from toolchain.core.diagnostics import Diagnostic, note
 from toolchain.solvers.chain import Flags, Indices
+from toolchain.sure.modelling.events import in_ranges
 from toolchain.sure.reading.state_lists import StateList
 
 
@@ -20,7 +21,7 @@ def down_states(
 def stray_state(conditions: Mapping[int, Sequence[StateList]], numbers: NDArray[np.int64]) -> Diagnostic | None:
     """The note on the first entry that lists a state which the model does not have."""
     for states in (states for lists in conditions.values() for states in lists):
-        starts, ends = _extents(states, numbers)
+        starts, ends = numbers.searchsorted(states.firsts), numbers.searchsorted(states.lasts, side="right")
         if (has_gap := ends - starts <= states.lasts - states.firsts).any():
             index = int(has_gap.argmax())
             present, first = numbers[starts[index] : ends[index]], states.firsts[index]
@@ -29,13 +30,8 @@ def stray_state(conditions: Mapping[int, Sequence[StateList]], numbers: NDArray[
     return None
 
 
-def _extents(states: StateList, numbers: NDArray[np.int64]) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
-    return numbers.searchsorted(states.firsts), numbers.searchsorted(states.lasts, side="right")
-
-
 def _listed(lists: Sequence[StateList], numbers: NDArray[np.int64], can_be_down: Flags) -> Indices:
     if not lists:
         return np.zeros(0, dtype=np.int32)
-    starts, ends = np.concatenate([_extents(states, numbers) for states in lists], axis=1)
-    covering = np.bincount(starts, minlength=len(numbers) + 1) - np.bincount(ends, minlength=len(numbers) + 1)
-    return np.flatnonzero((covering.cumsum()[:-1] > 0) & can_be_down).astype(np.int32)
+    firsts, lasts = np.concatenate([(states.firsts, states.lasts) for states in lists], axis=1)
+    return np.flatnonzero(in_ranges(numbers, firsts, lasts) & can_be_down).astype(np.int32)

@@ -5,13 +5,13 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from toolchain.core.diagnostics import Diagnostic, Reporter, ToolchainError, did_you_mean, error, note, warning
-from toolchain.core.measures import MAX_TESTS, Measure
+from toolchain.core.measures import AT_THE_END, MAX_TESTS, Measure
 from toolchain.total.checking.rows import RowReader
 from toolchain.total.limits import MAX_COUNT
 from toolchain.total.system import Constant, Crew, Dependency, GeneralRecovery, Group
 from toolchain.total.tables import already_reported
 
-_AT_THE_END = Fraction(1, 10**9)  # a test as near as this to the mission's end, relatively, falls on it
+_AT_THE_END = Fraction(str(AT_THE_END))  # the decimal, since times are exact here
 
 
 class Mission(NamedTuple):
